@@ -1,0 +1,198 @@
+"""Telling code from data.
+
+First comes what the entry points lead to, then what indirect jumps and calls probably
+lead to, and then whatever else looks like code. A wrong guess or a miss costs only
+speed, since an address without a block is interpreted.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from synac.analysis.blocks import split_blocks
+from synac.analysis.instructions import Instruction, decode
+from synac.analysis.pointers import Facts, Kind, follow_pointers, of_kind
+from synac.analysis.program import Block
+from synac.graphs import reachable
+from synac.image import trimmed
+from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
+
+POINTER_ROUNDS = 3
+MAX_TABLE = 256
+MAX_BLIND_GUESSES = 16
+LOOKAHEAD = 32  # instructions of a guess that are checked for overlap with known code
+
+
+class Discovery:
+    def __init__(self, memory: list[int]) -> None:
+        self.memory = memory
+        self.size = len(trimmed(memory))
+        self.instructions: dict[int, Instruction] = {}
+        self.entries: set[int] = set()  # where blocks must start
+        self.guesses: dict[int, set[int]] = defaultdict(set)  # indirect targets
+        self.written: frozenset[int] = frozenset()
+        self._covered: set[int] = set()  # every word of every instruction
+        self._fallen_into: set[int] = set()
+        self._variables: set[int] = set()  # words read or written by literal address
+
+    def find(self, entries: Iterable[int], hints: Iterable[int]) -> dict[int, Block]:
+        """Entries are code for certain. Hints are code if they look like it."""
+        for entry in entries:
+            self._enter(entry)
+        for hint in hints:
+            if self._is_plausible(hint):
+                self._enter(hint)
+        self._follow_pointers()
+        certain = set(self.instructions)
+        swept = list(self._sweep())
+        if swept:
+            self._follow_pointers()
+            self._split_at_labels(certain)
+            self._guess_blindly(swept)
+        return self._blocks()
+
+    def _blocks(self) -> dict[int, Block]:
+        return split_blocks(self.instructions, self.entries, self.guesses, self.written)
+
+    def _enter(self, entry: int) -> None:
+        self.entries.add(entry)
+        work = [entry]
+        while work:
+            address = work.pop()
+            if address in self.instructions:
+                continue
+            if instruction := decode(self.memory, address):
+                self.instructions[address] = instruction
+                self._covered.update(instruction.words)
+                if instruction.name in ("rmem", "wmem"):
+                    index = instruction.roles.index("v")
+                    self._variables.add(instruction.operands[index])
+                if instruction.target is not None:
+                    work.append(instruction.target)
+                if instruction.falls_through:
+                    work.append(instruction.next)
+                    self._fallen_into.add(instruction.next)
+
+    def _follow_pointers(self) -> None:
+        for _ in range(POINTER_ROUNDS):
+            pointers = follow_pointers(self._blocks())
+            self.written = frozenset(pointers.stored)
+            for i in self.instructions.values():
+                if i.target is not None and i.next - 1 in self.written:
+                    pointers.targets[i.address] = frozenset({(Kind.CELL, i.next - 1)})
+            news = False
+            for site, facts in pointers.targets.items():
+                for target in self._destinations(site, facts, pointers.stored):
+                    news |= target not in self.guesses[site]
+                    self.guesses[site].add(target)
+                    self._enter(target)
+            if not news:
+                return
+
+    def _destinations(
+        self, site: int, facts: Facts, stored: dict[int, set[int]]
+    ) -> list[int]:
+        found = of_kind(facts, Kind.NUMBER)
+        if len(found) == len(facts) == 1:
+            return found
+        for cell in of_kind(facts, Kind.CELL):
+            found += sorted(stored.get(cell, ()))
+            found += [self.memory[cell]] if self.memory[cell] else []
+        for table in of_kind(facts, Kind.TABLE):
+            found += self._table(table)
+        if self.instructions[site].name == "call":  # routines are seldom fallen into
+            found = [address for address in found if address not in self._fallen_into]
+        return list(filter(self._is_plausible, found))
+
+    def _table(self, base: int) -> Iterator[int]:
+        """The addresses in a jump table, which may have gaps or start with its length."""
+        for address in range(base, min(base + MAX_TABLE, self.size)):
+            word = self.memory[address]
+            if address in self._covered:
+                if address > base:
+                    return
+            elif word and self._is_plausible(word):
+                yield word
+            elif word and address > base:
+                return
+
+    def _sweep(self) -> Iterator[int]:
+        """Enter each stretch of unclaimed words that looks like code."""
+        mentioned = set(self.memory)
+        for address in sorted(self._sound):
+            if address in self._covered or address in self._variables:
+                continue
+            first, *rest = self._straight_run(address)
+            # Zeros and 21s are common as variables, and short runs arise by chance.
+            if first.name == "halt" or (
+                first.name == "noop" and address not in mentioned
+            ):
+                continue
+            weak = not rest or rest[-1].name == "halt"
+            if (not weak or address - 1 in self._covered) and self._is_plausible(
+                address
+            ):
+                self._enter(address)
+                yield address
+
+    def _split_at_labels(self, certain: set[int]) -> None:
+        """A literal that points into swept code may be a return address or a callback."""
+        for instruction in self.instructions.values():
+            if instruction.name in ("set", "push", "wmem"):
+                label = instruction.operands[-1]
+                if label in self.instructions and label not in certain:
+                    self.entries.add(label)
+
+    def _guess_blindly(self, swept: list[int]) -> None:
+        """If few stretches lack a way in, they are where the unsolved jumps lead."""
+        reached = {i.target for i in self.instructions.values()}
+        orphans = set(swept).difference(reached, *self.guesses.values())
+        if len(orphans) <= MAX_BLIND_GUESSES:
+            for i in self.instructions.values():
+                if i.jumps and i.target is None and not self.guesses[i.address]:
+                    self.guesses[i.address] = orphans
+
+    def _is_plausible(self, address: int) -> bool:
+        if address in self.instructions:
+            return True
+        if address not in self._sound:
+            return False
+        for instruction in self._straight_run(address):
+            if instruction.address in self.instructions:
+                break
+            if not self._covered.isdisjoint(instruction.words):
+                return False
+        return True
+
+    def _straight_run(self, address: int) -> list[Instruction]:
+        run = [self._sound[address]]
+        while run[-1].falls_through and len(run) < LOOKAHEAD:
+            if run[-1].next not in self._sound:
+                break
+            run.append(self._sound[run[-1].next])
+        return run
+
+    @cached_property
+    def _sound(self) -> dict[int, Instruction]:
+        """The instructions from which no path runs into a word that would fault."""
+        candidates = {
+            address: instruction
+            for address in range(min(self.size + 1, MEMORY_SIZE))
+            if self.memory[address] < len(OPCODES)
+            and (instruction := decode(self.memory, address))
+        }
+        needed_by: dict[int, list[int]] = defaultdict(list)
+        for address, i in candidates.items():
+            if address in self.instructions:
+                continue
+            if i.falls_through:
+                needed_by[i.next].append(address)
+            # A callee need only begin well. It may well be certain code with a trap.
+            if i.target is not None and (
+                i.name != "call" or i.target not in candidates
+            ):
+                needed_by[i.target].append(address)
+        broken = [address for address in needed_by if address not in candidates]
+        for address in reachable(broken, lambda address: needed_by.get(address, ())):
+            candidates.pop(address, None)
+        return candidates

@@ -1,0 +1,62 @@
+"""Decoding."""
+
+from dataclasses import dataclass
+
+from synac.runtime.opcodes import OPCODES, R0, flaw, operand_text
+
+
+@dataclass(frozen=True, slots=True)
+class Instruction:
+    address: int
+    name: str
+    roles: str  # a letter for each operand, as in OPCODES
+    operands: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return " ".join([self.name, *map(operand_text, self.operands)])
+
+    @property
+    def next(self) -> int:
+        return self.address + 1 + len(self.operands)
+
+    @property
+    def words(self) -> range:
+        return range(self.address, self.next)
+
+    @property
+    def jumps(self) -> bool:
+        """Whether the last operand says where control may go."""
+        return self.roles.endswith("t")
+
+    @property
+    def target(self) -> int | None:
+        """Where it jumps or calls, if that is a literal."""
+        return self.operands[-1] if self.jumps and self.operands[-1] < R0 else None
+
+    @property
+    def falls_through(self) -> bool:
+        """Whether the next instruction may follow, be it after a call has returned."""
+        return self.name not in ("halt", "jmp", "ret")
+
+    @property
+    def ends_block(self) -> bool:
+        return self.jumps or not self.falls_through
+
+    @property
+    def character(self) -> int | None:
+        """The byte that it prints, if it is an `out` of a literal byte."""
+        return (
+            self.operands[0] if self.name == "out" and self.operands[0] < 256 else None
+        )
+
+    def literal(self, index: int) -> int | None:
+        return self.operands[index] if self.operands[index] < R0 else None
+
+
+def decode(memory: list[int], address: int) -> Instruction | None:
+    """The instruction at an address, or None if running that address would fault."""
+    if flaw(memory, address):
+        return None
+    name, roles = OPCODES[memory[address]]
+    operands = memory[address + 1 : address + 1 + len(roles)]
+    return Instruction(address, name, roles, tuple(operands))

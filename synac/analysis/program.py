@@ -1,0 +1,84 @@
+"""What analysis knows about a program."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from synac.analysis.instructions import Instruction
+
+
+@dataclass(eq=False, slots=True)
+class Block:
+    """A basic block. Its edges lead only to addresses where other blocks start."""
+
+    instructions: list[Instruction]
+    targets: tuple[int, ...] = ()  # of the last instruction; guesses if it is indirect
+    indirect: bool = False  # whether the target is known only at run time
+    follower: int | None = None  # the block that it falls through or returns to
+
+    @property
+    def start(self) -> int:
+        return self.instructions[0].address
+
+    @property
+    def last(self) -> Instruction:
+        return self.instructions[-1]
+
+    @property
+    def words(self) -> range:
+        return range(self.start, self.last.next)
+
+    @property
+    def callees(self) -> tuple[int, ...]:
+        return self.targets if self.last.name == "call" else ()
+
+    @property
+    def successors(self) -> tuple[int, ...]:
+        """Where control goes on within the routine, taking every call to return."""
+        jumps = () if self.last.name == "call" else self.targets
+        return jumps if self.follower is None else (*jumps, self.follower)
+
+
+@dataclass(eq=False, slots=True)
+class Routine:
+    """Every block belongs to one routine, though others may jump into it."""
+
+    entry: int
+    blocks: list[int] = field(default_factory=list)  # in address order
+    callers: list[int] = field(default_factory=list)  # the routines that call it
+    cycle: tuple[int, ...] = ()  # if recursive, the routines that call each other
+
+
+@dataclass(eq=False)
+class Program:
+    memory: list[int]
+    entry: int
+    instructions: dict[int, Instruction]
+    blocks: dict[int, Block]  # in address order
+    routines: dict[int, Routine]  # in address order
+    owner: dict[int, int]  # block -> its routine
+    loops: dict[int, list[int]]  # as graphs.loop_forest() gives them
+    written: frozenset[int]  # words that the program visibly writes to
+
+    def successors(self, address: int) -> tuple[int, ...]:
+        return self.blocks[address].successors
+
+    def blocks_of(self, routine: Routine) -> Iterator[Block]:
+        return (self.blocks[address] for address in routine.blocks)
+
+    def fixed_words(self, instruction: Instruction) -> list[int]:
+        """The words that compiled code takes for granted: all but patched operands."""
+        operands = instruction.words[1:]
+        return [instruction.address, *(w for w in operands if w not in self.written)]
+
+    @cached_property
+    def code(self) -> list[int]:
+        """The fixed words of all instructions, in order."""
+        return sorted(
+            {w for i in self.instructions.values() for w in self.fixed_words(i)}
+        )
+
+    def holds_code(self, address: int) -> bool:
+        index = bisect_left(self.code, address)
+        return self.code[index : index + 1] == [address]

@@ -1,0 +1,22 @@
+"""Instructions as a reader wants them: with each run of `out` as a string."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+
+from synac.analysis.instructions import Instruction
+from synac.codegen.text import pieces, quoted
+
+
+def listing(
+    instructions: Iterable[Instruction], show: Callable[[Instruction], str] = str
+) -> Iterator[tuple[int, str]]:
+    """Each line's address and text. The instructions must be consecutive."""
+    for is_text, run in groupby(instructions, lambda i: i.character is not None):
+        if is_text:
+            first, *rest = run
+            address = first.address
+            for piece in pieces(bytes(i.operands[0] for i in (first, *rest))):
+                yield address, f"out {quoted(piece)}"
+                address += 2 * len(piece)
+        else:
+            yield from ((instruction.address, show(instruction)) for instruction in run)

@@ -1,0 +1,76 @@
+"""Python names for variables: a register's own name, wherever that is free."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+from synac.ir.expressions import Expr, Var, variables
+from synac.ir.function import Function, Let, Node
+
+
+def name_variables(function: Function) -> dict[Var, str]:
+    nodes = function.nodes()
+    lets = [s.var for node in nodes for s in node.body if isinstance(s, Let)]
+    if not lets and len(nodes) == 1:
+        return {}
+    conflicts = _conflicts(nodes)
+    # A parameter shares a name with its arguments if it can, so edges need no copies.
+    # Going backwards serves back edges before the edges that only enter a loop.
+    groups: dict[Var, list[Var]] = {}
+    for var in (*(param for node in nodes for param in node.params), *lets):
+        groups[var] = [var]
+    for edge in (edge for node in reversed(nodes) for edge in node.edges):
+        for param, arg in zip(edge.node.params, edge.args, strict=True):
+            if isinstance(arg, Var) and groups[arg] is not groups[param]:
+                if all(conflicts[var].isdisjoint(groups[arg]) for var in groups[param]):
+                    groups[param] += groups[arg]
+                    groups.update(dict.fromkeys(groups[arg], groups[param]))
+
+    names: dict[Var, str] = {}
+    for var, group in groups.items():
+        if var not in names:
+            taken = {
+                names.get(other) for member in group for other in conflicts[member]
+            }
+            name = next(name for name in _candidates(var) if name not in taken)
+            names.update(dict.fromkeys(group, name))
+    return names
+
+
+def _candidates(var: Var) -> Iterator[str]:
+    yield var.name
+    yield f"{var.name}_{var.address}"
+    yield from (f"{var.name}_{var.address}_{number}" for number in count(2))
+
+
+def _conflicts(nodes: list[Node]) -> dict[Var, set[Var]]:
+    """For each variable, those that are live while it is assigned, and the reverse."""
+    live_in: dict[Node, set[Var]] = {node: set() for node in nodes}
+    conflicts: dict[Var, set[Var]] = defaultdict(set)
+
+    def assign(assigned: list[Var], live: set[Var]) -> None:
+        live.update(assigned)
+        for var in assigned:
+            for other in live - {var}:
+                conflicts[var].add(other)
+                conflicts[other].add(var)
+        live.difference_update(assigned)
+
+    def read(exprs: Iterable[Expr], live: set[Var]) -> None:
+        live.update(var for expr in exprs for var in variables(expr))
+
+    changed = True
+    while changed:
+        changed = False
+        for node in reversed(nodes):
+            live = {
+                var for successor in node.successors() for var in live_in[successor]
+            }
+            for step in reversed(node.steps()):
+                if isinstance(step, Let):
+                    assign([step.var], live)
+                read(step.reads(), live)
+            assign(node.params, live)
+            changed |= live != live_in[node]
+            live_in[node] = live
+    return conflicts

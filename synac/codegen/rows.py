@@ -1,0 +1,41 @@
+"""Memory as addressed rows of hexadecimal words, with its text spelled out above them.
+
+Rows and lines of text are tied to addresses, so a changed word changes nothing far away.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from synac.codegen.text import escape
+from synac.runtime.machine import ROW
+
+PAGE = 4 * ROW  # words to a line of text
+SLACK = 12  # how far a line may run on so as to end between words
+TEXT = re.compile(r"[\n -~]{4,}")
+
+
+class Row(NamedTuple):
+    address: int
+    words: str
+    text: str  # what to show above the row, if anything
+
+
+def rows(memory: Sequence[int]) -> Iterator[Row]:
+    characters = "".join(map(chr, memory))
+    shown = ["\0"] * len(memory)
+    for match in TEXT.finditer(characters):
+        shown[match.start() : match.end()] = match[0]
+    plain = "".join(shown)
+
+    def cut(address: int) -> int:
+        gap = re.search("[\0 \n]", plain[address : address + SLACK])
+        return address + gap.start() if gap and address else address
+
+    for address in range(0, len(memory), ROW):
+        words = memory[address : address + ROW]
+        text = plain[cut(address) : cut(address + PAGE)] if address % PAGE == 0 else ""
+        runs = ["".join(map(escape, run.encode())) for run in text.split("\0") if run]
+        if any(words) or runs:
+            hexadecimal = " ".join(f"{word:04x}" for word in words)
+            yield Row(address, hexadecimal, " ".join(f'"{run}"' for run in runs))

@@ -1,0 +1,213 @@
+"""Turning a graph into nested `while` and `if` statements.
+
+A node with one way in is written where its edge is. A node where paths merge follows the
+code of its immediate dominator, and edges reach it by falling out of that code. When
+several destinations are pending at once, the edges name theirs in a variable, `goto`.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from synac.codegen.names import name_variables
+from synac.codegen.python import Printer
+from synac.codegen.syntax import Code, If, Loop, Slot
+from synac.graphs import dominators, predecessors
+from synac.ir.function import Branch, Exit, Function, Jump, Node
+
+MAX_LOOPS = 16  # Python allows 20 nested loops and 100 levels of indentation
+MAX_INDENT = 40
+MAX_RECURSION = 150
+HOIST_AT = 4  # uses of a part of the machine that make a local worthwhile
+
+
+class TooDeep(Exception):
+    """The function would nest more deeply than Python, or a reader, can follow."""
+
+
+@dataclass(eq=False)
+class Goto:
+    """An edge that is waiting for its node."""
+
+    node: Node
+    slot: Slot = field(default_factory=Slot)
+
+
+@dataclass
+class OpenLoop:
+    header: Node
+    breaks: list[Goto] = field(default_factory=list)
+
+
+def write_body(function: Function) -> list[Code]:
+    names = name_variables(function)
+    printer = Printer(names, hoisted=set())
+    body = Structurer(function, printer).run()
+    hoisted = sorted(part for part, uses in printer.demand.items() if uses >= HOIST_AT)
+    if not hoisted:
+        return body
+    body = Structurer(function, Printer(names, set(hoisted))).run()
+    rows = [hoisted[index : index + 3] for index in range(0, len(hoisted), 3)]
+    loads = [f"{', '.join(row)} = {', '.join(f'm.{p}' for p in row)}" for row in rows]
+    return [*loads, *body]
+
+
+class Structurer:
+    def __init__(self, function: Function, printer: Printer) -> None:
+        self.printer = printer
+        self.order = function.nodes()
+        self.loops = function.loops() if len(self.order) > 1 else {}
+        self.open: list[OpenLoop] = []
+        self.depth = 0
+        self.labels: dict[Node, int] = {}
+        self.after_node: dict[Node, list[Node]] = defaultdict(list)
+        self.after_loop: dict[Node, list[Node]] = defaultdict(list)
+        self.inline: set[Node] = set()
+        sources = predecessors(self.order, Node.successors)
+        parents = dominators(self.order, sources)
+        for node in self.order[1:]:
+            parent, inside = parents[node], self.loops.get(node, ())
+            merges = sum(source not in inside for source in sources[node]) > 1
+            left = [
+                h
+                for h, body in self.loops.items()
+                if parent in body and node not in body
+            ]
+            if left and (merges or not isinstance(node.end, Exit)):
+                self.after_loop[left[-1]].append(node)
+            elif merges:
+                self.after_node[parent].append(node)
+            else:
+                self.inline.add(node)
+
+    def run(self) -> list[Code]:
+        code, _ = self._tree(self.order[0])
+        return _tidy(code, tail="", indent=1)
+
+    def _tree(self, node: Node) -> tuple[list[Code], list[Goto]]:
+        """The code of a node and all that it dominates, and the edges that fall out."""
+        self.depth += 1
+        if self.depth > MAX_RECURSION or len(self.open) > MAX_LOOPS:
+            raise TooDeep
+        result = self._loop(node) if node in self.loops else self._plain(node)
+        self.depth -= 1
+        return result
+
+    def _plain(self, node: Node) -> tuple[list[Code], list[Goto]]:
+        printer = self.printer
+        printer.in_loop = bool(self.open) and not isinstance(node.end, Exit)
+        code = [
+            line for statement in node.body for line in printer.statement(statement)
+        ]
+        pending: list[Goto] = []
+        if isinstance(node.end, Exit):
+            code += printer.exit(node.end)
+        elif isinstance(node.end, Branch):
+            test = printer.branch(node.end.condition, [], [])
+            test.then, pending = self._edge(node.end.yes)
+            test.otherwise, others = self._edge(node.end.no)
+            code += _arrange(test, bool(pending), bool(others))
+            pending = pending + others
+        else:
+            onward, pending = self._edge(node.end)
+            code += onward
+        return self._sequence(code, pending, self.after_node[node])
+
+    def _edge(self, edge: Jump) -> tuple[list[Code], list[Goto]]:
+        code, node = self.printer.moves(edge), edge.node
+        if self.open and node is self.open[-1].header:
+            return [*code, "continue"], []
+        if node in self.inline and all(node is not loop.header for loop in self.open):
+            onward, pending = self._tree(node)
+            return code + onward, pending
+        goto = Goto(node)
+        code.append(goto.slot)
+        if self.open and node not in self.loops[self.open[-1].header]:
+            self.open[-1].breaks.append(goto)
+            return [*code, "break"], []
+        return code, [goto]
+
+    def _loop(self, header: Node) -> tuple[list[Code], list[Goto]]:
+        self.open.append(loop := OpenLoop(header))
+        body, pending = self._plain(header)
+        self.open.pop()
+        # What falls out of the body has come out of an inner loop.
+        leaving = [goto for goto in pending if goto.node is not header]
+        if len(leaving) == len(pending) > 0:
+            body.append("break")
+        elif leaving:
+            test = self._test(pending, header, [])
+            body.append(If(test.opposite, test.condition, ["break"]))
+        code: list[Code] = [Loop(header.address, body)]
+        return self._sequence(code, loop.breaks + leaving, self.after_loop[header])
+
+    def _sequence(
+        self, code: list[Code], pending: list[Goto], followers: list[Node]
+    ) -> tuple[list[Code], list[Goto]]:
+        for follower in followers:
+            onward, new = self._tree(follower)
+            others = [goto for goto in pending if goto.node is not follower]
+            code += [self._test(pending, follower, onward)] if others else onward
+            pending = others + new
+        return code, pending
+
+    def _test(self, pending: list[Goto], node: Node, then: list[Code]) -> If:
+        for goto in pending:
+            goto.slot.line = f"goto = {self._label(goto.node)}"
+        label = self._label(node)
+        return If(f"goto == {label}", f"goto != {label}", then)
+
+    def _label(self, node: Node) -> int:
+        """The node's address, made unique where a block has been copied."""
+        if node not in self.labels:
+            label = node.address
+            while label in self.labels.values():
+                label += 100_000
+            self.labels[node] = label
+        return self.labels[node]
+
+
+def _arrange(test: If, then_falls_out: bool, else_falls_out: bool) -> list[Code]:
+    """An arm that never falls out needs no `else` after it. Nest the shorter one."""
+    if then_falls_out and else_falls_out:
+        return [test]
+    if then_falls_out or (
+        not else_falls_out and _weight(test.then) > _weight(test.otherwise)
+    ):
+        test = test.flipped()
+    rest, test.otherwise = test.otherwise, []
+    return [test, *rest]
+
+
+def _weight(code: list[Code]) -> int:
+    """The number of lines, but a loop's own back edge belongs at its end."""
+    weight = len(code) + (1000 if code[-1:] == ["continue"] else 0)
+    for line in code:
+        if isinstance(line, If):
+            weight += _weight(line.then) + _weight(line.otherwise)
+        elif isinstance(line, Loop):
+            weight += _weight(line.body)
+    return weight
+
+
+def _tidy(code: list[Code], tail: str, indent: int) -> list[Code]:
+    """Open the slots of gotos, and drop empty arms and a last line equal to `tail`."""
+    if indent > MAX_INDENT:
+        raise TooDeep
+    opened = (line.line if isinstance(line, Slot) else line for line in code)
+    flat = [line for line in opened if line]
+    result: list[Code] = []
+    for index, line in enumerate(flat):
+        ending = tail if index == len(flat) - 1 else ""
+        if isinstance(line, Loop):
+            line.body = _tidy(line.body, "continue", indent + 1) or ["pass"]
+        elif isinstance(line, If):
+            line.then = _tidy(line.then, ending, indent + 1)
+            line.otherwise = _tidy(line.otherwise, ending, indent + 1)
+            line = line if line.then else line.flipped()
+            if not line.then:
+                continue
+        if line != ending:
+            result.append(line)
+    return result

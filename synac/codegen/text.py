@@ -1,0 +1,50 @@
+"""Putting text from a binary or from a user into source, so that it stays text."""
+
+import re
+from collections.abc import Iterator
+
+WIDTH = 68
+ESCAPES = {ord("\n"): "\\n", ord("\t"): "\\t", ord('"'): '\\"', ord("\\"): "\\\\"}
+# Controls, line separators, lone surrogates, and what hides or reorders text. They are
+# listed, because str.isprintable() changes with the version of Python.
+UNSAFE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u061c\u200b-\u200f\u2028-\u202e\u2060-\u2069"
+    "\ud800-\udfff\ufeff\ufffe\uffff]"
+)
+DIRECTIVE = re.compile(r"\b(fmt|yapf|type|coding):")
+
+
+def escape(byte: int) -> str:
+    """A byte as Python and the assembler both read it between double quotes."""
+    return ESCAPES.get(byte) or (chr(byte) if 32 <= byte < 127 else f"\\x{byte:02x}")
+
+
+def quoted(data: bytes) -> str:
+    return f'"{"".join(map(escape, data))}"'
+
+
+def pieces(data: bytes) -> Iterator[bytes]:
+    """Text cut into pieces that fit a line: after a newline, or else after a space."""
+    start = 0
+    while len(data) - start > WIDTH:
+        end = data.find(b"\n", start, start + WIDTH) + 1
+        end = end or data.rfind(b" ", start, start + WIDTH) + 1 or start + WIDTH
+        yield data[start:end]
+        start = end
+    yield data[start:]
+
+
+def visible(text: str) -> str:
+    """One line, with anything invisible spelled out."""
+    return UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def comment_lines(text: str) -> list[str]:
+    """Lines that no tool will take for a directive."""
+    lines = text.strip().replace("\r\n", "\n").split("\n") if text.strip() else []
+    return [DIRECTIVE.sub(r"\1 :", visible(line)).rstrip() for line in lines]
+
+
+def identifier(name: str) -> str:
+    """The part of a name that is safe at the end of a Python or assembler name."""
+    return re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:48]

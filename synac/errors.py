@@ -1,0 +1,18 @@
+"""The one exception for bad input."""
+
+
+class SynacError(ValueError):
+    """A file or an argument is unusable. The message is short and names the cause."""
+
+
+class SourceError(SynacError):
+    """A message that starts with its own `file:line`, as editors expect."""
+
+
+def suggestion(word: str, choices: "list[str] | tuple[str, ...]") -> str:
+    """The end of an error message, naming the nearest choice if one is near."""
+    from difflib import get_close_matches  # slow to import, and rarely needed
+
+    spelled = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(word.lower(), spelled, n=1)
+    return f"; did you mean '{spelled[near[0]]}'?" if near else ""

@@ -1,0 +1,124 @@
+"""Graph algorithms, written without recursion so that no program is too deep."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import TypeVar
+
+N = TypeVar("N", bound=Hashable)
+Successors = Callable[[N], Iterable[N]]
+
+
+def depth_first(
+    roots: Iterable[N], successors: Successors[N]
+) -> Iterator[tuple[N, bool]]:
+    """Each reachable node twice: with True on the way in, with False on the way out."""
+    seen: set[N] = set()
+    for root in roots:
+        if root in seen:
+            continue
+        seen.add(root)
+        yield root, True
+        path = [(root, iter(successors(root)))]
+        while path:
+            for child in path[-1][1]:
+                if child not in seen:
+                    seen.add(child)
+                    yield child, True
+                    path.append((child, iter(successors(child))))
+                    break
+            else:
+                yield path.pop()[0], False
+
+
+def reachable(roots: Iterable[N], successors: Successors[N]) -> Iterator[N]:
+    return (node for node, entering in depth_first(roots, successors) if entering)
+
+
+def reverse_postorder(roots: Iterable[N], successors: Successors[N]) -> list[N]:
+    """An order in which only the edges that close a cycle go backwards."""
+    walk = depth_first(roots, successors)
+    return [node for node, entering in walk if not entering][::-1]
+
+
+def predecessors(nodes: Iterable[N], successors: Successors[N]) -> dict[N, list[N]]:
+    sources: dict[N, list[N]] = {node: [] for node in nodes}
+    for node in sources:
+        for target in successors(node):
+            sources[target].append(node)
+    return sources
+
+
+def components(nodes: Iterable[N], successors: Successors[N]) -> list[list[N]]:
+    """The strongly connected components, each before those that it leads to."""
+    order = reverse_postorder(nodes, successors)
+    groups: list[list[N]] = []
+    depth = 0
+    for node, entering in depth_first(
+        order, predecessors(order, successors).__getitem__
+    ):
+        if entering:
+            if not depth:
+                groups.append([])
+            groups[-1].append(node)
+        depth += 1 if entering else -1
+    return groups
+
+
+def dominators(order: list[N], sources: dict[N, list[N]]) -> dict[N, N]:
+    """Each node's immediate dominator, given a reverse postorder from one root."""
+    rank = {node: index for index, node in enumerate(order)}
+    parent = {order[0]: order[0]}
+    changed = True
+    while changed:
+        changed = False
+        for node in order[1:]:
+            common, *others = (source for source in sources[node] if source in parent)
+            for other in others:
+                while common != other:
+                    if rank[common] > rank[other]:
+                        common = parent[common]
+                    else:
+                        other = parent[other]
+            changed |= parent.get(node) != common
+            parent[node] = common
+    return parent
+
+
+def loop_forest(roots: Iterable[N], successors: Successors[N]) -> dict[N, list[N]]:
+    """Each loop's header and members, inner loops first.
+
+    An inner loop appears among the members as its header alone. Where a loop has
+    several entries, its header is the one that the search met first.
+    """
+    entered: dict[N, int] = {}
+    left: dict[N, int] = {}
+    for time, (node, entering) in enumerate(depth_first(roots, successors)):
+        (entered if entering else left)[node] = time
+    sources = predecessors(entered, successors)
+    outer: dict[N, N] = {}
+
+    def outermost(node: N) -> N:
+        path = []
+        while node in outer:
+            path.append(node)
+            node = outer[node]
+        outer.update(dict.fromkeys(path, node))
+        return node
+
+    loops: dict[N, list[N]] = {}
+    for header in reversed(entered):
+        below = range(entered[header], left[header])
+        work = [source for source in sources[header] if entered[source] in below]
+        if work:
+            loops[header] = [header]
+        while work:
+            node = outermost(work.pop())
+            if node != header:
+                outer[node] = header
+                loops[header].append(node)
+                work += (source for source in sources[node] if entered[source] in below)
+    return loops
+
+
+def loop_body(loops: dict[N, list[N]], header: N) -> Iterator[N]:
+    """Every node of a loop in a forest, those of its inner loops included."""
+    return reachable([header], lambda node: loops.get(node, ()))

@@ -1,0 +1,1 @@
+"""The form that the optimizer works on, and the translation into it."""

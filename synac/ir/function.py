@@ -1,0 +1,197 @@
+"""A function: a graph of nodes, in static single assignment form.
+
+A node takes parameters, and each edge into it supplies their values. Registers are
+variables here. They reach the machine only through an Exit, which lists all that has
+to be written back.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from synac.graphs import loop_body, loop_forest, reverse_postorder
+from synac.ir.expressions import Expr, Var, substitute
+
+Rewrite = Callable[[Expr], Expr]
+
+
+@dataclass(slots=True)
+class Exit:
+    """Leaves the function, by one of these kinds:
+
+    jump       to the target
+    return     to the popped word, as the `ret` at the target does
+    fallback   to the interpreter, which runs the instruction at the target
+    halt, wait the same, for an instruction that will stop the machine
+    fault      raises the fault of the instruction at the target
+    """
+
+    kind: str
+    target: Expr
+    registers: dict[int, Expr] = field(default_factory=dict)
+    pushes: list[Expr] = field(default_factory=list)
+
+    def reads(self) -> list[Expr]:
+        return [self.target, *self.registers.values(), *self.pushes]
+
+    def rewrite(self, change: Rewrite) -> None:
+        self.target = change(self.target)
+        self.registers = {r: change(value) for r, value in self.registers.items()}
+        self.pushes = [change(value) for value in self.pushes]
+
+
+@dataclass(slots=True)
+class Let:
+    var: Var
+    value: Expr
+
+    def reads(self) -> list[Expr]:
+        return [self.value]
+
+    def rewrite(self, change: Rewrite) -> None:
+        self.value = change(self.value)
+
+
+@dataclass(slots=True)
+class Effect:
+    """One of: store(address, value), push(value), put(byte), set(register, value),
+    count(instructions), remember(r0, ..., r7)."""
+
+    name: str
+    args: tuple[Expr, ...]
+    address: int
+
+    def reads(self) -> Sequence[Expr]:
+        return self.args
+
+    def rewrite(self, change: Rewrite) -> None:
+        self.args = tuple(map(change, self.args))
+
+
+@dataclass(slots=True)
+class Text:
+    """Outputs literal bytes."""
+
+    data: bytearray
+
+    def reads(self) -> list[Expr]:
+        return []
+
+    def rewrite(self, change: Rewrite) -> None:
+        pass
+
+
+@dataclass(slots=True)
+class Guard:
+    """Takes its exit if the condition holds."""
+
+    condition: Expr
+    exit: Exit
+
+    def reads(self) -> list[Expr]:
+        return [self.condition, *self.exit.reads()]
+
+    def rewrite(self, change: Rewrite) -> None:
+        self.condition = change(self.condition)
+        self.exit.rewrite(change)
+
+
+Statement = Let | Effect | Text | Guard
+
+
+@dataclass(eq=False, slots=True)
+class Jump:
+    """An edge. It is also how a node with a single successor ends."""
+
+    node: Node
+    args: list[Expr]
+
+    def reads(self) -> list[Expr]:
+        return self.args
+
+    def rewrite(self, change: Rewrite) -> None:
+        self.args = list(map(change, self.args))
+
+    def __repr__(self) -> str:
+        return f"Jump({self.node.address}, {self.args})"
+
+
+@dataclass(slots=True)
+class Branch:
+    condition: Expr
+    yes: Jump
+    no: Jump
+
+    def reads(self) -> list[Expr]:
+        return [self.condition, *self.yes.args, *self.no.args]
+
+    def rewrite(self, change: Rewrite) -> None:
+        self.condition = change(self.condition)
+        self.yes.rewrite(change)
+        self.no.rewrite(change)
+
+
+End = Jump | Branch | Exit
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    address: int
+    params: list[Var]
+    body: list[Statement]
+    end: End
+
+    @property
+    def edges(self) -> tuple[Jump, ...]:
+        if isinstance(self.end, Branch):
+            return self.end.yes, self.end.no
+        return (self.end,) if isinstance(self.end, Jump) else ()
+
+    def successors(self) -> list[Node]:
+        return [edge.node for edge in self.edges]
+
+    def steps(self) -> list[Statement | End]:
+        return [*self.body, self.end]
+
+    def exits(self) -> Iterator[Exit]:
+        yield from (step.exit for step in self.body if isinstance(step, Guard))
+        if isinstance(self.end, Exit):
+            yield self.end
+
+
+@dataclass(eq=False)
+class Function:
+    entry: Node  # no edge leads back to it
+    code: Sequence[int]  # sorted: every word that any function depends on
+
+    def nodes(self) -> list[Node]:
+        """The reachable nodes, in reverse postorder."""
+        if isinstance(self.entry.end, Exit):
+            return [self.entry]
+        return reverse_postorder([self.entry], Node.successors)
+
+    def incoming(self) -> dict[Node, list[Jump]]:
+        """The edges into each node, with the nodes in reverse postorder."""
+        edges: dict[Node, list[Jump]] = {node: [] for node in self.nodes()}
+        for node in edges:
+            for edge in node.edges:
+                edges[edge.node].append(edge)
+        return edges
+
+    def loops(self) -> dict[Node, set[Node]]:
+        """Each loop's header and all of its nodes, inner loops first."""
+        forest = loop_forest([self.entry], Node.successors)
+        return {header: set(loop_body(forest, header)) for header in forest}
+
+    def substitute(self, values: Mapping[Var, Expr]) -> None:
+        if values:
+            for node in self.nodes():
+                for step in node.steps():
+                    step.rewrite(lambda expr: substitute(expr, values))
+
+    def __str__(self) -> str:
+        return "\n".join(
+            f"{node.address}{node.params}:" + "".join(f"\n  {s}" for s in node.steps())
+            for node in self.nodes()
+        )

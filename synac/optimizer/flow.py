@@ -1,0 +1,72 @@
+"""Simplify the graph: join chains of nodes, and drop parameters that never vary."""
+
+from synac.ir.expressions import Expr, Var, substitute
+from synac.ir.function import Branch, Function, Guard, Jump
+
+
+def join_nodes(function: Function) -> None:
+    """Decide constant conditions, then merge what has only one way in."""
+    for node in function.nodes():
+        body = []
+        for statement in node.body:
+            if not isinstance(statement, Guard) or not isinstance(
+                statement.condition, int
+            ):
+                body.append(statement)
+            elif statement.condition:
+                node.end = statement.exit
+                break
+        node.body = body
+        if isinstance(node.end, Branch) and isinstance(node.end.condition, int):
+            node.end = node.end.yes if node.end.condition else node.end.no
+
+    incoming = function.incoming()
+    values: dict[Var, Expr] = {}
+    for node, edges in incoming.items():
+        if len(edges) == 1:
+            values.update(zip(node.params, edges[0].args, strict=True))
+            node.params, edges[0].args = [], []
+    for node in reversed(incoming):
+        if isinstance(node.end, Jump) and len(incoming[node.end.node]) == 1:
+            rest = node.end.node
+            node.address = node.address if node.body or node.params else rest.address
+            node.body, node.end = node.body + rest.body, rest.end
+    function.substitute(values)
+
+
+def drop_constant_parameters(function: Function) -> None:
+    """Assume that a loop keeps each value that enters it, until a back edge disagrees."""
+    incoming = function.incoming()
+    varying: set[Var] = set()
+    while True:
+        values: dict[Var, Expr] = {}
+        seen: set[Jump] = set()
+        for node, edges in incoming.items():
+            forward = [edge for edge in edges if edge in seen]
+            for index, param in enumerate(node.params):
+                arriving = {substitute(edge.args[index], values) for edge in forward}
+                if len(arriving) == 1 and param not in varying:
+                    values[param] = arriving.pop()
+            seen.update(node.edges)
+        wrong = {
+            param
+            for node, edges in incoming.items()
+            for edge in edges
+            for param, arg in zip(node.params, edge.args, strict=True)
+            if param in values and substitute(arg, values) != values[param]
+        }
+        if not wrong:
+            break
+        varying |= wrong
+    keep_parameters(
+        function, {p for n in incoming for p in n.params if p not in values}
+    )
+    function.substitute(values)
+
+
+def keep_parameters(function: Function, wanted: set[Var]) -> None:
+    for node, edges in function.incoming().items():
+        kept = [index for index, param in enumerate(node.params) if param in wanted]
+        node.params = [node.params[index] for index in kept]
+        for edge in edges:
+            edge.args = [edge.args[index] for index in kept]

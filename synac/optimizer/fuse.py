@@ -1,0 +1,32 @@
+"""Fuse comparisons with their branches.
+
+    r2 = gt(a, b); if r2: ... r2 ...     ->     r2 = gt(a, b); if r2: ... 1 ...
+
+Each side of the branch knows the flag's value. That leaves the branch as its only use,
+and sinking then moves the comparison there.
+"""
+
+from functools import partial
+
+from synac.ir.expressions import OPPOSITE, Expr, Op, Var, substitute
+from synac.ir.function import Branch, Function, Jump, Let
+from synac.optimizer.facts import common_facts
+
+
+def fuse_comparisons(function: Function) -> None:
+    flags: set[Var] = set()
+    known: dict[Jump, dict[Var, Expr]] = {}
+    for node, edges in function.incoming().items():
+        values = common_facts(edges, known)
+        for step in node.steps():
+            if values:
+                step.rewrite(partial(substitute, values=values))
+            if isinstance(step, Let) and isinstance(step.value, Op):
+                if step.value.name in OPPOSITE:
+                    flags.add(step.var)
+        known.update(dict.fromkeys(node.edges, values))
+        match node.end:
+            case Branch(Var() as flag, yes, no) if flag in flags:
+                for edge, value in (yes, 1), (no, 0):
+                    known[edge] = {**values, flag: value}
+                    edge.rewrite(partial(substitute, values={flag: value}))

@@ -1,0 +1,48 @@
+"""Give every loop a single way in, since Python has no other kind.
+
+An edge that goes back into the middle of a loop goes to the top of the function
+instead, with a number that says where it was heading.
+"""
+
+from synac.graphs import dominators, predecessors
+from synac.ir.expressions import Expr, Var, op
+from synac.ir.function import Branch, Function, Jump, Node
+
+
+def make_reducible(function: Function) -> None:
+    """Runs on a freshly lifted function, where nodes that merge take all registers."""
+    first = function.entry.end
+    if not isinstance(first, Jump) or not (edges := _side_entries(function)):
+        return
+    address = first.node.address
+    resume = Var("resume", address)
+    # One more parameter than the registers, for the node that takes a return address.
+    state = [*(Var(f"r{r}", address) for r in range(8)), Var("target", address)]
+    hub = Node(address, [resume, *state], [], Jump(first.node, [*state[:8]]))
+    function.entry.end = Jump(hub, [0, *first.args, 0])
+    numbers: dict[Node, int] = {first.node: 0}
+    while edges:
+        for edge in edges:
+            if edge.node not in numbers:
+                numbers[edge.node] = number = len(numbers)
+                onward = Jump(edge.node, [*state[: len(edge.args)]])
+                otherwise = Jump(Node(address, [], [], hub.end), [])
+                hub.end = Branch(op("eq", resume, number), onward, otherwise)
+            args: list[Expr] = [numbers[edge.node], *edge.args, 0]
+            edge.node, edge.args = hub, args[: len(hub.params)]
+        edges = _side_entries(function)
+
+
+def _side_entries(function: Function) -> list[Jump]:
+    """The backward edges whose target does not dominate their source."""
+    order = function.nodes()
+    rank = {node: index for index, node in enumerate(order)}
+    backward = [(n, e) for n in order for e in n.edges if rank[e.node] <= rank[n]]
+    parent = dominators(order, predecessors(order, Node.successors)) if backward else {}
+    found = []
+    for node, edge in backward:
+        while rank[node] > rank[edge.node]:
+            node = parent[node]
+        if node is not edge.node:
+            found.append(edge)
+    return found

@@ -1,0 +1,177 @@
+"""Deciding how far each block's function reaches, and what it inlines.
+
+Every copy of a block costs start-up time and a reviewer's attention, so only code that
+runs inside some loop or recursion is copied:
+
+- a loop's header holds the whole loop, and a recursive routine its whole recursion;
+- those, and other hot blocks, carry on through blocks that only they lead to;
+- every other function holds its one block.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from synac.analysis.program import Block, Program
+from synac.graphs import loop_body, predecessors, reachable, reverse_postorder
+from synac.ir.region import Region
+
+MAX_BLOCKS = 160  # in one function, inlined ones included
+MAX_INSTRUCTIONS = 800
+MAX_LOOP_HEIGHT = 4  # each level holds another copy of the innermost loop
+MAX_CYCLE = 8  # routines in one recursion
+MAX_INLINE_DEPTH = 3
+INLINE_IN_LOOP = 80  # the most instructions that an inlined routine may have
+INLINE_GUESS = 24
+INLINE_ELSEWHERE = 12
+
+
+def single_blocks(program: Program) -> dict[int, Region]:
+    return {start: Region(start, {start}) for start in program.blocks}
+
+
+def plan_regions(program: Program) -> dict[int, Region]:
+    return Planner(program).plan()
+
+
+class Planner:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.sources = predecessors(program.blocks, program.successors)
+        self.cycles = self._direct_cycles()
+        self.hot = self._hot_blocks()
+        self._inlinable: dict[tuple[int, int], Region | None] = {}
+
+    def plan(self) -> dict[int, Region]:
+        program, regions = self.program, {}
+        heights: dict[int, int] = {}
+        for header, members in program.loops.items():
+            heights[header] = 1 + max(heights.get(member, 0) for member in members)
+            fits = heights[header] <= MAX_LOOP_HEIGHT
+            body = self._if_small(loop_body(program.loops, header)) if fits else set()
+            regions[header] = self._grow(header, body)
+        for entry, cycle in self.cycles.items():
+            if body := self._if_small(reachable(cycle, program.successors)):
+                regions[entry] = self._grow(entry, body, frozenset(cycle))
+        taken = {start for region in regions.values() for start in region.blocks}
+        for start in reverse_postorder(program.routines, program.successors):
+            if start in self.hot and start not in taken:
+                regions[start] = self._grow(start, set())
+                taken |= regions[start].blocks
+        return single_blocks(program) | regions
+
+    def _direct_cycles(self) -> dict[int, tuple[int, ...]]:
+        """The small recursions that do not rest on a guessed call."""
+        cycles = {}
+        for entry, routine in self.program.routines.items():
+            if 0 < len(routine.cycle) <= MAX_CYCLE:
+                others = map(self.program.routines.__getitem__, routine.cycle)
+                blocks = [b for other in others for b in self.program.blocks_of(other)]
+                calls = [b for b in blocks if set(b.callees) & set(routine.cycle)]
+                if not any(block.indirect for block in calls):
+                    cycles[entry] = routine.cycle
+        return cycles
+
+    def _hot_blocks(self) -> set[int]:
+        blocks = self.program.blocks
+        looping = {
+            start for members in self.program.loops.values() for start in members
+        }
+        called = [callee for start in looping for callee in blocks[start].callees]
+        called += [entry for entry, r in self.program.routines.items() if r.cycle]
+        onward = reachable(called, lambda s: blocks[s].successors + blocks[s].callees)
+        return looping.union(onward)
+
+    def _if_small(self, starts: Iterator[int]) -> set[int]:
+        found = set(islice(starts, MAX_BLOCKS + 1))
+        fits = len(found) <= MAX_BLOCKS and self._length(found) <= MAX_INSTRUCTIONS
+        return found if fits else set()
+
+    def _length(self, starts: Iterable[int]) -> int:
+        return sum(len(self.program.blocks[start].instructions) for start in starts)
+
+    def _size(self, region: Region) -> tuple[int, int]:
+        starts = [start for part in region.walk() for start in part.blocks]
+        return len(starts), self._length(starts)
+
+    def _grow(
+        self, root: int, body: set[int], recursive: frozenset[int] = frozenset()
+    ) -> Region:
+        """All of the body that can be reached from inside, and what follows only it."""
+        region = Region(root, {root}, recursive=recursive)
+        room = [
+            MAX_BLOCKS - len(body | {root}),
+            MAX_INSTRUCTIONS - self._length(body | {root}),
+        ]
+
+        def afford(blocks: int, instructions: int) -> bool:
+            if blocks > room[0] or instructions > room[1]:
+                return False
+            room[:] = room[0] - blocks, room[1] - instructions
+            return True
+
+        arrivals: Counter[int] = Counter()
+        queue = [root]
+        for start in queue:
+            block = self.program.blocks[start]
+            inside = [callee for callee in block.callees if callee in recursive]
+            callees = self._worth_inlining(block, start in body) if not inside else []
+            if callees := [c for c in callees if afford(*self._size(c))]:
+                region.inlined[start] = callees
+            if block.last.name == "call" and not (inside or callees):
+                continue
+            for onward in (*inside, *block.successors):
+                arrivals[onward] += 1
+                if onward not in region.blocks and (
+                    onward in body
+                    or (
+                        arrivals[onward] == len(self.sources[onward])
+                        and self._may_follow(onward)
+                        and afford(1, self._length([onward]))
+                    )
+                ):
+                    region.blocks.add(onward)
+                    queue.append(onward)
+        return region
+
+    def _may_follow(self, start: int) -> bool:
+        is_root = start in self.program.loops or start in self.program.routines
+        return start in self.hot and not is_root
+
+    def _worth_inlining(self, block: Block, in_loop: bool) -> list[Region]:
+        """Smallest first: that is the order of the tests, and where overhead hurts."""
+        if not in_loop:
+            limit = 0 if block.indirect else INLINE_ELSEWHERE
+        else:
+            limit = INLINE_GUESS if block.indirect else INLINE_IN_LOOP
+        callees = filter(None, (self._inline(callee, 1) for callee in block.callees))
+        return sorted((c for c in callees if self._size(c)[1] <= limit), key=self._size)
+
+    def _inline(self, entry: int, depth: int) -> Region | None:
+        """A routine as it would be inlined, or None if it could never return inside."""
+        if (entry, depth) not in self._inlinable:
+            allowed = depth <= MAX_INLINE_DEPTH and entry not in self.cycles
+            self._inlinable[entry, depth] = (
+                self._copy(entry, depth) if allowed else None
+            )
+        return self._inlinable[entry, depth]
+
+    def _copy(self, entry: int, depth: int) -> Region | None:
+        region, queue = Region(entry, {entry}), [entry]
+        size, returns = 0, False
+        for start in queue:
+            block = self.program.blocks[start]
+            size += len(block.instructions)
+            if size > INLINE_IN_LOOP:
+                return None
+            returns |= block.last.name == "ret"
+            if block.last.name == "call":
+                direct = block.callees and not block.indirect
+                callee = self._inline(block.callees[0], depth + 1) if direct else None
+                if callee is None:
+                    continue
+                region.inlined[start] = [callee]
+                size += self._size(callee)[1]
+            queue += sorted(set(block.successors) - region.blocks)
+            region.blocks.update(block.successors)
+        return region if returns else None

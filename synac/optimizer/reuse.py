@@ -1,0 +1,62 @@
+"""Reuse what has been computed, loaded or stored, and drop repeated guards.
+
+store(900, a); b = load(900)     ->     store(900, a); b = a
+"""
+
+from functools import partial
+
+from synac.ir.expressions import (
+    OPPOSITE,
+    Expr,
+    Op,
+    Var,
+    args_of,
+    has_effect,
+    op,
+    substitute,
+)
+from synac.ir.function import Effect, Function, Guard, Jump, Let, Statement
+from synac.optimizer.facts import common_facts
+
+MAX_REMEMBERED = 32  # keeps the time linear, and the number of live variables small
+Available = dict[Expr, Expr]
+
+
+def reuse_values(function: Function) -> None:
+    known: dict[Jump, Available] = {}
+    copies: dict[Var, Expr] = {}
+    for node, edges in function.incoming().items():
+        available = common_facts(edges, known)
+        if not all(edge in known for edge in edges):  # the loop may store anywhere
+            _forget_loads(available, None)
+        for statement in node.body:
+            if copies:
+                statement.rewrite(partial(substitute, values=copies))
+            _step(statement, available, copies)
+            if len(available) > MAX_REMEMBERED:
+                del available[next(iter(available))]
+        known.update(dict.fromkeys(node.edges, available))
+
+
+def _step(statement: Statement, available: Available, copies: dict[Var, Expr]) -> None:
+    match statement:
+        case Let(var, Op() as value) if value in available:
+            statement.value = copies[var] = available[value]
+        case Let(var, Op() as value) if not has_effect(value):
+            if value.name not in OPPOSITE:  # a comparison is cheaper fused than kept
+                available[value] = var
+        case Effect("store", (address, value)):
+            _forget_loads(available, address)
+            available[op("load", address)] = value
+        case Guard(Op("guarded") as condition):
+            statement.condition = available.get(condition, condition)
+            available[condition] = 0
+
+
+def _forget_loads(available: Available, stored: Expr | None) -> None:
+    """Only two different literal addresses are certain not to be the same word."""
+    for expr in list(available):
+        for address in args_of(expr, "load"):
+            literals = isinstance(address, int) and isinstance(stored, int)
+            if not literals or address == stored:
+                del available[expr]

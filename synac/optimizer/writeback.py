@@ -1,0 +1,34 @@
+"""Put a result straight into the machine when its only use is to be written back.
+
+r2 = pop(); r1 = pop(); exit(r2, r1)     ->     set(2, pop()); set(1, pop()); exit()
+"""
+
+from collections import Counter
+
+from synac.ir.expressions import Expr, Var, op, operations, variables
+from synac.ir.function import Effect, Exit, Function, Guard, Let, Node
+
+
+def write_back_early(function: Function) -> None:
+    nodes = function.nodes()
+    reads = (expr for node in nodes for step in node.steps() for expr in step.reads())
+    uses = Counter(var for expr in reads for var in variables(expr))
+    for node in nodes:
+        if isinstance(node.end, Exit):
+            _write_back(node, node.end, uses)
+
+
+def _write_back(node: Node, way_out: Exit, uses: Counter[Var]) -> None:
+    destinations = {value: register for register, value in way_out.registers.items()}
+    read_later: set[Expr] = {o for expr in way_out.reads() for o in operations(expr)}
+    for index in reversed(range(len(node.body))):
+        statement = node.body[index]
+        if isinstance(statement, Guard) and statement.exit.kind != "fault":
+            return  # that exit counts on the machine still holding the old value
+        if isinstance(statement, Let) and uses[statement.var] == 1:
+            register = destinations.get(statement.var)
+            if register is not None and op("register", register) not in read_later:
+                args = (register, statement.value)
+                node.body[index] = Effect("set", args, statement.var.address)
+                del way_out.registers[register]
+        read_later.update(o for expr in statement.reads() for o in operations(expr))

@@ -1,0 +1,82 @@
+"""The state that blocks and the interpreter work on."""
+
+from __future__ import annotations
+
+from synac.runtime.codemap import FALLBACK, CodeMap
+from synac.runtime.fault import diagnose
+from synac.runtime.opcodes import R0
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from synac.runtime.memo import Memo
+
+_literals: list[int] = []
+
+
+def literals() -> list[int]:
+    """Made on first use, since compiled code often never needs the interpreter."""
+    if not _literals:
+        _literals[:] = range(R0)
+    return _literals
+
+
+class Core:
+    """What a block receives as `m`."""
+
+    __slots__ = (
+        *("r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"),
+        *("memory", "stack", "pc", "max_stack", "input", "put", "write"),
+        *("code", "guarded", "memo", "executed", "interrupted", "_values"),
+    )
+
+    put: Callable[[int], object]  # outputs one byte
+    write: Callable[[bytes], object]  # outputs several
+
+    def __init__(self, memory: list[int], code: CodeMap, max_stack: int) -> None:
+        self.set_registers([0] * 8)
+        self.memory = memory
+        self.stack: list[int] = []
+        self.pc = 0
+        self.max_stack = max_stack
+        self.input = bytearray()  # reversed, so that pop() gives the next byte
+        self.memo: Memo | None = None
+        self.executed = 0  # by the interpreter, and by blocks built for debugging
+        self.interrupted = False  # asks blocks built for debugging to stop
+        self._values: list[int] = []
+        self.use(code)
+
+    def use(self, code: CodeMap) -> None:
+        self.code = code
+        self.guarded = code.guarded
+
+    def get_registers(self) -> list[int]:
+        return [self.r0, self.r1, self.r2, self.r3, self.r4, self.r5, self.r6, self.r7]
+
+    def set_registers(self, values: Sequence[int]) -> None:
+        self.r0, self.r1, self.r2, self.r3, self.r4, self.r5, self.r6, self.r7 = values
+
+    def operand_values(self) -> list[int]:
+        """Each valid operand word's value: the literals, then the registers."""
+        if not self._values:
+            self._values = literals()[:]
+        self._values[R0:] = self.get_registers()
+        return self._values
+
+    def fallback(self, address: int, push: Sequence[int] = (), **registers: int) -> int:
+        """Leave an instruction to the interpreter, with the state a block held back."""
+        self.pc = address
+        self.stack += push
+        for name, value in registers.items():
+            setattr(self, name, value)
+        return FALLBACK
+
+    halt = wait = fallback  # only the interpreter stops the machine
+
+    def operand(self, address: int, word: int, *registers: int) -> int:
+        """The value of an operand that has been patched to something not a literal."""
+        return registers[word - R0] if word < R0 + 8 else self.fault(address)
+
+    def fault(self, address: int) -> int:
+        raise diagnose(self.memory, address)

@@ -1,0 +1,64 @@
+"""The instruction set, described once."""
+
+from __future__ import annotations
+
+MEMORY_SIZE = 32768
+R0 = 32768  # the operand word for r0; r1 to r7 follow it
+
+# Each opcode's name, and a letter for each operand: a register that is written (w),
+# a value that is read (v), or a value that is the target of a jump (t).
+OPCODES = (
+    ("halt", ""),
+    ("set", "wv"),
+    ("push", "v"),
+    ("pop", "w"),
+    ("eq", "wvv"),
+    ("gt", "wvv"),
+    ("jmp", "t"),
+    ("jt", "vt"),
+    ("jf", "vt"),
+    ("add", "wvv"),
+    ("mult", "wvv"),
+    ("mod", "wvv"),
+    ("and", "wvv"),
+    ("or", "wvv"),
+    ("not", "wv"),
+    ("rmem", "wv"),
+    ("wmem", "vv"),
+    ("call", "t"),
+    ("ret", ""),
+    ("out", "v"),
+    ("in", "w"),
+    ("noop", ""),
+)
+
+
+def operand_text(word: int) -> str:
+    return f"r{word - R0}" if R0 <= word < R0 + 8 else str(word)
+
+
+def instruction_text(memory: list[int], address: int) -> str:
+    """The instruction at an address, valid or not."""
+    opcode = memory[address]
+    if opcode >= len(OPCODES):
+        return f".word {opcode}"
+    name, roles = OPCODES[opcode]
+    operands = memory[address + 1 : address + 1 + len(roles)]
+    return " ".join([name, *map(operand_text, operands)])
+
+
+def flaw(memory: list[int], address: int) -> str | None:
+    """Why the words at an address are no instruction, or None if they are one."""
+    if address >= MEMORY_SIZE:
+        return "control left memory"
+    if memory[address] >= len(OPCODES):
+        return "invalid opcode"
+    roles = OPCODES[memory[address]][1]
+    if address + len(roles) >= MEMORY_SIZE:
+        return "instruction cut off by the end of memory"
+    for offset, role in enumerate(roles, 1):
+        if memory[address + offset] >= R0 + 8:
+            return "invalid operand"
+        if role == "w" and memory[address + offset] < R0:
+            return "destination is not a register"
+    return None
