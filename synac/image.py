@@ -28,6 +28,11 @@ def padded(words: Sequence[int]) -> list[int]:
     return [*words, *[0] * (MEMORY_SIZE - len(words))]
 
 
+def in_memory(words: Sequence[int]) -> memoryview:
+    """The same in the compact form that a machine keeps of its program."""
+    return memoryview(struct.pack(f"{MEMORY_SIZE}H", *padded(words))).cast("H")
+
+
 def trimmed(words: Sequence[int]) -> list[int]:
     """The words without their trailing zeros."""
     return list(words[: (len(to_bytes(words).rstrip(b"\0")) + 1) // 2])

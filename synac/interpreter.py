@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from synac.image import checked_words, padded
+from synac.image import checked_words, in_memory
 from synac.runtime.machine import MAX_STACK, BaseMachine
 
 
@@ -10,4 +10,4 @@ class Interpreter(BaseMachine):
     """Runs a program without compiling it. It has the interface of a `Machine`."""
 
     def __init__(self, words: Iterable[int], *, max_stack: int = MAX_STACK) -> None:
-        super().__init__(tuple(padded(checked_words(words))), {}, max_stack)
+        super().__init__(in_memory(checked_words(words)), {}, max_stack)

@@ -24,20 +24,15 @@ def group_routines(
                     work.append(successor)
 
     routines = {entry: Routine(entry) for entry in sorted(set(owner.values()))}
-    calls: dict[int, set[int]] = {entry: set() for entry in routines}
-    jumps: dict[int, set[int]] = {entry: set() for entry in routines}
+    calls: set[tuple[int, int]] = set()
     for start, block in blocks.items():
         routines[owner[start]].blocks.append(start)
-        calls[owner[start]].update(block.callees)
-        jumps[owner[start]].update(owner[target] for target in block.successors)
-    for caller, callees in calls.items():
-        for callee in callees:
-            routines[callee].callers.append(caller)
-    for group in components(
-        routines, lambda entry: sorted(calls[entry] | jumps[entry])
-    ):
-        members, cycle = set(group), tuple(sorted(group))
-        if any(calls[entry] & members for entry in group):
-            for entry in group:
-                routines[entry].cycle = cycle
+        calls.update((owner[start], callee) for callee in block.callees)
+    for caller, callee in sorted(calls):
+        routines[callee].callers.append(caller)
+    for group in components(blocks, lambda s: blocks[s].successors + blocks[s].callees):
+        callees = {callee for start in group for callee in blocks[start].callees}
+        cycle = tuple(sorted(callees.intersection(group)))
+        for entry in cycle:
+            routines[entry].cycle = cycle
     return routines, owner

@@ -8,7 +8,7 @@ from synac.analysis.program import Program, Routine
 from synac.analysis.purity import Pure
 from synac.codegen.embed import runtime
 from synac.codegen.listing import listing
-from synac.codegen.rows import rows
+from synac.codegen.rows import segments
 from synac.codegen.syntax import Code
 from synac.codegen.text import comment_lines, identifier, pieces, quoted
 from synac.ir.region import Region
@@ -58,8 +58,8 @@ class Layout:
 
     def data(self) -> str:
         output = [f"b{quoted(piece)}" for piece in pieces(self.start.output)]
-        image = list(rows(self.start.memory))
-        return render("data.py.j2", start=self.start, output=output, rows=image)
+        image = segments(self.start.memory)
+        return render("data.py.j2", start=self.start, output=output, segments=image)
 
     def _title(self, address: int) -> str:
         name = identifier(self.symbols.names.get(address, ""))

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from synac.codegen.text import escape
-from synac.runtime.machine import ROW
 
+ROW = 16
 PAGE = 4 * ROW  # words to a line of text
 SLACK = 12  # how far a line may run on so as to end between words
 TEXT = re.compile(r"[\n -~]{4,}")
@@ -21,7 +21,17 @@ class Row(NamedTuple):
     text: str  # what to show above the row, if anything
 
 
-def rows(memory: Sequence[int]) -> Iterator[Row]:
+def segments(memory: Sequence[int]) -> list[list[Row]]:
+    """Runs of adjacent rows. Each becomes one string, which Python loads at once."""
+    runs: list[list[Row]] = []
+    for row in _rows(memory):
+        if not runs or runs[-1][-1].address + ROW != row.address:
+            runs.append([])
+        runs[-1].append(row)
+    return runs
+
+
+def _rows(memory: Sequence[int]) -> Iterator[Row]:
     characters = "".join(map(chr, memory))
     shown = ["\0"] * len(memory)
     for match in TEXT.finditer(characters):

@@ -6,7 +6,7 @@ from synac.runtime.opcodes import MEMORY_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable
 
     from synac.runtime.core import Core
 
@@ -22,11 +22,12 @@ class CodeMap:
 
     def __init__(self, functions: Functions) -> None:
         self.functions = functions
-        self.blocks: list[Block | None] = [None] * (FALLBACK + 1)
+        self.blocks: list[Block | None] = [None] * (max(functions, default=-1) + 1)
         self.guarded = [False] * MEMORY_SIZE  # must a write here call retire()?
         self.retired: dict[int, int] = {}  # block -> the word that changed
         self.shared = False  # with a copy of the machine, so not to be changed
         self._pages: dict[int, list[tuple[int, int, int]]] = {}
+        self._searches = 0
         self._extents: list[slice] = []
         self._seen: list[list[int]] | None = None
         blocks, guarded = self.blocks, self.guarded
@@ -45,7 +46,7 @@ class CodeMap:
         code.guarded[word] = False
         return code
 
-    def checked(self, memory: list[int], image: Sequence[int]) -> CodeMap:
+    def checked(self, memory: list[int], image: memoryview) -> CodeMap:
         """The map that holds for memory that may have been edited from outside."""
         extents = self._extents or self._find_extents()
         seen = [memory[extent] for extent in extents]
@@ -54,7 +55,7 @@ class CodeMap:
         code = CodeMap(self.functions)
         code._pages, code._extents, code._seen = self._pages, extents, seen
         for index, extent in enumerate(extents):
-            if tuple(seen[index]) != image[extent]:
+            if seen[index] != image[extent].tolist():
                 for word in range(extent.start, extent.stop):
                     if memory[word] != image[word]:
                         code.retire(word)
@@ -69,6 +70,14 @@ class CodeMap:
         return code
 
     def _spans_near(self, word: int) -> list[tuple[int, int, int]]:
+        self._searches += 1
+        if self._searches < 4:  # too few so far to be worth an index
+            return [
+                (first, last, address)
+                for address, (_, spans) in self.functions.items()
+                for first, last in spans
+                if first <= word <= last
+            ]
         if not self._pages:
             pages: dict[int, list[tuple[int, int, int]]] = {}
             for address, (_, spans) in self.functions.items():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from synac.runtime.codemap import FALLBACK, CodeMap
 from synac.runtime.fault import diagnose
-from synac.runtime.opcodes import R0
+from synac.runtime.opcodes import R0, REGISTERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,14 +12,17 @@ if TYPE_CHECKING:
 
     from synac.runtime.memo import Memo
 
-_literals: list[int] = []
+WARM_UP = 256  # instructions to interpret before a table of operands pays for itself
+LITERALS: list[int] = []  # filled when first needed
 
 
-def literals() -> list[int]:
-    """Made on first use, since compiled code often never needs the interpreter."""
-    if not _literals:
-        _literals[:] = range(R0)
-    return _literals
+class Operands(dict[int, int]):
+    """A slow stand-in for that table, which costs nothing to make."""
+
+    def __missing__(self, word: int) -> int:
+        if word >= R0:
+            raise IndexError(word)
+        return word
 
 
 class Core:
@@ -57,10 +60,14 @@ class Core:
     def set_registers(self, values: Sequence[int]) -> None:
         self.r0, self.r1, self.r2, self.r3, self.r4, self.r5, self.r6, self.r7 = values
 
-    def operand_values(self) -> list[int]:
+    def operand_values(self, steps: int) -> list[int] | Operands:
         """Each valid operand word's value: the literals, then the registers."""
         if not self._values:
-            self._values = literals()[:]
+            if max(steps, self.executed) <= WARM_UP:
+                return Operands(zip(REGISTERS, self.get_registers()))
+            if not LITERALS:
+                LITERALS[:] = range(R0)
+            self._values = LITERALS[:]
         self._values[R0:] = self.get_registers()
         return self._values
 

@@ -6,7 +6,7 @@ from itertools import repeat
 
 from synac.runtime.core import Core
 from synac.runtime.fault import diagnose
-from synac.runtime.opcodes import R0
+from synac.runtime.opcodes import REGISTERS
 
 RUNNING, WAITING, HALTED = "running", "waiting", "halted"
 
@@ -19,7 +19,7 @@ def interpret(m: Core, steps: int, hand_back: bool = True) -> str:
     """
     memory, stack, pending, put = m.memory, m.stack, m.input, m.put
     blocks, guarded, limit = m.code.blocks, m.guarded, m.max_stack
-    value = m.operand_values()
+    value = m.operand_values(steps)
     pc = m.pc
     budget = repeat(None, steps)
     unfinished = 1  # instructions taken from the budget that did not run
@@ -112,13 +112,13 @@ def interpret(m: Core, steps: int, hand_back: bool = True) -> str:
                     pc += 4
             else:
                 return HALTED
-            if hand_back and blocks[pc] is not None:
+            if hand_back and pc < len(blocks) and blocks[pc] is not None:
                 break
         unfinished = 0
         return RUNNING
     except (IndexError, ZeroDivisionError):
         raise diagnose(memory, pc) from None
     finally:
-        m.set_registers(value[R0:])
+        m.set_registers(list(map(value.__getitem__, REGISTERS)))
         m.pc = pc
         m.executed += steps - budget.__length_hint__() - unfinished

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import struct
+import sys
 
 from synac.runtime.codemap import FALLBACK, CodeMap
-from synac.runtime.core import Core
+from synac.runtime.core import WARM_UP, Core
 from synac.runtime.fault import STACK_LIMIT, Fault, diagnose
 from synac.runtime.interpreter import HALTED, RUNNING, interpret
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -19,14 +19,17 @@ if TYPE_CHECKING:
     from synac.runtime.memo import Memo
 
 MAX_STACK = 16_777_216
-ROW = 16  # words in a row of the image
 
 
-def unpack_rows(rows: dict[int, str]) -> tuple[int, ...]:
-    """All of memory, from rows of hexadecimal words. Missing rows are zero."""
-    starts = range(0, MEMORY_SIZE, ROW)
-    text = "".join(map(rows.get, starts, ["0000" * ROW] * len(starts)))
-    return struct.unpack(f">{MEMORY_SIZE}H", bytes.fromhex(text))
+def unpack_image(segments: dict[int, str]) -> memoryview:
+    """All of memory, from hexadecimal words by their first address."""
+    data = bytearray(2 * MEMORY_SIZE)
+    for address, text in segments.items():
+        words = bytes.fromhex(text)
+        data[2 * address : 2 * address + len(words)] = words
+    if sys.byteorder == "little":
+        data[::2], data[1::2] = data[1::2], data[::2]
+    return memoryview(data).cast("H")
 
 
 class BaseMachine:
@@ -37,7 +40,7 @@ class BaseMachine:
 
     def __init__(
         self,
-        image: tuple[int, ...],
+        image: memoryview,
         functions: Functions,
         max_stack: int = MAX_STACK,
         memo: Memo | None = None,
@@ -49,7 +52,7 @@ class BaseMachine:
         self.max_stack = max_stack
         self.interpreted = 0  # instructions that the interpreter has run
         self._image = image
-        self._core = Core(list(image), CodeMap(functions), max_stack)
+        self._core = Core(image.tolist(), CodeMap(functions), max_stack)
         self._core.memo = memo
         self._backlog = b""  # output that a preboot produced and no run has delivered
         self._exposed = False  # has a caller had the chance to edit memory?
@@ -144,25 +147,25 @@ class BaseMachine:
         burst = range(min(core.max_stack // 256 + 1, 256))
         status = RUNNING
         while status == RUNNING:
-            blocks, pc = core.code.blocks, core.pc
+            blocks, end, pc = core.code.blocks, len(core.code.blocks), core.pc
             for _ in burst:
-                block = blocks[pc]
-                if block is None:
+                if pc >= end or (block := blocks[pc]) is None:
                     break
                 pc = block(core)
             if pc != FALLBACK:
                 core.pc = pc
             if len(core.stack) > core.max_stack:
-                interpret(core, 256, hand_back=False)  # faults at the next push or call
+                interpret(core, 256, False)  # faults at the next push or call
                 raise diagnose(core.memory, core.pc, STACK_LIMIT)
-            if blocks[pc] is None:
+            if pc >= end or blocks[pc] is None:
                 status = self._interpret(core)
         return status
 
     def _interpret(self, core: Core) -> str:
         start, before = core.pc, core.executed
         try:
-            return interpret(core, 1 << 29, bool(core.code.functions))
+            steps = WARM_UP if self.interpreted < WARM_UP else 1 << 29
+            return interpret(core, steps, bool(core.code.functions))
         finally:
             if steps := core.executed - before:
                 self.interpreted += steps

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 MEMORY_SIZE = 32768
 R0 = 32768  # the operand word for r0; r1 to r7 follow it
+REGISTERS = range(R0, R0 + 8)
 
 # Each opcode's name, and a letter for each operand: a register that is written (w),
 # a value that is read (v), or a value that is the target of a jump (t).
