@@ -1,1 +1,48 @@
+"""An ahead-of-time transpiler from Synacor bytecode to Python.
+
+The names in `__all__` are the whole public interface.
+"""
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Fault",
+    "Interpreter",
+    "SynacError",
+    "read_program",
+    "read_symbols",
+    "restore_machine",
+    "save_machine",
+    "transpile",
+]
+
+# Each is imported on first use, so that `synac run` does not pay for the compiler.
+_HOMES = {
+    "Fault": "runtime.fault",
+    "Interpreter": "interpreter",
+    "SynacError": "errors",
+    "read_program": "files.programs",
+    "read_symbols": "files.symbolfile",
+    "restore_machine": "files.saves",
+    "save_machine": "files.saves",
+    "transpile": "pipeline",
+}
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from synac.errors import SynacError
+    from synac.files.programs import read_program
+    from synac.files.saves import restore_machine, save_machine
+    from synac.files.symbolfile import read_symbols
+    from synac.interpreter import Interpreter
+    from synac.pipeline import transpile
+    from synac.runtime.fault import Fault
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'synac' has no attribute {name!r}")
+        return getattr(__import__(f"synac.{_HOMES[name]}", fromlist=[name]), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 
 @dataclass(frozen=True)
 class Symbols:
-    names: dict[int, str] = field(default_factory=dict)
+    labels: dict[str, int] = field(default_factory=dict)
     comments: dict[int, str] = field(default_factory=dict)
     entries: frozenset[int] = frozenset()
 
+    @cached_property
+    def names(self) -> dict[int, str]:
+        """Each address's name. Of several, the last one counts."""
+        return {address: name for name, address in self.labels.items()}
+
     def __or__(self, other: Symbols) -> Symbols:
         """Both together. Where they disagree, the right side wins."""
-        taken = set(other.names.values())
-        kept = {a: name for a, name in self.names.items() if name not in taken}
+        kept = {name: a for name, a in self.labels.items() if name not in other.labels}
         return Symbols(
-            kept | other.names,
+            kept | other.labels,
             self.comments | other.comments,
             self.entries | other.entries,
         )
-
-    def address_of(self, name: str) -> int | None:
-        return next((a for a, its in self.names.items() if its == name), None)

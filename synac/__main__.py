@@ -1,0 +1,5 @@
+import sys
+
+from synac.cli import main
+
+sys.exit(main())

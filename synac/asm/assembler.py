@@ -1,0 +1,201 @@
+"""From source to words: one pass places everything, and a second fills in the values."""
+
+import os
+from itertools import count
+
+from synac.asm.names import Names
+from synac.asm.operands import Operand, Value, parse_operands
+from synac.asm.tokens import Line, Mistake, Token, tokenize
+from synac.errors import SourceError, SynacError, suggestion
+from synac.files.disk import read_text
+from synac.numbers import counted
+from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
+from synac.symbols import Symbols
+
+MNEMONICS = {name: opcode for opcode, (name, _) in enumerate(OPCODES)}
+DIRECTIVES = (".word", ".string", ".pstring", ".space", ".org", ".include", ".equ")
+ALIASES = {"nop": "noop", "mul": "mult", ".ascii": ".string", ".const": ".equ"}
+ALIASES |= dict.fromkeys((".data", "data", ".dw", "dw"), ".word")
+MAX_INCLUDES = 1000
+MAX_INCLUDE_DEPTH = 50
+
+
+def assemble_file(path: str) -> tuple[list[int], Symbols, list[str]]:
+    """The words, the labels, and the files that were read."""
+    assembler = Assembler()
+    assembler.read(path)
+    return assembler.finish(), assembler.names.symbols(), assembler.files
+
+
+class Assembler:
+    def __init__(self) -> None:
+        self.names = Names()
+        self.files: list[str] = []
+        self.address = 0
+        self.words: dict[int, int] = {}
+        self._unknown: list[tuple[int, Operand, str, int]] = (
+            []
+        )  # with scope and maximum
+        self._mistakes: list[Mistake] = []
+        self._including: list[str] = []
+        self._order = count()
+        self._overflowed = False
+
+    def read(self, path: str) -> None:
+        lines = read_text(path).split("\n")
+        self.files.append(path)
+        self._including.append(os.path.realpath(path))
+        for number, text in enumerate(lines, 1):
+            try:
+                self._line(Line(next(self._order), path, number, text))
+            except Mistake as mistake:
+                self._mistakes.append(mistake)
+        self._including.pop()
+
+    def finish(self) -> list[int]:
+        for formula, scope in self.names.constants():  # even those that are never used
+            try:
+                self.names.evaluate(formula, scope)
+            except Mistake as mistake:
+                self._mistakes.append(mistake)
+        for address, operand, scope, maximum in self._unknown:
+            try:
+                number = self.names.evaluate(_value(operand), scope)
+                self.words[address] = _in_range(operand.token, number, maximum)
+            except Mistake as mistake:
+                self._mistakes.append(mistake)
+        if self._mistakes:
+            self._mistakes.sort(key=lambda m: (m.token.line.order, m.token.column))
+            raise SourceError("\n".join(dict.fromkeys(map(str, self._mistakes))))
+        return [self.words.get(a, 0) for a in range(max(self.words, default=-1) + 1)]
+
+    def _line(self, line: Line) -> None:
+        tokens: list[Token] = []
+        for token in tokenize(line):  # lazily, so a bad line still defines its label
+            if token.text == ":" and len(tokens) == 1:
+                self.names.label(tokens.pop(), self.address)
+            else:
+                tokens.append(token)
+        if len(tokens) > 1 and tokens[1].text.lower() in ("=", "equ", ".equ"):
+            self._constant(tokens[0], tokens[2:])
+        elif tokens:
+            self._statement(tokens[0], tokens[1:])
+
+    def _statement(self, head: Token, tokens: list[Token]) -> None:
+        name = ALIASES.get(head.text.lower(), head.text.lower())
+        if name not in MNEMONICS and name not in DIRECTIVES:
+            kind = "directive" if name.startswith(".") else "instruction"
+            hint = suggestion(name, [*MNEMONICS, *DIRECTIVES])
+            if head.kind != "name":
+                hint = "; data goes after .word"
+            raise Mistake(head, f"unknown {kind} '{head.text[:30]}'{hint}")
+        if name == ".equ" and tokens:
+            has_comma = len(tokens) > 1 and tokens[1].text in (",", "=")
+            self._constant(tokens[0], tokens[2:] if has_comma else tokens[1:])
+            return
+        operands = parse_operands(tokens)
+        if name == "out" and operands and operands[0].text is not None:
+            for item in self._items(operands):
+                self._emit(head, MNEMONICS["out"])
+                self._emit(head, item, MEMORY_SIZE - 1)
+        elif name in MNEMONICS:
+            self._instruction(head, MNEMONICS[name], operands)
+        elif not operands:
+            raise Mistake(head, f"{name} needs a value")
+        else:
+            self._directive(head, name, operands)
+
+    def _instruction(self, head: Token, opcode: int, operands: list[Operand]) -> None:
+        name, roles = OPCODES[opcode]
+        if len(operands) != len(roles):
+            wanted = counted(len(roles), "operand")
+            raise Mistake(head, f"{name} takes {wanted}, not {len(operands)}")
+        self._emit(head, opcode)
+        for role, operand in zip(roles, operands, strict=True):
+            if role == "w" and operand.register is None:
+                cause = f"{name} writes here, so this must be a register, r0 to r7"
+                self._mistakes.append(Mistake(operand.token, cause))
+                self._emit(head, 0)
+            else:
+                self._emit(head, operand, MEMORY_SIZE - 1)
+
+    def _directive(self, head: Token, name: str, operands: list[Operand]) -> None:
+        if name in (".word", ".string", ".pstring"):
+            items = self._items(operands)
+            for item in [len(items), *items] if name == ".pstring" else items:
+                self._emit(head, item)
+            return
+        if len(operands) > (2 if name == ".space" else 1):
+            raise Mistake(operands[-1].token, f"too many values for {name}")
+        if name == ".include":
+            self._include(operands[0])
+            return
+        number = self.names.evaluate(_value(operands[0]), self.names.scope, so_far=True)
+        if not 0 <= number <= MEMORY_SIZE:
+            raise Mistake(operands[0].token, f"{number} is not from 0 to {MEMORY_SIZE}")
+        if name == ".org":
+            self.address = number
+        else:
+            for _ in range(min(number, MEMORY_SIZE + 1 - self.address)):
+                self._emit(head, operands[1] if operands[1:] else 0)
+
+    def _constant(self, name: Token, tokens: list[Token]) -> None:
+        try:
+            operands = parse_operands(tokens)
+            if len(operands) != 1:
+                raise Mistake(name, "a constant takes one value")
+            value = _value(operands[0])
+        except Mistake:
+            self.names.constant(name, lambda _: 0)  # so that its uses are no errors
+            raise
+        self.names.constant(name, value)
+
+    def _include(self, operand: Operand) -> None:
+        token = operand.token
+        if operand.text is None:
+            raise Mistake(token, ".include needs a file name in quotes")
+        name = operand.text.decode(errors="replace")
+        path = os.path.join(os.path.dirname(token.line.path), name)
+        if "\0" not in path and os.path.realpath(path) in self._including:
+            raise Mistake(token, f"include cycle: {name} is already being read")
+        if len(self.files) > MAX_INCLUDES or len(self._including) > MAX_INCLUDE_DEPTH:
+            raise Mistake(token, "too many includes")
+        scope = self.names.scope
+        try:
+            self.read(path)
+        except SynacError as error:
+            raise Mistake(token, str(error)) from None
+        self.names.scope = scope
+
+    def _items(self, operands: list[Operand]) -> list[Operand | int]:
+        """The operands, with each string spread out as its bytes."""
+        return [i for o in operands for i in ([o] if o.text is None else o.text)]
+
+    def _emit(self, head: Token, item: Operand | int, maximum: int = 65535) -> None:
+        if self.address >= MEMORY_SIZE and not self._overflowed:
+            self._overflowed = True
+            cause = f"the program is longer than memory, {MEMORY_SIZE} words"
+            self._mistakes.append(Mistake(head, cause))
+        elif self.address in self.words and self.address < MEMORY_SIZE:
+            raise Mistake(head, f"address {self.address} is already filled")
+        if isinstance(item, int):
+            self.words[self.address] = item
+        else:
+            self.words[self.address] = R0 + (item.register or 0)
+            if item.register is None:
+                self._unknown.append((self.address, item, self.names.scope, maximum))
+        self.address += 1
+
+
+def _value(operand: Operand) -> Value:
+    if operand.value is None:
+        kind = "a string" if operand.register is None else "a register"
+        raise Mistake(operand.token, f"expected a number here, not {kind}")
+    return operand.value
+
+
+def _in_range(token: Token, number: int, maximum: int) -> int:
+    if number > maximum:
+        hint = f"; write r{number - R0} for the register" if number < R0 + 8 else ""
+        raise Mistake(token, f"{number} is larger than {maximum}{hint}")
+    return number % MEMORY_SIZE if number < 0 else number

@@ -1,0 +1,172 @@
+"""A listing that reads well, and assembles to exactly the words it came from."""
+
+import re
+from collections.abc import Callable, Iterator
+from textwrap import wrap
+
+from synac.analysis.instructions import Instruction
+from synac.analysis.program import Program
+from synac.codegen.listing import listing
+from synac.codegen.text import comment_lines, identifier, pieces, quoted
+from synac.numbers import parse_register
+from synac.runtime.opcodes import operand_text
+from synac.symbols import Symbols
+
+COMMENT_COLUMN = 44
+WORDS_PER_LINE = 8
+# Over words as characters: text, or enough zeros to be worth one line.
+STRETCH = re.compile(r"(?P<text>[\n -~]{4,})|\0{8,}")
+
+
+def disassemble(program: Program, size: int, symbols: Symbols) -> str:
+    """`size` is the length of the image, which may end in zeros."""
+    return "".join(f"{line}\n" for line in Disassembler(program, size, symbols).lines())
+
+
+class Disassembler:
+    def __init__(self, program: Program, size: int, symbols: Symbols) -> None:
+        self.program = program
+        self.size = size
+        self.symbols = symbols
+        self.shown = self._choose_instructions()
+        inside = {word for i in self.shown.values() for word in i.words[1:]}
+        self.labels = self._name(lambda a: a < size and a not in inside)
+        self.breaks = {0, size, *self.labels, *(symbols.comments.keys() - inside)}
+
+    def lines(self) -> Iterator[str]:
+        address = 0
+        while address < self.size:
+            yield from self._heading(address)
+            run = self._run_of_code(address)
+            end = run[-1].next if run else self._end_of_data(address)
+            rows = listing(run, self._show) if run else self._data(address, end)
+            for start, text in rows:
+                yield f"{'    ' + text:<{COMMENT_COLUMN}} ; {start}{self._remarks(start)}"
+            address = end
+
+    def _choose_instructions(self) -> dict[int, Instruction]:
+        """Of instructions that overlap, the first. One that the image cuts off is data."""
+        chosen, free = {}, 0
+        for address, instruction in self.program.instructions.items():
+            if address >= free and instruction.next <= self.size:
+                chosen[address], free = instruction, instruction.next
+        return chosen
+
+    def _name(self, can_be_labelled: Callable[[int], bool]) -> dict[int, str]:
+        program = self.program
+        targets = {
+            target for block in program.blocks.values() for target in block.targets
+        }
+        names = {address: f"loc_{address}" for address in targets | {program.entry}}
+        names |= {address: f"routine_{address}" for address in program.routines}
+        taken: set[str] = set()
+        for address, given in sorted(self.symbols.names.items()):
+            name = identifier(given)
+            # Without a suffix it has to be unique, and like no register or label of ours.
+            while not re.match("[A-Za-z]", name):
+                name = f"at_{name}"
+            clashes = (
+                re.fullmatch(r"(loc|routine)_\d+", name)
+                or parse_register(name) is not None
+            )
+            while clashes or name in taken:
+                name, clashes = f"{name}_at_{address}", False
+            names[address] = name
+            taken.add(name)
+        return {a: name for a, name in names.items() if can_be_labelled(a)}
+
+    def _heading(self, address: int) -> Iterator[str]:
+        routine = self.program.routines.get(address)
+        if routine and address:
+            yield ""
+        if routine and routine.callers:
+            callers = ", ".join(self.labels.get(c, str(c)) for c in routine.callers)
+            yield from (f"; {line}" for line in wrap(f"Called by {callers}", 86))
+        for line in comment_lines(self.symbols.comments.get(address, "")):
+            yield f"; {line}".rstrip()
+        if address in self.labels:
+            yield f"{self.labels[address]}:"
+
+    def _run_of_code(self, address: int) -> list[Instruction]:
+        run: list[Instruction] = []
+        while address in self.shown and not (run and address in self.breaks):
+            run.append(self.shown[address])
+            address = run[-1].next
+        return run
+
+    def _end_of_data(self, start: int) -> int:
+        ends = range(start + 1, self.size + 1)
+        return next(end for end in ends if end in self.shown or end in self.breaks)
+
+    def _show(self, instruction: Instruction) -> str:
+        operands = list(map(operand_text, instruction.operands))
+        index = {"rmem": 1, "wmem": 0}.get(instruction.name, -1)
+        if instruction.jumps or index >= 0:
+            operands[index] = self.labels.get(
+                instruction.operands[index], operands[index]
+            )
+        return " ".join([instruction.name, *operands])
+
+    def _remarks(self, address: int) -> str:
+        words = self.shown[address].words if address in self.shown else range(0)
+        remarks = [
+            f"{word} also starts `{self.program.instructions[word]}`"
+            for word in words[1:]
+            if word in self.program.instructions
+        ]
+        if not self.program.written.isdisjoint(words):
+            remarks.append("the program writes here")
+        for word in words[1:]:
+            remarks += comment_lines(self.symbols.comments.get(word, ""))
+        return "".join(f", {remark}" for remark in remarks)
+
+    def _data(self, start: int, end: int) -> Iterator[tuple[int, str]]:
+        memory = self.program.memory
+        characters = "".join(map(chr, memory[start:end]))
+        address = start
+        while address < end:
+            match = STRETCH.search(characters, address - start)
+            first, last = (start + i for i in match.span()) if match else (end, end)
+            counter = (
+                self._length_word(address, first, last)
+                if match and match["text"]
+                else None
+            )
+            if counter is not None:
+                first, last = counter, counter + 1 + memory[counter]
+            for row in range(address, first, WORDS_PER_LINE):
+                words = memory[row : min(row + WORDS_PER_LINE, first)]
+                yield row, f".word {', '.join(map(str, words))}"
+            if match and not match["text"]:
+                yield first, f".space {last - first}"
+            elif match:
+                yield from self._text(first, last, counted=counter is not None)
+            address = last
+
+    def _length_word(self, earliest: int, first: int, last: int) -> int | None:
+        """The word that counts a run of text. It may itself look like a character."""
+        memory = self.program.memory
+        for address in range(max(first - 1, earliest), first + 1):
+            end = address + 1 + memory[address]
+            if end == last or (address + 1 < end < last and self._counts(end, last)):
+                return address
+        return None
+
+    def _counts(self, address: int, last: int) -> bool:
+        """Whether length-prefixed strings fill the words from here to `last`."""
+        while address < last:
+            address += 1 + self.program.memory[address]
+        return address == last
+
+    def _text(self, first: int, last: int, counted: bool) -> Iterator[tuple[int, str]]:
+        text = bytes(self.program.memory[first + counted : last])
+        parts = list(pieces(text))
+        if counted and len(parts) == 1:
+            yield first, f".pstring {quoted(text)}"
+            return
+        if counted:
+            yield first, f".word {len(text)}"
+        address = first + counted
+        for part in parts:
+            yield address, f".string {quoted(part)}"
+            address += len(part)

@@ -1,0 +1,186 @@
+"""The command line's grammar and help."""
+
+import argparse
+from collections.abc import Callable
+
+from synac import __version__
+from synac.numbers import parse_number
+from synac.runtime.machine import MAX_STACK
+
+PROGRAM = "a binary, assembly (.asm), or a word list (.txt, .csv)"
+EXAMPLES = """\
+examples:
+  synac compile challenge.bin -o challenge.py   then: python challenge.py
+  synac run challenge.bin                       type !help for the console's commands
+  synac COMMAND --help
+
+exit status: 0 for success, 1 for a fault or a difference, 2 for bad usage or a bad file
+"""
+
+
+def parse(arguments: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="synac",
+        description="Compile Synacor programs to fast, standalone Python, and run them.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"synac {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary, define in COMMANDS:
+        description = f"{summary[0].upper()}{summary[1:]}."
+        define(commands.add_parser(name, help=summary, description=description))
+    return parser.parse_args(arguments)
+
+
+def _compile(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
+    _output(parser, "the module; by default PROGRAM with .py, and - is standard output")
+    _level(parser)
+    _preboot(parser)
+    _symbols(parser)
+    _flag(parser, "--check", "write nothing; exit 1 with a diff if the module is stale")
+
+
+def _run(parser: argparse.ArgumentParser) -> None:
+    _session(parser)
+    _flag(parser, "--interpret", "use the interpreter instead of compiling")
+    _level(parser)
+    _preboot(parser)
+    _flag(parser, "--raw", "pass standard input to the program byte for byte")
+    _flag(parser, "--stats", "afterwards, report time and what ran in the fallback")
+
+
+def _session(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "program", metavar="PROGRAM", help=f"{PROGRAM}, or a generated module (.py)"
+    )
+    parser.add_argument("--script", metavar="FILE", help="type this file's lines first")
+    _flag(parser, "--echo", "show the script's lines as they are typed")
+    parser.add_argument("--load", metavar="FILE", help="start from a saved game")
+    _symbols(parser)
+    parser.add_argument(
+        "--max-stack",
+        metavar="WORDS",
+        type=_positive,
+        default=MAX_STACK,
+        help="the stack limit (default %(default)s)",
+    )
+
+
+def _asm(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="assembly, or a word list")
+    _output(parser, "the binary; by default SOURCE with .bin")
+
+
+def _disasm(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
+    _output(parser, "the listing; by default standard output")
+    _preboot(parser)
+    _symbols(parser)
+
+
+def _diff(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("old", metavar="OLD", help=PROGRAM)
+    parser.add_argument("new", metavar="NEW")
+    _preboot(parser)
+    _symbols(parser, "names, comments and entry points (TOML), at OLD's addresses")
+    parser.add_argument(
+        "--color",
+        choices=("auto", "always", "never"),
+        default="auto",
+        help="by default, colour at a terminal",
+    )
+
+
+def _cfg(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
+    parser.add_argument(
+        "--routine",
+        metavar="ADDRESS_OR_NAME",
+        help="draw its blocks, not the call graph",
+    )
+    _output(
+        parser, ".dot, or .svg or .png through Graphviz; by default standard output"
+    )
+    _preboot(parser)
+    _symbols(parser)
+
+
+def _bench(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
+    parser.add_argument("--input", metavar="FILE", help="the program's input")
+    _flag(parser, "--raw", "pass the input byte for byte")
+    _flag(parser, "--json", "report as JSON")
+    _flag(parser, "--preboot", "also measure prebooted code")
+    parser.add_argument(
+        "--runs",
+        metavar="N",
+        type=_positive,
+        default=7,
+        help="of each engine (default 7)",
+    )
+    parser.add_argument(
+        "--time-limit",
+        metavar="SECONDS",
+        type=_seconds,
+        default=10.0,
+        help="for one run of one engine (default 10)",
+    )
+
+
+def _flag(parser: argparse.ArgumentParser, name: str, text: str) -> None:
+    parser.add_argument(name, action="store_true", help=text)
+
+
+def _output(parser: argparse.ArgumentParser, text: str) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help=text)
+
+
+def _level(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-O",
+        dest="level",
+        type=int,
+        choices=(0, 1),
+        default=1,
+        help="-O0 gives plain blocks; the default is to optimize",
+    )
+
+
+def _preboot(parser: argparse.ArgumentParser) -> None:
+    _flag(parser, "--preboot", "first run the program up to where it reads input")
+
+
+def _symbols(
+    parser: argparse.ArgumentParser,
+    text: str = "names, comments and entry points (TOML)",
+) -> None:
+    parser.add_argument("--symbols", metavar="FILE", help=text)
+
+
+def _positive(text: str) -> int:
+    if number := parse_number(text):
+        return number
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < 1e6:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+
+
+COMMANDS: tuple[tuple[str, str, Callable[[argparse.ArgumentParser], None]], ...] = (
+    ("compile", "compile a program to a Python module", _compile),
+    ("run", "run a program or a generated module", _run),
+    ("debug", "run a program under the debugger", _session),
+    ("asm", "assemble source into a binary", _asm),
+    ("disasm", "list a program as assembly", _disasm),
+    ("diff", "compare two programs routine by routine", _diff),
+    ("cfg", "draw the call graph, or a routine's blocks", _cfg),
+    ("bench", "compare the engines' speed on a program", _bench),
+)

@@ -1,0 +1,30 @@
+"""synac asm"""
+
+import os
+from argparse import Namespace
+
+from synac.asm.assembler import assemble_file
+from synac.errors import SourceError
+from synac.files.disk import check_output, read_text, write_file
+from synac.files.wordlist import read_word_list
+from synac.image import to_bytes
+
+
+def main(options: Namespace) -> int:
+    words, inputs = _assemble(options.source)
+    output = options.output or os.path.splitext(options.source)[0] + ".bin"
+    check_output(output, inputs)
+    write_file(output, to_bytes(words))
+    return 0
+
+
+def _assemble(path: str) -> tuple[list[int], list[str]]:
+    """Source may have any name here. No assembly starts with a number, as a list does."""
+    if path.lower().endswith((".txt", ".csv")):
+        try:
+            return read_word_list(path), [path]
+        except SourceError:
+            if read_text(path).lstrip('["\t\n ')[:1].isdigit():
+                raise
+    words, _, inputs = assemble_file(path)
+    return words, inputs

@@ -1,0 +1,24 @@
+"""synac disasm"""
+
+from argparse import Namespace
+
+from synac.asm.disassembler import disassemble
+from synac.files.disk import check_output, write_file
+from synac.files.programs import ProgramFile
+from synac.image import trimmed
+from synac.preboot import start_of
+
+
+def main(options: Namespace) -> int:
+    file = ProgramFile(options.program, options.symbols)
+    check_output(output := options.output or "-", file.inputs)
+    start = start_of(file.words, options.preboot)
+    size = max(len(file.words), len(trimmed(start.memory)))
+    text = disassemble(start.analyze(file.symbols), size, file.symbols)
+    if options.preboot:
+        text = (
+            f"; Memory after the preboot, which stopped at {start.pc}.\n"
+            f"; Registers: {list(start.registers)}\n; Stack: {list(start.stack)}\n\n{text}"
+        )
+    write_file(output, text.encode())
+    return 0

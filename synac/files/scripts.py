@@ -1,0 +1,12 @@
+"""Scripts: lines to type, with comments and console commands among them."""
+
+from synac.files.disk import read_text
+
+
+def read_script(path: str) -> list[tuple[str, str]]:
+    """Each line that is to be typed, after its place as `file:line`."""
+    return [
+        (f"{path}:{number}", line)
+        for number, line in enumerate(read_text(path).split("\n"), 1)
+        if line.strip() and not line.lstrip().startswith("#")
+    ]

@@ -1,0 +1,1 @@
+"""What the commands offer beyond compiling: console, debugger, diff, graphs, bench."""
