@@ -54,12 +54,13 @@ def follow_pointers(blocks: Mapping[int, Block]) -> Pointers:
         for i in instructions
     )
     states = _flow(blocks) if needed else {}
-    writes = []
+    writes: list[tuple[Instruction, Facts, Facts]] = []
     for start, block in blocks.items():
         state = list(states.get(start, (UNKNOWN,) * 8))
         for i in block.instructions:
             if i.name == "wmem":
-                writes.append((i, *(_read(state, word) for word in i.operands)))
+                place, value = i.operands
+                writes.append((i, _read(state, place), _read(state, value)))
             elif i.jumps and i.target is None:
                 pointers.targets[i.address] = _read(state, i.operands[-1])
             if needed:

@@ -67,7 +67,7 @@ class Screen:
         self._open = _thread.allocate_lock()
         self._flushing = _thread.allocate_lock()
         write, single = self.file.write, [bytes([byte]) for byte in range(256)]
-        self.put = lambda byte: write(single[byte])
+        self.put: Callable[[int], object] = lambda byte: write(single[byte])
 
     def __enter__(self) -> Screen:
         self._open.acquire()

@@ -69,6 +69,7 @@ class Console:
         self.screen = screen
         self.inputs = inputs
         self.labels = labels
+        self.at_terminal = False
         self.seconds = 0.0  # spent running the program
         self.fault: Fault | None = None
         self.history: deque[tuple[str, BaseMachine]] = deque(maxlen=UNDO_DEPTH)

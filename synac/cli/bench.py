@@ -1,0 +1,89 @@
+"""synac bench"""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+from synac.files.disk import read_bytes, write_file
+from synac.files.programs import ProgramFile
+from synac.runtime.stdio import as_lines, as_utf8
+from synac.tools.bench import Disagreement, Engine, engines, measure
+
+Report = dict[str, Any]
+
+
+def main(options: Namespace) -> int:
+    words = ProgramFile(options.program).runnable().words
+    data = read_bytes(options.input) if options.input else b""
+    if not options.raw:
+        data = b"".join(as_lines(as_utf8([data])))
+    contestants = engines(words, options.preboot)
+    try:
+        measure(contestants, data, options.runs, options.time_limit)
+    except Disagreement as error:
+        print(f"synac: {error}", file=sys.stderr)
+        return 1
+    baseline = contestants[0]
+    report = {
+        "runs": options.runs,
+        "time_limit": options.time_limit,
+        "instructions": baseline.interpreted if baseline.finished else None,
+        "ends": next((e.result[1] for e in contestants if e.result), None),
+        "engines": [_entry(engine, baseline) for engine in contestants],
+    }
+    text = json.dumps(report, indent=2) if options.json else "\n".join(_table(report))
+    write_file("-", f"{text}\n".encode())
+    return 0
+
+
+def _entry(engine: Engine, baseline: Engine) -> Report:
+    done = engine.finished
+    return {
+        "name": engine.name,
+        "labels": engine.labels,
+        "finished": done,
+        "median_seconds": engine.median if done else None,
+        "min_seconds": min(engine.seconds) if done else None,
+        "max_seconds": max(engine.seconds) if done else None,
+        "speedup": (
+            baseline.median / engine.median if done and baseline.finished else None
+        ),
+        "interpreted": engine.interpreted if done else None,
+        "compile_seconds": engine.compile_seconds,
+    }
+
+
+def _table(report: Report) -> Iterator[str]:
+    row = "{:<12} {:>11} {:>23} {:>8} {:>12} {:>9}  {}".format
+    yield row(
+        "engine",
+        "median",
+        "spread (min - max)",
+        "speedup",
+        "interpreted",
+        "compile",
+        "",
+    ).rstrip()
+    for entry in report["engines"]:
+        if not entry["finished"]:
+            limit = f"{report['time_limit']:g} s"
+            yield f"{entry['name']:<12} did not finish within the time limit of {limit}"
+            continue
+        yield row(
+            entry["name"],
+            f"{1000 * entry['median_seconds']:.2f} ms",
+            f"{1000 * entry['min_seconds']:.2f} - {1000 * entry['max_seconds']:.2f} ms",
+            f"{entry['speedup']:.2f}x" if entry["speedup"] else "-",
+            f"{entry['interpreted']:,}",
+            f"{entry['compile_seconds']:.2f} s" if entry["compile_seconds"] else "-",
+            ", ".join(entry["labels"]),
+        ).rstrip()
+    if report["ends"]:
+        count = (
+            f"{report['instructions']:,} instructions, "
+            if report["instructions"]
+            else ""
+        )
+        yield f"\n{count}{report['runs']} runs each, ending in: {report['ends']}"

@@ -1,0 +1,1 @@
+"""Comparing two programs while seeing through what has only moved."""

@@ -1,0 +1,121 @@
+"""Pairing the routines of two programs, and the lines within each pair."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import cached_property
+
+from synac.analysis.instructions import Instruction
+from synac.analysis.program import Program
+from synac.codegen.listing import listing
+from synac.runtime.opcodes import R0
+
+MIN_SIMILARITY = 0.5
+MAX_CANDIDATES = 40  # that a routine without an equal is compared with
+MAX_EXACT = 2000  # items, beyond which difflib may skip common ones to stay fast
+
+
+@dataclass(eq=False)
+class Line:
+    address: int
+    text: str
+    instruction: Instruction | None  # None for a run of text
+    block: int
+
+    @cached_property
+    def shape(self) -> Hashable:
+        """What stays the same when any of the literals change."""
+        if self.instruction is None:
+            return "out"
+        return self.instruction.name, *(
+            max(w, R0 - 1) for w in self.instruction.operands
+        )
+
+    @cached_property
+    def content(self) -> Hashable:
+        """What stays the same when a jump's target moves."""
+        if self.instruction and self.instruction.jumps:
+            return self.shape, self.instruction.operands[:-1]
+        return self.text
+
+
+@dataclass(eq=False)
+class Body:
+    entry: int
+    name: str | None
+    lines: list[Line]
+
+    @cached_property
+    def shapes(self) -> tuple[Hashable, ...]:
+        return tuple(line.shape for line in self.lines)
+
+    @cached_property
+    def contents(self) -> tuple[Hashable, ...]:
+        return tuple(line.content for line in self.lines)
+
+
+def bodies(program: Program, names: dict[int, str]) -> list[Body]:
+    found = []
+    for entry, routine in program.routines.items():
+        lines = []
+        for block in program.blocks_of(routine):
+            for address, text in listing(block.instructions):
+                instruction = program.instructions[address]
+                plain = instruction if instruction.character is None else None
+                lines.append(Line(address, text, plain, block.start))
+        found.append(Body(entry, names.get(entry), lines))
+    return found
+
+
+def pair_routines(old: list[Body], new: list[Body]) -> dict[Body, Body]:
+    """By name, then by what they hold, then by being alike."""
+    pairs: dict[Body, Body] = {}
+
+    def free() -> tuple[list[Body], list[Body]]:
+        taken = set(pairs.values())
+        return [b for b in old if b not in pairs], [b for b in new if b not in taken]
+
+    named = {body.name: body for body in new if body.name}
+    pairs |= {body: named[body.name] for body in old if body.name in named}
+    left, right = free()
+    if left and right and left[0].entry == right[0].entry == 0:
+        pairs[left[0]] = right[0]
+    # Routines that are the only one of their kind may have moved anywhere.
+    left, right = free()
+    counts = Counter(b.contents for b in left), Counter(b.contents for b in right)
+    unique = {b.contents: b for b in right if counts[1][b.contents] == 1}
+    alone = (b for b in left if counts[0][b.contents] == 1 and b.contents in unique)
+    pairs |= {body: unique[body.contents] for body in alone}
+    # Look-alikes are taken to have kept their order.
+    left, right = free()
+    for i, j in matches([b.shapes for b in left], [b.shapes for b in right]):
+        pairs[left[i]] = right[j]
+    left, right = free()
+    for body in left:
+        near = sorted(right, key=lambda b: abs(b.entry - body.entry))[:MAX_CANDIDATES]
+        scores = {b: _matcher(body.shapes, b.shapes).ratio() for b in near}
+        best = max(scores, key=scores.__getitem__, default=None)
+        if best and scores[best] >= MIN_SIMILARITY:
+            pairs[body] = best
+            right.remove(best)
+    return pairs
+
+
+def pair_lines(old: Body, new: Body) -> Iterator[tuple[Line, Line]]:
+    """Equal lines first, and between those, lines of the same shape."""
+    for tag, i1, i2, j1, j2 in _matcher(old.contents, new.contents).get_opcodes():
+        if tag == "equal":
+            yield from zip(old.lines[i1:i2], new.lines[j1:j2], strict=True)
+        elif tag == "replace":
+            for i, j in matches(old.shapes[i1:i2], new.shapes[j1:j2]):
+                yield old.lines[i1 + i], new.lines[j1 + j]
+
+
+def matches(a: Sequence[Hashable], b: Sequence[Hashable]) -> Iterator[tuple[int, int]]:
+    for i, j, size in _matcher(a, b).get_matching_blocks():
+        yield from ((i + k, j + k) for k in range(size))
+
+
+def _matcher(a: Sequence[Hashable], b: Sequence[Hashable]) -> SequenceMatcher[Hashable]:
+    return SequenceMatcher(None, a, b, autojunk=len(b) > MAX_EXACT)
