@@ -1,0 +1,4 @@
+; The smallest useful program.
+
+        out "Hello, world!\n"
+        halt
