@@ -24,6 +24,11 @@ class Operands(dict[int, int]):
             raise IndexError(word)
         return word
 
+    def __setitem__(self, word: int, value: int) -> None:
+        if word not in self:
+            raise IndexError(word)
+        super().__setitem__(word, value)
+
 
 class Core:
     """What a block receives as `m`."""

@@ -1,0 +1,53 @@
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("support")
+
+from support.engines import ENGINES  # noqa: E402
+
+HUNG = 240  # seconds; wrong compiled code tends to loop for ever
+
+common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", derandomize=True, max_examples=150, **common)
+settings.register_profile("long", max_examples=20_000, print_blob=True, **common)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def private_cache(tmp_path_factory):
+    os.environ["SYNAC_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def watchdog(request):
+    if request.config.getoption("hypothesis_profile") == "long":
+        yield
+        return
+    signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the test hung"))
+    signal.alarm(int(os.environ.get("SYNAC_HUNG", HUNG)))
+    yield
+    signal.alarm(0)
+
+
+@pytest.fixture(params=ENGINES)
+def engine(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = os.environ.get("SYNAC_CORPUS")
+    if not folder:
+        pytest.skip("SYNAC_CORPUS is not set: the challenge is not ours to ship")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty folder, which is also the current one."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,64 @@
+import os
+import pty
+import select
+import struct
+import subprocess
+import sys
+
+SYNAC = [sys.executable, "-m", "synac"]
+
+
+def run(command, stdin=b"", status=0, **options):
+    done = subprocess.run(
+        [*map(str, command)], input=stdin, capture_output=True, check=False, **options
+    )
+    done.out, done.err = done.stdout.decode("latin-1"), done.stderr.decode()
+    assert "Traceback" not in done.err, done.err
+    assert done.returncode == status, done.err
+    return done
+
+
+def synac(*arguments, **options):
+    return run([*SYNAC, *arguments], **options)
+
+
+def write_binary(path, words):
+    path.write_bytes(struct.pack(f"<{len(words)}H", *words))
+    return path
+
+
+class Terminal:
+    """A command on a pseudo-terminal that it controls, so that Ctrl-C is a signal."""
+
+    def __init__(self, *arguments):
+        self.pid, self.fd = pty.fork()
+        if not self.pid:
+            command = [*SYNAC, *map(str, arguments)]
+            os.execve(command[0], command, os.environ | {"TERM": "xterm"})
+        self.unread = b""
+
+    def type(self, keys):
+        os.write(self.fd, keys.encode())
+
+    def expect(self, text):
+        """All that appeared up to and including the text."""
+        while text.encode() not in self.unread:
+            assert self._read(), f"no {text!r} in {self.unread!r}"
+        before, found, self.unread = self.unread.partition(text.encode())
+        return (before + found).decode()
+
+    def status(self):
+        while self._read():
+            pass
+        assert b"Traceback" not in self.unread
+        os.close(self.fd)
+        return os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+
+    def _read(self):
+        assert select.select([self.fd], [], [], 60)[0], f"stuck at {self.unread!r}"
+        try:
+            data = os.read(self.fd, 65536)
+        except OSError:
+            return False
+        self.unread += data
+        return bool(data)

@@ -1,0 +1,67 @@
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+
+import synac
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+FIXTURES = ROOT / "tests" / "fixtures"
+OPTIONS = {"O0": {"optimize": False}, "optimized": {}, "preboot": {"preboot": True}}
+ENGINES = ["interpreter", *OPTIONS]
+
+
+def assemble(source):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "test.asm")
+        path.write_text(source, "utf-8")
+        return synac.read_program(path)
+
+
+def load(source):
+    namespace = {"__name__": "program"}
+    exec(source, namespace)
+    return namespace
+
+
+@lru_cache(16)
+def _module(words, engine):
+    return load(synac.transpile(words, format=False, **OPTIONS[engine]))
+
+
+def start(program, engine="optimized"):
+    """A new machine for a list of words, or for assembly source."""
+    words = assemble(program) if isinstance(program, str) else program
+    if engine == "interpreter":
+        return synac.Interpreter(words)
+    return _module(tuple(words), engine)["Machine"]()
+
+
+def outcome(machine, data=b""):
+    """All that has to be equal across engines after a run."""
+    try:
+        output = machine.run(data)
+    except machine.Fault as fault:
+        return {"output": fault.output, "fault": (fault.address, fault.cause)}
+    return {
+        "output": output,
+        "halted": machine.halted,
+        "pc": machine.pc,
+        "registers": repr(machine.registers),  # so that True is not taken for 1
+        "stack": repr(machine.stack),
+        "memory": machine._core.memory[:],  # `memory` would turn on the check for edits
+    }
+
+
+def agree(program, data=b""):
+    """Check optimized code against the interpreter, and give its machine and output."""
+    machine = start(program)
+    result = outcome(machine, data)
+    assert result == outcome(start(program, "interpreter"), data)
+    return machine, result["output"]
+
+
+def body_of(source, address):
+    """The code of one block's function, without its comments."""
+    text = source.split(f"def block_{address}(m):\n")[1].split("\n\n")[0]
+    return "\n".join(line for line in text.splitlines() if not line.strip().startswith("#"))
