@@ -1,7 +1,7 @@
 """What analysis knows about a program."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -66,6 +66,10 @@ class Program:
 
     def blocks_of(self, routine: Routine) -> Iterator[Block]:
         return (self.blocks[address] for address in routine.blocks)
+
+    def length(self, starts: Iterable[int]) -> int:
+        """The number of instructions in these blocks."""
+        return sum(len(self.blocks[start].instructions) for start in starts)
 
     def fixed_words(self, instruction: Instruction) -> list[int]:
         """The words that compiled code takes for granted: all but patched operands."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from synac.ir.function import Function
 from synac.optimizer.dead import drop_dead_values
-from synac.optimizer.flow import drop_constant_parameters, join_nodes
+from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants
 from synac.optimizer.fuse import fuse_comparisons
 from synac.optimizer.masks import merge_masks
@@ -33,6 +33,7 @@ PASSES: tuple[Pass, ...] = (
     join_nodes,
     drop_constant_parameters,
     drop_dead_values,
+    skip_empty_nodes,
     # The passes above take each argument to be a number or a variable, or a pure
     # operation on those. The ones below build larger expressions, so they come last.
     sink_values,

@@ -1,6 +1,6 @@
 """Simplify the graph: join chains of nodes, and drop parameters that never vary."""
 
-from synac.ir.expressions import Expr, Var, substitute
+from synac.ir.expressions import Expr, Var, substitute, variables
 from synac.ir.function import Branch, Function, Guard, Jump
 
 
@@ -62,6 +62,33 @@ def drop_constant_parameters(function: Function) -> None:
         function, {p for n in incoming for p in n.params if p not in values}
     )
     function.substitute(values)
+
+
+def skip_empty_nodes(function: Function) -> None:
+    """Send edges past a node that only passes values on, which spares a `goto`."""
+    incoming = function.incoming()
+    headers = function.loops()
+    readers = {
+        var: node  # the last one, which is the owner only if no later node reads it
+        for node in incoming
+        for step in node.steps()
+        for expr in step.reads()
+        for var in variables(expr)
+    }
+    for node, edges in incoming.items():
+        onward = node.end
+        if node.body or not isinstance(onward, Jump) or not edges or node in headers:
+            continue
+        if all(readers.get(param, node) is node for param in node.params):
+            for edge in edges:
+                values = dict(zip(node.params, edge.args, strict=True))
+                edge.node = onward.node
+                edge.args = [
+                    values.get(arg, arg) if isinstance(arg, Var) else arg
+                    for arg in onward.args
+                ]
+            incoming[onward.node] = [*edges, *incoming[onward.node]]
+            incoming[onward.node].remove(onward)
 
 
 def keep_parameters(function: Function, wanted: set[Var]) -> None:

@@ -9,21 +9,18 @@ runs inside some loop or recursion is copied:
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
-from synac.analysis.program import Block, Program
+from synac.analysis.program import Program
 from synac.graphs import loop_body, predecessors, reachable, reverse_postorder
 from synac.ir.region import Region
+from synac.optimizer.inlining import Inliner
 
 MAX_BLOCKS = 160  # in one function, inlined ones included
 MAX_INSTRUCTIONS = 800
 MAX_LOOP_HEIGHT = 4  # each level holds another copy of the innermost loop
 MAX_CYCLE = 8  # routines in one recursion
-MAX_INLINE_DEPTH = 3
-INLINE_IN_LOOP = 80  # the most instructions that an inlined routine may have
-INLINE_GUESS = 24
-INLINE_ELSEWHERE = 12
 
 
 def single_blocks(program: Program) -> dict[int, Region]:
@@ -40,7 +37,7 @@ class Planner:
         self.sources = predecessors(program.blocks, program.successors)
         self.cycles = self._direct_cycles()
         self.hot = self._hot_blocks()
-        self._inlinable: dict[tuple[int, int], Region | None] = {}
+        self.inliner = Inliner(program, self.cycles)
 
     def plan(self) -> dict[int, Region]:
         program, regions = self.program, {}
@@ -84,15 +81,10 @@ class Planner:
 
     def _if_small(self, starts: Iterator[int]) -> set[int]:
         found = set(islice(starts, MAX_BLOCKS + 1))
-        fits = len(found) <= MAX_BLOCKS and self._length(found) <= MAX_INSTRUCTIONS
+        fits = (
+            len(found) <= MAX_BLOCKS and self.program.length(found) <= MAX_INSTRUCTIONS
+        )
         return found if fits else set()
-
-    def _length(self, starts: Iterable[int]) -> int:
-        return sum(len(self.program.blocks[start].instructions) for start in starts)
-
-    def _size(self, region: Region) -> tuple[int, int]:
-        starts = [start for part in region.walk() for start in part.blocks]
-        return len(starts), self._length(starts)
 
     def _grow(
         self, root: int, body: set[int], recursive: frozenset[int] = frozenset()
@@ -101,7 +93,7 @@ class Planner:
         region = Region(root, {root}, recursive=recursive)
         room = [
             MAX_BLOCKS - len(body | {root}),
-            MAX_INSTRUCTIONS - self._length(body | {root}),
+            MAX_INSTRUCTIONS - self.program.length(body | {root}),
         ]
 
         def afford(blocks: int, instructions: int) -> bool:
@@ -115,8 +107,8 @@ class Planner:
         for start in queue:
             block = self.program.blocks[start]
             inside = [callee for callee in block.callees if callee in recursive]
-            callees = self._worth_inlining(block, start in body) if not inside else []
-            if callees := [c for c in callees if afford(*self._size(c))]:
+            callees = self.inliner.choose(block, start in body) if not inside else []
+            if callees := [c for c in callees if afford(*self.inliner.size(c))]:
                 region.inlined[start] = callees
             if block.last.name == "call" and not (inside or callees):
                 continue
@@ -127,7 +119,7 @@ class Planner:
                     or (
                         arrivals[onward] == len(self.sources[onward])
                         and self._may_follow(onward)
-                        and afford(1, self._length([onward]))
+                        and afford(1, self.program.length([onward]))
                     )
                 ):
                     region.blocks.add(onward)
@@ -137,41 +129,3 @@ class Planner:
     def _may_follow(self, start: int) -> bool:
         is_root = start in self.program.loops or start in self.program.routines
         return start in self.hot and not is_root
-
-    def _worth_inlining(self, block: Block, in_loop: bool) -> list[Region]:
-        """Smallest first: that is the order of the tests, and where overhead hurts."""
-        if not in_loop:
-            limit = 0 if block.indirect else INLINE_ELSEWHERE
-        else:
-            limit = INLINE_GUESS if block.indirect else INLINE_IN_LOOP
-        callees = filter(None, (self._inline(callee, 1) for callee in block.callees))
-        return sorted((c for c in callees if self._size(c)[1] <= limit), key=self._size)
-
-    def _inline(self, entry: int, depth: int) -> Region | None:
-        """A routine as it would be inlined, or None if it could never return inside."""
-        if (entry, depth) not in self._inlinable:
-            allowed = depth <= MAX_INLINE_DEPTH and entry not in self.cycles
-            self._inlinable[entry, depth] = (
-                self._copy(entry, depth) if allowed else None
-            )
-        return self._inlinable[entry, depth]
-
-    def _copy(self, entry: int, depth: int) -> Region | None:
-        region, queue = Region(entry, {entry}), [entry]
-        size, returns = 0, False
-        for start in queue:
-            block = self.program.blocks[start]
-            size += len(block.instructions)
-            if size > INLINE_IN_LOOP:
-                return None
-            returns |= block.last.name == "ret"
-            if block.last.name == "call":
-                direct = block.callees and not block.indirect
-                callee = self._inline(block.callees[0], depth + 1) if direct else None
-                if callee is None:
-                    continue
-                region.inlined[start] = [callee]
-                size += self._size(callee)[1]
-            queue += sorted(set(block.successors) - region.blocks)
-            region.blocks.update(block.successors)
-        return region if returns else None

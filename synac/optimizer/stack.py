@@ -8,7 +8,7 @@ No stack discipline is assumed. What is still held back at an exit is pushed the
 from synac.ir.expressions import Expr, Op, Var, op
 from synac.ir.function import Effect, Exit, Function, Guard, Jump, Let, Node, Statement
 
-MAX_HELD = 16
+MAX_HELD = 40
 Held = list[Effect]  # pushes that have not happened yet, oldest first
 
 

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 GENERATION_WORDS = 4_000_000  # two generations come to about 250 MB at most
 ENTRY_OVERHEAD = 8  # what an entry costs apart from its words, counted in words
 MAX_OPEN_CALLS = 400_000
-PROBE = 512  # misses allowed before a rest; a hit earns as many again
-MAX_REST = 64 * PROBE
+FIRST_CREDIT = 256  # misses allowed before only a sample of the calls is looked up
+CREDIT = 200_000  # the same, after a hit
 KEPT = -1  # as an output: the call leaves this register as it found it
 
 
@@ -48,13 +48,14 @@ class Memo:
     the same value, and is in doubt until a call with another value settles it.
     """
 
+    __slots__ = ("calls", "credit", "depth", "rest", "results")
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self.calls: list[tuple[int, Words, Words, Words]] = []
         self.depth = -1  # of the innermost open call
         self.rest: Iterator[bool] = repeat(True, 0)  # calls to run without looking
-        self.credit = PROBE
-        self.next_rest = PROBE
+        self.credit = FIRST_CREDIT
 
     def abandon(self) -> None:
         """Forget the open calls, because the interpreter will not report their end."""
@@ -74,13 +75,13 @@ class Memo:
         if result is not None:
             known = _resolve(result, carried) if carried else result[0]
             if known is not None:
-                self.credit += PROBE if self.credit < MAX_OPEN_CALLS else 0
-                self.next_rest = PROBE
+                self.credit = CREDIT
                 return known
-        self.credit -= 1
-        if not self.credit:
-            self.credit, self.rest = PROBE, repeat(True, self.next_rest)
-            self.next_rest = min(self.next_rest * 4, MAX_REST)
+        if self.credit:
+            self.credit -= 1
+        else:
+            # Repeated work soon shows in a sample too, if its gaps follow no rhythm.
+            self.rest = repeat(True, 64 + hash(key) % 127)
         if len(self.calls) < MAX_OPEN_CALLS:
             self.calls.append((self.depth, key, outputs, carried))
             self.depth = depth

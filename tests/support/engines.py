@@ -64,4 +64,6 @@ def agree(program, data=b""):
 def body_of(source, address):
     """The code of one block's function, without its comments."""
     text = source.split(f"def block_{address}(m):\n")[1].split("\n\n")[0]
-    return "\n".join(line for line in text.splitlines() if not line.strip().startswith("#"))
+    return "\n".join(
+        line for line in text.splitlines() if not line.strip().startswith("#")
+    )

@@ -20,7 +20,13 @@ class Generator:
         self.registers = random.sample(range(8), random.randint(2, 6))
         common = [self.arithmetic] * 3 + [self.branch, self.loop, self.call, self.saved]
         rare = [self.idiom, self.memory, self.wide, self.io, self.table, self.goto]
-        rare += [self.unbalanced, self.patch, self.hidden_patch, self.bounded, self.risky]
+        rare += [
+            self.unbalanced,
+            self.patch,
+            self.hidden_patch,
+            self.bounded,
+            self.risky,
+        ]
         self.kinds = common + 2 * random.sample(rare, random.randint(2, 6))
 
     def program(self):
@@ -87,14 +93,21 @@ class Generator:
 
     def bounded(self, depth):
         """Arithmetic whose range the compiler can know, right at the limits."""
-        a, t, skip, limit = self.register(), self.register(), self.label(), self.literal()
+        a, t, skip, limit = (
+            self.register(),
+            self.register(),
+            self.label(),
+            self.literal(),
+        )
         self.emit(*self.pick([
             [f"gt {t} {a} {limit}", f"jt {t} {skip}"],
             [f"gt {t} {limit} {a}", f"{self.pick(['jt', 'jf'])} {t} {skip}"],
             [f"and {a} {a} {limit}"],
             [f"and {a} {a} 255", f"jf {a} {skip}"],
         ]))  # fmt: skip
-        near = self.pick([32767 - limit, -limit, limit, 32767]) + self.pick([-1, 0, 0, 1])
+        near = self.pick([32767 - limit, -limit, limit, 32767]) + self.pick(
+            [-1, 0, 0, 1]
+        )
         name = self.pick(["add", "add", "gt", "eq", "and", "mod"])
         self.emit(f"{name} {t} {a} {near % 32768 or 1}", f"out {t}", f"{skip}:")
 
@@ -112,7 +125,9 @@ class Generator:
         top, out, cell, r = self.label(), self.label(), self.label(), self.register()
         times, style = self.random.randint(1, 4), self.random.randrange(4)
         self.data.append(f"{cell}: .word 21")
-        self.emit(f"wmem {cell} {times}", f"set {r} {times if style < 3 else 0}", f"{top}:")
+        self.emit(
+            f"wmem {cell} {times}", f"set {r} {times if style < 3 else 0}", f"{top}:"
+        )
         self.emit(*[f"push {r}"] * (style > 1))
         self.sequence(depth)
         if not self.random.randint(0, 3):  # leave early, perhaps to an outer loop
@@ -145,7 +160,7 @@ class Generator:
         self.emit(f"{end}:")
 
     def saved(self, depth):
-        registers = [self.register() for _ in range(self.pick([1, 2, 3, 18]))]
+        registers = [self.register() for _ in range(self.pick([1, 1, 2, 2, 3, 3, 42]))]
         self.emit(*(f"push {r}" for r in registers))
         self.sequence(depth)
         self.emit(*(f"pop {r}" for r in registers[:: self.pick([-1, -1, 1])]))
@@ -160,7 +175,10 @@ class Generator:
                 r = self.register()
                 self.emit(f"and {r} {self.value()} 1", f"add {r} {r} cells")
                 place = r
-            load, store = f"rmem {self.register()} {place}", f"wmem {place} {self.value()}"
+            load, store = (
+                f"rmem {self.register()} {place}",
+                f"wmem {place} {self.value()}",
+            )
             self.emit(self.pick([load, store]))
 
     def risky(self, depth):
@@ -178,7 +196,9 @@ class Generator:
         if offset == 0:
             value = self.pick([4, 5, 9, 10, 12, 13])
         elif offset == 1 or not self.random.randint(0, 3):
-            self.emit(f"rmem {(value := r)} {self.pick([register_word] * 9 + ['wides+3'])}")
+            self.emit(
+                f"rmem {(value := r)} {self.pick([register_word] * 9 + ['wides+3'])}"
+            )
         else:
             value = self.value()
         place = f"{site}+{offset}"
@@ -226,8 +246,16 @@ class Generator:
         """One routine, or two that call each other. Most are pure."""
         names = [self.label() for _ in range(self.pick([1, 1, 2]))]
         n, usual = self.register(), self.kinds
-        self.kinds = [self.arithmetic, self.arithmetic, self.branch, self.saved, self.idiom]
-        self.kinds += self.pick([[]] * 3 + [[self.memory], [self.io], [self.peek], usual])
+        self.kinds = [
+            self.arithmetic,
+            self.arithmetic,
+            self.branch,
+            self.saved,
+            self.idiom,
+        ]
+        self.kinds += self.pick(
+            [[]] * 3 + [[self.memory], [self.io], [self.peek], usual]
+        )
         for name in names:
             self.labels, base = [], self.label()
             self.emit(f"{name}: jf {n} {base}")

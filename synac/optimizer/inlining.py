@@ -1,0 +1,85 @@
+"""Choosing the routines that are copied into their callers."""
+
+from collections.abc import Container
+
+from synac.analysis.program import Block, Program
+from synac.ir.region import Region
+
+MAX_DEPTH = 7
+# The most instructions that an inlined routine may have, with all that it inlines.
+IN_LOOP = 80
+GUESSED = 24  # in a loop, as one of the likely targets of an indirect call
+ELSEWHERE = 12
+# A small routine that hands a callback to another is worth a copy of both: the callback
+# is then known, and is inlined into the loop that calls it.
+WITH_CALLBACK = 160
+SMALL_ROUTINE = 32
+
+Callbacks = frozenset[int]
+
+
+class Inliner:
+    def __init__(self, program: Program, recursive: Container[int]) -> None:
+        self.program = program
+        self.recursive = recursive
+        indirect = (block for block in program.blocks.values() if block.indirect)
+        self._callbacks = frozenset(c for block in indirect for c in block.callees)
+        self._copies: dict[tuple[int, int, Callbacks], Region | None] = {}
+
+    def size(self, region: Region) -> tuple[int, int]:
+        """In blocks, and in instructions."""
+        starts = [start for part in region.walk() for start in part.blocks]
+        return len(starts), self.program.length(starts)
+
+    def choose(self, block: Block, in_loop: bool) -> list[Region]:
+        """Smallest first: that is the order of the tests, and where overhead hurts."""
+        offered: Callbacks = frozenset()
+        if block.indirect:
+            limit = GUESSED if in_loop else 0
+        elif self._offers(block) and self._is_small(self.program.owner[block.start]):
+            limit, offered = WITH_CALLBACK, self._offers(block)
+        else:
+            limit = IN_LOOP if in_loop else ELSEWHERE
+        copies = filter(None, (self._copy(c, 1, offered) for c in block.callees))
+        return sorted((c for c in copies if self.size(c)[1] <= limit), key=self.size)
+
+    def _is_small(self, entry: int) -> bool:
+        blocks = self.program.routines[entry].blocks
+        return self.program.length(blocks[:SMALL_ROUTINE]) <= SMALL_ROUTINE
+
+    def _offers(self, block: Block) -> Callbacks:
+        passed = (
+            i.operands[-1] for i in block.instructions if i.name in ("set", "push")
+        )
+        return self._callbacks.intersection(passed)
+
+    def _copy(self, entry: int, depth: int, offered: Callbacks) -> Region | None:
+        """A routine as it would be inlined, or None if that would be of no use."""
+        key = entry, depth, offered
+        if key not in self._copies:
+            allowed = depth <= MAX_DEPTH and entry not in self.recursive
+            self._copies[key] = self._walk(*key) if allowed else None
+        return self._copies[key]
+
+    def _walk(self, entry: int, depth: int, offered: Callbacks) -> Region | None:
+        region, queue = Region(entry, {entry}), [entry]
+        size, returns = 0, False
+        for start in queue:
+            block = self.program.blocks[start]
+            size += len(block.instructions)
+            if size > WITH_CALLBACK:
+                return None
+            returns |= block.last.name == "ret"
+            if block.last.name == "call":
+                known = [c for c in block.callees if not block.indirect or c in offered]
+                if block.indirect and not known:
+                    return None
+                onward = self._offers(block) or offered
+                copies = [r for c in known if (r := self._copy(c, depth + 1, onward))]
+                if not copies:
+                    continue  # the call leaves the function, and the rest is not needed
+                region.inlined[start] = copies
+                size += sum(self.size(copy)[1] for copy in copies)
+            queue += sorted(set(block.successors) - region.blocks)
+            region.blocks.update(block.successors)
+        return region if returns and size <= WITH_CALLBACK else None
