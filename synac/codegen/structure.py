@@ -10,13 +10,14 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from synac.codegen.counting import Count, find_count
 from synac.codegen.names import name_variables
 from synac.codegen.python import Printer
 from synac.codegen.syntax import Code, If, Loop, Slot
 from synac.graphs import dominators, predecessors
 from synac.ir.function import Branch, Exit, Function, Jump, Node
 
-MAX_LOOPS = 16  # Python allows 20 nested loops and 100 levels of indentation
+MAX_LOOPS = 8  # each may become two; Python allows 20, and 100 levels of indentation
 MAX_INDENT = 40
 MAX_RECURSION = 150
 HOIST_AT = 4  # uses of a part of the machine that make a local worthwhile
@@ -37,6 +38,8 @@ class Goto:
 @dataclass
 class OpenLoop:
     header: Node
+    count: Count | None
+    before_step: Slot = field(default_factory=Slot)  # marks where a `for` would end
     breaks: list[Goto] = field(default_factory=list)
 
 
@@ -97,9 +100,12 @@ class Structurer:
     def _plain(self, node: Node) -> tuple[list[Code], list[Goto]]:
         printer = self.printer
         printer.in_loop = bool(self.open) and not isinstance(node.end, Exit)
-        code = [
-            line for statement in node.body for line in printer.statement(statement)
-        ]
+        code: list[Code] = []
+        for statement in node.body:
+            loop = self.open[-1] if self.open else None
+            if loop and loop.count and loop.count.step is statement:
+                code.append(loop.before_step)
+            code += printer.statement(statement)
         pending: list[Goto] = []
         if isinstance(node.end, Exit):
             code += printer.exit(node.end)
@@ -129,7 +135,8 @@ class Structurer:
         return code, [goto]
 
     def _loop(self, header: Node) -> tuple[list[Code], list[Goto]]:
-        self.open.append(loop := OpenLoop(header))
+        count = find_count(header, self.loops[header], self.printer.names)
+        self.open.append(loop := OpenLoop(header, count))
         body, pending = self._plain(header)
         self.open.pop()
         # What falls out of the body has come out of an inner loop.
@@ -139,6 +146,8 @@ class Structurer:
         elif leaving:
             test = self._test(pending, header, [])
             body.append(If(test.opposite, test.condition, ["break"]))
+        if count and not pending and loop.before_step in body:
+            body = _with_for(body, body.index(loop.before_step), count, header.address)
         code: list[Code] = [Loop(header.address, body)]
         return self._sequence(code, loop.breaks + leaving, self.after_loop[header])
 
@@ -166,6 +175,18 @@ class Structurer:
                 label += 100_000
             self.labels[node] = label
         return self.labels[node]
+
+
+def _with_for(body: list[Code], end: int, count: Count, address: int) -> list[Code]:
+    if _breaks(body[:end]):  # it would leave the `for` instead of the loop
+        return body
+    head = f"for {count.name} in range({count.name}, {count.stop}) or [{count.name}]"
+    return [Loop(address, body[:end], head), *body[end:]]
+
+
+def _breaks(code: list[Code]) -> bool:
+    tests = (line for line in code if isinstance(line, If))
+    return "break" in code or any(_breaks(test.then + test.otherwise) for test in tests)
 
 
 def _arrange(test: If, then_falls_out: bool, else_falls_out: bool) -> list[Code]:

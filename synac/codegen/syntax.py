@@ -21,6 +21,7 @@ class If:
 class Loop:
     address: int
     body: list[Code]
+    head: str = "while True"
     kind = "loop"
 
 
@@ -33,7 +34,7 @@ class Write:
     kind = "write"
 
 
-@dataclass
+@dataclass(eq=False)
 class Slot:
     """A line that may be filled in later. None is left by the time of rendering."""
 

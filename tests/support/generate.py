@@ -123,19 +123,22 @@ class Generator:
 
     def loop(self, depth):
         top, out, cell, r = self.label(), self.label(), self.label(), self.register()
-        times, style = self.random.randint(1, 4), self.random.randrange(4)
+        times, style = self.random.randint(1, 4), self.random.randrange(5)
         self.data.append(f"{cell}: .word 21")
-        self.emit(
-            f"wmem {cell} {times}", f"set {r} {times if style < 3 else 0}", f"{top}:"
-        )
+        limit = self.pick([times, 40, 1000, 32767, 0])  # of a loop that counts up
+        first = times if style < 3 else limit - times
+        self.emit(f"wmem {cell} {times}", f"set {r} {first}", f"{top}:")
         self.emit(*[f"push {r}"] * (style > 1))
         self.sequence(depth)
         if not self.random.randint(0, 3):  # leave early, perhaps to an outer loop
             self.emit(f"jf {self.register()} {self.pick([out, *self.labels[-6:]])}")
-        if style == 3:
+        if style >= 3:
             t = self.pick([f"r{n}" for n in self.registers if f"r{n}" != r])
-            test = self.pick([f"eq {t} {r} {times}", f"gt {t} {r} {times}"])
-            self.emit(f"pop {r}", f"add {r} {r} 1", test, f"jf {t} {top}", f"{out}:")
+            tests = [(f"eq {t} {r} {limit}", "jf"), (f"gt {t} {limit} {r}", "jt")]
+            test, jump = self.pick([*tests, (f"gt {t} {r} {limit - 1}", "jf")])
+            self.emit(
+                f"pop {r}", f"add {r} {r} 1", test, f"{jump} {t} {top}", f"{out}:"
+            )
             return
         self.emit(f"pop {r}" if style == 2 else f"rmem {r} {cell}", f"add {r} {r} -1")
         self.emit(f"wmem {cell} {r}", f"jt {r} {top}", f"{out}:")
