@@ -1,0 +1,114 @@
+"""What the benchmarks share: the baseline, and ways to race things against it."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import synac
+
+HERE = Path(__file__).parent
+SYNAC = [str(Path(sys.executable).with_name("synac"))]
+
+
+@dataclass
+class Ratio:
+    """Of two times in the same round: the median over the rounds, and the quartiles."""
+
+    median: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, over: list[float], under: list[float]) -> "Ratio":
+        ratios = [a / b for a, b in zip(over, under, strict=True)]
+        low, median, high = statistics.quantiles(ratios, method="inclusive")
+        return cls(median, low, high)
+
+    def __str__(self) -> str:
+        digits = 2 if self.median < 4 else 1
+        return f"{self.median:.{digits}f}x ({self.low:.{digits}f} to {self.high:.{digits}f})"
+
+
+@dataclass
+class Track:
+    """Where and how the races are run."""
+
+    python: str
+    yardstick: Path | None  # without one, the baseline is synac's own interpreter
+    rounds: int
+    folder: Path
+
+    def module(self, name: str, words: list[int], **options: bool) -> dict[str, Any]:
+        path = self.folder / f"{name}.py"
+        path.write_text(synac.transpile(words, **options), "utf-8")  # type: ignore[arg-type]
+        return {"module": str(path)}
+
+    def race(
+        self, words: list[int], data: str, contestants: dict[str, dict[str, Any]]
+    ) -> dict[str, list[float]]:
+        """Times in one fresh process, with the contestants taking turns."""
+        baseline = {"yardstick": str(self.yardstick)} if self.yardstick else {}
+        contestants = {"baseline": baseline, **contestants}
+        job = {
+            "words": words,
+            "input": data,
+            "rounds": self.rounds,
+            "contestants": contestants,
+        }
+        done = subprocess.run(
+            [self.python, "-B", str(HERE / "worker.py")],
+            input=json.dumps(job).encode(),
+            stdout=subprocess.PIPE,
+            check=True,
+        )
+        seconds: dict[str, list[float]] = json.loads(done.stdout)
+        return seconds
+
+    def race_processes(
+        self, commands: dict[str, list[str]], stdin: Path, expected: bytes
+    ) -> dict[str, list[float]]:
+        """Times of whole processes. A first round fills the caches and is not counted."""
+        environment = os.environ | {"SYNAC_CACHE": str(self.folder / "cache")}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        seconds: dict[str, list[float]] = {name: [] for name in commands}
+        for _ in range(self.rounds + 1):
+            for name, command in commands.items():
+                with stdin.open("rb") as file:
+                    began = time.perf_counter()
+                    output = subprocess.check_output(
+                        command, stdin=file, env=environment
+                    )
+                seconds[name].append(time.perf_counter() - began)
+                if output != expected:
+                    sys.exit(f"{name} gave the wrong output, so its time means nothing")
+        return {name: times[1:] for name, times in seconds.items()}
+
+
+def cost(command: list[str]) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a command."""
+    # A child's peak starts from its parent's size, so a small parent stands between.
+    go_between = (
+        "import resource, subprocess, sys\n"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)\n"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    began = time.perf_counter()
+    peak = int(
+        subprocess.check_output([sys.executable, "-S", "-c", go_between, *command])
+    )
+    return time.perf_counter() - began, peak / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+
+
+def table(header: list[str], rows: list[list[object]]) -> None:
+    """Markdown, ready for docs/performance.md."""
+    for row in [header, ["---"] * len(header), *rows]:
+        print(f"| {' | '.join(map(str, row))} |")
+    print(flush=True)

@@ -1,0 +1,39 @@
+"""The programs in programs/, each of which reads how many rounds of its work to do."""
+
+import statistics
+
+from measuring import HERE, Ratio, Track, table
+
+import synac
+
+# Enough for the baseline to take about 0.3 s on CPython.
+WORK = {
+    "sieve": 8,
+    "sort": 10,
+    "hanoi": 16,
+    "arithmetic": 16,
+    "dispatch": 12,
+    "compiled": 16,
+    "self_patching": 80,
+}
+
+
+def run_suite(track: Track, scale: int) -> dict[str, float]:
+    """Print the table, and return each program's ratio when optimized."""
+    rows: list[list[object]] = []
+    ratios: dict[str, list[Ratio]] = {}
+    for name, work in WORK.items():
+        words = synac.read_program(HERE / "programs" / f"{name}.asm")
+        contestants = {
+            "plain": track.module(f"{name}_plain", words, optimize=False),
+            "optimized": track.module(name, words),
+        }
+        seconds = track.race(words, f"{work * scale}\n", contestants)
+        ratios[name] = [Ratio.of(seconds["baseline"], seconds[c]) for c in contestants]
+        baseline = f"{1000 * statistics.median(seconds['baseline']):.0f} ms"
+        rows.append([name, baseline, *ratios[name]])
+    columns = zip(*ratios.values(), strict=True)
+    means = [statistics.geometric_mean(r.median for r in column) for column in columns]
+    rows.append(["geometric mean", "", *(f"{mean:.1f}x" for mean in means)])
+    table(["program", "baseline", "-O0", "optimized"], rows)
+    return {name: pair[1].median for name, pair in ratios.items()}
