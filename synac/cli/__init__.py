@@ -1,7 +1,6 @@
 """The `synac` command. Each subcommand is a module here, imported only when used."""
 
 import sys
-from importlib import import_module
 
 from synac.cli.arguments import parse
 from synac.errors import SourceError, SynacError
@@ -11,8 +10,9 @@ from synac.runtime.stdio import exit_status
 def main(arguments: list[str] | None = None) -> int:
     def job() -> int:
         options = parse(arguments)
+        command = __import__(f"synac.cli.{options.command}", fromlist=["main"])
         try:
-            status: int = import_module(f"synac.cli.{options.command}").main(options)
+            status: int = command.main(options)
         except SynacError as error:
             prefix = "" if isinstance(error, SourceError) else "synac: "
             print(f"{prefix}{error}", file=sys.stderr)

@@ -1,11 +1,21 @@
 """The command line's grammar and help."""
 
-import argparse
-from collections.abc import Callable
+from __future__ import annotations
+
+import sys
+from types import SimpleNamespace
 
 from synac import __version__
 from synac.numbers import parse_number
 from synac.runtime.machine import MAX_STACK
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from argparse import ArgumentParser
+    from collections.abc import Callable
+    from typing import Any, TypeAlias
+
+    Parser: TypeAlias = "ArgumentParser | Defaults"
 
 PROGRAM = "a binary, assembly (.asm), or a word list (.txt, .csv)"
 EXAMPLES = """\
@@ -18,7 +28,25 @@ exit status: 0 for success, 1 for a fault or a difference, 2 for bad usage or a 
 """
 
 
-def parse(arguments: list[str] | None) -> argparse.Namespace:
+class Defaults(SimpleNamespace):
+    """Stands in for a parser, and notes what each option is when it is not given."""
+
+    def add_argument(self, *names: str, **settings: Any) -> None:
+        name = settings.get("dest", names[-1].lstrip("-").replace("-", "_"))
+        setattr(
+            self, name, settings.get("default", False if "action" in settings else None)
+        )
+
+
+def parse(arguments: list[str] | None) -> Any:
+    match sys.argv[1:] if arguments is None else arguments:
+        # Setting argparse up takes as long as the game's first half takes to run.
+        case ["run", program] if not program.startswith("-"):
+            _run(options := Defaults(command="run"))
+            options.program = program
+            return options
+    import argparse
+
     parser = argparse.ArgumentParser(
         prog="synac",
         description="Compile Synacor programs to fast, standalone Python, and run them.",
@@ -33,7 +61,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
-def _compile(parser: argparse.ArgumentParser) -> None:
+def _compile(parser: Parser) -> None:
     parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
     _output(parser, "the module; by default PROGRAM with .py, and - is standard output")
     _level(parser)
@@ -42,7 +70,7 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     _flag(parser, "--check", "write nothing; exit 1 with a diff if the module is stale")
 
 
-def _run(parser: argparse.ArgumentParser) -> None:
+def _run(parser: Parser) -> None:
     _session(parser)
     _flag(parser, "--interpret", "use the interpreter instead of compiling")
     _level(parser)
@@ -51,7 +79,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     _flag(parser, "--stats", "afterwards, report time and what ran in the fallback")
 
 
-def _session(parser: argparse.ArgumentParser) -> None:
+def _session(parser: Parser) -> None:
     parser.add_argument(
         "program", metavar="PROGRAM", help=f"{PROGRAM}, or a generated module (.py)"
     )
@@ -68,19 +96,19 @@ def _session(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _asm(parser: argparse.ArgumentParser) -> None:
+def _asm(parser: Parser) -> None:
     parser.add_argument("source", metavar="SOURCE", help="assembly, or a word list")
     _output(parser, "the binary; by default SOURCE with .bin")
 
 
-def _disasm(parser: argparse.ArgumentParser) -> None:
+def _disasm(parser: Parser) -> None:
     parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
     _output(parser, "the listing; by default standard output")
     _preboot(parser)
     _symbols(parser)
 
 
-def _diff(parser: argparse.ArgumentParser) -> None:
+def _diff(parser: Parser) -> None:
     parser.add_argument("old", metavar="OLD", help=PROGRAM)
     parser.add_argument("new", metavar="NEW")
     _preboot(parser)
@@ -93,7 +121,7 @@ def _diff(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _cfg(parser: argparse.ArgumentParser) -> None:
+def _cfg(parser: Parser) -> None:
     parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
     parser.add_argument(
         "--routine",
@@ -107,7 +135,7 @@ def _cfg(parser: argparse.ArgumentParser) -> None:
     _symbols(parser)
 
 
-def _bench(parser: argparse.ArgumentParser) -> None:
+def _bench(parser: Parser) -> None:
     parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
     parser.add_argument("--input", metavar="FILE", help="the program's input")
     _flag(parser, "--raw", "pass the input byte for byte")
@@ -129,15 +157,15 @@ def _bench(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _flag(parser: argparse.ArgumentParser, name: str, text: str) -> None:
+def _flag(parser: Parser, name: str, text: str) -> None:
     parser.add_argument(name, action="store_true", help=text)
 
 
-def _output(parser: argparse.ArgumentParser, text: str) -> None:
+def _output(parser: Parser, text: str) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help=text)
 
 
-def _level(parser: argparse.ArgumentParser) -> None:
+def _level(parser: Parser) -> None:
     parser.add_argument(
         "-O",
         dest="level",
@@ -148,12 +176,12 @@ def _level(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _preboot(parser: argparse.ArgumentParser) -> None:
+def _preboot(parser: Parser) -> None:
     _flag(parser, "--preboot", "first run the program up to where it reads input")
 
 
 def _symbols(
-    parser: argparse.ArgumentParser,
+    parser: Parser,
     text: str = "names, comments and entry points (TOML)",
 ) -> None:
     parser.add_argument("--symbols", metavar="FILE", help=text)
@@ -162,7 +190,7 @@ def _symbols(
 def _positive(text: str) -> int:
     if number := parse_number(text):
         return number
-    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    raise _refusal(f"{text!r} is not a whole number above 0")
 
 
 def _seconds(text: str) -> float:
@@ -171,10 +199,16 @@ def _seconds(text: str) -> float:
             return float(text)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+    raise _refusal(f"{text!r} is not a number of seconds")
 
 
-COMMANDS: tuple[tuple[str, str, Callable[[argparse.ArgumentParser], None]], ...] = (
+def _refusal(message: str) -> Exception:
+    from argparse import ArgumentTypeError
+
+    return ArgumentTypeError(message)
+
+
+COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("compile", "compile a program to a Python module", _compile),
     ("run", "run a program or a generated module", _run),
     ("debug", "run a program under the debugger", _session),

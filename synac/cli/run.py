@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import sys
 import time
-from argparse import Namespace
 
 from synac.errors import SynacError
 from synac.files.modules import is_module, load_compiled, load_module
@@ -13,6 +12,10 @@ from synac.files.programs import ProgramFile
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen, exit_status, typed_input
 from synac.tools.console import Console
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from argparse import Namespace
 
 
 def main(options: Namespace) -> int:

@@ -49,6 +49,9 @@ class Printer:
                 return [f"{self.value(op('load', address))} = {self.value(value)}"]
             case Effect("set", (register, value)):
                 return [f"m.r{register} = {self.value(value)}"]
+            case Effect("restore", (address, *registers)):
+                targets = ", ".join(f"m.r{register}" for register in registers)
+                return [f"{targets} = m.pop({address}, {len(registers)})"]
             case Effect("push", (value,)):
                 return [f"{self._part('stack')}.append({self.value(value)})"]
             case Effect("put", (value,)):
@@ -92,9 +95,7 @@ class Printer:
             return [f"return m.{way_out.kind}({', '.join([target, *held])})"]
         code: list[Code] = []
         if len(way_out.pushes) > 3:
-            code.append(
-                f"{self._part('stack')}.extend(({self._values(way_out.pushes)}))"
-            )
+            code.append(f"{self._part('stack')} += {self._values(way_out.pushes)}")
         else:
             for value in way_out.pushes:
                 code += self.statement(Effect("push", (value,), 0))

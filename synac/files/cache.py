@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
 import marshal
 import os
 import sys
+import zlib
 from collections.abc import Callable
 from types import CodeType
 
@@ -28,49 +28,54 @@ def cache_folder() -> str:
 
 
 def cached_code(key: bytes, make: Callable[[], CodeType]) -> CodeType:
-    """`key` must hold everything, apart from synac itself, that the code depends on."""
-    name = hashlib.sha256(_installation() + key).hexdigest()
+    """`key` must hold everything, apart from synac itself, that the code depends on.
+
+    An entry is a checksum, the whole key, and the code. So its name can be a weak hash,
+    and a start need not wait for hashlib to load.
+    """
+    key = _installation() + len(key).to_bytes(8) + key
     folder = cache_folder()
-    path = os.path.join(folder, f"{name}.code")
+    path = os.path.join(folder, f"{zlib.crc32(key):08x}{zlib.adler32(key):08x}.code")
     try:
         data = read_bytes(path, 8 * MAX_TEXT) if os.path.isfile(path) else b""
-        if data[:32] == _seal(name, data[32:]):
-            code: CodeType = marshal.loads(data[32:])
+        if data.startswith(key, 4) and data[:4] == _checksum(data[4:]):
+            code: CodeType = marshal.loads(data[4 + len(key) :])
             return code
     except SynacError:
         pass
     code = make()
     try:
         os.makedirs(folder, mode=0o700, exist_ok=True)
-        payload = marshal.dumps(code)
-        write_file(path, _seal(name, payload) + payload)
+        entry = key + marshal.dumps(code)
+        write_file(path, _checksum(entry) + entry)
         _prune(folder)
     except (OSError, SynacError):
         pass
     return code
 
 
-def _seal(name: str, payload: bytes) -> bytes:
-    return hashlib.sha256(name.encode() + payload).digest()
+def _checksum(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(4)
 
 
 def _installation() -> bytes:
     """The versions, and the sources' dates too, since a checkout changes under one."""
     package = os.path.dirname(synac.__file__)
-    stamps = []
-    folders = [package, os.path.join(os.path.dirname(package), "templates")]
-    for folder in filter(os.path.isdir, folders):
-        for entry in os.scandir(folder):
-            if entry.name.endswith((".py", ".j2")):
-                stamps.append(entry.stat().st_mtime_ns)
-            elif entry.name != "__pycache__" and folder.startswith(package):
-                folders.append(entry.path)
-    return repr((synac.__version__, sys.version, sorted(stamps))).encode()
+    sources = [synac.__file__]
+    if not os.path.isdir(os.path.join(package, "templates")):  # as a wheel has them
+        for top in package, os.path.join(os.path.dirname(package), "templates"):
+            for folder, inner, names in os.walk(top):
+                inner[:] = set(inner) - {"__pycache__"}
+                sources += (os.path.join(folder, name) for name in names)
+    dates = sorted(
+        os.stat(path).st_mtime_ns for path in sources if os.path.exists(path)
+    )
+    return repr((synac.__version__, sys.version, dates)).encode()
 
 
 def _prune(folder: str) -> None:
     ours = [
-        e for e in os.scandir(folder) if len(e.name) == 69 and e.name.endswith(".code")
+        e for e in os.scandir(folder) if len(e.name) == 21 and e.name.endswith(".code")
     ]
     for entry in sorted(ours, key=lambda entry: entry.stat().st_mtime)[:-MAX_ENTRIES]:
         os.remove(entry.path)

@@ -56,7 +56,7 @@ class Let:
 @dataclass(slots=True)
 class Effect:
     """One of: store(address, value), push(value), put(byte), set(register, value),
-    count(instructions), remember(r0, ..., r7)."""
+    restore(address, *registers), count(instructions), remember(r0, ..., r7)."""
 
     name: str
     args: tuple[Expr, ...]
@@ -164,6 +164,7 @@ class Node:
 class Function:
     entry: Node  # no edge leads back to it
     code: Sequence[int]  # sorted: every word that any function depends on
+    hot: bool  # whether it is expected to run often
 
     def nodes(self) -> list[Node]:
         """The reachable nodes, in reverse postorder."""

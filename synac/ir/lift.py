@@ -55,7 +55,7 @@ class Lifter:
             node.body, node.end = builder.body, self._block(builder, frame, block)
         # A debugger may watch any word, so no write is taken to be harmless.
         code = range(MEMORY_SIZE) if self.mode.debug else self.program.code
-        return Function(Node(region.entry, [], start.body, first), code)
+        return Function(Node(region.entry, [], start.body, first), code, region.hot)
 
     def _builder(self, registers: Sequence[Expr], address: int) -> Builder:
         held = registers if self.mode.locals else [op("register", r) for r in range(8)]

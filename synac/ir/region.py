@@ -14,6 +14,7 @@ class Region:
     blocks: set[int]
     inlined: dict[int, list[Region]] = field(default_factory=dict)  # by calling block
     recursive: frozenset[int] = frozenset()  # routines whose calls stay inside
+    hot: bool = False
 
     def walk(self) -> Iterator[Region]:
         yield self

@@ -9,6 +9,7 @@ from synac.optimizer.fold import fold_constants
 from synac.optimizer.fuse import fuse_comparisons
 from synac.optimizer.masks import merge_masks
 from synac.optimizer.ranges import narrow_ranges
+from synac.optimizer.restore import group_restores
 from synac.optimizer.reuse import reuse_values
 from synac.optimizer.sink import sink_values
 from synac.optimizer.stack import hold_pushes
@@ -39,4 +40,5 @@ PASSES: tuple[Pass, ...] = (
     sink_values,
     merge_masks,
     write_back_early,
+    group_restores,
 )

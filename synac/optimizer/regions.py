@@ -90,7 +90,7 @@ class Planner:
         self, root: int, body: set[int], recursive: frozenset[int] = frozenset()
     ) -> Region:
         """All of the body that can be reached from inside, and what follows only it."""
-        region = Region(root, {root}, recursive=recursive)
+        region = Region(root, {root}, recursive=recursive, hot=True)
         room = [
             MAX_BLOCKS - len(body | {root}),
             MAX_INSTRUCTIONS - self.program.length(body | {root}),

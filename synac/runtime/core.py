@@ -86,6 +86,15 @@ class Core:
 
     halt = wait = fallback  # only the interpreter stops the machine
 
+    def pop(self, address: int, count: int) -> list[int]:
+        """What a run of `pop` instructions at this address gives."""
+        stack = self.stack
+        if len(stack) < count:
+            self.fault(address + 2 * len(stack))
+        words = stack[: -count - 1 : -1]
+        del stack[-count:]
+        return words
+
     def operand(self, address: int, word: int, *registers: int) -> int:
         """The value of an operand that has been patched to something not a literal."""
         return registers[word - R0] if word < R0 + 8 else self.fault(address)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import _thread
 import codecs
+import gc
 import sys
 
 from synac.runtime.fault import Fault
@@ -120,6 +121,9 @@ def exit_status(name: str, job: Callable[[], int], fault: type[Fault] = Fault) -
     except MemoryError:
         print(f"{name}: out of memory", file=sys.stderr)
         return 2
+    finally:
+        if hasattr(gc, "freeze"):  # the process is ending: spare it a last collection
+            gc.freeze()
 
 
 def main(machine: BaseMachine) -> int:
