@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +32,8 @@ class Ratio:
 
     def __str__(self) -> str:
         digits = 2 if self.median < 4 else 1
-        return f"{self.median:.{digits}f}x ({self.low:.{digits}f} to {self.high:.{digits}f})"
+        median, low, high = (f"{value:.{digits}f}" for value in astuple(self))
+        return f"{median}x ({low} to {high})"
 
 
 @dataclass
@@ -73,7 +74,7 @@ class Track:
     def race_processes(
         self, commands: dict[str, list[str]], stdin: Path, expected: bytes
     ) -> dict[str, list[float]]:
-        """Times of whole processes. A first round fills the caches and is not counted."""
+        """Times of whole processes. An uncounted first round fills the caches."""
         environment = os.environ | {"SYNAC_CACHE": str(self.folder / "cache")}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         seconds: dict[str, list[float]] = {name: [] for name in commands}

@@ -8,7 +8,8 @@ Lines = Iterator[str]
 def huge_block(words: int) -> Lines:
     for n in range(words // 19):
         a, b = f"r{n % 7}", f"r{(n + 3) % 7}"
-        yield f"add {a} {b} {n}\npush {a}\nmult {b} {a} 31\nand r7 {b} 7\nwmem 32767 r7\npop {b}"
+        yield f"add {a} {b} {n}\npush {a}\nmult {b} {a} 31"
+        yield f"and r7 {b} 7\nwmem 32767 r7\npop {b}"
 
 
 def tiny_blocks(words: int) -> Lines:

@@ -73,7 +73,7 @@ def build(
         yield layout.runtime()
         yield layout.data()
 
-    # Black takes a part at a time, which keeps its memory flat however large the program.
+    # Black takes a part at a time, which keeps its memory flat for any program.
     source = []
     for part in parts():
         source.append(formatted(part) if format else part)

@@ -1,4 +1,4 @@
-"""The state that a program is compiled from: its first word, or where it first reads."""
+"""The state that a program is compiled from: as loaded, or where it first reads."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def start_of(words: Sequence[int], preboot: bool) -> Start:
 
 
 def boot(words: Sequence[int]) -> Start:
-    """Run until the program reads input, or is about to halt or fault, within limits."""
+    """Run until the program reads input, is about to stop, or passes a limit."""
     core = Core(padded(words), CodeMap({}), MAX_STACK)
     output = bytearray()
     core.put = output.append

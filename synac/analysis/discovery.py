@@ -32,6 +32,7 @@ class Discovery:
         self.guesses: dict[int, set[int]] = defaultdict(set)  # indirect targets
         self.written: frozenset[int] = frozenset()
         self._covered: set[int] = set()  # every word of every instruction
+        self._unsolved: list[int] = []  # indirect jumps that may have more targets
         self._fallen_into: set[int] = set()
         self._variables: set[int] = set()  # words read or written by literal address
 
@@ -80,6 +81,11 @@ class Discovery:
             for i in self.instructions.values():
                 if i.target is not None and i.next - 1 in self.written:
                     pointers.targets[i.address] = frozenset({(Kind.CELL, i.next - 1)})
+            self._unsolved = [
+                site
+                for site, facts in pointers.targets.items()
+                if any(kind not in (Kind.NUMBER, Kind.CELL) for kind, _ in facts)
+            ]
             news = False
             for site, facts in pointers.targets.items():
                 for target in self._destinations(site, facts, pointers.stored):
@@ -105,7 +111,7 @@ class Discovery:
         return list(filter(self._is_plausible, found))
 
     def _table(self, base: int) -> Iterator[int]:
-        """The addresses in a jump table, which may have gaps or start with its length."""
+        """The addresses in a jump table, which may have gaps or a length first."""
         for address in range(base, min(base + MAX_TABLE, self.size)):
             word = self.memory[address]
             if address in self._covered:
@@ -136,7 +142,7 @@ class Discovery:
                 yield address
 
     def _split_at_labels(self, certain: set[int]) -> None:
-        """A literal that points into swept code may be a return address or a callback."""
+        """A literal that points into swept code may be where a jump will land."""
         for instruction in self.instructions.values():
             if instruction.name in ("set", "push", "wmem"):
                 label = instruction.operands[-1]
@@ -148,9 +154,9 @@ class Discovery:
         reached = {i.target for i in self.instructions.values()}
         orphans = set(swept).difference(reached, *self.guesses.values())
         if len(orphans) <= MAX_BLIND_GUESSES:
-            for i in self.instructions.values():
-                if i.jumps and i.target is None and not self.guesses[i.address]:
-                    self.guesses[i.address] = orphans
+            pointed_to = orphans.intersection(self.memory)
+            for site in self._unsolved:
+                self.guesses[site] |= pointed_to if self.guesses[site] else orphans
 
     def _is_plausible(self, address: int) -> bool:
         if address in self.instructions:

@@ -1,4 +1,4 @@
-"""From source to words: one pass places everything, and a second fills in the values."""
+"""From source to words: one pass places everything, and a second fills in values."""
 
 import os
 from itertools import count

@@ -12,7 +12,7 @@ from synac.numbers import parse_register
 from synac.runtime.opcodes import operand_text
 from synac.symbols import Symbols
 
-COMMENT_COLUMN = 44
+CODE_WIDTH = 40
 WORDS_PER_LINE = 8
 # Over words as characters: text, or enough zeros to be worth one line.
 STRETCH = re.compile(r"(?P<text>[\n -~]{4,})|\0{8,}")
@@ -41,11 +41,11 @@ class Disassembler:
             end = run[-1].next if run else self._end_of_data(address)
             rows = listing(run, self._show) if run else self._data(address, end)
             for start, text in rows:
-                yield f"{'    ' + text:<{COMMENT_COLUMN}} ; {start}{self._remarks(start)}"
+                yield f"    {text:<{CODE_WIDTH}} ; {start}{self._remarks(start)}"
             address = end
 
     def _choose_instructions(self) -> dict[int, Instruction]:
-        """Of instructions that overlap, the first. One that the image cuts off is data."""
+        """Of instructions that overlap, the first. One that is cut off is data."""
         chosen, free = {}, 0
         for address, instruction in self.program.instructions.items():
             if address >= free and instruction.next <= self.size:
@@ -62,7 +62,7 @@ class Disassembler:
         taken: set[str] = set()
         for address, given in sorted(self.symbols.names.items()):
             name = identifier(given)
-            # Without a suffix it has to be unique, and like no register or label of ours.
+            # It has to be unique, and unlike any register or any label of ours.
             while not re.match("[A-Za-z]", name):
                 name = f"at_{name}"
             clashes = (

@@ -29,7 +29,7 @@ exit status: 0 for success, 1 for a fault or a difference, 2 for bad usage or a 
 
 
 class Defaults(SimpleNamespace):
-    """Stands in for a parser, and notes what each option is when it is not given."""
+    """Stands in for a parser, and notes each option's default."""
 
     def add_argument(self, *names: str, **settings: Any) -> None:
         name = settings.get("dest", names[-1].lstrip("-").replace("-", "_"))

@@ -19,7 +19,7 @@ def main(options: Namespace) -> int:
 
 
 def _assemble(path: str) -> tuple[list[int], list[str]]:
-    """Source may have any name here. No assembly starts with a number, as a list does."""
+    """Source may have any name here. Unlike a list, it never starts with a number."""
     if path.lower().endswith((".txt", ".csv")):
         try:
             return read_word_list(path), [path]

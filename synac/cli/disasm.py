@@ -18,7 +18,8 @@ def main(options: Namespace) -> int:
     if options.preboot:
         text = (
             f"; Memory after the preboot, which stopped at {start.pc}.\n"
-            f"; Registers: {list(start.registers)}\n; Stack: {list(start.stack)}\n\n{text}"
+            f"; Registers: {list(start.registers)}\n"
+            f"; Stack: {list(start.stack)}\n\n{text}"
         )
     write_file(output, text.encode())
     return 0

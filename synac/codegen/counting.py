@@ -6,7 +6,7 @@
         if r1 == 500: break                  r1 = add(r1, 1)
                                              if r1 == 500: break
 
-The `for` leaves out only tests that are certain to go round again. The last one is still
+The `for` leaves out only tests that are certain to go round again. The last is still
 made, so a counter that starts beyond its limit, or is wide, behaves as it did.
 """
 

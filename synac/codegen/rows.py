@@ -1,6 +1,6 @@
 """Memory as addressed rows of hexadecimal words, with its text spelled out above them.
 
-Rows and lines of text are tied to addresses, so a changed word changes nothing far away.
+Rows and lines of text are tied to addresses, so a change has no effect far away.
 """
 
 import re

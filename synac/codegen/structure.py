@@ -1,8 +1,8 @@
 """Turning a graph into nested `while` and `if` statements.
 
-A node with one way in is written where its edge is. A node where paths merge follows the
-code of its immediate dominator, and edges reach it by falling out of that code. When
-several destinations are pending at once, the edges name theirs in a variable, `goto`.
+A node with one way in is written where its edge is. A node where paths merge follows
+the code of its immediate dominator, and edges reach it by falling out of that code.
+When several destinations are pending at once, the edges name theirs in `goto`.
 """
 
 from __future__ import annotations

@@ -21,7 +21,7 @@ MARKS = (
 
 
 def read_head(path: str, limit: int) -> bytes:
-    """Up to one byte more than the limit, so that even an endless file is no trouble."""
+    """Up to one byte more than the limit, so that an endless file is no trouble."""
     try:
         with open(path, "rb") as file:
             return file.read(limit + 1)

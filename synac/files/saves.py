@@ -78,7 +78,7 @@ def _read(path: str) -> State:
     version = state.pop("version", None)
     if type(version) is int and version > VERSION:
         raise SynacError(
-            f"{path} comes from a newer synac (save version {version}); upgrade to open it"
+            f"{path} comes from a newer synac (save version {version}); upgrade"
         )
     if state.pop("checksum", None) != _checksum(state):
         raise SynacError(f"{path} is damaged: its checksum does not match")

@@ -62,7 +62,7 @@ OPPOSITE = {"eq": "ne", "ne": "eq", "gt": "le", "le": "gt"}
 #   pop(address)         faults at that instruction if the stack is empty; pop() cannot
 #   read()               the next byte of input
 #   operand(address, word, r0, ..., r7)    the register that a patched operand names
-#   recall(key, outputs, carried)          looks up a call; each argument is a tuple(...)
+#   recall(key, outputs, carried)          looks up a call; each is a tuple(...)
 EFFECTS = frozenset({"pop", "read", "operand", "recall"})
 
 

@@ -35,7 +35,7 @@ def join_nodes(function: Function) -> None:
 
 
 def drop_constant_parameters(function: Function) -> None:
-    """Assume that a loop keeps each value that enters it, until a back edge disagrees."""
+    """Assume that a loop keeps each value it is given, until a back edge disagrees."""
     incoming = function.incoming()
     varying: set[Var] = set()
     while True:

@@ -68,7 +68,7 @@ class BaseMachine:
         self.memory[:] = words
 
     def run(self, data: bytes = b"") -> bytes:
-        """Give the program input, run until it halts or needs more, return its output."""
+        """Give the program input, and return its output once it halts or needs more."""
         output = bytearray()
         try:
             self._run(data, output.append, output.extend)

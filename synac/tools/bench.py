@@ -55,7 +55,7 @@ def engines(words: list[int], preboot: bool) -> list[Engine]:
 
 
 def measure(contestants: list[Engine], data: bytes, runs: int, limit: float) -> None:
-    """The engines take turns, so that a change in the machine's load hits them all."""
+    """The engines take turns, so that a change in load hits them all."""
     with Progress("measuring", delay=0.2) as progress:
         for turn in range(runs * len(contestants)):
             progress(turn, runs * len(contestants))

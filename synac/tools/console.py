@@ -72,8 +72,8 @@ class Console:
         self.at_terminal = False
         self.seconds = 0.0  # spent running the program
         self.fault: Fault | None = None
-        self.history: deque[tuple[str, BaseMachine]] = deque(maxlen=UNDO_DEPTH)
-        self._open_line = bytearray()  # what the program printed after its last newline
+        self.history: deque[tuple[str, BaseMachine, bytes]] = deque(maxlen=UNDO_DEPTH)
+        self._open_line = b""  # what the program printed after its last newline
 
     def play(
         self, script: list[tuple[str, str]], echo: bool, piped: Iterator[bytes] | None
@@ -106,11 +106,11 @@ class Console:
 
     def obey(self, line: str, place: str | None = None) -> None:
         """A mistake ends a script, but at the terminal it only gets a reply."""
+        before = line, self.machine.copy(), self._open_line
         if not is_command(line):
-            self.history.append((line, self.machine.copy()))
+            self.history.append(before)
             self._run(line_bytes(line.removeprefix("!")))
             return
-        before = self.machine.copy()
         try:
             reply, changed = self.command(line)
         except SynacError as error:
@@ -119,7 +119,7 @@ class Console:
             reply, changed = str(error), False
         say(reply)
         if changed:
-            self.history.append((line, before))
+            self.history.append(before)
             self._run()
 
     def command(self, line: str) -> tuple[str, bool]:
@@ -173,7 +173,7 @@ class Console:
     def _undo(self) -> str:
         if not self.history:
             raise SynacError("there is nothing to undo")
-        line, self.machine = self.history.pop()
+        line, self.machine, self._open_line = self.history.pop()
         self.fault = None
         return f"Took back {line!r}."
 
@@ -217,7 +217,7 @@ class Console:
 
     def _run_watching(self, data: bytes) -> None:
         if data:
-            self._open_line.clear()
+            self._open_line = b""
 
         def write(text: bytes) -> None:
             self.screen.file.write(text)

@@ -1,4 +1,4 @@
-"""Random programs with enough structure to run for a while and to tempt the optimizer."""
+"""Random programs with enough structure to run a while and tempt the optimizer."""
 
 from itertools import count
 
@@ -83,7 +83,8 @@ class Generator:
         a, b, t, u = self.register(), self.value(), self.register(), self.register()
         self.emit(*self.pick([
             [f"and {t} {a} {b}", f"not {t} {t}", f"or {a} {a} {b}", f"and {a} {a} {t}"],
-            [f"not {t} {b}", f"and {t} {t} {a}", f"not {u} {a}", f"and {u} {u} {b}", f"or {a} {t} {u}"],
+            [f"not {t} {b}", f"and {t} {t} {a}", f"not {u} {a}",
+             f"and {u} {u} {b}", f"or {a} {t} {u}"],
             [f"mult {t} {b} 32767", f"add {a} {a} {t}"],
             [f"not {t} {b}", f"add {t} {t} 1", f"add {a} {t} {a}"],
             [f"add {t} {a} {self.literal()}", f"add {t} {t} {self.literal()}"],
@@ -240,7 +241,7 @@ class Generator:
         self.emit(*self.pick([["ret"]] * 6 + [
             [f"pop {r}", f"push {self.value()}", f"push {r}", "ret"],
             [f"pop {r}", f"out {r}", f"jmp {r}"],
-            [f"pop {r}", f"push {name}_back", "ret", f"{name}_back: push {r}", "ret"],
+            [f"pop {r}", f"push {name}_", "ret", f"{name}_: push {r}", "ret"],
         ]))  # fmt: skip
         self.callable.append((name, None))
         self.labels = []

@@ -1,4 +1,4 @@
-"""The machine of docs/machine.md, written as plainly as possible and sharing no code."""
+"""The machine of docs/machine.md, written plainly and sharing no code with synac."""
 
 SIZES = [0, 2, 1, 1, 3, 3, 1, 2, 2, 3, 3, 3, 3, 3, 2, 2, 2, 1, 0, 1, 1, 0]
 WRITERS = {1, 3, 4, 5, 9, 10, 11, 12, 13, 14, 15, 20}

@@ -57,7 +57,7 @@ count                              show how many instructions have run
 trace FILE, trace off              write each instruction that runs to a file
 save FILE, load FILE               save the game, or go on from a save
 quit                           q   leave
-An ADDRESS is a number, a name, or a name+offset. Enter repeats a command that runs."""
+An ADDRESS is a number, a name, or a name+offset. Enter repeats s, n, f and c."""
 
 
 class Commands:
@@ -234,9 +234,7 @@ class Commands:
 
     def do_set(self, text: str) -> str:
         words = text.replace("=", " ").split()
-        if words and (
-            words[0][0] in "[*" or words[0][0].isdigit() or words[0] in self.labels()
-        ):
+        if words and not re.fullmatch(r"(?i)\$?(pc|r\d+|reg\d+),?|\$\d,?", words[0]):
             return self.do_poke(" ".join([words[0].strip("[]*"), *words[1:]]))
         return inspection.assign(self.machine, words, self.labels)
 

@@ -147,7 +147,7 @@ class Engine:
         self.run(set(), lambda: False)
 
     def run(self, stops: set[int], arrived: Callable[[], bool]) -> None:
-        """Run until Stop, or until `arrived`, which can be so only at one of `stops`."""
+        """Run until Stop, or until `arrived`, which can be so only at `stops`."""
         aside = self._set_aside(stops, set())
         while not arrived():
             self.check()

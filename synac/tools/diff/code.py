@@ -102,7 +102,15 @@ def pair_routines(old: list[Body], new: list[Body]) -> dict[Body, Body]:
     return pairs
 
 
-def pair_lines(old: Body, new: Body) -> Iterator[tuple[Line, Line]]:
+def pair_lines(old: Body, new: Body) -> list[tuple[Line, Line]]:
+    """A moved address can equal another by chance, so shape alone gets its turn too."""
+    by_shape = [
+        (old.lines[i], new.lines[j]) for i, j in matches(old.shapes, new.shapes)
+    ]
+    return max(list(_by_content(old, new)), by_shape, key=len)
+
+
+def _by_content(old: Body, new: Body) -> Iterator[tuple[Line, Line]]:
     """Equal lines first, and between those, lines of the same shape."""
     for tag, i1, i2, j1, j2 in _matcher(old.contents, new.contents).get_opcodes():
         if tag == "equal":

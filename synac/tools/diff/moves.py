@@ -93,7 +93,7 @@ class Moves:
                 if address + k not in pairs and after[run] + k not in taken:
                     pairs[address + k] = after[run] + k
                     taken.add(after[run] + k)
-        # Unrelated data agrees now and then. Trust a distance that more than that moved.
+        # Unrelated data agrees now and then, so a distance needs more to support it.
         support = Counter(b - a for a, b in pairs.items())
         support.update({b - a: MIN_SUPPORT for a, b in self.code.items()})
         return {a: b for a, b in pairs.items() if support[b - a] >= MIN_SUPPORT}

@@ -53,9 +53,9 @@ class Report:
             yield from hunks
         yield from self._data()
         yield (
-            f"Routines: {tally['unchanged']} unchanged ({tally['moved']} of them moved), "
-            f"{tally['changed']} changed, {tally['added']} added, {tally['removed']} removed."
-        )
+            "Routines: {unchanged} unchanged ({moved} of them moved), "
+            "{changed} changed, {added} added, {removed} removed."
+        ).format_map(tally)
 
     def moved_entries(self, entries: frozenset[int]) -> Symbols:
         """Entry points of the old program, at their likely addresses in the new."""

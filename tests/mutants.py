@@ -1,0 +1,59 @@
+"""Show that the tests can fail: break each safety condition in turn, and run them.
+
+    python tests/mutants.py [WORD]     only the mutants whose name holds WORD
+
+Each mutant is made in a copy of the checkout. The status is 1 if any survives.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+TESTS = ["optimizer", "memoization", "opcodes", "library", "scale", "differential"]
+
+
+def read_mutants():
+    """From mutants.txt: a name and a file, the text to find, and its replacement."""
+    for paragraph in (ROOT / "tests" / "mutants.txt").read_text().strip().split("\n\n"):
+        title, old, new = paragraph.split("\n")
+        name, path = re.fullmatch(r"(.+) \((\S+)\)", title).groups()
+        yield name, Path("synac", path), old[2:], new[2:]
+
+
+def killer(path, old, new):
+    """The first test that fails, or None."""
+    with tempfile.TemporaryDirectory() as folder:
+        for part in "synac", "templates", "tests", "examples", "benchmarks":
+            shutil.copytree(ROOT / part, Path(folder, part))
+        shutil.copy(ROOT / "pyproject.toml", folder)
+        Path(folder, path).write_text((ROOT / path).read_text().replace(old, new))
+        files = [f"tests/test_{name}.py" for name in TESTS]
+        done = subprocess.run(
+            [sys.executable, "-m", "pytest", "-xq", "--tb=no", *files],
+            cwd=folder,
+            env=os.environ | {"SYNAC_HUNG": "60"},
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+    failure = re.search(r"^FAILED \S+::(\w+)", done.stdout, re.MULTILINE)
+    return failure and failure[1]
+
+
+def main():
+    survivors = 0
+    for name, *change in read_mutants():
+        if "".join(sys.argv[1:]) in name:
+            test = killer(*change)
+            survivors += test is None
+            print(f"{name}: {test or 'SURVIVED'}", flush=True)
+    return int(survivors > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,65 @@
+import sys
+
+import pytest
+from support.commands import run
+from support.engines import EXAMPLES, ROOT, start
+
+import synac
+
+HELLO = b"++++++++[>++++[>++>+++>+++>+<<<<-]>+>+>->>+[<]<-]>>.>---.+++++++..+++.!"
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "printed"),
+    [
+        ("hello", b"", b"Hello, world!\n"),
+        (
+            "ackermann",
+            b"2 3\n3 3\n0 32766\n0 32767\n0 1003\n",
+            b"9\n61\n32767\n0\n1004\n",
+        ),
+        ("self_modifying", b"", b"1 1 2 3 5 8 13 21 34 55 \n13\n42\n"),
+        ("packed", b"hi\n", b"Unpacked. Say something: hi\n"),
+        ("brainfuck", HELLO, b"Hello"),
+        ("brainfuck", b"cat ,[.,]!abc\0", b"abc"),
+        ("brainfuck", b"<-.!", b"\xff"),
+        ("brainfuck", b"[[]!", b"The brackets do not match.\n"),
+    ],
+)
+def test_example(engine, name, typed, printed):
+    assert (
+        start(synac.read_program(EXAMPLES / f"{name}.asm"), engine).run(typed)
+        == printed
+    )
+
+
+def test_the_adventure_can_be_won(engine):
+    machine = start(synac.read_program(EXAMPLES / "adventure.asm"), engine)
+    assert "== Jetty ==" in machine.run().decode()
+    assert "nothing here" in machine.send("x" * 99)
+    for line in "NORTH", "east", "down", "take oil", "up", "west", "north", "up":
+        machine.send(line)
+    assert machine.send("light lamp").endswith("You win!\n")
+    assert machine.halted
+
+
+def test_the_search_maps_the_adventure():
+    edges = run([sys.executable, EXAMPLES / "map_adventure.py"]).out.splitlines()
+    assert len(edges) == 11
+    assert {"Jetty --south--> (the end)", "Hall --up--> Lantern Room"} < set(edges)
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("sieve", b"1862"),
+        ("compiled", b"2822"),
+        ("hanoi", b"2737"),
+        *((name, None) for name in ("sort", "arithmetic", "dispatch", "self_patching")),
+    ],
+)
+def test_benchmark_program(name, printed):
+    words = synac.read_program(ROOT / "benchmarks" / "programs" / f"{name}.asm")
+    outputs = {start(words, e).run(b"1\n") for e in ("interpreter", "O0", "optimized")}
+    assert len(outputs) == 1
+    assert printed is None or outputs == {printed}

@@ -1,0 +1,144 @@
+"""Generated modules as source that people review."""
+
+import ast
+import os
+import sys
+from collections import Counter
+
+import black
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.commands import run, write_binary
+from support.commands import synac as command
+from support.engines import EXAMPLES, FIXTURES, OPTIONS, assemble, load
+
+import synac
+from synac.symbols import Symbols
+
+ADVENTURE = EXAMPLES / "adventure.asm"
+NASTY = [
+    '"""\nraise SystemExit #',
+    "\\",
+    "{{ 7*7 }}{%",
+    "fmt: off",
+    "a\rb\x0c\u2028",
+    "\0",
+]
+
+
+@pytest.mark.parametrize("engine", OPTIONS)
+@pytest.mark.parametrize("name", ["adventure", "ackermann", "hello"])
+def test_black_leaves_a_module_alone(name, engine):
+    source = synac.transpile(
+        synac.read_program(EXAMPLES / f"{name}.asm"), **OPTIONS[engine]
+    )
+    assert black.format_str(source, mode=black.Mode()) == source
+
+
+def test_a_module_is_python_3_9_whose_names_do_not_collide():
+    words = synac.read_program(EXAMPLES / "ackermann.asm")
+    tree = ast.parse(synac.transpile(words, preboot=True), feature_version=(3, 9))
+    names = Counter(node.name for node in tree.body if hasattr(node, "name"))
+    for node in tree.body:
+        for target in getattr(node, "targets", []):
+            names.update(n.id for n in ast.walk(target) if isinstance(n, ast.Name))
+    assert max(names.values()) == 1
+
+
+def test_the_layout():
+    source = command("compile", ADVENTURE, "-o", "-").out
+    assert source.index("def block_0_main(m):") < source.index("class Core")
+    assert source.index("class Core") < source.index("MEMORY = {")
+    assert "(go), called by 0 (main)" in source
+    assert 'm.write(b"You cannot go that way.\\n")' in source
+    assert "# Inlines routine" in source
+    assert any("# Text:" in line and "paraffin" in line for line in source.splitlines())
+    assert (
+        "# Memoizes routine"
+        in command("compile", EXAMPLES / "ackermann.asm", "-o", "-").out
+    )
+
+
+def test_the_bytes_depend_on_no_hash_seed_path_or_locale(here):
+    words = synac.read_program(ADVENTURE)
+    outputs = set()
+    for seed in "1", "2":
+        binary = write_binary(here / f'it\'s "{seed}"\n{{.bin', words)
+        environment = os.environ | {"PYTHONHASHSEED": seed, "LC_ALL": "C" * int(seed)}
+        outputs.add(command("compile", binary, "-o", "-", env=environment).out)
+    assert outputs == {synac.transpile(words)}
+
+
+def check_symbols(name, comment):
+    words = assemble("a: call f\njmp a\nf: noop\nin r0\nout r0\nret")
+    symbols = Symbols({name: 4}, {0: comment, 4: comment, 7: comment})
+    source = synac.transpile(words, format=False, symbols=symbols)
+    tree, plain = ast.parse(source.encode()), ast.parse(
+        synac.transpile(words, format=False)
+    )
+    for node in tree.body:
+        if getattr(node, "name", "").startswith("block_4_"):
+            node.name = "block_4"
+    assert ast.dump(tree) == ast.dump(plain)
+
+
+@pytest.mark.parametrize("text", NASTY)
+def test_nasty_symbols_stay_text(text):
+    check_symbols(text, text)
+    source = synac.transpile([21], symbols=Symbols({text: 0}, {0: text}))
+    assert black.format_str(source, mode=black.Mode()) == source
+
+
+@settings(max_examples=settings().max_examples // 10)
+@given(st.text(), st.text())
+def test_any_symbols_stay_text(name, comment):
+    check_symbols(name, comment)
+
+
+def test_a_program_s_own_strings_stay_text():
+    text = "".join(NASTY).encode() + bytes(range(256))
+    words = [word for byte in text for word in (19, byte)] + [0, *text]
+    for options in OPTIONS.values():
+        assert load(synac.transpile(words, **options))["Machine"]().run() == text
+
+
+def test_check(here):
+    write_binary(here / "p.bin", [19, 65])
+    assert "does not exist" in command("compile", "p.bin", "--check", status=1).err
+    assert not (here / "p.py").exists()
+    command("compile", "p.bin")
+    assert command("compile", "p.bin", "-o", "p.py", "--check").out == ""
+    stored = (here / "p.py").read_bytes()
+    write_binary(here / "p.bin", [19, 66])
+    done = command("compile", "p.bin", "--check", status=1)
+    assert '-    m.write(b"A")\n+    m.write(b"B")' in done.out
+    assert (here / "p.py").read_bytes() == stored
+
+
+def test_a_symbol_file_names_comments_and_adds_entries(here):
+    write_binary(here / "p.bin", [19, 65, 19, 66])
+    (here / "s.toml").write_text(
+        'entries = ["second"]\n[names]\n0x2 = "second"\n[comments]\n2 = "Grüße"\n',
+        "utf-8",
+    )
+    source = command(
+        "compile", "p.bin", "--symbols", "s.toml", "-o", "-"
+    ).stdout.decode()
+    assert "# Grüße\n@block(2, (2, 4))\ndef block_2_second(m):" in source
+
+
+def test_a_module_of_format_1_still_runs_everywhere(here):
+    module = FIXTURES / "ackermann_format_1.py"
+    assert run([sys.executable, module], b"2 3").out == "9\n"
+    (here / "s").write_text("2 3\n!regs\n!undo\n!poke 9000 1\n!save a.save\n3 3\n")
+    for options in [], ["--interpret"]:
+        assert (
+            command("run", module, "--script", "s", "--stats", *options).out
+            == "9\n61\n"
+        )
+    assert (
+        command("run", EXAMPLES / "ackermann.asm", "--load", "a.save", stdin=b"1 1").out
+        == "3\n"
+    )
+    assert "\n9\n" in command("debug", module, stdin=b"input 2 3\nc\n").out
