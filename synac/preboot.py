@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from synac.analysis import analyze
+from synac.analysis.instructions import open_calls
 from synac.analysis.program import Program
 from synac.image import digest, padded
 from synac.runtime.codemap import CodeMap
@@ -24,7 +25,7 @@ MAX_KEPT_OUTPUT = 65536
 
 @dataclass(frozen=True)
 class Start:
-    memory: Sequence[int]
+    memory: list[int]
     pc: int = 0
     registers: Sequence[int] = (0,) * 8
     stack: Sequence[int] = ()
@@ -32,8 +33,9 @@ class Start:
     origin: str | None = None  # the digest of the program, if memory has moved on
 
     def analyze(self, symbols: Symbols) -> Program:
-        # Words on the stack may be return addresses, and 0 is where a restart would go.
-        hints = [0, *sorted(set(self.stack))] if self.origin else []
+        # The calls that are open will return, and 0 is where a restart would go.
+        hints = [0] if self.origin else []
+        hints += sorted(call.next for call in open_calls(self.memory, set(self.stack)))
         return analyze(self.memory, self.pc, symbols.entries, hints)
 
 

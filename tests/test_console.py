@@ -22,7 +22,7 @@ def play(here):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_script_is_typed_and_then_standard_input(play, encoding):
-    script = "# comment\r\né\r\n\r\n!!bang\r\nlast".encode(encoding)
+    script = "# comment\r\né \t\r\n\r\n!!bang\r\nlast".encode(encoding)
     assert play(script, stdin=b"!regs\n").stdout.decode() == "é\n!bang\nlast\n!regs\n"
 
 

@@ -126,6 +126,21 @@ def test_an_inlined_routine_may_return_elsewhere():
     assert agree(source)[1] == b""
 
 
+def test_an_indirect_call_may_go_where_nobody_guessed():
+    source = """
+            set r1 f
+    again:  call r1
+            add r1 r1 r2
+            in r2
+            jmp again
+    f:      out 'f'
+            ret
+            out 'g'
+            ret
+    """
+    assert agree(source, b"\x02\x01\x00")[1] == b"ffg"
+
+
 def test_pushes_that_are_held_back_reach_the_stack_at_a_pause():
     machine, _ = agree(
         "a: push 1\ncall f\npop r1\njmp a\nf: push 2\nin r0\npop r0\nret", b"x"

@@ -1,5 +1,6 @@
 """Decoding."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from synac.runtime.opcodes import OPCODES, R0, flaw, operand_text
@@ -60,3 +61,10 @@ def decode(memory: list[int], address: int) -> Instruction | None:
     name, roles = OPCODES[memory[address]]
     operands = memory[address + 1 : address + 1 + len(roles)]
     return Instruction(address, name, roles, tuple(operands))
+
+
+def open_calls(memory: list[int], stack: Iterable[int]) -> Iterator[Instruction]:
+    """The stack has no frames, so each word that follows a `call` is taken for one."""
+    for word in stack:
+        if word >= 2 and (call := decode(memory, word - 2)) and call.name == "call":
+            yield call

@@ -61,9 +61,10 @@ class Disassembler:
         names |= {address: f"routine_{address}" for address in program.routines}
         taken: set[str] = set()
         for address, given in sorted(self.symbols.names.items()):
-            name = identifier(given)
+            if not (name := identifier(given)):
+                continue
             # It has to be unique, and unlike any register or any label of ours.
-            while not re.match("[A-Za-z]", name):
+            if name[0].isdigit():
                 name = f"at_{name}"
             clashes = (
                 re.fullmatch(r"(loc|routine)_\d+", name)

@@ -49,7 +49,7 @@ def parse(arguments: list[str] | None) -> Any:
 
     parser = argparse.ArgumentParser(
         prog="synac",
-        description="Compile Synacor programs to fast, standalone Python, and run them.",
+        description="Compile Synacor programs to fast, standalone Python.",
         epilog=EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -19,12 +19,19 @@ def name_variables(function: Function) -> dict[Var, str]:
     groups: dict[Var, list[Var]] = {}
     for var in (*(param for node in nodes for param in node.params), *lets):
         groups[var] = [var]
-    for edge in (edge for node in reversed(nodes) for edge in node.edges):
-        for param, arg in zip(edge.node.params, edge.args, strict=True):
-            if isinstance(arg, Var) and groups[arg] is not groups[param]:
-                if all(conflicts[var].isdisjoint(groups[arg]) for var in groups[param]):
-                    groups[param] += groups[arg]
-                    groups.update(dict.fromkeys(groups[arg], groups[param]))
+    copies = [
+        (param, arg)
+        for node in reversed(nodes)
+        for edge in node.edges
+        for param, arg in zip(edge.node.params, edge.args, strict=True)
+        if isinstance(arg, Var)
+    ]
+    # Copies within one register go first, so that registers keep their own names.
+    for param, arg in sorted(copies, key=lambda copy: copy[0].name != copy[1].name):
+        mine, other = groups[param], groups[arg]
+        if mine is not other and all(conflicts[var].isdisjoint(other) for var in mine):
+            mine += other
+            groups.update(dict.fromkeys(other, mine))
 
     names: dict[Var, str] = {}
     for var, group in groups.items():

@@ -36,6 +36,13 @@ class Goto:
 
 
 @dataclass
+class Arm:
+    code: list[Code]
+    pending: list[Goto]
+    nodes: int
+
+
+@dataclass
 class OpenLoop:
     header: Node
     count: Count | None
@@ -63,6 +70,7 @@ class Structurer:
         self.loops = function.loops() if len(self.order) > 1 else {}
         self.open: list[OpenLoop] = []
         self.depth = 0
+        self.written = 0  # nodes
         self.labels: dict[Node, int] = {}
         self.after_node: dict[Node, list[Node]] = defaultdict(list)
         self.after_loop: dict[Node, list[Node]] = defaultdict(list)
@@ -91,6 +99,7 @@ class Structurer:
     def _tree(self, node: Node) -> tuple[list[Code], list[Goto]]:
         """The code of a node and all that it dominates, and the edges that fall out."""
         self.depth += 1
+        self.written += 1
         if self.depth > MAX_RECURSION or len(self.open) > MAX_LOOPS:
             raise TooDeep
         result = self._loop(node) if node in self.loops else self._plain(node)
@@ -111,14 +120,18 @@ class Structurer:
             code += printer.exit(node.end)
         elif isinstance(node.end, Branch):
             test = printer.branch(node.end.condition, [], [])
-            test.then, pending = self._edge(node.end.yes)
-            test.otherwise, others = self._edge(node.end.no)
-            code += _arrange(test, bool(pending), bool(others))
-            pending = pending + others
+            then, otherwise = map(self._arm, node.edges)
+            code += _arrange(then, otherwise, test)
+            pending = then.pending + otherwise.pending
         else:
             onward, pending = self._edge(node.end)
             code += onward
         return self._sequence(code, pending, self.after_node[node])
+
+    def _arm(self, edge: Jump) -> Arm:
+        before = self.written
+        code, pending = self._edge(edge)
+        return Arm(code, pending, self.written - before)
 
     def _edge(self, edge: Jump) -> tuple[list[Code], list[Goto]]:
         code, node = self.printer.moves(edge), edge.node
@@ -189,27 +202,23 @@ def _breaks(code: list[Code]) -> bool:
     return "break" in code or any(_breaks(test.then + test.otherwise) for test in tests)
 
 
-def _arrange(test: If, then_falls_out: bool, else_falls_out: bool) -> list[Code]:
-    """An arm that never falls out needs no `else` after it. Nest the shorter one."""
-    if then_falls_out and else_falls_out:
+def _arrange(then: Arm, otherwise: Arm, test: If) -> list[Code]:
+    """An arm that never falls out needs no `else` after it, and the other goes on flat.
+
+    If either could, it is the loop's back edge or else the larger arm. Size is counted
+    in nodes rather than lines, so that a changed literal does not swap the arms.
+    """
+    test.then, test.otherwise = then.code, otherwise.code
+    if then.pending and otherwise.pending:
         return [test]
-    if then_falls_out or (
-        not else_falls_out and _weight(test.then) > _weight(test.otherwise)
-    ):
+    ranks = [
+        (bool(a.pending), a.code[-1:] == ["continue"], a.nodes)
+        for a in (then, otherwise)
+    ]
+    if ranks[0] > ranks[1]:
         test = test.flipped()
     rest, test.otherwise = test.otherwise, []
     return [test, *rest]
-
-
-def _weight(code: list[Code]) -> int:
-    """The number of lines, but a loop's own back edge belongs at its end."""
-    weight = len(code) + (1000 if code[-1:] == ["continue"] else 0)
-    for line in code:
-        if isinstance(line, If):
-            weight += _weight(line.then) + _weight(line.otherwise)
-        elif isinstance(line, Loop):
-            weight += _weight(line.body)
-    return weight
 
 
 def _tidy(code: list[Code], tail: str, indent: int) -> list[Code]:

@@ -42,7 +42,8 @@ def read_text(path: str, limit: int = MAX_TEXT) -> str:
     try:
         text = _decode(data)
     except UnicodeDecodeError as error:
-        raise SynacError(f"{path}: not valid {error.encoding} text") from None
+        line = data.count(b"\n", 0, error.start) + 1
+        raise SynacError(f"{path}:{line}: not valid {error.encoding} text") from None
     if "\0" in text:
         raise SynacError(f"{path}: holds binary data, but should be text")
     # Files that were joined keep their marks, and DOS editors end a file with Ctrl-Z.
@@ -62,6 +63,8 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if len(re.findall("[^\0-\x7f]", data.decode(errors="ignore"))) > 1:
+            raise  # damaged UTF-8, which another reading would turn to nonsense
         return data.decode("cp1252", "replace")
 
 

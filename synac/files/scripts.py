@@ -6,7 +6,7 @@ from synac.files.disk import read_text
 def read_script(path: str) -> list[tuple[str, str]]:
     """Each line that is to be typed, after its place as `file:line`."""
     return [
-        (f"{path}:{number}", line)
+        (f"{path}:{number}", line.rstrip(" \t"))
         for number, line in enumerate(read_text(path).split("\n"), 1)
         if line.strip() and not line.lstrip().startswith("#")
     ]

@@ -30,6 +30,8 @@ def _symbols(document: dict[str, object]) -> Symbols:
             raise SynacError(f"unknown key {key!r}{hint}")
     labels: dict[str, int] = {}
     for address, name in _table(document, "names").items():
+        if not name.strip():
+            raise SynacError(f"the name of {address} is empty")
         if labels.setdefault(name, address) != address:
             raise SynacError(f"{name!r} names both {labels[name]} and {address}")
     entries = document.get("entries", [])

@@ -1,15 +1,18 @@
-"""Programs written as lists of numbers."""
+"""Programs written as lists of numbers, by hand or by a spreadsheet."""
 
 import re
+from collections.abc import Iterator
 
 from synac.errors import SourceError, SynacError
 from synac.files.disk import read_text
 from synac.numbers import parse_number
 from synac.runtime.opcodes import MEMORY_SIZE
 
-# A spreadsheet may quote its cells, and use semicolons for commas.
-SEPARATORS = ",;"
-TOKEN = re.compile(r'"[^"]*"|[,;]|[^\s,;]+')
+SEPARATORS = (",", ";")
+# A number with its thousands set off is kept whole, so that it is refused as one.
+TOKEN = re.compile(
+    r'"[^"]*"|[,;]|(?<![^;])\d\d? \d{3}(?=;)|(?<=;)\d\d? \d{3}$|[^ \t,;]+'
+)
 
 
 def read_word_list(path: str) -> list[int]:
@@ -18,24 +21,25 @@ def read_word_list(path: str) -> list[int]:
         text = " ".join(text.replace("[", " ", 1).rsplit("]", 1))
     words: list[int] = []
     for number, line in enumerate(text.split("\n"), 1):
-        if line.lstrip().startswith("#") or re.fullmatch("sep=.", line):
-            continue
-        separators, first = 0, True
-        for token in TOKEN.finditer(line):
-            place = f"{path}:{number}:{token.start() + 1}"
-            cell = token[0].removeprefix('"').removesuffix('"').strip()
-            if token[0] in SEPARATORS or not cell:
-                separators += token[0] in SEPARATORS
-                continue
-            word = parse_number(cell)
-            if word is None or word > 65535:
-                raise SourceError(
-                    f"{place}: {cell[:30]!r} is not a number from 0 to 65535"
-                )
-            if separators > 1 and not first:  # closing the gap would move all the rest
-                raise SourceError(f"{place}: a number is missing before this one")
-            separators, first = 0, False
-            words.append(word)
-            if len(words) > MEMORY_SIZE:
-                raise SynacError(f"{path}: more than {MEMORY_SIZE} words")
+        if not re.match(r"\s*#(\s|$)|sep=.$", line):
+            words += _numbers(line, f"{path}:{number}")
+        if len(words) > MEMORY_SIZE:
+            raise SynacError(f"{path}: more than {MEMORY_SIZE} words")
     return words
+
+
+def _numbers(line: str, place: str) -> Iterator[int]:
+    separators = 1  # since the last number; the start of the line counts as one
+    for token in TOKEN.finditer(line):
+        cell = token[0].removeprefix('"').removesuffix('"').strip()
+        if token[0] in SEPARATORS or not cell:
+            separators += token[0] in SEPARATORS
+            continue
+        word = parse_number(cell.removesuffix(".0"))
+        here = f"{place}:{token.start() + 1}"
+        if word is None or word > 65535:
+            raise SourceError(f"{here}: {cell[:30]!r} is not a number from 0 to 65535")
+        if separators > 1:  # closing the gap would move all that follows
+            raise SourceError(f"{here}: a number is missing before this one")
+        separators = 0
+        yield word

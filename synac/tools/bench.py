@@ -65,8 +65,8 @@ def measure(contestants: list[Engine], data: bytes, runs: int, limit: float) -> 
             first = next((e for e in contestants if e.result), engine)
             if engine.finished and engine.result != first.result:
                 raise Disagreement(
-                    f"the outputs of {first.name} and {engine.name} differ, so no times "
-                    "are reported. This is a bug in synac"
+                    f"the outputs of {first.name} and {engine.name} differ, so no "
+                    "times are reported. This is a bug in synac"
                 )
 
 

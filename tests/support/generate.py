@@ -231,7 +231,8 @@ class Generator:
         r, skip = self.pick(free), self.label()
         other = self.pick([n for n, a in self.callable if a in (None, argument)])
         self.emit(f"set {r} {name}", f"jf {self.register()} {skip}", f"set {r} {other}")
-        self.emit(f"{skip}: call {r}")
+        hide = [f"or {r} {r} 0"] * self.random.randint(0, 1)  # from the analysis
+        self.emit(*hide, f"{skip}: call {r}")
 
     def routine(self):
         self.labels = []
@@ -277,7 +278,7 @@ class Generator:
         self.callable += [(name, n) for name in names] * 2
 
     def peek(self, depth):
-        """Look at what is under the routine's own part of the stack, or at a variable."""
+        """Look under the routine's own part of the stack, or at a variable."""
         a, b = self.register(), self.register()
         below = [f"pop {a}", f"pop {b}", f"push {b}", f"push {a}"]
         self.emit(*self.pick([below, [f"rmem {a} cells"]]))

@@ -49,7 +49,7 @@ regs, stack [COUNT]                show the registers, or the top of the stack
 backtrace                      bt  show the calls that are open
 print VALUE                    p   show a register, a name or [ADDRESS]
 x ADDRESS [COUNT]                  show memory as words and text
-text ADDRESS [COUNT]               show a string; without COUNT, its first word counts it
+text ADDRESS [COUNT]               show a string, by default a length-prefixed one
 disassemble [ADDRESS [COUNT]]  l   list live memory
 set REGISTER VALUE                 change r0 to r7, or pc
 set ADDRESS VALUE...               change memory (also poke)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from synac.analysis.instructions import decode
+from synac.analysis.instructions import decode, open_calls
 from synac.codegen.text import escape, quoted, visible
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
@@ -46,12 +46,7 @@ def text_at(memory: list[int], start: int, count: int | None) -> str:
 
 
 def backtrace(memory: list[int], stack: list[int], pc: int, symbols: Symbols) -> str:
-    """The stack has no frames, so each word that follows a `call` is taken for one."""
-    calls = (
-        call
-        for word in reversed(stack)
-        if word >= 2 and (call := decode(memory, word - 2)) and call.name == "call"
-    )
+    calls = open_calls(memory, reversed(stack))
     lines = [f"#0  {place(pc, symbols)}"]
     for depth, call in enumerate(islice(calls, MAX_FRAMES), 1):
         name = symbols.names.get(-1 if call.target is None else call.target)
