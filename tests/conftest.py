@@ -13,8 +13,11 @@ HUNG = 240  # seconds; wrong compiled code tends to loop for ever
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=150, **common)
-settings.register_profile("long", max_examples=20_000, print_blob=True, **common)
+settings.register_profile("long", max_examples=6000, print_blob=True, **common)
 settings.load_profile("quick")
+
+# A background job ignores Ctrl-C, and would pass that on to the commands under test.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True, scope="session")

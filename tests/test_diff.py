@@ -35,6 +35,11 @@ def test_an_inserted_instruction_is_all_that_shows(diff, label, added):
     assert changes(diff(new, ADVENTURE)) == [f"-{added}"]
 
 
+def test_an_insertion_into_a_long_and_repetitive_routine(diff):
+    old = "".join(f"jt r{n % 8} a{n}\na{n}: " for n in range(2500)) + "halt"
+    assert changes(diff(old, old.replace("a9: ", "a9: noop\n"))) == ["+noop"]
+
+
 def test_a_changed_literal_target_and_data(diff):
     new = ADVENTURE.replace("or r0 r0 32", "or r0 r0 33").replace('"Shed"', '"Barn"')
     text = diff(ADVENTURE, new.replace("jt r2 .byte", "jt r2 .done"))

@@ -2,11 +2,15 @@ import math
 import sys
 
 import pytest
-from support.engines import EXAMPLES, agree, assemble, start
+from support.engines import EXAMPLES, agree, assemble, load, start
 
 import synac
 from synac.analysis import analyze
 from synac.analysis.purity import prove_pure
+from synac.ir.semantics import Mode
+from synac.pipeline import build
+from synac.preboot import start_of
+from synac.symbols import Symbols
 
 # r0 = fibonacci(r0). r1 is scratch, and is left alone when r0 < 2.
 FIBONACCI = """
@@ -146,30 +150,35 @@ def test_a_change_to_a_callee_drops_the_cache():
     assert agree(program(main, "call h") + helper)[1] == bytes([34, 89])
 
 
+def test_a_routine_that_returns_through_its_own_push_is_impure():
+    assert not proofs("call f\nhalt\nf: jf r0 a\ncall f\nhalt\na: push r1\nret")
+
+
 def test_a_call_that_the_interpreter_ends_is_not_stored():
-    # The first call to `f` ends in the interpreter, and `g` then returns at its depth.
-    source = """
-            rmem r2 p
-            wmem r2 10
+    # In a debug build `x` is interpreted. Then `tail` returns at that call's depth.
+    words = assemble("""
+            rmem r2 name
+            wmem x+2 r2
             set r0 1
             call f
             set r1 5
             call tail
             set r0 1
+            set r1 0
             call f
             halt
     f:      jf r0 tail
             add r0 r0 -1
             call f
-    x:      add r1 7 7
+    x:      add r1 0 7
             ret
     tail:   ret
-    p:      .word x
-    """
-    assert agree(source)[0].registers[1] == 49
-    machine = start(source.replace("wmem r2 10", "noop\nnoop\nnoop"))
+    name:   .word r3
+    """)
+    source = build(start_of(words, False), Symbols(), Mode(debug=True), format=False)
+    machine = load(source)["Machine"]()
     machine.run()
-    assert machine.registers[1] == 14
+    assert machine.registers[1] == 7
 
 
 def test_a_call_on_an_empty_stack_halts_at_its_own_ret():

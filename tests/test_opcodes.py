@@ -95,6 +95,7 @@ def test_each_bad_operand_faults_before_any_effect(opcode, noops):
     [
         ("pop r0", "fault at 0 (pop r0): pop from an empty stack"),
         ("push 1\npop r0\npop r1\npop r2\npop r3", "fault at 4 (pop r1): pop from an"),
+        ("push 1\njmp a\na: pop r0\npop r1\npop r2", "fault at 6 (pop r1): pop from"),
         ("mod r0 1 r1", "fault at 0 (mod r0 1 r1): division by zero"),
         ("rmem r0 1\nrmem r0 r0", "fault at 3 (rmem r0 r0): read outside memory"),
         ("rmem r0 1\nwmem r0 1", "fault at 3 (wmem r0 1): write outside memory"),

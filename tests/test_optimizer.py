@@ -64,8 +64,8 @@ def test_a_counted_loop_from_any_start(r1):
 
 def test_a_counted_loop_that_breaks_or_swaps():
     step = "add r1 r1 1\ngt r3 100 r1\njt r3 a\n"
-    breaking = f"a: eq r3 r1 50\njt r3 b\n{step}noop\nb: jf r0 c\nout 1\nc: jt r7 a"
-    assert both(breaking, r0=1).registers[1] == 50
+    breaking = f"o: noop\na: eq r3 r1 50\njt r3 b\n{step}b: out r1\njt r7 o"
+    assert both(breaking).registers[1] == 50
     swapping = f"a: out r4\nset r3 r4\nset r4 r5\nset r5 r3\n{step}"
     assert both(swapping, r4=1, r5=2).registers[4] == 1
 
@@ -146,6 +146,11 @@ def test_pushes_that_are_held_back_reach_the_stack_at_a_pause():
         "a: push 1\ncall f\npop r1\njmp a\nf: push 2\nin r0\npop r0\nret", b"x"
     )
     assert machine.stack == [1, 4, 2]
+
+
+def test_a_write_whose_range_ends_in_code_is_guarded():
+    source = "jmp a\nt: .word 99\na: and r0 r0 15\nadd r0 r0 t\nwmem r0 7\nout 1"
+    assert both(source, r0=13).memory[15] == 7
 
 
 def test_a_hidden_write_to_an_inlined_routine_retires_its_caller():

@@ -1,6 +1,7 @@
 """Timing the engines against each other on one program."""
 
 import _thread
+import signal
 import statistics
 import threading
 import time
@@ -13,6 +14,7 @@ from synac.files.modules import compile_source, machine_class
 from synac.interpreter import Interpreter
 from synac.pipeline import transpile
 from synac.progress import Progress
+from synac.runtime.fault import STACK_LIMIT
 from synac.runtime.machine import BaseMachine
 
 
@@ -77,8 +79,8 @@ def _run(engine: Engine, data: bytes) -> None:
         output = machine.run(data)
         ending = "halt" if machine.halted else "end of input"
     except machine.Fault as fault:
-        output = fault.output
-        # An engine may notice the stack limit late, and so at another address.
+        # An engine may notice the stack limit late, after more output.
+        output = b"" if fault.cause == STACK_LIMIT else fault.output
         ending = f"fault: {fault.cause}"
     engine.seconds.append(time.perf_counter() - began)
     engine.result, engine.interpreted = (output, ending), machine.interpreted
@@ -96,6 +98,7 @@ def _within(seconds: float, job: Callable[[], None]) -> bool:
         _thread.interrupt_main()
 
     timer = threading.Timer(seconds, interrupt)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # if ignored
     try:
         timer.start()
         try:
@@ -106,4 +109,6 @@ def _within(seconds: float, job: Callable[[], None]) -> bool:
     except KeyboardInterrupt:
         if not expired.is_set():
             raise
+    finally:
+        signal.signal(signal.SIGINT, usual)
     return not expired.is_set()

@@ -94,7 +94,7 @@ def pair_routines(old: list[Body], new: list[Body]) -> dict[Body, Body]:
     left, right = free()
     for body in left:
         near = sorted(right, key=lambda b: abs(b.entry - body.entry))[:MAX_CANDIDATES]
-        scores = {b: _matcher(body.shapes, b.shapes).ratio() for b in near}
+        scores = {b: _similarity(body, b) for b in near}
         best = max(scores, key=scores.__getitem__, default=None)
         if best and scores[best] >= MIN_SIMILARITY:
             pairs[body] = best
@@ -112,18 +112,33 @@ def pair_lines(old: Body, new: Body) -> list[tuple[Line, Line]]:
 
 def _by_content(old: Body, new: Body) -> Iterator[tuple[Line, Line]]:
     """Equal lines first, and between those, lines of the same shape."""
-    for tag, i1, i2, j1, j2 in _matcher(old.contents, new.contents).get_opcodes():
-        if tag == "equal":
-            yield from zip(old.lines[i1:i2], new.lines[j1:j2], strict=True)
-        elif tag == "replace":
-            for i, j in matches(old.shapes[i1:i2], new.shapes[j1:j2]):
-                yield old.lines[i1 + i], new.lines[j1 + j]
+    i, j = 0, 0
+    for a, b in [
+        *matches(old.contents, new.contents),
+        (len(old.lines), len(new.lines)),
+    ]:
+        if i < a and j < b:
+            between = matches(old.shapes[i:a], new.shapes[j:b])
+            yield from ((old.lines[i + x], new.lines[j + y]) for x, y in between)
+        yield from zip(old.lines[a : a + 1], new.lines[b : b + 1], strict=True)
+        i, j = a + 1, b + 1
 
 
-def matches(a: Sequence[Hashable], b: Sequence[Hashable]) -> Iterator[tuple[int, int]]:
-    for i, j, size in _matcher(a, b).get_matching_blocks():
-        yield from ((i + k, j + k) for k in range(size))
+def matches(a: Sequence[Hashable], b: Sequence[Hashable]) -> list[tuple[int, int]]:
+    """The indices of equal items, in order. Only what differs is left to difflib."""
+    shorter = min(len(a), len(b))
+    head = next((k for k in range(shorter) if a[k] != b[k]), shorter)
+    tail = next((k for k in range(shorter - head) if a[~k] != b[~k]), shorter - head)
+    a_end, b_end = len(a) - tail, len(b) - tail
+    matcher = SequenceMatcher(
+        None, a[head:a_end], b[head:b_end], b_end - head > MAX_EXACT
+    )
+    middle = [
+        (head + i, head + j, size) for i, j, size in matcher.get_matching_blocks()
+    ]
+    runs = [(0, 0, head), *middle, (a_end, b_end, tail)]
+    return [(i + k, j + k) for i, j, size in runs for k in range(size)]
 
 
-def _matcher(a: Sequence[Hashable], b: Sequence[Hashable]) -> SequenceMatcher[Hashable]:
-    return SequenceMatcher(None, a, b, autojunk=len(b) > MAX_EXACT)
+def _similarity(a: Body, b: Body) -> float:
+    return 2 * len(matches(a.shapes, b.shapes)) / (len(a.lines) + len(b.lines))

@@ -1,0 +1,86 @@
+"""The manual's examples run, and print what it says they do."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support.engines import EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
+
+
+def commands(block):
+    """Each command, with its continuation lines, and the output shown after it."""
+    for text in re.split(r"(?m)^\$ ", block)[1:]:
+        command, output = re.fullmatch(
+            r"(?s)([^\n]*\n(?:>[^\n]*\n)*)(.*)", text
+        ).groups()
+        yield re.sub(r"(?m)^> ?", "", command), output
+
+
+def missing(command, corpus):
+    if "challenge.bin" in command and not corpus:
+        return True
+    tool = "dot" if ".svg" in command else "git" if "git " in command else None
+    return tool and not shutil.which(tool)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name
+)
+def test_console_examples(page, here):
+    shutil.copytree(EXAMPLES, "examples")
+    if corpus := os.environ.get("SYNAC_CORPUS"):
+        shutil.copy(ROOT / corpus / "web-edition.bin", "challenge.bin")
+        shutil.copy(ROOT / corpus / "whole-game.script", here)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for block in blocks(page, "console"):
+        for command, shown in commands(block):
+            if missing(command, corpus):
+                continue
+            done = subprocess.run(
+                ["bash", "-c", command],
+                env=os.environ | {"PATH": path},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                text=True,
+                check=False,
+            )
+            printed = done.stdout.rstrip()
+            assert done.returncode == 0, f"{command}\n{printed}"
+            matches = doctest.OutputChecker().check_output(
+                shown.rstrip(), printed, doctest.ELLIPSIS
+            )
+            assert matches, f"{command}\n{printed}"
+
+
+def test_python_examples(here, monkeypatch):
+    shutil.copytree(EXAMPLES, "examples")
+    monkeypatch.syspath_prepend(here)
+    page = ROOT / "docs" / "library.md"
+    text = "\n".join(blocks(page, "pycon"))
+    examples = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+    assert blocks(page, "python") == [(EXAMPLES / "map_adventure.py").read_text()]
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+    ):
+        target = page.parent / name if name else page
+        assert target.exists()
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+        assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings]
