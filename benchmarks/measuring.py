@@ -45,9 +45,9 @@ class Track:
     rounds: int
     folder: Path
 
-    def module(self, name: str, words: list[int], **options: bool) -> dict[str, Any]:
+    def module(self, name: str, words: list[int], **options: Any) -> dict[str, Any]:
         path = self.folder / f"{name}.py"
-        path.write_text(synac.transpile(words, **options), "utf-8")  # type: ignore[arg-type]
+        path.write_text(synac.transpile(words, **options), "utf-8")
         return {"module": str(path)}
 
     def race(

@@ -9,7 +9,7 @@ class SourceError(SynacError):
     """A message that starts with its own `file:line`, as editors expect."""
 
 
-def suggestion(word: str, choices: "list[str] | tuple[str, ...]") -> str:
+def suggestion(word: str, choices: list[str] | tuple[str, ...]) -> str:
     """The end of an error message, naming the nearest choice if one is near."""
     from difflib import get_close_matches  # slow to import, and rarely needed
 

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from support.commands import Terminal, synac
 from support.engines import EXAMPLES
@@ -96,6 +98,13 @@ def test_a_trace(debug, here):
     lines = (here / "t.log").read_text().splitlines()
     assert len(lines) == 8
     assert lines[0].split() == "0: set r1 1000 [0 1000 0 0 0 0 0 0]".split()
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
+def test_a_full_disk_ends_the_trace_but_not_the_debugger(debug):
+    text = debug("trace /dev/full", "c", "c")
+    assert "Tracing has stopped: No space left on device." in text
+    assert "done" in text
 
 
 def test_script_load_and_symbols(debug, here):

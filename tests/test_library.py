@@ -55,7 +55,9 @@ def test_a_copy_that_rewrites_code_leaves_the_original_alone(engine):
     machine.run()
     twin = machine.copy()
     assert twin.run(b"\x08y") == b"y"
-    assert machine.run(b"\x7fz\x08w") == b"xw"
+    assert machine.run(b"\x7fz") == b"x"
+    assert engine == "interpreter" or machine.interpreted == 0
+    assert machine.run(b"\x08w") == b"w"
     assert copy.deepcopy(twin).run(b"\x7fz") == b"y"
 
 

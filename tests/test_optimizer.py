@@ -46,6 +46,11 @@ def test_a_loop_and_its_helper_become_one_function_without_the_stack():
     assert "stack" not in code
 
 
+def test_a_routine_that_is_called_by_push_and_jump_counts_as_hot():
+    source = "a: push b\njmp f\nb: jt r0 a\nhalt\nf: jmp g\n.word 99\ng: out 'x'\nret"
+    assert 'write(b"x")' in optimized(source)
+
+
 def test_plain_blocks_hold_one_block_each():
     source = synac.transpile(assemble(HELPER_LOOP), optimize=False)
     assert re.findall(r"def block_(\d+)\(m\)", source) == ["0", "2", "13", "14"]

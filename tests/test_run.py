@@ -53,6 +53,7 @@ def test_version_help_and_usage():
     assert "examples:" in synac("--help").out
     assert "--script FILE" in synac("run", "--help").out
     synac(status=2)
+    assert "is empty" in synac("compile", "x", "-o", "", status=2).err
     assert "above 0" in synac("run", "x", "--max-stack", "0", status=2).err
 
 

@@ -162,7 +162,7 @@ def _flag(parser: Parser, name: str, text: str) -> None:
 
 
 def _output(parser: Parser, text: str) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE", help=text)
+    parser.add_argument("-o", "--output", metavar="FILE", type=_name, help=text)
 
 
 def _level(parser: Parser) -> None:
@@ -185,6 +185,12 @@ def _symbols(
     text: str = "names, comments and entry points (TOML)",
 ) -> None:
     parser.add_argument("--symbols", metavar="FILE", help=text)
+
+
+def _name(text: str) -> str:
+    if not text:  # as an unset shell variable gives
+        raise _refusal("the file name is empty")
+    return text
 
 
 def _positive(text: str) -> int:

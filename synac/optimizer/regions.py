@@ -10,6 +10,7 @@ runs inside some loop or recursion is copied:
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 from synac.analysis.program import Program
@@ -29,6 +30,19 @@ def single_blocks(program: Program) -> dict[int, Region]:
 
 def plan_regions(program: Program) -> dict[int, Region]:
     return Planner(program).plan()
+
+
+@dataclass
+class Budget:
+    blocks: int = MAX_BLOCKS
+    instructions: int = MAX_INSTRUCTIONS
+
+    def spend(self, blocks: int, instructions: int) -> bool:
+        if blocks > self.blocks or instructions > self.instructions:
+            return False
+        self.blocks -= blocks
+        self.instructions -= instructions
+        return True
 
 
 class Planner:
@@ -70,58 +84,53 @@ class Planner:
         return cycles
 
     def _hot_blocks(self) -> set[int]:
-        blocks = self.program.blocks
-        looping = {
-            start for members in self.program.loops.values() for start in members
-        }
-        called = [callee for start in looping for callee in blocks[start].callees]
-        called += [entry for entry, r in self.program.routines.items() if r.cycle]
-        onward = reachable(called, lambda s: blocks[s].successors + blocks[s].callees)
+        blocks, routines = self.program.blocks, self.program.routines
+        looping = {start for loop in self.program.loops.values() for start in loop}
+        roots = [callee for start in looping for callee in blocks[start].callees]
+        roots += [entry for entry, routine in routines.items() if routine.cycle]
+        # A call spelled `push back; jmp routine` hides any loop that it stands in.
+        for block in blocks.values():
+            pushed = [i.operands[0] for i in block.instructions if i.name == "push"]
+            if block.last.name == "jmp" and (
+                back := routines.keys() & filter(None, pushed)
+            ):
+                roots += [*back, *block.targets]
+        onward = reachable(roots, lambda s: blocks[s].successors + blocks[s].callees)
         return looping.union(onward)
 
     def _if_small(self, starts: Iterator[int]) -> set[int]:
         found = set(islice(starts, MAX_BLOCKS + 1))
-        fits = (
-            len(found) <= MAX_BLOCKS and self.program.length(found) <= MAX_INSTRUCTIONS
+        return (
+            found if Budget().spend(len(found), self.program.length(found)) else set()
         )
-        return found if fits else set()
 
     def _grow(
         self, root: int, body: set[int], recursive: frozenset[int] = frozenset()
     ) -> Region:
         """All of the body that can be reached from inside, and what follows only it."""
         region = Region(root, {root}, recursive=recursive, hot=True)
-        room = [
-            MAX_BLOCKS - len(body | {root}),
-            MAX_INSTRUCTIONS - self.program.length(body | {root}),
-        ]
-
-        def afford(blocks: int, instructions: int) -> bool:
-            if blocks > room[0] or instructions > room[1]:
-                return False
-            room[:] = room[0] - blocks, room[1] - instructions
-            return True
-
+        budget = Budget()
+        if not budget.spend(len(body | {root}), self.program.length(body | {root})):
+            return region
         arrivals: Counter[int] = Counter()
+
+        def joins(start: int) -> bool:
+            arrivals[start] += 1
+            if start in region.blocks or start in body:
+                return start not in region.blocks
+            only_from_here = arrivals[start] == len(self.sources[start])
+            wanted = only_from_here and self._may_follow(start)
+            return wanted and budget.spend(1, self.program.length([start]))
+
         queue = [root]
         for start in queue:
             block = self.program.blocks[start]
             inside = [callee for callee in block.callees if callee in recursive]
-            callees = self.inliner.choose(block, start in body) if not inside else []
-            if callees := [c for c in callees if afford(*self.inliner.size(c))]:
-                region.inlined[start] = callees
-            if block.last.name == "call" and not (inside or callees):
-                continue
-            for onward in (*inside, *block.successors):
-                arrivals[onward] += 1
-                if onward not in region.blocks and (
-                    onward in body
-                    or (
-                        arrivals[onward] == len(self.sources[onward])
-                        and self._may_follow(onward)
-                        and afford(1, self.program.length([onward]))
-                    )
-                ):
+            copies = self.inliner.choose(block, start in body) if not inside else []
+            if copies := [c for c in copies if budget.spend(*self.inliner.size(c))]:
+                region.inlined[start] = copies
+            if block.last.name != "call" or inside or copies:
+                for onward in filter(joins, (*inside, *block.successors)):
                     region.blocks.add(onward)
                     queue.append(onward)
         return region

@@ -51,9 +51,8 @@ def sink_values(function: Function) -> None:
         use = places[0]
         if in_loop and isinstance(value, Op) and value.name in ("add", "sub"):
             if not use.masked:
-                return (
-                    False  # as a statement, it can test for the wrap and skip the mask
-                )
+                # As a statement, it can test for the wrap and skip the mask.
+                return False
         return all(here.node in body for body in loops.values() if use.node in body)
 
     for node in reversed(function.nodes()):

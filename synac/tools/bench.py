@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from types import CodeType
 
 from synac.errors import SynacError
 from synac.files.modules import compile_source, machine_class
@@ -48,12 +49,16 @@ def engines(words: list[int], preboot: bool) -> list[Engine]:
     for name, optimize, booted in variants[: 3 if preboot else 2]:
         began = time.perf_counter()
         code = compile_source(transpile(words, optimize, format=False, preboot=booted))
-        # A module keeps its cache of results, so every run needs the module anew.
-        engine = Engine(name, lambda code=code: machine_class(code)())  # type: ignore[misc]
+        engine = Engine(name, partial(_fresh_machine, code))
         engine.compile_seconds = time.perf_counter() - began
         engine.labels += ["prebooted"] * booted
         found.append(engine)
     return found
+
+
+def _fresh_machine(code: CodeType) -> BaseMachine:
+    """A module keeps its cache of results, so every run needs the module anew."""
+    return machine_class(code)()
 
 
 def measure(contestants: list[Engine], data: bytes, runs: int, limit: float) -> None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import CodeType
-from typing import TextIO
+from typing import BinaryIO
 
 from synac.analysis.instructions import Instruction, decode
 from synac.files.cache import cached_code
@@ -78,7 +78,7 @@ class Engine:
         self.core: Core = machine._core
         self.feed = feed
         self.traps: list[Trap] = []
-        self.trace: TextIO | None = None
+        self.trace: BinaryIO | None = None
 
     def step(self) -> Instruction | None:
         """Run one instruction, and raise Stop if it sets off a watch."""
@@ -103,8 +103,7 @@ class Engine:
             raise Stop("The program has halted.")
         assert status == RUNNING and instruction
         if self.trace:
-            registers = " ".join(map(str, core.get_registers()))
-            self.trace.write(f"{pc:5}: {instruction!s:<24} [{registers}]\n")
+            self._log(self.trace, instruction)
         reports = [
             f"Watchpoint {trap.number}: {report} by {pc}: {instruction}"
             for trap, word in zip(watches, words, strict=True)
@@ -153,6 +152,15 @@ class Engine:
             self.check()
             if not self._run_block(aside):
                 self.step()
+
+    def _log(self, trace: BinaryIO, ran: Instruction) -> None:
+        registers = " ".join(map(str, self.core.get_registers()))
+        try:
+            trace.write(f"{ran.address:5}: {ran!s:<24} [{registers}]\n".encode())
+        except OSError as error:
+            self.trace = None
+            trace.close()
+            raise Stop(f"Tracing has stopped: {error.strerror}.") from None
 
     def _run_block(self, aside: set[int]) -> bool:
         """False if the next instruction is for the interpreter."""

@@ -61,8 +61,6 @@ class Session:
         finally:
             signal.signal(signal.SIGINT, usual)
             self.machine._leave()
-            if self.engine.trace:
-                self.engine.trace.flush()
         return reason + self.where()
 
     def trace(self, name: str | None) -> str:
@@ -71,7 +69,7 @@ class Session:
         if name is not None:
             check_output(path := file_name(name, "trace FILE|off"), self.console.inputs)
             try:
-                file = open(path, "w", encoding="utf-8")
+                file = open(path, "wb", buffering=0)
             except OSError as error:
                 raise SynacError(f"cannot write {path}: {error.strerror}") from None
         old, self.engine.trace = self.engine.trace, file

@@ -9,11 +9,9 @@ from synac.image import trimmed
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.tools.diff.code import Line
 
-ANCHOR = (
-    4  # data words that, if they occur just once in each program, are the same data
-)
-MIN_SUPPORT = 12
-MIN_VOTES = 4
+ANCHOR = 4  # data words in a row that are the same data if each program has them once
+MIN_SUPPORT = 12  # such words that moved equally far, before that distance is believed
+MIN_VOTES = 4  # the same for pointers into data that has changed throughout
 
 
 class Moves:
@@ -100,6 +98,8 @@ class Moves:
 
     def _common_shifts(self, literals: set[tuple[int, int]]) -> set[int]:
         """Distances by which many pointers to data moved, even if that data changed."""
+        if self.old_size == self.new_size:
+            return set()
         votes = Counter(
             after - before
             for before, after in literals
@@ -107,8 +107,6 @@ class Moves:
             and before not in self.old_code
             and before not in self.data
         )
-        if self.old_size == self.new_size:
-            return set()
         return {shift for shift, count in votes.items() if count >= MIN_VOTES}
 
     def _fill(self, known: dict[int, int]) -> None:
