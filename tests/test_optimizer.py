@@ -200,8 +200,9 @@ def test_a_loop_that_patches_its_operands_stays_compiled(patch):
 
 
 def test_the_fallback_hands_back_at_the_next_block():
-    source = "set r1 100\na: wmem x 10\nx: add r0 r0 3\nadd r1 r1 -1\njt r1 a"
-    assert agree(source)[0].interpreted == 200  # the loop's header, and `x`
+    source = "set r0 5\nwmem x 10\nx: add r0 r0 3\na: add r1 r1 1\njt r1 a"
+    machine, _ = agree(source)
+    assert (machine.registers[0], machine.interpreted) == (15, 2)
 
 
 def test_a_write_to_guessed_code_is_interpreted_only_once():

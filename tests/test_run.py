@@ -132,7 +132,7 @@ def test_a_runaway_stack_faults_within_a_gibibyte(here, source, options):
 
 def test_stats_say_why_code_was_interpreted():
     report = synac("run", EXAMPLES / "self_modifying.asm", "--stats").err
-    assert "fallback: 3 instructions" in report
+    assert "fallback: 4 instructions" in report
     assert "block_37: word 37 changed" in report
     assert "try --preboot" in synac("run", EXAMPLES / "packed.asm", "--stats").err
 

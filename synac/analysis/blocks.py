@@ -14,7 +14,7 @@ def split_blocks(
     written: Set[int],
 ) -> dict[int, Block]:
     """`guesses` holds the likely targets of indirect jumps and calls."""
-    leaders = _leaders(instructions, written).union(entries, *guesses.values())
+    leaders = _leaders(instructions).union(entries, *guesses.values())
     leaders.intersection_update(instructions)
     blocks = {}
     for start in sorted(leaders):
@@ -33,7 +33,7 @@ def split_blocks(
     return blocks
 
 
-def _leaders(instructions: Mapping[int, Instruction], written: Set[int]) -> set[int]:
+def _leaders(instructions: Mapping[int, Instruction]) -> set[int]:
     # Overlapping instructions can fall through to the same address.
     arrivals = Counter(i.next for i in instructions.values() if i.falls_through)
     leaders = {address for address in instructions if arrivals[address] != 1}
@@ -44,6 +44,4 @@ def _leaders(instructions: Mapping[int, Instruction], written: Set[int]) -> set[
             leaders.add(instruction.next)
         if instruction.name == "in":  # a paused machine resumes here
             leaders.add(instruction.address)
-        if instruction.address in written:  # so that it is retired alone
-            leaders.update((instruction.address, instruction.next))
     return leaders

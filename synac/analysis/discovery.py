@@ -79,7 +79,9 @@ class Discovery:
             pointers = follow_pointers(self._blocks())
             self.written = frozenset(pointers.stored)
             for i in self.instructions.values():
-                if i.target is not None and i.next - 1 in self.written:
+                # If its opcode is written too, it may no longer be a jump by then.
+                patched = i.next - 1 in self.written and i.address not in self.written
+                if i.target is not None and patched:
                     pointers.targets[i.address] = frozenset({(Kind.CELL, i.next - 1)})
             self._unsolved = [
                 site
