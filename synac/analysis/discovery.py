@@ -144,12 +144,17 @@ class Discovery:
                 yield address
 
     def _split_at_labels(self, certain: set[int]) -> None:
-        """A literal that points into swept code may be where a jump will land."""
+        """A literal that points into swept code may be where a jump will land.
+
+        Most are numbers, so it has to be pushed, or to follow what may be a variable.
+        """
         for instruction in self.instructions.values():
             if instruction.name in ("set", "push", "wmem"):
                 label = instruction.operands[-1]
                 if label in self.instructions and label not in certain:
-                    self.entries.add(label)
+                    before = self.instructions.get(label - 1)
+                    if instruction.name == "push" or (before and before.name == "noop"):
+                        self.entries.add(label)
 
     def _guess_blindly(self, swept: list[int]) -> None:
         """If few stretches lack a way in, they are where the unsolved jumps lead."""
