@@ -38,10 +38,11 @@ def run_game(track: Track, corpus: Path) -> dict[str, float]:
         "-O0": track.module("plain", words, optimize=False),
         "synac.Interpreter": {},
     }
-    seconds = track.race(words, typed.read_text(), contestants)
-    ratios = {
-        name: Ratio.of(seconds["baseline"], seconds[name]) for name in contestants
-    }
+    # A race each, or one module would warm the processor's caches for the next.
+    ratios = {}
+    for name, contestant in contestants.items():
+        seconds = track.race(words, typed.read_text(), {name: contestant})
+        ratios[name] = Ratio.of(seconds["baseline"], seconds[name])
     rows: list[list[object]] = [
         [f"first half in process, {n}", r] for n, r in ratios.items()
     ]

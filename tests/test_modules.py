@@ -125,7 +125,7 @@ def test_a_symbol_file_names_comments_and_adds_entries(here):
     source = command(
         "compile", "p.bin", "--symbols", "s.toml", "-o", "-"
     ).stdout.decode()
-    assert "# Grüße\n@block(2, (2, 4))\ndef block_2_second(m):" in source
+    assert "# Grüße\n@block(2, 4)\ndef block_2_second(m):" in source
 
 
 def test_a_module_of_format_1_still_runs_everywhere(here):

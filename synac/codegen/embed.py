@@ -1,8 +1,10 @@
 """The runtime's source, made ready to stand inside a generated module."""
 
 import ast
+from collections.abc import Iterator
 from functools import cache
 from importlib import resources
+from itertools import accumulate
 from typing import NamedTuple
 
 FILES = (
@@ -45,6 +47,33 @@ def runtime(memoized: bool) -> Runtime:
             if isinstance(statement, ast.Import | ast.ImportFrom):
                 if not text.startswith(("from synac", "from __future__")):
                     imports.add(text)
-        code = "\n".join(source.splitlines()[header:]).strip()
+        code = _without_annotations("\n".join(source.splitlines()[header:]).strip())
         sections.append((ast.get_docstring(tree) or "", code))
     return Runtime(sorted(imports, key=lambda line: (line[0] == "f", line)), sections)
+
+
+def _without_annotations(code: str) -> str:
+    """They name types that a module does not import, and slow down every start."""
+    starts = [0, *accumulate(map(len, code.splitlines(keepends=True)))]
+
+    def begin(node: ast.expr | ast.stmt | ast.arg) -> int:
+        return starts[node.lineno - 1] + node.col_offset
+
+    def end(node: ast.expr) -> int:
+        return starts[(node.end_lineno or 0) - 1] + (node.end_col_offset or 0)
+
+    def cuts() -> Iterator[tuple[int, int]]:
+        for node in ast.walk(ast.parse(code)):
+            match node:
+                case ast.arg(annotation=ast.expr() as annotation):
+                    yield begin(node) + len(node.arg), end(annotation)
+                case ast.FunctionDef(returns=ast.expr() as annotation):
+                    yield code.rindex(" ->", 0, begin(annotation)), end(annotation)
+                case ast.AnnAssign(value=None):
+                    yield starts[node.lineno - 1], starts[node.lineno]
+                case ast.AnnAssign():
+                    yield end(node.target), end(node.annotation)
+
+    for first, last in sorted(cuts(), reverse=True):
+        code = code[:first] + code[last:]
+    return code

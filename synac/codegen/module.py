@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 from textwrap import wrap
 
 from synac.analysis.program import Program, Routine
@@ -35,12 +36,15 @@ class Layout:
         address = region.entry
         routine = self.program.routines[self.program.owner[address]]
         name = identifier(self.symbols.names.get(address, ""))
+        words = self._dependencies(region)
+        own = list(takewhile(words.__contains__, self.program.blocks[address].words))
         return render(
             "block.py.j2",
             heading=self._heading(routine) if address == routine.blocks[0] else None,
             address=address,
             name=f"block_{address}_{name}" if name else f"block_{address}",
-            spans=_spans(self._dependencies(region)),
+            last=own[-1],
+            others=_spans(words.difference(own)),
             listing=list(self._listing(address)),
             notes=[
                 line for note in self._notes(region) for line in wrap(note, NOTE_WIDTH)

@@ -30,9 +30,10 @@ SMALL_NEGATIVE = MASK - 1023  # adding this much or more reads better as subtrac
 class Printer:
     """`hoisted` names the parts of the machine that the function keeps in locals."""
 
-    def __init__(self, names: Mapping[Var, str], hoisted: Set[str]) -> None:
+    def __init__(self, names: Mapping[Var, str], hoisted: Set[str], hot: bool) -> None:
         self.names = names
         self.hoisted = hoisted
+        self.hot = hot
         self.in_loop = False
         self.demand: Counter[str] = Counter()
 
@@ -94,7 +95,8 @@ class Printer:
             held += [f"r{r}={self.value(v)}" for r, v in way_out.registers.items()]
             return [f"return m.{way_out.kind}({', '.join([target, *held])})"]
         code: list[Code] = []
-        if len(way_out.pushes) > 3:
+        # `+=` is the shorter, and with four words no slower than appending each.
+        if len(way_out.pushes) > (3 if self.hot else 1):
             code.append(f"{self._part('stack')} += {self._values(way_out.pushes)}")
         else:
             for value in way_out.pushes:

@@ -52,12 +52,12 @@ class OpenLoop:
 
 def write_body(function: Function) -> list[Code]:
     names = name_variables(function)
-    printer = Printer(names, hoisted=set())
+    printer = Printer(names, set(), function.hot)
     body = Structurer(function, printer).run()
     hoisted = sorted(part for part, uses in printer.demand.items() if uses >= HOIST_AT)
     if not hoisted:
         return body
-    body = Structurer(function, Printer(names, set(hoisted))).run()
+    body = Structurer(function, Printer(names, set(hoisted), function.hot)).run()
     rows = [hoisted[index : index + 3] for index in range(0, len(hoisted), 3)]
     loads = [f"{', '.join(row)} = {', '.join(f'm.{p}' for p in row)}" for row in rows]
     return [*loads, *body]

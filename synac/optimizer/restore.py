@@ -10,7 +10,7 @@ from itertools import groupby
 from synac.ir.expressions import Op
 from synac.ir.function import Effect, Function, Statement
 
-MIN_RUN = 3
+MIN_RUN = 2
 
 
 def group_restores(function: Function) -> None:
