@@ -101,6 +101,7 @@ def test_arithmetic_is_exact_at_the_limits(source):
 def test_a_load_does_not_pass_a_store_that_may_be_to_its_word():
     source = "rmem r2 900\nwmem r0 7\nrmem r3 900\nadd r4 r2 r3\nset r2 0\nset r3 0"
     assert both(source, r0=900).registers[4] == 7
+    assert both(f"{source}\njt r7 0", r0=900).registers[4] == 7
     source = "rmem r2 900\nwmem 900 7\nout r2\nset r2 0"
     assert both(source).memory[900] == 7
 

@@ -23,6 +23,8 @@ Available = dict[Expr, Expr]
 
 
 def reuse_values(function: Function) -> None:
+    if not function.loops():
+        return  # it would gain little, and let one changed address reshape the function
     known: dict[Jump, Available] = {}
     copies: dict[Var, Expr] = {}
     for node, edges in function.incoming().items():

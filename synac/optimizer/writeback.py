@@ -21,14 +21,20 @@ def write_back_early(function: Function) -> None:
 def _write_back(node: Node, way_out: Exit, uses: Counter[Var]) -> None:
     destinations = {value: register for register, value in way_out.registers.items()}
     read_later: set[Expr] = {o for expr in way_out.reads() for o in operations(expr)}
+    exits = [way_out]  # those that come after the statement in hand
     for index in reversed(range(len(node.body))):
         statement = node.body[index]
         if isinstance(statement, Guard) and statement.exit.kind != "fault":
-            return  # that exit counts on the machine still holding the old value
-        if isinstance(statement, Let) and uses[statement.var] == 1:
-            register = destinations.get(statement.var)
-            if register is not None and op("register", register) not in read_later:
-                args = (register, statement.value)
-                node.body[index] = Effect("set", args, statement.var.address)
-                del way_out.registers[register]
+            exits.append(statement.exit)
+        if isinstance(statement, Let) and statement.var in destinations:
+            var, register = statement.var, destinations[statement.var]
+            # An exit that does not write it counts on the machine's old value.
+            everywhere = all(each.registers.get(register) is var for each in exits)
+            needed = uses[var] > len(exits) or op("register", register) in read_later
+            if everywhere and not needed:
+                node.body[index] = Effect(
+                    "set", (register, statement.value), var.address
+                )
+                for each in exits:
+                    del each.registers[register]
         read_later.update(o for expr in statement.reads() for o in operations(expr))
