@@ -111,11 +111,11 @@ class Layout:
             )
 
     def _proofs(self, region: Region) -> list[Pure]:
-        held = {start for part in region.walk() for start in part.blocks}
+        held = set(region.all_blocks())
         return [self.pure[start] for start in sorted(held) if start in self.pure]
 
     def _dependencies(self, region: Region) -> set[int]:
-        starts = {start for part in region.walk() for start in part.blocks}
+        starts = set(region.all_blocks())
         starts.update(*(proof.blocks for proof in self._proofs(region)))
         return {
             word

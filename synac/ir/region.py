@@ -16,6 +16,10 @@ class Region:
     recursive: frozenset[int] = frozenset()  # routines whose calls stay inside
     hot: bool = False
 
+    def all_blocks(self) -> list[int]:
+        """Its own and the inlined ones, each as often as it is copied."""
+        return [start for part in self.walk() for start in part.blocks]
+
     def walk(self) -> Iterator[Region]:
         yield self
         for callees in self.inlined.values():

@@ -28,7 +28,7 @@ class Inliner:
 
     def size(self, region: Region) -> tuple[int, int]:
         """In blocks, and in instructions."""
-        starts = [start for part in region.walk() for start in part.blocks]
+        starts = region.all_blocks()
         return len(starts), self.program.length(starts)
 
     def choose(self, block: Block, in_loop: bool) -> list[Region]:

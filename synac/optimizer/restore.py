@@ -2,7 +2,7 @@
 
     set(2, pop(70)); set(1, pop(72)); set(0, pop(74))     ->     restore(70, 2, 1, 0)
 
-Python compiles a script on every start, and such runs are a sixth of a typical module.
+Python compiles a script on every start, and such runs end most routines.
 """
 
 from itertools import groupby
