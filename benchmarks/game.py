@@ -1,17 +1,18 @@
-"""challenge.bin, played with the corpus's walkthrough."""
+"""challenge.bin, played with examples/challenge.script."""
 
 import marshal
 import statistics
 import sys
+import tempfile
 import timeit
 from pathlib import Path
 
+from corpus import ENERGY, FIRST_HALF, SECOND_HALF, transcript
 from measuring import SYNAC, Ratio, Track, cost, table
 from worker import new_machine
 
 import synac
 
-EDITION = "web-edition"
 # Runs the second half with each of many values of r7, keeping every machine.
 MANY_VALUES = """
 import runpy, sys
@@ -25,12 +26,10 @@ for value in range(1, 32768, 163):
 """
 
 
-def run_game(track: Track, corpus: Path) -> dict[str, float]:
-    binary, typed = corpus / f"{EDITION}.bin", corpus / "first-half.txt"
+def run_game(track: Track, binary: Path) -> dict[str, float]:
     words = synac.read_program(binary)
-    _, after = (corpus / "whole-game.script").read_text().split("!set r7 ")
-    energy, rest = after.split("\n", 1)
-    whole = (corpus / f"{EDITION}.whole-game.out").read_text()
+    typed = track.folder / "first-half.txt"
+    typed.write_text(FIRST_HALF)
     optimized = track.module("challenge", words)
     contestants = {
         "optimized": optimized,
@@ -47,25 +46,24 @@ def run_game(track: Track, corpus: Path) -> dict[str, float]:
         [f"first half in process, {n}", r] for n, r in ratios.items()
     ]
 
-    plain = (
-        [sys.executable, str(track.yardstick)]
-        if track.yardstick
-        else [*SYNAC, "run", "--interpret"]
-    )
     commands = {
-        "baseline": [*plain, str(binary)],
+        "baseline": [sys.executable, str(track.yardstick), str(binary)],
         "`python challenge.py`": [sys.executable, optimized["module"]],
+        "`python -m challenge`": [sys.executable, "-m", "challenge"],
         "warm `synac run`": [*SYNAC, "run", str(binary)],
     }
-    expected = (corpus / f"{EDITION}.first-half.out").read_bytes()
+    expected = transcript(binary, "first-half")
     whole_runs = track.race_processes(commands, typed, expected)
     for name in list(commands)[1:]:
         ratio = Ratio.of(whole_runs["baseline"], whole_runs[name])
         rows.append([f"first half as a whole process, {name}", ratio])
     table(["work", "speed against the baseline"], rows)
 
-    second = optimized | {"r7": int(energy), "then": rest, "output": whole}
+    whole = transcript(binary, "whole-game").decode()
+    second = optimized | {"r7": ENERGY, "then": SECOND_HALF, "output": whole}
     later = track.race(words, typed.read_text(), {"second": second})
+    with tempfile.TemporaryDirectory() as empty:
+        first_run, _ = cost([*SYNAC, "run", str(binary)], SYNAC_CACHE=empty)
     unit = statistics.median(seconds["baseline"])
     compiling, peak = cost([*SYNAC, "compile", str(binary), "-o", optimized["module"]])
     _, searching = cost(
@@ -85,6 +83,7 @@ def run_game(track: Track, corpus: Path) -> dict[str, float]:
             "`synac compile`, in baseline first halves",
             f"{compiling / unit:.0f}x, {peak:.0f} MB",
         ],
+        ["the first `synac run`, in baseline first halves", f"{first_run / unit:.0f}x"],
         ["`machine.copy()`, in baseline first halves", f"{copying / unit:.4f}x"],
         ["peak memory over 202 values of `r7` (memoized)", f"{searching:.0f} MB"],
         ["instructions in the fallback", machine.interpreted],

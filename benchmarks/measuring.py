@@ -12,7 +12,8 @@ from typing import Any
 
 import synac
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
+YARDSTICK = HERE / "yardstick.py"
 SYNAC = [str(Path(sys.executable).with_name("synac"))]
 
 
@@ -41,7 +42,7 @@ class Track:
     """Where and how the races are run."""
 
     python: str
-    yardstick: Path | None  # without one, the baseline is synac's own interpreter
+    yardstick: Path
     rounds: int
     folder: Path
 
@@ -54,8 +55,7 @@ class Track:
         self, words: list[int], data: str, contestants: dict[str, dict[str, Any]]
     ) -> dict[str, list[float]]:
         """Times in one fresh process, with the contestants taking turns."""
-        baseline = {"yardstick": str(self.yardstick)} if self.yardstick else {}
-        contestants = {"baseline": baseline, **contestants}
+        contestants = {"baseline": {"yardstick": str(self.yardstick)}, **contestants}
         job = {
             "words": words,
             "input": data,
@@ -83,7 +83,7 @@ class Track:
                 with stdin.open("rb") as file:
                     began = time.perf_counter()
                     output = subprocess.check_output(
-                        command, stdin=file, env=environment
+                        command, stdin=file, env=environment, cwd=self.folder
                     )
                 seconds[name].append(time.perf_counter() - began)
                 if output != expected:
@@ -91,7 +91,7 @@ class Track:
         return {name: times[1:] for name, times in seconds.items()}
 
 
-def cost(command: list[str]) -> tuple[float, float]:
+def cost(command: list[str], **variables: str) -> tuple[float, float]:
     """The seconds and the peak megabytes of a command."""
     # A child's peak starts from its parent's size, so a small parent stands between.
     go_between = (
@@ -101,7 +101,11 @@ def cost(command: list[str]) -> tuple[float, float]:
     )
     began = time.perf_counter()
     peak = int(
-        subprocess.check_output([sys.executable, "-S", "-c", go_between, *command])
+        subprocess.check_output(
+            [sys.executable, "-S", "-c", go_between, *command],
+            stdin=subprocess.DEVNULL,
+            env=os.environ | variables,
+        )
     )
     return time.perf_counter() - began, peak / (
         1e6 if sys.platform == "darwin" else 1e3

@@ -7,7 +7,7 @@ from measuring import SYNAC, cost, table
 from shapes import SHAPES, source
 
 import synac
-from synac.image import to_bytes
+from synac.files.image import to_bytes
 
 
 def measure(shape: str, words: int, folder: Path) -> tuple[float, float, int]:

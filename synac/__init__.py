@@ -3,7 +3,7 @@
 The names in `__all__` are the whole public interface.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Fault",
@@ -19,23 +19,23 @@ __all__ = [
 # Each is imported on first use, so that `synac run` does not pay for the compiler.
 _HOMES = {
     "Fault": "runtime.fault",
-    "Interpreter": "interpreter",
+    "Interpreter": "runner.plain",
     "SynacError": "errors",
-    "read_program": "files.programs",
+    "read_program": "runner.programs",
     "read_symbols": "files.symbolfile",
-    "restore_machine": "files.saves",
-    "save_machine": "files.saves",
+    "restore_machine": "runner.saves",
+    "save_machine": "runner.saves",
     "transpile": "pipeline",
 }
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from synac.errors import SynacError
-    from synac.files.programs import read_program
-    from synac.files.saves import restore_machine, save_machine
     from synac.files.symbolfile import read_symbols
-    from synac.interpreter import Interpreter
     from synac.pipeline import transpile
+    from synac.runner.plain import Interpreter
+    from synac.runner.programs import read_program
+    from synac.runner.saves import restore_machine, save_machine
     from synac.runtime.fault import Fault
 else:
 

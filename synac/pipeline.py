@@ -1,13 +1,14 @@
 """The whole compiler: words -> analysis -> functions -> optimizer -> Jinja -> black."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from synac.analysis.preboot import Start, start_of
 from synac.analysis.purity import prove_pure
 from synac.codegen.formatting import formatted
 from synac.codegen.module import Layout
 from synac.codegen.structure import TooDeep, write_body
 from synac.codegen.syntax import Code
-from synac.image import checked_words
+from synac.files.image import checked_words
 from synac.ir.lift import Lifter
 from synac.ir.region import Region
 from synac.ir.semantics import Mode
@@ -15,10 +16,8 @@ from synac.optimizer import PASSES, Pass
 from synac.optimizer.limit import check_stack_limit
 from synac.optimizer.reducible import make_reducible
 from synac.optimizer.regions import plan_regions, single_blocks
-from synac.preboot import Start, start_of
 from synac.symbols import Symbols
-
-Progress = Callable[[int, int], None]  # called with the parts done, and their total
+from synac.text.progress import Progress
 
 
 def transpile(
@@ -43,7 +42,7 @@ def build(
     symbols: Symbols,
     mode: Mode,
     format: bool,
-    progress: Progress = lambda done, total: None,
+    show_progress: bool = False,
     passes: Sequence[Pass] = PASSES,
 ) -> str:
     program = start.analyze(symbols)
@@ -75,7 +74,8 @@ def build(
 
     # Black takes a part at a time, which keeps its memory flat for any program.
     source = []
-    for part in parts():
-        source.append(formatted(part) if format else part)
-        progress(len(source), len(regions) + 3)
+    with Progress("compiling", wanted=show_progress) as progress:
+        for part in parts():
+            source.append(formatted(part) if format else part)
+            progress(len(source), len(regions) + 3)
     return "\n\n".join(source)

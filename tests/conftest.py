@@ -1,8 +1,8 @@
 import os
 import signal
-from pathlib import Path
 
 import pytest
+from corpus import games
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("support")
@@ -41,12 +41,10 @@ def engine(request):
     return request.param
 
 
-@pytest.fixture(scope="session")
-def corpus():
-    folder = os.environ.get("SYNAC_CORPUS")
-    if not folder:
-        pytest.skip("SYNAC_CORPUS is not set: the challenge is not ours to ship")
-    return Path(folder).resolve()
+@pytest.fixture(params=games() or [None], ids=lambda path: path and path.stem)
+def game(request):
+    """Each copy of the challenge that is at hand."""
+    return request.param or pytest.skip("no challenge.bin: it is not ours to ship")
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TESTS = ["optimizer", "memoization", "opcodes", "library", "scale", "differential"]
+TESTS = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
 
 
 def read_mutants():
@@ -32,9 +32,8 @@ def killer(path, old, new):
             shutil.copytree(ROOT / part, Path(folder, part))
         shutil.copy(ROOT / "pyproject.toml", folder)
         Path(folder, path).write_text((ROOT / path).read_text().replace(old, new))
-        files = [f"tests/test_{name}.py" for name in TESTS]
         done = subprocess.run(
-            [sys.executable, "-m", "pytest", "-xq", "--tb=no", *files],
+            [sys.executable, "-m", "pytest", "-xq", "--tb=no", *TESTS],
             cwd=folder,
             env=os.environ | {"SYNAC_HUNG": "60"},
             capture_output=True,

@@ -10,11 +10,11 @@ from support.generate import EDGES, WIDE, generate
 from support.model import Model
 
 import synac
+from synac.analysis.preboot import start_of
 from synac.ir.semantics import Mode
 from synac.ir.verify import verify
 from synac.optimizer import PASSES
 from synac.pipeline import build
-from synac.preboot import start_of
 from synac.symbols import Symbols
 
 BUDGET = 20_000

@@ -9,9 +9,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from corpus import games
 from support.engines import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -28,8 +29,8 @@ def commands(block):
         yield re.sub(r"(?m)^> ?", "", command), output
 
 
-def missing(command, corpus):
-    if "challenge.bin" in command and not corpus:
+def missing(command):
+    if "challenge.bin" in command and not games():
         return True
     tool = "dot" if ".svg" in command else "git" if "git " in command else None
     return tool and not shutil.which(tool)
@@ -40,13 +41,12 @@ def missing(command, corpus):
 )
 def test_console_examples(page, here):
     shutil.copytree(EXAMPLES, "examples")
-    if corpus := os.environ.get("SYNAC_CORPUS"):
-        shutil.copy(ROOT / corpus / "web-edition.bin", "challenge.bin")
-        shutil.copy(ROOT / corpus / "whole-game.script", here)
+    for game in games()[:1]:
+        shutil.copy(game, "challenge.bin")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for block in blocks(page, "console"):
         for command, shown in commands(block):
-            if missing(command, corpus):
+            if missing(command):
                 continue
             done = subprocess.run(
                 ["bash", "-c", command],

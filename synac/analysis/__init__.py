@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from synac.analysis.discovery import Discovery
 from synac.analysis.program import Program
 from synac.analysis.routines import group_routines
-from synac.graphs import loop_forest
-from synac.image import padded
+from synac.analysis.traversal import loop_forest
+from synac.files.image import padded
 
 
 def analyze(

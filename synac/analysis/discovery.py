@@ -13,8 +13,8 @@ from synac.analysis.blocks import split_blocks
 from synac.analysis.instructions import Instruction, decode
 from synac.analysis.pointers import Facts, Kind, follow_pointers, of_kind
 from synac.analysis.program import Block
-from synac.graphs import reachable
-from synac.image import trimmed
+from synac.analysis.traversal import reachable
+from synac.files.image import trimmed
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
 
 POINTER_ROUNDS = 3

@@ -58,7 +58,7 @@ class Program:
     blocks: dict[int, Block]  # in address order
     routines: dict[int, Routine]  # in address order
     owner: dict[int, int]  # block -> its routine
-    loops: dict[int, list[int]]  # as graphs.loop_forest() gives them
+    loops: dict[int, list[int]]  # as traversal.loop_forest() gives them
     written: frozenset[int]  # words that the program visibly writes to
 
     def successors(self, address: int) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from synac.analysis.instructions import Instruction
 from synac.analysis.program import Block, Program
-from synac.graphs import components, reachable
+from synac.analysis.traversal import components, reachable
 from synac.runtime.opcodes import R0
 
 MAX_INSTRUCTIONS = 2000  # in a routine and all that it calls

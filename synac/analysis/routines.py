@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from synac.analysis.program import Block, Routine
-from synac.graphs import components
+from synac.analysis.traversal import components
 
 
 def group_routines(

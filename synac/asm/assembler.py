@@ -8,9 +8,9 @@ from synac.asm.operands import Operand, Value, parse_operands
 from synac.asm.tokens import Line, Mistake, Token, tokenize
 from synac.errors import SourceError, SynacError, suggestion
 from synac.files.disk import read_text
-from synac.numbers import counted
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
 from synac.symbols import Symbols
+from synac.text.numbers import counted
 
 MNEMONICS = {name: opcode for opcode, (name, _) in enumerate(OPCODES)}
 DIRECTIVES = (".word", ".string", ".pstring", ".space", ".org", ".include", ".equ")

@@ -7,10 +7,10 @@ from textwrap import wrap
 from synac.analysis.instructions import Instruction
 from synac.analysis.program import Program
 from synac.codegen.listing import listing
-from synac.codegen.text import comment_lines, identifier, pieces, quoted
-from synac.numbers import parse_register
 from synac.runtime.opcodes import operand_text
 from synac.symbols import Symbols
+from synac.text.numbers import parse_register
+from synac.text.quoting import comment_lines, identifier, pieces, quoted
 
 CODE_WIDTH = 40
 WORDS_PER_LINE = 8

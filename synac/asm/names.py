@@ -5,8 +5,8 @@ import re
 from synac.asm.operands import Value
 from synac.asm.tokens import Mistake, Token
 from synac.errors import suggestion
-from synac.numbers import parse_register
 from synac.symbols import Symbols
+from synac.text.numbers import parse_register
 
 MAX_CHAIN = 40  # constants that are defined through one another
 MAX_SUGGESTIONS = 100  # each one searches all names

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from synac.asm.tokens import Mistake, Token, string_bytes
-from synac.numbers import parse_number, parse_register
+from synac.text.numbers import parse_number, parse_register
 
 MAX_NESTING = 20
 MAX_MAGNITUDE = 1 << 64

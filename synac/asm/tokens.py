@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from synac.codegen.text import visible
+from synac.text.quoting import visible
 
 PATTERN = re.compile(
     r"""(?P<comment>;|\#|//)

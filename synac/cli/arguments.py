@@ -6,8 +6,8 @@ import sys
 from types import SimpleNamespace
 
 from synac import __version__
-from synac.numbers import parse_number
 from synac.runtime.machine import MAX_STACK
+from synac.text.numbers import parse_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

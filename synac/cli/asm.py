@@ -6,8 +6,8 @@ from argparse import Namespace
 from synac.asm.assembler import assemble_file
 from synac.errors import SourceError
 from synac.files.disk import check_output, read_text, write_file
+from synac.files.image import to_bytes
 from synac.files.wordlist import read_word_list
-from synac.image import to_bytes
 
 
 def main(options: Namespace) -> int:

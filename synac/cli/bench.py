@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from synac.files.disk import read_bytes, write_file
-from synac.files.programs import ProgramFile
+from synac.runner.bench import Disagreement, Engine, engines, measure
+from synac.runner.programs import ProgramFile
 from synac.runtime.stdio import as_lines, as_utf8
-from synac.tools.bench import Disagreement, Engine, engines, measure
 
 Report = dict[str, Any]
 

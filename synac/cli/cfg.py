@@ -5,14 +5,14 @@ import shutil
 import subprocess
 from argparse import Namespace
 
+from synac.analysis.preboot import start_of
 from synac.analysis.program import Program
 from synac.errors import SynacError
 from synac.files.disk import check_output, write_file
-from synac.files.programs import ProgramFile
-from synac.preboot import start_of
+from synac.review.drawing import Drawing
+from synac.runner import inspection
+from synac.runner.programs import ProgramFile
 from synac.symbols import Symbols
-from synac.tools import inspection
-from synac.tools.drawing import Drawing
 
 
 def main(options: Namespace) -> int:

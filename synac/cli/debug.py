@@ -4,30 +4,26 @@ import os
 from argparse import Namespace
 from collections.abc import Iterator
 
+from synac.debugger.commands import Commands
+from synac.debugger.engine import for_debugging
+from synac.debugger.session import Session
 from synac.errors import SynacError
-from synac.files.modules import is_module, load_module
-from synac.files.programs import ProgramFile
-from synac.files.saves import restore_machine
 from synac.files.scripts import read_script
-from synac.files.symbolfile import read_symbols
-from synac.interpreter import Interpreter
-from synac.runtime.machine import BaseMachine
+from synac.runner.console import Console, Quit, say
+from synac.runner.loading import Runnable
+from synac.runner.saves import restore_machine
+from synac.runner.terminal import read_line
 from synac.runtime.stdio import Screen, typed_input
-from synac.symbols import Symbols
-from synac.tools.console import Console, Quit, say
-from synac.tools.debugger.commands import Commands
-from synac.tools.debugger.engine import for_debugging
-from synac.tools.debugger.session import Session
-from synac.tools.terminal import read_line
 
 
 def main(options: Namespace) -> int:
     script = read_script(options.script) if options.script else []
-    machine, symbols, inputs = _open(options)
+    runnable = Runnable(options.program, options.symbols)
+    machine, symbols = runnable.interpreted(), runnable.symbols()
     machine.max_stack = options.max_stack
     if options.load:
         restore_machine(machine, options.load)
-    inputs += filter(None, [options.script, options.symbols])
+    inputs = [*runnable.inputs, options.script or ""]
     with Screen() as screen:
         console = Console(
             for_debugging(machine, symbols), screen, inputs, lambda: symbols.labels
@@ -45,14 +41,6 @@ def main(options: Namespace) -> int:
             pass
         session.trace(None)
     return 0
-
-
-def _open(options: Namespace) -> tuple[BaseMachine, Symbols, list[str]]:
-    if is_module(options.program):
-        symbols = read_symbols(options.symbols) if options.symbols else Symbols()
-        return load_module(options.program), symbols, [options.program]
-    program = ProgramFile(options.program, options.symbols)
-    return Interpreter(program.words), program.symbols, program.inputs
 
 
 def _typed() -> Iterator[str]:

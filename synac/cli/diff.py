@@ -3,11 +3,11 @@
 import os
 from argparse import Namespace
 
+from synac.analysis.preboot import start_of
 from synac.files.disk import write_file
-from synac.files.programs import ProgramFile
-from synac.image import padded
-from synac.preboot import start_of
-from synac.tools.diff.report import Report, coloured
+from synac.files.image import padded
+from synac.review.diff.report import Report, coloured
+from synac.runner.programs import ProgramFile
 
 
 def main(options: Namespace) -> int:

@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
+from synac.analysis.preboot import start_of
 from synac.asm.disassembler import disassemble
 from synac.files.disk import check_output, write_file
-from synac.files.programs import ProgramFile
-from synac.image import trimmed
-from synac.preboot import start_of
+from synac.files.image import trimmed
+from synac.runner.programs import ProgramFile
 
 
 def main(options: Namespace) -> int:

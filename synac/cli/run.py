@@ -7,11 +7,10 @@ import sys
 import time
 
 from synac.errors import SynacError
-from synac.files.modules import is_module, load_compiled, load_module
-from synac.files.programs import ProgramFile
+from synac.runner.console import Console
+from synac.runner.loading import Runnable
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen, exit_status, typed_input
-from synac.tools.console import Console
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,19 +24,15 @@ def main(options: Namespace) -> int:
         from synac.files.scripts import read_script
 
         script = read_script(options.script)
-    program = None
-    if not is_module(options.program):
-        program = ProgramFile(options.program, options.symbols).runnable()
-    machine = _machine(options, program)
+    runnable = Runnable(options.program, options.symbols)
+    machine = _machine(options, runnable)
     machine.max_stack = options.max_stack
     if options.load:
-        from synac.files.saves import restore_machine
+        from synac.runner.saves import restore_machine
 
         restore_machine(machine, options.load)
-    inputs = [*(program.inputs if program else [options.program]), options.script or ""]
-    console = Console(
-        machine, Screen(), inputs, lambda: program.symbols.labels if program else {}
-    )
+    inputs = [*runnable.inputs, options.script or ""]
+    console = Console(machine, Screen(), inputs, runnable.labels)
     loading = time.perf_counter() - began
 
     def job() -> int:
@@ -52,33 +47,20 @@ def main(options: Namespace) -> int:
         return exit_status("synac", job, machine.Fault)
     finally:
         if options.stats:
-            from synac.tools.stats import report
+            from synac.runner.stats import report
 
             print(report(console.machine, loading, console.seconds), file=sys.stderr)
 
 
-def _machine(options: Namespace, program: ProgramFile | None) -> BaseMachine:
-    if options.interpret and (options.preboot or not options.level):
+def _machine(options: Namespace, runnable: Runnable) -> BaseMachine:
+    if options.symbols and not runnable.program:
+        raise SynacError("a module is compiled already; give its source these options")
+    if not options.interpret:
+        return runnable.compiled(options.level > 0, options.preboot)
+    if options.preboot or not options.level:
         raise SynacError(
             "--interpret compiles nothing, so -O0 and --preboot do not apply"
         )
-    if program is None:
-        if options.preboot or not options.level or options.symbols:
-            raise SynacError(
-                "a module is compiled already; give its source these options"
-            )
-        machine = load_module(options.program)
-        if not options.interpret:
-            return machine
-        from synac.files.saves import restore, snapshot
-        from synac.interpreter import Interpreter
-
-        state, plain = snapshot(machine), Interpreter([])
-        restore(plain, state)
-        plain.origin = state["program"]
-        return plain
-    if options.interpret:
-        from synac.interpreter import Interpreter
-
-        return Interpreter(program.words)
-    return load_compiled(program, options.level > 0, options.preboot)
+    if runnable.program:
+        runnable.program.runnable()
+    return runnable.interpreted()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from synac.analysis.instructions import Instruction
-from synac.codegen.text import pieces, quoted
+from synac.text.quoting import pieces, quoted
 
 
 def listing(

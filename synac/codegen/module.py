@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from itertools import takewhile
 from textwrap import wrap
 
+from synac.analysis.preboot import Start
 from synac.analysis.program import Program, Routine
 from synac.analysis.purity import Pure
 from synac.codegen.embed import runtime
 from synac.codegen.listing import listing
 from synac.codegen.rows import segments
 from synac.codegen.syntax import Code
-from synac.codegen.text import comment_lines, identifier, pieces, quoted
 from synac.ir.region import Region
-from synac.preboot import Start
-from synac.rendering import render
 from synac.symbols import Symbols
+from synac.text.quoting import comment_lines, identifier, pieces, quoted
+from synac.text.rendering import render
 
 NOTE_WIDTH = 80
 

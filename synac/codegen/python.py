@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 
 from synac.codegen.syntax import Code, If, Write
-from synac.codegen.text import pieces, quoted
 from synac.ir.expressions import MASK, OPPOSITE, Expr, Op, Var, op, operations
 from synac.ir.function import Effect, Exit, Guard, Jump, Let, Statement, Text
+from synac.text.quoting import pieces, quoted
 
 CONDITIONAL, BOOLEAN, COMPARISON, BITWISE, SUM, PRODUCT, UNARY, ATOM = range(8)
 INFIX = {

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from synac.codegen.text import escape
+from synac.text.quoting import escape
 
 ROW = 16
 PAGE = 4 * ROW  # words to a line of text

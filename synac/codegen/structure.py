@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from synac.analysis.traversal import dominators, predecessors
 from synac.codegen.counting import Count, find_count
 from synac.codegen.names import name_variables
 from synac.codegen.python import Printer
 from synac.codegen.syntax import Code, If, Loop, Slot
-from synac.graphs import dominators, predecessors
 from synac.ir.function import Branch, Exit, Function, Jump, Node
 
 MAX_LOOPS = 8  # each may become two; Python allows 20, and 100 levels of indentation

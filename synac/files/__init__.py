@@ -1,1 +1,1 @@
-"""Reading and writing every kind of file, with a clear error for each way to fail."""
+"""Bytes on disk and the plain file formats, with a clear error for each way to fail."""

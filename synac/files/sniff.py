@@ -2,7 +2,7 @@
 
 import re
 
-from synac.image import from_bytes
+from synac.files.image import from_bytes
 from synac.runtime.opcodes import OPCODES
 
 UNPACK = "; unpack it and give the challenge.bin inside"

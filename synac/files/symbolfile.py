@@ -5,9 +5,9 @@ import tomllib
 
 from synac.errors import SynacError, suggestion
 from synac.files.disk import read_text
-from synac.numbers import parse_number
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
+from synac.text.numbers import parse_number
 
 KEYS = ("names", "comments", "entries")
 

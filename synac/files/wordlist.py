@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from synac.errors import SourceError, SynacError
 from synac.files.disk import read_text
-from synac.numbers import parse_number
 from synac.runtime.opcodes import MEMORY_SIZE
+from synac.text.numbers import parse_number
 
 SEPARATORS = (",", ";")
 # A number with its thousands set off is kept whole, so that it is refused as one.

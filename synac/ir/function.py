@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from synac.graphs import loop_body, loop_forest, reverse_postorder
+from synac.analysis.traversal import loop_body, loop_forest, reverse_postorder
 from synac.ir.expressions import Expr, Var, substitute
 
 Rewrite = Callable[[Expr], Expr]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from synac.graphs import reachable
+from synac.analysis.traversal import reachable
 from synac.ir.expressions import Expr, Var, has_effect, op, variables
 from synac.ir.function import Branch, Function, Jump, Let
 from synac.optimizer.flow import keep_parameters

@@ -4,7 +4,7 @@ An edge that goes back into the middle of a loop goes to the top of the function
 instead, with a number that says where it was heading.
 """
 
-from synac.graphs import dominators, predecessors
+from synac.analysis.traversal import dominators, predecessors
 from synac.ir.expressions import Expr, Var, op
 from synac.ir.function import Branch, Function, Jump, Node
 

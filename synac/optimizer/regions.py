@@ -14,7 +14,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 from synac.analysis.program import Program
-from synac.graphs import loop_body, predecessors, reachable, reverse_postorder
+from synac.analysis.traversal import (
+    loop_body,
+    predecessors,
+    reachable,
+    reverse_postorder,
+)
 from synac.ir.region import Region
 from synac.optimizer.inlining import Inliner
 

@@ -1,0 +1,262 @@
+"""The debugger's commands, each a `do_` method that returns its reply."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from itertools import count, islice
+
+from synac.debugger import views
+from synac.debugger.engine import Trap
+from synac.debugger.session import Session
+from synac.errors import SynacError, suggestion
+from synac.runner import inspection
+from synac.runner.conditions import parse_condition, parse_term
+from synac.runner.console import Quit
+from synac.runner.inspection import expect
+from synac.text.numbers import counted, parse_register
+
+SHORT = {"b": "break", "c": "continue", "s": "step", "n": "next", "d": "delete"}
+SHORT |= {"si": "step", "stepi": "step", "ni": "next", "nexti": "next", "p": "print"}
+SHORT |= {"r": "continue", "run": "continue", "bt": "backtrace", "where": "backtrace"}
+SHORT |= {
+    "i": "info",
+    "l": "disassemble",
+    "list": "disassemble",
+    "disasm": "disassemble",
+}
+SHORT |= {
+    "peek": "x",
+    "mem": "x",
+    "memory": "x",
+    "registers": "regs",
+    "awatch": "watch",
+}
+SHORT |= {"exit": "quit", "?": "help", "co": "continue", "w": "watch", "f": "finish"}
+REPEATED = ("step", "next", "continue", "finish")
+HELP = """\
+break ADDRESS [if CONDITION]   b   stop there; a condition is like r0 == 4 and [900] > 2
+watch ADDRESS [if CONDITION]   w   stop when that word changes
+watch REGISTER [read|write]        stop when it is read or written (rwatch: only read)
+info [breakpoints]             i   list breakpoints and watchpoints
+delete [NUMBER...]             d   delete those, or all
+step [N]                       s   run N instructions
+next [N]                       n   the same, running each call until it returns
+finish                         f   run until this routine returns
+continue                       c   run until something stops the program
+input TEXT                         queue a line of input for the program
+regs, stack [COUNT]                show the registers, or the top of the stack
+backtrace                      bt  show the calls that are open
+print VALUE                    p   show a register, a name or [ADDRESS]
+x ADDRESS [COUNT]                  show memory as words and text
+text ADDRESS [COUNT]               show a string, by default a length-prefixed one
+disassemble [ADDRESS [COUNT]]  l   list live memory
+set REGISTER VALUE                 change r0 to r7, or pc
+set ADDRESS VALUE...               change memory (also poke)
+count                              show how many instructions have run
+trace FILE, trace off              write each instruction that runs to a file
+save FILE, load FILE               save the game, or go on from a save
+quit                           q   leave
+An ADDRESS is a number, a name, or a name+offset. Enter repeats s, n, f and c."""
+
+
+class Commands:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.machine, self.engine = session.machine, session.engine
+        self.symbols, self.labels = session.symbols, session.console.labels
+        self._numbers = count(1)
+        self._repeat = ""
+
+    def obey(self, line: str) -> str:
+        """The reply to a line."""
+        line = line.strip() or self._repeat
+        self._repeat = ""
+        if not line or line.startswith("#"):
+            return ""
+        word, *rest = line.removeprefix("!").split(maxsplit=1) or [""]
+        if match := re.fullmatch(r"x/(\d*)([a-z]?)", word):  # as gdb spells them
+            word = {"i": "disassemble", "s": "text"}.get(match[2], "x")
+            rest.append(match[1])
+        name = self._resolve(word.lower())
+        self._repeat = line if name in REPEATED else ""
+        method: Callable[[str], str] = getattr(self, f"do_{name}")
+        return method(" ".join(rest))
+
+    def _resolve(self, word: str) -> str:
+        names = [name[3:] for name in dir(self) if name.startswith("do_")]
+        word = SHORT.get(word, word)
+        matching = [word] if word in names else [n for n in names if n.startswith(word)]
+        if len(matching) > 1 and word:
+            raise SynacError(f"{word!r} could be {' or '.join(matching)}")
+        if len(matching) != 1:
+            hint = suggestion(word, names) or "; `help` lists them"
+            raise SynacError(f"unknown command {word!r}{hint}")
+        return matching[0]
+
+    def _value(self, text: str) -> int:
+        self.session.synchronize()
+        return int(parse_term(text, self.labels)(self.engine.core))
+
+    def _with_address(self, text: str) -> list[str]:
+        """The arguments, the first of which may be a register that holds an address."""
+        first, *rest = text.split() or [""]
+        return [str(self._value(first)), *rest] if first else []
+
+    def _trap(self, text: str, watch: str | None) -> str:
+        head, *condition = re.split(r"(?i)\s*\bif\b\s*", text, maxsplit=1)
+        words = head.lstrip("*").split() or [str(self.machine.pc)] * (not watch)
+        access = (
+            {"read": "r", "write": "w"}.get(words[-1].lower()) if words[1:] else None
+        )
+        usage = "watch ADDRESS_OR_REGISTER [read|write]" if watch else "break ADDRESS"
+        expect(words, 1, 2 if access and watch else 1, f"{usage} [if CONDITION]")
+        test = parse_condition(condition[0], self.labels) if condition else None
+        register = parse_register(words[0]) if watch else None
+        access = access or watch or ""
+        if register is not None:
+            kind, target = "register", register
+            verbs = {"r": "reads", "w": "writes", "rw": "reads and writes"}[access]
+            what = f"{verbs} of r{register}"
+        elif access == "r":
+            raise SynacError("only a register can be watched for reads")
+        else:
+            kind = "word" if watch else "break"
+            target = inspection.address(words[0].strip("[]"), self.labels)
+            what = ("changes to word " if watch else "at ") + views.place(
+                target, self.symbols
+            )
+        number = next(self._numbers)
+        title = f"{'Watchpoint' if watch else 'Breakpoint'} {number}: {what}"
+        title += f" if {condition[0]}" if condition else ""
+        self.engine.traps.append(Trap(number, kind, target, access, test, title))
+        return title
+
+    def do_break(self, text: str) -> str:
+        return self._trap(text, None)
+
+    def do_watch(self, text: str) -> str:
+        return self._trap(text, "rw")
+
+    def do_rwatch(self, text: str) -> str:
+        return self._trap(text, "r")
+
+    def do_info(self, text: str) -> str:
+        if text and "registers".startswith(text.lower()):
+            return self.do_regs("")
+        if not any(
+            topic.startswith(text.lower()) for topic in ("breakpoints", "watchpoints")
+        ):
+            raise SynacError("usage: info [breakpoints|registers]")
+        traps = self.engine.traps
+        lines = [
+            f"{trap.description}, hit {counted(trap.hits, 'time')}" for trap in traps
+        ]
+        return "\n".join(lines) or "No breakpoints or watchpoints."
+
+    def do_delete(self, text: str) -> str:
+        known = {trap.number for trap in self.engine.traps}
+        chosen = {inspection.number(word) for word in text.split()} or known
+        if missing := chosen - known:
+            raise SynacError(
+                f"no breakpoint or watchpoint has the number {min(missing)}"
+            )
+        self.engine.traps = [t for t in self.engine.traps if t.number not in chosen]
+        return f"Deleted {', '.join(map(str, sorted(chosen))) or 'nothing'}."
+
+    def _advance(self, text: str, move: Callable[[], object]) -> str:
+        times = inspection.number(text, maximum=1 << 62) if text else 1
+
+        def job() -> None:
+            for remaining in reversed(range(times)):
+                move()
+                if remaining:
+                    self.engine.check()
+
+        return self.session.execute(job)
+
+    def do_step(self, text: str) -> str:
+        return self._advance(text, self.engine.step)
+
+    def do_next(self, text: str) -> str:
+        return self._advance(text, self.engine.step_over)
+
+    def do_finish(self, text: str) -> str:
+        expect(text.split(), 0, 0, "finish")
+        return self.session.execute(self.engine.finish)
+
+    def do_continue(self, text: str) -> str:
+        expect(text.split(), 0, 0, "continue")
+        return self.session.execute(self.engine.resume)
+
+    def do_input(self, text: str) -> str:
+        self.session.script.append(
+            ("input", "!" + text if text.startswith("!") else text)
+        )
+        return ""
+
+    def do_regs(self, text: str) -> str:
+        expect(text.split(), 0, 0, "regs")
+        return inspection.registers(self.machine)
+
+    def do_stack(self, text: str) -> str:
+        return inspection.stack(self.machine, text.split())
+
+    def do_backtrace(self, text: str) -> str:
+        expect(text.split(), 0, 0, "backtrace")
+        machine = self.machine
+        return views.backtrace(machine.memory, machine.stack, machine.pc, self.symbols)
+
+    def do_print(self, text: str) -> str:
+        return f"{text} = {self._value(text)}"
+
+    def do_x(self, text: str) -> str:
+        return inspection.peek(
+            self.machine.memory, self._with_address(text), self.labels, 8
+        )
+
+    def _extent(self, text: str, usage: str) -> tuple[int, int | None]:
+        expect(words := self._with_address(text), 1, 2, usage)
+        length = inspection.number(words[1]) if words[1:] else None
+        return inspection.address(words[0], self.labels), length
+
+    def do_text(self, text: str) -> str:
+        return views.text_at(
+            self.machine.memory, *self._extent(text, "text ADDRESS [COUNT]")
+        )
+
+    def do_disassemble(self, text: str) -> str:
+        start, length = self._extent(text or "pc", "disassemble [ADDRESS [COUNT]]")
+        lines = views.instructions(
+            self.machine.memory, start, self.machine.pc, self.symbols
+        )
+        return "\n".join(islice(lines, length or 10))
+
+    def do_set(self, text: str) -> str:
+        words = text.replace("=", " ").split()
+        if words and not re.fullmatch(r"(?i)\$?(pc|r\d+|reg\d+),?|\$\d,?", words[0]):
+            return self.do_poke(" ".join([words[0].strip("[]*"), *words[1:]]))
+        return inspection.assign(self.machine, words, self.labels)
+
+    def do_poke(self, text: str) -> str:
+        return inspection.poke(self.machine, text.split(), self.labels)
+
+    def do_count(self, text: str) -> str:
+        expect(text.split(), 0, 0, "count")
+        executed = self.engine.core.executed
+        return f"{executed} instruction{'' if executed == 1 else 's'} run."
+
+    def do_trace(self, text: str) -> str:
+        return self.session.trace(None if text.lower() == "off" else text)
+
+    def do_save(self, text: str) -> str:
+        return self.session.console.transfer("save", text)
+
+    def do_load(self, text: str) -> str:
+        return f"{self.session.console.transfer('load', text)}\n{self.session.where()}"
+
+    def do_help(self, text: str) -> str:
+        return HELP
+
+    def do_quit(self, text: str) -> str:
+        raise Quit

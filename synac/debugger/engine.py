@@ -1,0 +1,215 @@
+"""Running until something traps, at compiled speed wherever nothing can.
+
+The program is compiled for debugging: its functions count instructions, leave faults to
+the interpreter, and can be interrupted. A function that holds a breakpoint or names a
+watched register is set aside, and the interpreter steps through that code instead.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import CodeType
+from typing import BinaryIO
+
+from synac.analysis.instructions import Instruction, decode
+from synac.analysis.preboot import Start
+from synac.files.image import padded
+from synac.ir.semantics import Mode
+from synac.runner.cache import cached_code
+from synac.runner.conditions import Term
+from synac.runner.contract import core_of
+from synac.runner.modules import compile_source, machine_class
+from synac.runner.saves import restore, snapshot
+from synac.runtime.codemap import FALLBACK
+from synac.runtime.core import Core
+from synac.runtime.fault import Fault
+from synac.runtime.interpreter import HALTED, RUNNING, WAITING, interpret
+from synac.runtime.machine import BaseMachine
+from synac.runtime.opcodes import R0
+from synac.symbols import Symbols
+
+CALL, RET = 17, 18
+
+
+@dataclass
+class Trap:
+    """A breakpoint, or a watch on a word or on a register's reads, writes or both."""
+
+    number: int
+    kind: str  # break, word or register
+    target: int
+    access: str = "rw"
+    condition: Term | None = None
+    description: str = ""
+    hits: int = 0
+
+
+class Stop(Exception):
+    """Execution ended early. The message says why."""
+
+
+def for_debugging(source: BaseMachine, symbols: Symbols) -> BaseMachine:
+    """A machine in the same state, compiled from memory as it is now."""
+    state = snapshot(source)
+    memory = padded(state["memory"])
+    start = Start(memory, source.pc, stack=source.stack[-64:], origin=state["program"])
+
+    def make() -> CodeType:
+        from synac.pipeline import build
+
+        mode = Mode(debug=True)
+        return compile_source(build(start, symbols, mode, False, show_progress=True))
+
+    key = repr(("debug", start, sorted(symbols.entries))).encode()
+    machine = machine_class(cached_code(key, make))()
+    restore(machine, state)
+    machine.max_stack = source.max_stack
+    return machine
+
+
+class Engine:
+    """Its methods run between the contract's `enter` and `leave`."""
+
+    def __init__(self, machine: BaseMachine, feed: Callable[[], bool]) -> None:
+        """`feed` is asked for more input, and says whether it had any."""
+        self.machine = machine
+        self.core: Core = core_of(machine)
+        self.feed = feed
+        self.traps: list[Trap] = []
+        self.trace: BinaryIO | None = None
+
+    def step(self) -> Instruction | None:
+        """Run one instruction, and raise Stop if it sets off a watch."""
+        core, pc = self.core, self.core.pc
+        instruction, before = decode(core.memory, pc), core.get_registers()
+        watches = [trap for trap in self.traps if trap.kind != "break"]
+        words = [core.memory[trap.target] for trap in watches]
+        try:
+            while (status := interpret(core, 1, False)) == WAITING:
+                if not self.feed():
+                    raise Stop(
+                        "The program is waiting for input; `input TEXT` types a line."
+                    )
+                if core.pc != pc:  # the script has moved it
+                    return None
+                before = core.get_registers()
+                words = [core.memory[trap.target] for trap in watches]
+        except Fault as fault:
+            raise Stop(f"Stopped by a {fault}") from None
+        if status == HALTED:
+            self.machine.halted = True
+            raise Stop("The program has halted.")
+        assert status == RUNNING and instruction
+        if self.trace:
+            self._log(self.trace, instruction)
+        reports = [
+            f"Watchpoint {trap.number}: {report} by {pc}: {instruction}"
+            for trap, word in zip(watches, words, strict=True)
+            if (report := self._watched(trap, instruction, before, word))
+            and self._hit(trap)
+        ]
+        if reports:
+            raise Stop("\n".join(reports))
+        return instruction
+
+    def check(self) -> None:
+        """Raise Stop if the machine should not go on from where it is."""
+        for trap in self.traps:
+            if trap.kind == "break" and trap.target == self.core.pc and self._hit(trap):
+                raise Stop(f"Breakpoint {trap.number}.")
+        if self.core.interrupted:
+            raise Stop("Interrupted.")
+
+    def step_over(self) -> Instruction | None:
+        """Like step(), but run a call until it has returned."""
+        depth = len(self.core.stack)
+        instruction = self.step()
+        if instruction and instruction.name == "call":
+            back = instruction.next
+            self.run(
+                {back}, lambda: self.core.pc == back and len(self.core.stack) <= depth
+            )
+        return instruction
+
+    def finish(self) -> None:
+        """Run until the routine's own `ret` is done, whatever it holds on the stack."""
+        aside = self._set_aside(set(), {CALL, RET})
+        while not (last := self.step_over()) or last.name != "ret":
+            self.check()
+            while self._run_block(aside):
+                self.check()
+
+    def resume(self) -> None:
+        self.step()  # off the breakpoint, if it stands on one
+        self.run(set(), lambda: False)
+
+    def run(self, stops: set[int], arrived: Callable[[], bool]) -> None:
+        """Run until Stop, or until `arrived`, which can be so only at `stops`."""
+        aside = self._set_aside(stops, set())
+        while not arrived():
+            self.check()
+            if not self._run_block(aside):
+                self.step()
+
+    def _log(self, trace: BinaryIO, ran: Instruction) -> None:
+        registers = " ".join(map(str, self.core.get_registers()))
+        try:
+            trace.write(f"{ran.address:5}: {ran!s:<24} [{registers}]\n".encode())
+        except OSError as error:
+            self.trace = None
+            trace.close()
+            raise Stop(f"Tracing has stopped: {error.strerror}.") from None
+
+    def _run_block(self, aside: set[int]) -> bool:
+        """False if the next instruction is for the interpreter."""
+        core = self.core
+        blocks = core.code.blocks
+        block = (
+            blocks[core.pc] if core.pc < len(blocks) and core.pc not in aside else None
+        )
+        if block is None or self.trace or len(core.stack) >= core.max_stack:
+            return False
+        for trap in self.traps:  # a write to a guarded word leaves compiled code
+            if trap.kind == "word":
+                core.guarded[trap.target] = True
+        pc = block(core)
+        if pc != FALLBACK:
+            core.pc = pc
+        return pc != FALLBACK or core.interrupted
+
+    def _set_aside(self, stops: set[int], opcodes: set[int]) -> set[int]:
+        stops = stops | {trap.target for trap in self.traps if trap.kind == "break"}
+        named = opcodes | {R0 + t.target for t in self.traps if t.kind == "register"}
+        memory = self.core.memory
+        return {
+            address
+            for address, (_, spans) in self.core.code.functions.items()
+            for first, last in spans
+            if any(first <= stop <= last for stop in stops)
+            or (named and not named.isdisjoint(memory[first : last + 1]))
+        }
+
+    def _watched(
+        self, trap: Trap, ran: Instruction, before: list[int], word: int
+    ) -> str:
+        if trap.kind == "word":
+            now = self.core.memory[trap.target]
+            return (
+                f"word {trap.target} changed from {word} to {now}"
+                if now != word
+                else ""
+            )
+        operands = zip(ran.roles, ran.operands, strict=True)
+        roles = {role for role, operand in operands if operand == R0 + trap.target}
+        old, new = before[trap.target], self.core.get_registers()[trap.target]
+        if "w" in roles and "w" in trap.access:
+            return f"r{trap.target} written, {old} to {new},"
+        if roles - {"w"} and "r" in trap.access:
+            return f"r{trap.target} read, as {old},"
+        return ""
+
+    def _hit(self, trap: Trap) -> bool:
+        holds = trap.condition is None or bool(trap.condition(self.core))
+        trap.hits += holds
+        return holds

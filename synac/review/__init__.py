@@ -1,0 +1,1 @@
+"""Tools for reading and comparing programs."""

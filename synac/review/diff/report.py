@@ -1,0 +1,154 @@
+"""The text of a diff."""
+
+from collections import Counter
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import groupby
+
+from synac.analysis.program import Program
+from synac.review.diff.code import Body, Line, bodies, pair_lines, pair_routines
+from synac.review.diff.moves import Moves
+from synac.symbols import Symbols
+from synac.text.numbers import counted
+from synac.text.quoting import visible
+
+CONTEXT = 2
+PLACES_SHOWN = 8
+WORDS_SHOWN = 6
+COLOURS = {"---": "1", "+++": "1", "@@": "36", "-": "31", "+": "32"}
+
+
+class Report:
+    def __init__(
+        self,
+        old: Program,
+        new: Program,
+        old_names: dict[int, str],
+        new_names: dict[int, str],
+    ) -> None:
+        self.old, self.new = bodies(old, old_names), bodies(new, new_names)
+        self.pairs = pair_routines(self.old, self.new)
+        self.lines = {
+            before: after
+            for pair in self.pairs.items()
+            for before, after in pair_lines(*pair)
+        }
+        self.moves = Moves(old, new, self.lines.items())
+
+    def text(self, old_path: str, new_path: str) -> Iterator[str]:
+        yield f"--- {visible(old_path)}"
+        yield f"+++ {visible(new_path)}"
+        tally: Counter[str] = Counter()
+        added = set(self.new) - set(self.pairs.values())
+        pairs: list[tuple[Body | None, Body | None]]
+        pairs = [(body, self.pairs.get(body)) for body in self.old]
+        pairs += [(None, body) for body in self.new if body in added]
+        for before, after in pairs:
+            hunks = list(self._hunks(before, after))
+            if before and after:
+                tally["changed" if hunks else "unchanged"] += 1
+                tally["moved"] += not hunks and before.entry != after.entry
+            else:
+                tally["removed" if before else "added"] += 1
+            yield from hunks
+        yield from self._data()
+        yield (
+            "Routines: {unchanged} unchanged ({moved} of them moved), "
+            "{changed} changed, {added} added, {removed} removed."
+        ).format_map(tally)
+
+    def moved_entries(self, entries: frozenset[int]) -> Symbols:
+        """Entry points of the old program, at their likely addresses in the new."""
+        return Symbols(entries=frozenset(map(self.moves.estimate, entries)))
+
+    def _hunks(self, before: Body | None, after: Body | None) -> Iterator[str]:
+        old, new = before.lines if before else [], after.lines if after else []
+        # A line that has not changed is represented by its partner on both sides.
+        merged = [self.lines[line] if self._unchanged(line) else line for line in old]
+        matcher = SequenceMatcher(None, merged, new, autojunk=False)
+        for group in matcher.get_grouped_opcodes(CONTEXT):
+            (_, i1, _, j1, _), (_, _, i2, _, j2) = group[0], group[-1]
+            extent = f"-{i1 + bool(old)},{i2 - i1} +{j1 + bool(new)},{j2 - j1}"
+            yield f"@@ {extent} @@ {_title(before, after)}"
+            for tag, i1, i2, j1, j2 in group:
+                if tag != "equal":
+                    yield from (_row("-", line) for line in old[i1:i2])
+                yield from (_row(" " if tag == "equal" else "+", n) for n in new[j1:j2])
+
+    def _unchanged(self, line: Line) -> bool:
+        other = self.lines.get(line)
+        if other is None or line.instruction is None or other.instruction is None:
+            return other is not None and line.text == other.text
+        name = line.instruction.name
+        operands = zip(
+            line.instruction.operands, other.instruction.operands, strict=True
+        )
+        for index, (before, after) in enumerate(operands):
+            addressing = (name, index) in (("rmem", 1), ("wmem", 0))
+            if line.instruction.roles[index] == "t":
+                same = self.moves.same_target(before, after)
+            elif name in ("mult", "mod", "and", "or", "not"):  # no place for an address
+                same = before == after
+            else:
+                same = self.moves.same_value(before, after, addressing)
+            if not same:
+                return False
+        return True
+
+    def _data(self) -> Iterator[str]:
+        moves = self.moves
+        old, new = moves.old.memory, moves.new.memory
+        changed = [
+            a for a, b in moves.data.items() if not moves.same_value(old[a], new[b])
+        ]
+        removed = [a for a in moves.old_data() if a not in moves.data]
+        added = sorted(set(moves.new_data()) - set(moves.data.values()))
+        for verb, addresses in (
+            ("changed", sorted(changed)),
+            ("removed", removed),
+            ("added", added),
+        ):
+            places = _runs(addresses)
+            if places:
+                words = counted(len(addresses), "word")
+                yield f"Data {verb}: {words} in {counted(len(places), 'place')}."
+            for run in places[:PLACES_SHOWN]:
+                now = (
+                    f" -> {_words([new[moves.data[a]] for a in run])}"
+                    if verb == "changed"
+                    else ""
+                )
+                memory = new if verb == "added" else old
+                where = f"{run[0]}-{run[-1]}" if run[1:] else str(run[0])
+                yield f"  at {where}: {_words([memory[a] for a in run])}{now}"
+            if len(places) > PLACES_SHOWN:
+                yield f"  and {len(places) - PLACES_SHOWN:,} more"
+
+
+def coloured(line: str) -> str:
+    colour = next((c for start, c in COLOURS.items() if line.startswith(start)), None)
+    return f"\x1b[{colour}m{line}\x1b[m" if colour else line
+
+
+def _title(before: Body | None, after: Body | None) -> str:
+    entries = dict.fromkeys(str(body.entry) for body in (before, after) if body)
+    name = next((body.name for body in (after, before) if body and body.name), None)
+    state = "" if before and after else ", removed" if before else ", added"
+    return (
+        f"routine {' -> '.join(entries)}{f' ({visible(name)})' if name else ''}{state}"
+    )
+
+
+def _row(sign: str, line: Line) -> str:
+    return f"{sign}{line.address:6}: {line.text}"
+
+
+def _runs(addresses: list[int]) -> list[list[int]]:
+    groups = groupby(enumerate(addresses), lambda pair: pair[1] - pair[0])
+    return [[address for _, address in group] for _, group in groups]
+
+
+def _words(words: list[int]) -> str:
+    if len(words) > 1 and all(32 <= word < 127 for word in words):
+        return repr("".join(map(chr, words[:40]))) + "..." * (len(words) > 40)
+    return " ".join(map(str, words[:WORDS_SHOWN])) + " ..." * (len(words) > WORDS_SHOWN)

@@ -1,0 +1,1 @@
+"""Running programs: loading, the cache, saves, the console and measurements."""

@@ -1,0 +1,119 @@
+"""Timing the engines against each other on one program."""
+
+import _thread
+import signal
+import statistics
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from types import CodeType
+
+from synac.errors import SynacError
+from synac.pipeline import transpile
+from synac.runner.contract import has_cached_results
+from synac.runner.modules import compile_source, machine_class
+from synac.runner.plain import Interpreter
+from synac.runtime.fault import STACK_LIMIT
+from synac.runtime.machine import BaseMachine
+from synac.text.progress import Progress
+
+
+class Disagreement(SynacError):
+    """Two engines gave different results, so their times mean nothing."""
+
+
+@dataclass
+class Engine:
+    name: str
+    make: Callable[[], BaseMachine]
+    compile_seconds: float | None = None
+    labels: list[str] = field(default_factory=list)  # why it does less work than others
+    finished: bool = True
+    interpreted: int = 0
+    seconds: list[float] = field(default_factory=list)
+    result: tuple[bytes, str] | None = None  # the output, and how the run ended
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.seconds)
+
+
+def engines(words: list[int], preboot: bool) -> list[Engine]:
+    found = [Engine("interpreter", partial(Interpreter, words))]
+    variants = [
+        ("-O0", False, False),
+        ("optimized", True, False),
+        ("preboot", True, True),
+    ]
+    for name, optimize, booted in variants[: 3 if preboot else 2]:
+        began = time.perf_counter()
+        code = compile_source(transpile(words, optimize, format=False, preboot=booted))
+        engine = Engine(name, partial(_fresh_machine, code))
+        engine.compile_seconds = time.perf_counter() - began
+        engine.labels += ["prebooted"] * booted
+        found.append(engine)
+    return found
+
+
+def _fresh_machine(code: CodeType) -> BaseMachine:
+    """A module keeps its cache of results, so every run needs the module anew."""
+    return machine_class(code)()
+
+
+def measure(contestants: list[Engine], data: bytes, runs: int, limit: float) -> None:
+    """The engines take turns, so that a change in load hits them all."""
+    with Progress("measuring", delay=0.2) as progress:
+        for turn in range(runs * len(contestants)):
+            progress(turn, runs * len(contestants))
+            engine = contestants[turn % len(contestants)]
+            if engine.finished:
+                engine.finished = _within(limit, partial(_run, engine, data))
+            first = next((e for e in contestants if e.result), engine)
+            if engine.finished and engine.result != first.result:
+                raise Disagreement(
+                    f"the outputs of {first.name} and {engine.name} differ, so no "
+                    "times are reported. This is a bug in synac"
+                )
+
+
+def _run(engine: Engine, data: bytes) -> None:
+    began = time.perf_counter()
+    machine = engine.make()
+    try:
+        output = machine.run(data)
+        ending = "halt" if machine.halted else "end of input"
+    except machine.Fault as fault:
+        # An engine may notice the stack limit late, after more output.
+        output = b"" if fault.cause == STACK_LIMIT else fault.output
+        ending = f"fault: {fault.cause}"
+    engine.seconds.append(time.perf_counter() - began)
+    engine.result, engine.interpreted = (output, ending), machine.interpreted
+    if has_cached_results(machine) and "memoized" not in engine.labels:
+        engine.labels.append("memoized")
+
+
+def _within(seconds: float, job: Callable[[], None]) -> bool:
+    """Run a job, and interrupt it once the time is up. True if it finished."""
+    expired = threading.Event()
+
+    def interrupt() -> None:
+        expired.set()
+        _thread.interrupt_main()
+
+    timer = threading.Timer(seconds, interrupt)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # if ignored
+    try:
+        timer.start()
+        try:
+            job()
+        finally:
+            timer.cancel()
+            timer.join()
+    except KeyboardInterrupt:
+        if not expired.is_set():
+            raise
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    return not expired.is_set()

@@ -1,0 +1,83 @@
+"""All that synac needs of a machine beyond its public members.
+
+A generated module carries its own copy of the runtime, so a release freezes the private
+members that are used here. No other file outside `runtime/` may touch them. To change
+one, raise FORMAT, keep this file working for each earlier format, and add a fixture.
+"""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from synac.runtime.core import Core
+    from synac.runtime.machine import BaseMachine
+
+    Put = Callable[[int], object]
+    Write = Callable[[bytes], object]
+    Spans = Iterable[tuple[int, int]]
+
+FORMAT = 1  # as templates/head.py.j2 writes it
+
+
+def loaded_image(machine: BaseMachine) -> list[int]:
+    """Memory as it was when the machine was made."""
+    return machine._image.tolist()
+
+
+def live_memory(machine: BaseMachine) -> list[int]:
+    """For reading only, which spares the next run its search for edits."""
+    return machine._core.memory
+
+
+def in_transit(machine: BaseMachine) -> tuple[bytes, bytes]:
+    """Input that is not read yet, and a preboot's output that is not delivered yet."""
+    return bytes(machine._core.input[::-1]), machine._backlog
+
+
+def set_in_transit(machine: BaseMachine, unread: bytes, undelivered: bytes) -> None:
+    machine._core.input[:] = unread[::-1]
+    machine._backlog = undelivered
+
+
+def run_streaming(machine: BaseMachine, data: bytes, put: Put, write: Write) -> None:
+    """Like `run`, but the output goes to `put` and `write` as it is made."""
+    machine._run(data, put, write)
+
+
+def compiled_spans(machine: BaseMachine) -> dict[int, Spans]:
+    """For each function of the module, the words that it was compiled from."""
+    return {start: spans for start, (_, spans) in machine._core.code.functions.items()}
+
+
+def retired_blocks(machine: BaseMachine) -> dict[int, int]:
+    """For each function that may no longer run, the word that changed."""
+    return machine._core.code.retired
+
+
+def interpreted_from(machine: BaseMachine) -> dict[int, int]:
+    """How many instructions the interpreter has run, by the address where it began."""
+    return machine._stints
+
+
+def has_cached_results(machine: BaseMachine) -> bool:
+    memo = machine._core.memo
+    return bool(memo and memo.results.new)
+
+
+# The debugger compiles a machine of its own, so these need only serve today's format.
+
+
+def core_of(machine: BaseMachine) -> Core:
+    return machine._core
+
+
+def enter(machine: BaseMachine, data: bytes, put: Put, write: Write) -> None:
+    """Bring the core up to date with the machine's public members."""
+    machine._enter(data, put, write)
+
+
+def leave(machine: BaseMachine) -> None:
+    """Bring the public members up to date with the core."""
+    machine._leave()

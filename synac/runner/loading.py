@@ -1,0 +1,56 @@
+"""From the name of a program or of a module to a machine that is ready to run."""
+
+from __future__ import annotations
+
+from synac.errors import SynacError
+from synac.runner.modules import is_module, load_compiled, load_module
+from synac.runner.programs import ProgramFile
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    from synac.runtime.machine import BaseMachine
+    from synac.symbols import Symbols
+
+
+class Runnable:
+    """A program or a generated module, with its symbols."""
+
+    def __init__(self, path: str, symbol_file: str | None = None) -> None:
+        self.path = path
+        self.symbol_file = symbol_file
+        self.program = None if is_module(path) else ProgramFile(path, symbol_file)
+        self.inputs = self.program.inputs if self.program else [path, symbol_file or ""]
+
+    def symbols(self) -> Symbols:
+        from synac.files.symbolfile import read_symbols
+        from synac.symbols import Symbols
+
+        if self.program:
+            return self.program.symbols
+        return read_symbols(self.symbol_file) if self.symbol_file else Symbols()
+
+    def labels(self) -> Mapping[str, int]:
+        return self.symbols().labels
+
+    def compiled(self, optimize: bool = True, preboot: bool = False) -> BaseMachine:
+        if self.program:
+            return load_compiled(self.program.runnable(), optimize, preboot)
+        if preboot or not optimize:
+            raise SynacError(
+                "a module is compiled already; give its source these options"
+            )
+        return load_module(self.path)
+
+    def interpreted(self) -> BaseMachine:
+        from synac.runner.plain import Interpreter
+
+        if self.program:
+            return Interpreter(self.program.words)
+        from synac.runner.saves import restore, snapshot
+
+        state, plain = snapshot(load_module(self.path)), Interpreter([])
+        restore(plain, state)
+        plain.origin = state["program"]
+        return plain

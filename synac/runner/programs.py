@@ -1,0 +1,84 @@
+"""A program from any kind of file: binary, assembly or word list."""
+
+from __future__ import annotations
+
+import os
+
+from synac.errors import SynacError
+from synac.files.disk import read_head
+from synac.files.image import from_bytes, to_bytes
+from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from synac.symbols import Symbols
+
+# The readers of text are imported on demand, to keep `synac run` quick to start.
+
+
+class ProgramFile:
+    def __init__(self, path: str, symbol_file: str | None = None) -> None:
+        self.path = path
+        self.inputs = [path]  # every file that was read
+        self._symbols: Symbols | None = None
+        suffix = os.path.splitext(path)[1].lower()
+        if suffix == ".asm":
+            from synac.asm.assembler import assemble_file
+
+            self.words, self._symbols, self.inputs = assemble_file(path)
+        elif suffix in (".txt", ".csv"):
+            from synac.files.wordlist import read_word_list
+
+            self.words = read_word_list(path)
+        elif suffix == ".py":
+            raise SynacError(
+                f"{path}: a Python file; give the .bin or .asm it came from"
+            )
+        else:
+            self.words = _read_binary(path)
+        if symbol_file is not None:
+            from synac.files.symbolfile import read_symbols
+
+            self._symbols = self.symbols | read_symbols(symbol_file)
+            self.inputs.append(symbol_file)
+
+    @property
+    def symbols(self) -> Symbols:
+        from synac.symbols import Symbols
+
+        return self._symbols or Symbols()
+
+    @property
+    def entries(self) -> frozenset[int]:
+        return self._symbols.entries if self._symbols else frozenset()
+
+    def runnable(self) -> ProgramFile:
+        """Refuse what would fault at once, since that is nearly always a wrong file."""
+        if self.words and self.words[0] >= len(OPCODES):
+            problem = f"its first word, {self.words[0]}, is no opcode"
+            is_text = self.path.lower().endswith((".asm", ".txt", ".csv"))
+            raise _refusal(self.path, problem, b"" if is_text else to_bytes(self.words))
+        return self
+
+
+def read_program(path: str | os.PathLike[str]) -> list[int]:
+    """The words of a binary, of `.asm` source, or of a `.txt` or `.csv` word list."""
+    return ProgramFile(os.fspath(path)).words
+
+
+def _read_binary(path: str) -> list[int]:
+    data = read_head(path, 2 * MEMORY_SIZE)
+    if len(data) > 2 * MEMORY_SIZE:
+        raise _refusal(path, f"it has more than {MEMORY_SIZE} words", data)
+    if len(data) % 2:
+        raise _refusal(path, f"it has an odd number of bytes ({len(data)})", data)
+    return from_bytes(data)
+
+
+def _refusal(path: str, problem: str, data: bytes) -> SynacError:
+    from synac.files.sniff import looks_like
+
+    starts_well = len(data) >= 2 and from_bytes(data[:2])[0] < len(OPCODES)
+    guess = None if starts_well else looks_like(data)
+    hint = f". It looks like {guess}" if guess else ""
+    return SynacError(f"{path} is not a Synacor program: {problem}{hint}")

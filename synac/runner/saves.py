@@ -1,0 +1,115 @@
+"""Saved machines. The format is described in docs/saves.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from typing import Any
+
+from synac.errors import SynacError
+from synac.files.disk import check_output, read_text, write_file
+from synac.files.image import digest, padded, trimmed
+from synac.runner import contract
+from synac.runtime.machine import BaseMachine
+from synac.runtime.opcodes import MEMORY_SIZE
+
+FORMAT = "synac save"
+VERSION = 1
+MAX_SIZE = 256 << 20  # a full stack takes some 100 MiB
+State = dict[str, Any]
+
+
+def program_digest(machine: BaseMachine) -> str:
+    return machine.origin or digest(contract.loaded_image(machine))
+
+
+def snapshot(machine: BaseMachine) -> State:
+    unread, undelivered = contract.in_transit(machine)
+    return {
+        "program": program_digest(machine),
+        "pc": machine.pc,
+        "halted": machine.halted,
+        "registers": list(machine.registers),
+        "stack": list(machine.stack),
+        "input": list(unread),
+        "output": list(undelivered),
+        "memory": trimmed(contract.live_memory(machine)),
+    }
+
+
+def restore(machine: BaseMachine, state: State) -> None:
+    machine.pc, machine.halted = state["pc"], state["halted"]
+    machine.registers[:], machine.stack[:] = state["registers"], state["stack"]
+    machine.memory[:] = padded(state["memory"])
+    contract.set_in_transit(machine, bytes(state["input"]), bytes(state["output"]))
+
+
+def save_machine(machine: BaseMachine, path: str | os.PathLike[str]) -> None:
+    """Write a machine's state, for any engine that runs the same program."""
+    state = snapshot(machine)
+    fields = {
+        "format": FORMAT,
+        "version": VERSION,
+        "checksum": _checksum(state),
+    } | state
+    lines = ",\n".join(f'"{key}": {_compact(value)}' for key, value in fields.items())
+    check_output(os.fspath(path), [])
+    write_file(os.fspath(path), f"{{\n{lines}\n}}\n".encode())
+
+
+def restore_machine(machine: BaseMachine, path: str | os.PathLike[str]) -> None:
+    """Put a machine in a saved state. If the save is refused, nothing changes."""
+    state = _read(os.fspath(path))
+    if state["program"] != program_digest(machine):
+        raise SynacError(f"{path} was saved from another program")
+    restore(machine, state)
+
+
+def _read(path: str) -> State:
+    text = read_text(path, MAX_SIZE)
+    try:
+        state = json.loads(text)
+    except (ValueError, RecursionError):
+        if FORMAT in text[:100]:
+            raise SynacError(f"{path} is damaged: cut short or garbled") from None
+        state = None
+    if not isinstance(state, dict) or state.pop("format", None) != FORMAT:
+        raise SynacError(f"{path} is not a synac save, or is damaged at its start")
+    version = state.pop("version", None)
+    if type(version) is int and version > VERSION:
+        raise SynacError(
+            f"{path} comes from a newer synac (save version {version}); upgrade"
+        )
+    if state.pop("checksum", None) != _checksum(state):
+        raise SynacError(f"{path} is damaged: its checksum does not match")
+    if version != VERSION or not _is_valid(state):
+        raise SynacError(f"{path} is damaged: a field is missing or out of range")
+    return state
+
+
+def _is_valid(state: State) -> bool:
+    def numbers(values: object, below: int) -> bool:
+        return isinstance(values, list) and all(
+            type(value) is int and 0 <= value < below for value in values
+        )
+
+    return (
+        isinstance(state.get("program"), str)
+        and isinstance(state.get("halted"), bool)
+        and numbers([state.get("pc")], 65536)
+        and all(
+            numbers(state.get(key), 65536) for key in ("registers", "stack", "memory")
+        )
+        and all(numbers(state.get(key), 256) for key in ("input", "output"))
+        and len(state["registers"]) == 8
+        and len(state["memory"]) <= MEMORY_SIZE
+    )
+
+
+def _compact(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), sort_keys=True)
+
+
+def _checksum(state: State) -> str:
+    return hashlib.sha256(_compact(state).encode()).hexdigest()

@@ -1,1 +1,0 @@
-"""What the commands offer beyond compiling: console, debugger, diff, graphs, bench."""

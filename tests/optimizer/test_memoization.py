@@ -1,0 +1,210 @@
+import math
+import sys
+
+import pytest
+from support.engines import EXAMPLES, agree, assemble, load, start
+
+import synac
+from synac.analysis import analyze
+from synac.analysis.preboot import start_of
+from synac.analysis.purity import prove_pure
+from synac.ir.semantics import Mode
+from synac.pipeline import build
+from synac.symbols import Symbols
+
+# r0 = fibonacci(r0). r1 is scratch, and is left alone when r0 < 2.
+FIBONACCI = """
+fib:    push r1
+        gt r1 r0 1
+        jt r1 .sum
+        pop r1
+.base:  add r0 r0 0
+        {base}
+        ret
+.sum:   pop r1
+        push r0
+        add r0 r0 -1
+        call fib
+        pop r1
+        push r0
+        add r0 r1 -2
+        call fib
+        pop r1
+        add r0 r0 r1
+        ret
+"""
+
+
+def fibonacci(n, first=0, second=1):
+    for _ in range(n):
+        first, second = second, (first + second) % 32768
+    return first
+
+
+def program(main, base="noop"):
+    return f"{main}\nhalt\n{FIBONACCI.format(base=base)}"
+
+
+def proofs(source):
+    return list(prove_pure(analyze(assemble(source))).values())
+
+
+def test_the_proof_finds_inputs_outputs_and_carried_registers():
+    [proof] = proofs(program("call fib"))
+    assert (proof.inputs, proof.outputs, proof.carried) == ((0,), (1, 0), (1,))
+
+
+@pytest.mark.parametrize(
+    "base",
+    [
+        "out r0",
+        "in r3",
+        "wmem 900 r0",
+        "rmem r3 r0",
+        "pop r3\npush r3",
+        "push r0",
+        "jt r2 .x\npush 1\n.x: noop",
+        "call r5",
+        "jt r2 r5",
+        "jt r2 30000\n.word 99",
+    ],
+)
+def test_anything_beyond_registers_is_impure(base):
+    assert not proofs(program("call fib", base))
+
+
+def test_a_deep_recursion_leaves_the_recursion_limit_alone():
+    limit = sys.getrecursionlimit()
+    machine = start(program("set r0 30000\ncall fib"))
+    machine.run()
+    assert machine.registers[0] == fibonacci(30000)
+    assert sys.getrecursionlimit() == limit
+
+
+def test_ackermann_finishes():
+    machine = start(synac.read_program(EXAMPLES / "ackermann.asm"))
+    assert machine.send("4 1") == f"{(2**16 - 3) % 32768}\n"
+
+
+def test_mutual_recursion_on_other_registers_with_an_indirect_call():
+    machine = start("""
+            set r6 200
+            set r4 100
+            call choose
+            halt
+    choose: jf r4 .one          ; r5 = r6 choose r4
+            eq r5 r6 r4
+            jt r5 .one
+            set r2 split
+            call r2
+            ret
+    .one:   set r5 1
+            ret
+    split:  push r6
+            push r4
+            add r6 r6 -1
+            call choose
+            push r5
+            add r4 r4 -1
+            call choose
+            pop r3
+            add r5 r5 r3
+            pop r4
+            pop r6
+            ret
+    """)
+    machine.run()
+    assert machine.registers[5] == math.comb(200, 100) % 32768
+
+
+def test_a_carried_register_is_kept_or_overwritten_as_it_would_be():
+    calls = [(0, 5), (0, 6), (0, 7), (2, 1), (2, 9), (2, 1), (3, 1), (3, 1), (3, 4)]
+    main = "\n".join(
+        f"set r0 {n}\nset r1 {junk}\ncall fib\nout r1" for n, junk in calls
+    )
+    assert agree(program(main))[1] == bytes([5, 6, 7, 1, 1, 1, 1, 1, 1])
+
+
+def test_a_register_that_is_only_moved_is_an_input():
+    main = "\n".join(f"set r0 3\nset r4 {n}\ncall fib\nout r5" for n in (1, 2, 3))
+    assert agree(program(main, "set r5 r4"))[1] == bytes([1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("change", "base"),
+    [("wmem fib.base+3 1", "noop"), ("wmem 900 1", "rmem r2 900\nadd r0 r0 r2")],
+)
+def test_a_patched_operand_or_a_variable_joins_the_key(change, base):
+    main = f"set r0 90\ncall fib\nset r7 r0\n{change}\nset r0 90\ncall fib"
+    machine = start(program(main, base))
+    machine.run()
+    assert machine.registers[7] == fibonacci(90)
+    assert machine.registers[0] == fibonacci(90, 1, 2)
+
+
+def test_a_change_to_a_callee_drops_the_cache():
+    main = (
+        "set r0 9\ncall fib\nout r0\nrmem r2 p\nwmem r2 1\nset r0 9\ncall fib\nout r0"
+    )
+    helper = "h: add r0 r0 0\n" + "noop\n" * 90 + "ret\np: .word h+3"
+    assert agree(program(main, "call h") + helper)[1] == bytes([34, 89])
+
+
+def test_a_routine_that_returns_through_its_own_push_is_impure():
+    assert not proofs("call f\nhalt\nf: jf r0 a\ncall f\nhalt\na: push r1\nret")
+
+
+def test_a_call_that_the_interpreter_ends_is_not_stored():
+    # In a debug build `x` is interpreted. Then `tail` returns at that call's depth.
+    words = assemble("""
+            rmem r2 name
+            wmem x+2 r2
+            set r0 1
+            call f
+            set r1 5
+            call tail
+            set r0 1
+            set r1 0
+            call f
+            halt
+    f:      jf r0 tail
+            add r0 r0 -1
+            call f
+    x:      add r1 0 7
+            ret
+    tail:   ret
+    name:   .word r3
+    """)
+    source = build(start_of(words, False), Symbols(), Mode(debug=True), format=False)
+    machine = load(source)["Machine"]()
+    machine.run()
+    assert machine.registers[1] == 7
+
+
+def test_a_call_on_an_empty_stack_halts_at_its_own_ret():
+    main = "set r0 5\ncall fib\nset r0 5\njmp fib"
+    machine, _ = agree(program(main))
+    assert machine.memory[machine.pc - 4 : machine.pc + 1] == [
+        9,
+        32768,
+        32768,
+        32769,
+        18,
+    ]
+
+
+def test_the_cache_is_bounded():
+    machine = start(program("in r0\nmult r0 r0 100\ncall fib\njmp 0", "add r0 r0 r7"))
+    namespace = machine.run.__globals__
+    namespace["GENERATION_WORDS"] = machine._results.room = 12_000
+    for r7 in range(10):
+        machine.registers[7] = r7
+        machine.run(b"\x14")
+        assert machine.registers[0] == fibonacci(2000, r7, r7 + 1)
+        assert len(machine._results.new) + len(machine._results.old) < 2000
+
+
+def test_a_cache_that_never_hits_is_only_sampled():
+    source = "set r0 20000\ncall f\nhalt\nf: jf r0 a\nadd r0 r0 -1\ncall f\na: ret"
+    machine, _ = agree(source)
+    assert 0 < len(machine._results.new) < 1000
