@@ -1,4 +1,6 @@
-"""The one exception for bad input."""
+"""The one exception for bad input, and the warning for doubtful input."""
+
+import warnings
 
 
 class SynacError(ValueError):
@@ -7,6 +9,14 @@ class SynacError(ValueError):
 
 class SourceError(SynacError):
     """A message that starts with its own `file:line`, as editors expect."""
+
+
+class SynacWarning(UserWarning):
+    """Input was accepted, but may not mean what its author thought."""
+
+
+def warn(place: str, message: str) -> None:
+    warnings.warn(f"{place}: warning: {message}", SynacWarning, stacklevel=2)
 
 
 def suggestion(word: str, choices: list[str] | tuple[str, ...]) -> str:

@@ -1,5 +1,6 @@
 """The whole compiler: words -> analysis -> functions -> optimizer -> Jinja -> black."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from synac.analysis.preboot import Start, start_of
@@ -8,7 +9,9 @@ from synac.codegen.formatting import formatted
 from synac.codegen.module import Layout
 from synac.codegen.structure import TooDeep, write_body
 from synac.codegen.syntax import Code
+from synac.errors import SynacError
 from synac.files.image import checked_words
+from synac.files.symbolfile import read_symbols
 from synac.ir.lift import Lifter
 from synac.ir.region import Region
 from synac.ir.semantics import Mode
@@ -26,13 +29,19 @@ def transpile(
     format: bool = True,
     *,
     preboot: bool = False,
-    symbols: Symbols | None = None,
+    symbols: Symbols | str | os.PathLike[str] | None = None,
 ) -> str:
     """The source of a standalone Python module that runs a program.
 
     Without `optimize`, each function holds one plain block. Without `format`, black is
     skipped. With `preboot`, the module starts where the program first reads input.
+    `symbols` is a symbol file's path, or what `read_symbols` made of one.
     """
+    if isinstance(symbols, str | os.PathLike):
+        symbols = read_symbols(symbols)
+    elif symbols and not isinstance(symbols, Symbols):
+        kind = type(symbols).__name__
+        raise SynacError(f"symbols= takes a path or read_symbols(path), not a {kind}")
     start = start_of(checked_words(words), preboot)
     return build(start, symbols or Symbols(), Mode(locals=optimize), format)
 

@@ -27,7 +27,8 @@ def private_cache(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def watchdog(request):
-    if request.config.getoption("hypothesis_profile") == "long":
+    is_long = request.config.getoption("hypothesis_profile") == "long"
+    if is_long or not hasattr(signal, "SIGALRM"):
         yield
         return
     signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the test hung"))

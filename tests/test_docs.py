@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from corpus import games
+from support.commands import needs_posix
 from support.engines import EXAMPLES, ROOT
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
@@ -36,6 +37,7 @@ def missing(command):
     return tool and not shutil.which(tool)
 
 
+@needs_posix
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name
 )

@@ -1,21 +1,25 @@
 """From source to words: one pass places everything, and a second fills in values."""
 
 import os
+import re
 from itertools import count
 
 from synac.asm.names import Names
 from synac.asm.operands import Operand, Value, parse_operands
+from synac.asm.spellings import doubt_in, lettered_register, misplaced_colon
 from synac.asm.tokens import Line, Mistake, Token, tokenize
-from synac.errors import SourceError, SynacError, suggestion
+from synac.errors import SourceError, SynacError, suggestion, warn
 from synac.files.disk import read_text
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
 from synac.symbols import Symbols
-from synac.text.numbers import counted
+from synac.text.numbers import counted, parse_number
 
 MNEMONICS = {name: opcode for opcode, (name, _) in enumerate(OPCODES)}
 DIRECTIVES = (".word", ".string", ".pstring", ".space", ".org", ".include", ".equ")
 ALIASES = {"nop": "noop", "mul": "mult", ".ascii": ".string", ".const": ".equ"}
+ALIASES |= {"hlt": "halt", "jz": "jf", "jnz": "jt"}
 ALIASES |= dict.fromkeys((".data", "data", ".dw", "dw"), ".word")
+MAX_ERRORS = 20
 MAX_INCLUDES = 1000
 MAX_INCLUDE_DEPTH = 50
 
@@ -40,6 +44,7 @@ class Assembler:
         self._including: list[str] = []
         self._order = count()
         self._overflowed = False
+        self._warned: set[tuple[str, str]] = set()  # a file, and a kind of token
 
     def read(self, path: str) -> None:
         lines = read_text(path).split("\n")
@@ -66,28 +71,59 @@ class Assembler:
                 self._mistakes.append(mistake)
         if self._mistakes:
             self._mistakes.sort(key=lambda m: (m.token.line.order, m.token.column))
-            raise SourceError("\n".join(dict.fromkeys(map(str, self._mistakes))))
+            texts = list(dict.fromkeys(map(str, self._mistakes)))
+            if (more := len(texts) - MAX_ERRORS) > 0:
+                texts[MAX_ERRORS:] = [f"... and {counted(more, 'more error')}"]
+            raise SourceError("\n".join(texts))
         return [self.words.get(a, 0) for a in range(max(self.words, default=-1) + 1)]
 
     def _line(self, line: Line) -> None:
         tokens: list[Token] = []
         for token in tokenize(line):  # lazily, so a bad line still defines its label
-            if token.text == ":" and len(tokens) == 1:
-                self.names.label(tokens.pop(), self.address)
-            else:
+            self._check_spelling(token)
+            if token.text != ":":
                 tokens.append(token)
+            elif len(tokens) != 1 or _marks_an_operand(tokens[0], token):
+                raise Mistake(token, misplaced_colon(token))
+            elif tokens[0].kind == "number":
+                self._place(tokens.pop())
+            else:
+                self.names.label(tokens.pop(), self.address)
         if len(tokens) > 1 and tokens[1].text.lower() in ("=", "equ", ".equ"):
             self._constant(tokens[0], tokens[2:])
         elif tokens:
+            self.names.fresh.clear()
             self._statement(tokens[0], tokens[1:])
+
+    def _check_spelling(self, token: Token) -> None:
+        if (doubt := doubt_in(token)) and (
+            token.line.path,
+            token.kind,
+        ) not in self._warned:
+            self._warned.add((token.line.path, token.kind))
+            warn(token.place, doubt)
+
+    def _place(self, token: Token) -> None:
+        """Obey an address column."""
+        address = parse_number(token.text)
+        if address is None:
+            hint = "; hexadecimal starts with 0x, and a name with a letter"
+            raise Mistake(token, f"'{token.text[:30]}' is not an address{hint}")
+        if address >= MEMORY_SIZE:
+            raise Mistake(token, f"{address} is not from 0 to {MEMORY_SIZE - 1}")
+        self.names.move_fresh_labels(address)
+        self.address = address
 
     def _statement(self, head: Token, tokens: list[Token]) -> None:
         name = ALIASES.get(head.text.lower(), head.text.lower())
         if name not in MNEMONICS and name not in DIRECTIVES:
             kind = "directive" if name.startswith(".") else "instruction"
-            hint = suggestion(name, [*MNEMONICS, *DIRECTIVES])
-            if head.kind != "name":
-                hint = "; data goes after .word"
+            hint = "; data goes after .word"
+            if head.kind == "name":
+                shown = len(self._mistakes) <= MAX_ERRORS
+                hint = suggestion(name, [*MNEMONICS, *DIRECTIVES] * shown)
+            elif tokens and tokens[0].text.lower() in MNEMONICS | ALIASES:
+                hint = "; an address has a colon after it"
             raise Mistake(head, f"unknown {kind} '{head.text[:30]}'{hint}")
         if name == ".equ" and tokens:
             has_comma = len(tokens) > 1 and tokens[1].text in (",", "=")
@@ -114,6 +150,7 @@ class Assembler:
         for role, operand in zip(roles, operands, strict=True):
             if role == "w" and operand.register is None:
                 cause = f"{name} writes here, so this must be a register, r0 to r7"
+                cause += lettered_register(operand.token)
                 self._mistakes.append(Mistake(operand.token, cause))
                 self._emit(head, 0)
             else:
@@ -185,6 +222,14 @@ class Assembler:
             if item.register is None:
                 self._unknown.append((self.address, item, self.names.scope, maximum))
         self.address += 1
+
+
+def _marks_an_operand(before: Token, colon: Token) -> bool:
+    """As in `jmp :label`, which would otherwise define a label named jmp."""
+    after = re.match(r"[\w.]+", colon.line.text[colon.column + 1 :])
+    known = {*MNEMONICS, *DIRECTIVES, *ALIASES}
+    is_operand = colon.spaced and after and after[0].lower() not in known
+    return bool(is_operand) and before.text.lower() in known
 
 
 def _value(operand: Operand) -> Value:

@@ -3,6 +3,7 @@
 import re
 
 from synac.asm.operands import Value
+from synac.asm.spellings import hyphenated, lettered_register
 from synac.asm.tokens import Mistake, Token
 from synac.errors import suggestion
 from synac.symbols import Symbols
@@ -17,6 +18,7 @@ class Names:
 
     def __init__(self) -> None:
         self.scope = ""
+        self.fresh: list[str] = []  # labels with no statement after them yet
         self._places: dict[str, Token] = {}
         self._labels: dict[str, int] = {}
         self._formulas: dict[str, tuple[Value, str]] = {}
@@ -27,7 +29,13 @@ class Names:
     def label(self, token: Token, address: int) -> None:
         if not token.text.startswith("."):
             self.scope = token.text
-        self._labels[self._define(token)] = address
+        self._labels[name := self._define(token)] = address
+        self.fresh.append(name)
+
+    def move_fresh_labels(self, address: int) -> None:
+        """A label that stands above an address column names the line below it."""
+        self._labels |= dict.fromkeys(self.fresh, address)
+        self.fresh.clear()
 
     def constant(self, token: Token, value: Value) -> None:
         self._formulas[self._define(token)] = value, self.scope
@@ -60,7 +68,7 @@ class Names:
         if name in self._labels:
             return self._labels[name]
         if name not in self._formulas:
-            raise Mistake(token, self._undefined(token.text, scope, so_far))
+            raise Mistake(token, self._undefined(token, scope, so_far))
         if name not in self._constants:
             if name in self._resolving:
                 raise Mistake(self._places[name], f"'{name}' is defined through itself")
@@ -77,7 +85,8 @@ class Names:
                 self._resolving.pop()
         return self._constants[name]
 
-    def _undefined(self, name: str, scope: str, so_far: bool) -> str:
+    def _undefined(self, token: Token, scope: str, so_far: bool) -> str:
+        name = token.text
         if re.fullmatch(r"(?i)(r|reg|\$)\d+", name):
             return f"there is no register '{name}'; the registers are r0 to r7"
         self._misses += 1
@@ -86,7 +95,10 @@ class Names:
             n.removeprefix(scope) if n.startswith(f"{scope}.") else n for n in known
         ]
         state = "has to be defined before this line" if so_far else "is not defined"
-        return f"'{name}' {state}{suggestion(name, near)}"
+        hint = lettered_register(token) or suggestion(name, near)
+        if hyphen := hyphenated(token):
+            hint += f" {hyphen}" if hint.endswith("?") else f"; {hyphen}"
+        return f"'{name}' {state}{hint}"
 
 
 def _qualified(token: Token, scope: str) -> str:

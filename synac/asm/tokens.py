@@ -33,6 +33,10 @@ class Token(NamedTuple):
     column: int  # from 0
 
     @property
+    def place(self) -> str:
+        return f"{self.line.path}:{self.line.number}:{self.column + 1}"
+
+    @property
     def spaced(self) -> bool:
         """Whether white space comes before it."""
         return self.line.text[self.column - 1 : self.column].isspace()
@@ -50,9 +54,9 @@ class Mistake(Exception):
         before, rest = visible(text[start:column]), visible(
             text[column : column + SHOWN]
         )
-        place = f"{line.path}:{line.number}:{column + 1}"
         caret = " " * len(before) + "^"
-        return f"{place}: {visible(self.cause)}\n    {before}{rest}\n    {caret}"
+        cause = f"{self.token.place}: {visible(self.cause)}"
+        return f"{cause}\n    {before}{rest}\n    {caret}"
 
 
 def tokenize(line: Line) -> Iterator[Token]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from types import SimpleNamespace
 
-from synac import __version__
 from synac.runtime.machine import MAX_STACK
 from synac.text.numbers import parse_number
 
@@ -39,26 +38,16 @@ class Defaults(SimpleNamespace):
 
 
 def parse(arguments: list[str] | None) -> Any:
-    match sys.argv[1:] if arguments is None else arguments:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    match arguments:
         # Setting argparse up takes as long as the game's first half takes to run.
         case ["run", program] if not program.startswith("-"):
             _run(options := Defaults(command="run"))
             options.program = program
             return options
-    import argparse
+    from synac.cli.parsing import parse_fully
 
-    parser = argparse.ArgumentParser(
-        prog="synac",
-        description="Compile Synacor programs to fast, standalone Python.",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("--version", action="version", version=f"synac {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, summary, define in COMMANDS:
-        description = f"{summary[0].upper()}{summary[1:]}."
-        define(commands.add_parser(name, help=summary, description=description))
-    return parser.parse_args(arguments)
+    return parse_fully(list(arguments))
 
 
 def _compile(parser: Parser) -> None:
@@ -83,8 +72,9 @@ def _session(parser: Parser) -> None:
     parser.add_argument(
         "program", metavar="PROGRAM", help=f"{PROGRAM}, or a generated module (.py)"
     )
-    parser.add_argument("--script", metavar="FILE", help="type this file's lines first")
+    _script(parser)
     _flag(parser, "--echo", "show the script's lines as they are typed")
+    _flag(parser, "--console", "take standard input for a terminal, as in Git Bash")
     parser.add_argument("--load", metavar="FILE", help="start from a saved game")
     _symbols(parser)
     parser.add_argument(
@@ -111,6 +101,19 @@ def _disasm(parser: Parser) -> None:
 def _diff(parser: Parser) -> None:
     parser.add_argument("old", metavar="OLD", help=PROGRAM)
     parser.add_argument("new", metavar="NEW")
+    _comparison(parser)
+
+
+def _git(parser: Parser) -> None:
+    parser.add_argument(
+        "action",
+        choices=("install", "diff", "textconv"),
+        help="install sets this repository up, and git then calls the other two",
+    )
+    _comparison(parser)
+
+
+def _comparison(parser: Parser) -> None:
     _preboot(parser)
     _symbols(parser, "names, comments and entry points (TOML), at OLD's addresses")
     parser.add_argument(
@@ -137,7 +140,8 @@ def _cfg(parser: Parser) -> None:
 
 def _bench(parser: Parser) -> None:
     parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
-    parser.add_argument("--input", metavar="FILE", help="the program's input")
+    _script(parser)
+    _files(parser, "--input", "plain input, which comes after any script")
     _flag(parser, "--raw", "pass the input byte for byte")
     _flag(parser, "--json", "report as JSON")
     _flag(parser, "--preboot", "also measure prebooted code")
@@ -184,7 +188,16 @@ def _symbols(
     parser: Parser,
     text: str = "names, comments and entry points (TOML)",
 ) -> None:
-    parser.add_argument("--symbols", metavar="FILE", help=text)
+    _files(parser, "--symbols", text)
+
+
+def _script(parser: Parser) -> None:
+    _files(parser, "--script", "type this file's lines first, and obey its ! commands")
+
+
+def _files(parser: Parser, name: str, text: str) -> None:
+    text += "; may be repeated"
+    parser.add_argument(name, metavar="FILE", action="append", default=[], help=text)
 
 
 def _name(text: str) -> str:
@@ -221,6 +234,7 @@ COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("asm", "assemble source into a binary", _asm),
     ("disasm", "list a program as assembly", _disasm),
     ("diff", "compare two programs routine by routine", _diff),
+    ("git", "make git show binaries as code", _git),
     ("cfg", "draw the call graph, or a routine's blocks", _cfg),
     ("bench", "compare the engines' speed on a program", _bench),
 )

@@ -4,22 +4,47 @@ import os
 from argparse import Namespace
 
 from synac.asm.assembler import assemble_file
-from synac.errors import SourceError
-from synac.files.disk import check_output, read_text, write_file
+from synac.asm.origin import is_listing, origin_of
+from synac.errors import SourceError, SynacError
+from synac.files.disk import check_output, read_head, read_text
 from synac.files.image import to_bytes
+from synac.files.replacing import write_output
+from synac.files.sniff import looks_like
 from synac.files.wordlist import read_word_list
+from synac.text.quoting import visible
 
 
 def main(options: Namespace) -> int:
     words, inputs = _assemble(options.source)
     output = options.output or os.path.splitext(options.source)[0] + ".bin"
     check_output(output, inputs)
-    write_file(output, to_bytes(words))
+    data = to_bytes(words)
+    changes = os.path.isfile(output) and read_head(output, len(data)) not in (data, b"")
+    write_output(output, data, changes and _is_precious(output, inputs, options))
     return 0
 
 
+def _is_precious(output: str, inputs: list[str], options: Namespace) -> bool:
+    """Whether a file may be something other than this source's earlier output."""
+    sources = [read_text(path) for path in inputs if os.path.isfile(path)]
+    origins = list(filter(None, map(origin_of, sources)))
+    for origin in (origin for origin in origins if origin.is_in(output)):
+        if visible(os.path.basename(output)) == origin.name and not options.output:
+            raise SynacError(
+                f"{output} is the binary that this listing came from, so it was not "
+                "replaced; give another name with -o"
+            )
+        # An unedited listing's own output equals its origin, which is then no loss.
+        beside = os.path.join(os.path.dirname(output), origin.name)
+        return not origin.is_in(beside) or os.path.samefile(beside, output)
+    if not origins and any(map(is_listing, sources)):
+        return not os.path.exists(f"{output}.orig")  # the first may be the origin
+    head = read_head(output, 1024)
+    return b"\0" not in head and looks_like(head) is not None
+
+
 def _assemble(path: str) -> tuple[list[int], list[str]]:
-    """Source may have any name here. Unlike a list, it never starts with a number."""
+    """Source may have any name here. What starts with a number is taken for a list."""
     if path.lower().endswith((".txt", ".csv")):
         try:
             return read_word_list(path), [path]

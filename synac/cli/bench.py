@@ -1,29 +1,31 @@
 """synac bench"""
 
 import json
-import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from synac.files.disk import read_bytes, write_file
-from synac.runner.bench import Disagreement, Engine, engines, measure
+from synac.files.scripts import read_scripts
+from synac.runner.bench import Disagreement, Engine, Work, engines, measure
 from synac.runner.programs import ProgramFile
-from synac.runtime.stdio import as_lines, as_utf8
+from synac.runtime.stdio import as_lines, as_utf8, say, with_hint
 
 Report = dict[str, Any]
 
 
 def main(options: Namespace) -> int:
-    words = ProgramFile(options.program).runnable().words
-    data = read_bytes(options.input) if options.input else b""
+    program = ProgramFile(options.program).runnable()
+    chunks: Iterable[bytes] = [read_bytes(path) for path in options.input if path]
     if not options.raw:
-        data = b"".join(as_lines(as_utf8([data])))
-    contestants = engines(words, options.preboot)
+        chunks = with_hint(c for file in chunks for c in as_lines(as_utf8([file])))
+    script = read_scripts(options.script)
+    work = Work(b"".join(chunks), script, lambda: program.symbols.labels)
+    contestants = engines(program.words, options.preboot)
     try:
-        measure(contestants, data, options.runs, options.time_limit)
+        measure(contestants, work, options.runs, options.time_limit)
     except Disagreement as error:
-        print(f"synac: {error}", file=sys.stderr)
+        say(f"synac: {error}")
         return 1
     baseline = contestants[0]
     report = {

@@ -8,7 +8,8 @@ from argparse import Namespace
 from synac.analysis.preboot import start_of
 from synac.analysis.program import Program
 from synac.errors import SynacError
-from synac.files.disk import check_output, write_file
+from synac.files.disk import check_output
+from synac.files.replacing import holds_other_than, write_output
 from synac.review.drawing import Drawing
 from synac.runner import inspection
 from synac.runner.programs import ProgramFile
@@ -29,7 +30,8 @@ def main(options: Namespace) -> int:
         graph = drawing.call_graph().encode()
     else:
         graph = drawing.routine(_block(options.routine, program, file.symbols)).encode()
-    write_file(output, _picture(graph, kind) if kind in ("svg", "png") else graph)
+    data = _picture(graph, kind) if kind in ("svg", "png") else graph
+    write_output(output, data, holds_other_than("graph", output))
     return 0
 
 

@@ -1,6 +1,6 @@
 """synac debug"""
 
-import os
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 
@@ -8,31 +8,43 @@ from synac.debugger.commands import Commands
 from synac.debugger.engine import for_debugging
 from synac.debugger.session import Session
 from synac.errors import SynacError
-from synac.files.scripts import read_script
-from synac.runner.console import Console, Quit, say
+from synac.files.scripts import read_scripts
+from synac.runner.console import Console, Quit
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
-from synac.runner.terminal import read_line
-from synac.runtime.stdio import Screen, typed_input
+from synac.runner.terminal import is_terminal
+from synac.runtime.play import Keyboard
+from synac.runtime.stdio import (
+    Screen,
+    as_lines,
+    as_utf8,
+    has_real_input,
+    read_stdin,
+    say,
+)
+
+PROMPT = "(synac) "
 
 
 def main(options: Namespace) -> int:
-    script = read_script(options.script) if options.script else []
+    script = read_scripts(options.script)
     runnable = Runnable(options.program, options.symbols)
     machine, symbols = runnable.interpreted(), runnable.symbols()
     machine.max_stack = options.max_stack
     if options.load:
         restore_machine(machine, options.load)
-    inputs = [*runnable.inputs, options.script or ""]
+    inputs = [*runnable.inputs, *options.script]
     with Screen() as screen:
         console = Console(
             for_debugging(machine, symbols), screen, inputs, lambda: symbols.labels
         )
-        session = Session(console, symbols, script, options.echo)
+        typed = (options.console or is_terminal(0)) and has_real_input()
+        keyboard = Keyboard(screen) if typed else None
+        session = Session(console, symbols, script, options.echo, keyboard)
         commands = Commands(session)
         session.reply(f"Type `help` for the commands.\n{session.where()}")
         try:
-            for line in _typed() if os.isatty(0) else _piped():
+            for line in _typed(keyboard) if keyboard else _piped():
                 try:
                     session.reply(commands.obey(line))
                 except SynacError as error:
@@ -43,10 +55,12 @@ def main(options: Namespace) -> int:
     return 0
 
 
-def _typed() -> Iterator[str]:
+def _typed(keyboard: Keyboard) -> Iterator[str]:
     while True:
         try:
-            line = read_line("(synac) ")
+            if not keyboard.editing and sys.stderr:  # standard output may be a log
+                print(PROMPT, end="", file=sys.stderr, flush=True)
+            line = keyboard.read(PROMPT)
         except KeyboardInterrupt:
             say("")
             continue
@@ -58,6 +72,6 @@ def _typed() -> Iterator[str]:
 
 def _piped() -> Iterator[str]:
     rest = b""
-    for chunk in typed_input(raw=False):
+    for chunk in as_lines(as_utf8(read_stdin())):
         *lines, rest = (rest + chunk).split(b"\n")
         yield from (line.decode(errors="surrogateescape") for line in lines)

@@ -4,8 +4,10 @@ from argparse import Namespace
 
 from synac.analysis.preboot import start_of
 from synac.asm.disassembler import disassemble
-from synac.files.disk import check_output, write_file
+from synac.asm.origin import origin_mark
+from synac.files.disk import check_output
 from synac.files.image import trimmed
+from synac.files.replacing import holds_other_than, write_output
 from synac.runner.programs import ProgramFile
 
 
@@ -21,5 +23,6 @@ def main(options: Namespace) -> int:
             f"; Registers: {list(start.registers)}\n"
             f"; Stack: {list(start.stack)}\n\n{text}"
         )
-    write_file(output, text.encode())
+    text += origin_mark(file.path, file.words)
+    write_output(output, text.encode(), holds_other_than("listing", output))
     return 0

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
-import sys
 import time
 
 from synac.errors import SynacError
 from synac.runner.console import Console
 from synac.runner.loading import Runnable
+from synac.runner.terminal import is_terminal
 from synac.runtime.machine import BaseMachine
-from synac.runtime.stdio import Screen, exit_status, typed_input
+from synac.runtime.stdio import Screen, exit_status, has_real_input, piped_input, say
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,12 +17,14 @@ if TYPE_CHECKING:
 
 
 def main(options: Namespace) -> int:
+    if options.console and options.raw:
+        raise SynacError("--console reads lines, so --raw does not apply")
     began = time.perf_counter()
     script = []
     if options.script:
-        from synac.files.scripts import read_script
+        from synac.files.scripts import read_scripts
 
-        script = read_script(options.script)
+        script = read_scripts(options.script)
     runnable = Runnable(options.program, options.symbols)
     machine = _machine(options, runnable)
     machine.max_stack = options.max_stack
@@ -31,15 +32,16 @@ def main(options: Namespace) -> int:
         from synac.runner.saves import restore_machine
 
         restore_machine(machine, options.load)
-    inputs = [*runnable.inputs, options.script or ""]
+    inputs = [*runnable.inputs, *options.script]
     console = Console(machine, Screen(), inputs, runnable.labels)
     loading = time.perf_counter() - began
 
     def job() -> int:
         with console.screen:
-            at_terminal = os.isatty(0) and not options.raw
+            typed = options.console or (is_terminal(0) and not options.raw)
+            at_terminal = typed and has_real_input()
             console.play(
-                script, options.echo, None if at_terminal else typed_input(options.raw)
+                script, options.echo, None if at_terminal else piped_input(options.raw)
             )
         return 0
 
@@ -49,7 +51,7 @@ def main(options: Namespace) -> int:
         if options.stats:
             from synac.runner.stats import report
 
-            print(report(console.machine, loading, console.seconds), file=sys.stderr)
+            say(report(console.machine, loading, console.seconds))
 
 
 def _machine(options: Namespace, runnable: Runnable) -> BaseMachine:

@@ -1,6 +1,7 @@
 """The runtime's source, made ready to stand inside a generated module."""
 
 import ast
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib import resources
@@ -16,7 +17,9 @@ FILES = (
     "memo",
     "machine",
     "stdio",
+    "play",
 )
+TYPED = ("Fault", "Register", "BaseMachine")  # what a solver's type checker has to see
 
 
 class Runtime(NamedTuple):
@@ -53,7 +56,7 @@ def runtime(memoized: bool) -> Runtime:
 
 
 def _without_annotations(code: str) -> str:
-    """They name types that a module does not import, and slow down every start."""
+    """They slow down every start, so only those of the public interface stay."""
     starts = [0, *accumulate(map(len, code.splitlines(keepends=True)))]
 
     def begin(node: ast.expr | ast.stmt | ast.arg) -> int:
@@ -63,7 +66,7 @@ def _without_annotations(code: str) -> str:
         return starts[(node.end_lineno or 0) - 1] + (node.end_col_offset or 0)
 
     def cuts() -> Iterator[tuple[int, int]]:
-        for node in ast.walk(ast.parse(code)):
+        for node in (n for part in _private(ast.parse(code)) for n in ast.walk(part)):
             match node:
                 case ast.arg(annotation=ast.expr() as annotation):
                     yield begin(node) + len(node.arg), end(annotation)
@@ -77,3 +80,13 @@ def _without_annotations(code: str) -> str:
     for first, last in sorted(cuts(), reverse=True):
         code = code[:first] + code[last:]
     return code
+
+
+def _private(tree: ast.Module) -> Iterator[ast.stmt]:
+    for statement in tree.body:
+        if not (isinstance(statement, ast.ClassDef) and statement.name in TYPED):
+            yield statement
+            continue
+        for member in statement.body:
+            if re.fullmatch("_[^_].*|__.etstate__", getattr(member, "name", "")):
+                yield member

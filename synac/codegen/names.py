@@ -33,7 +33,9 @@ def name_variables(function: Function) -> dict[Var, str]:
             mine += other
             groups.update(dict.fromkeys(other, mine))
 
-    names: dict[Var, str] = {}
+    steps = (step for node in nodes for step in node.steps())
+    read = {var for step in steps for expr in step.reads() for var in variables(expr)}
+    names = {var: "_" for var in lets if var not in read}
     for var, group in groups.items():
         if var not in names:
             taken = {

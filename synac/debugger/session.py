@@ -1,8 +1,6 @@
 """What surrounds a run under the debugger: input, output, Ctrl-C and the trace file."""
 
-import os
 import signal
-import sys
 from collections import deque
 from collections.abc import Callable
 
@@ -10,9 +8,11 @@ from synac.debugger import views
 from synac.debugger.engine import Engine, Stop
 from synac.errors import SynacError
 from synac.files.disk import check_output
+from synac.files.replacing import refuse_other_than
 from synac.runner import contract
-from synac.runner.console import Console, file_name, is_command, say
-from synac.runner.terminal import line_bytes, read_line
+from synac.runner.console import Console, file_name, is_command
+from synac.runtime.play import Keyboard
+from synac.runtime.stdio import line_bytes, say
 from synac.symbols import Symbols
 
 
@@ -23,12 +23,14 @@ class Session:
         symbols: Symbols,
         script: list[tuple[str, str]],
         echo: bool,
+        keyboard: Keyboard | None,
     ) -> None:
         self.console = console
         self.machine = console.machine
         self.symbols = symbols
         self.script = deque(script)
         self.echo = echo
+        self.keyboard = keyboard
         self.engine = Engine(self.machine, self._feed)
         self._mid_line = False  # has the program's output stopped short of a newline?
 
@@ -69,6 +71,7 @@ class Session:
         file = None
         if name is not None:
             check_output(path := file_name(name, "trace FILE|off"), self.console.inputs)
+            refuse_other_than("trace", path)
             try:
                 file = open(path, "wb", buffering=0)
             except OSError as error:
@@ -85,7 +88,7 @@ class Session:
             place, line = self.script.popleft()
             if self.echo:
                 self.console.show(line)
-        elif os.isatty(0) and (typed := self._ask()) is not None:
+        elif self.keyboard and (typed := self._ask(self.keyboard)) is not None:
             place, line = "", typed
         else:
             return False
@@ -103,12 +106,12 @@ class Session:
         self.synchronize(data)
         return True
 
-    def _ask(self) -> str | None:
+    def _ask(self, keyboard: Keyboard) -> str | None:
         waiting = signal.signal(signal.SIGINT, signal.default_int_handler)
         try:
-            return read_line()
+            return keyboard.read()
         except KeyboardInterrupt:
-            print(file=sys.stderr)
+            say("")
             return None
         finally:
             signal.signal(signal.SIGINT, waiting)

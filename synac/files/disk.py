@@ -9,6 +9,7 @@ import stat
 from collections.abc import Iterable
 
 from synac.errors import SynacError
+from synac.runtime.stdio import is_closed_pipe
 
 MAX_TEXT = 32 << 20
 MARKS = (
@@ -37,18 +38,23 @@ def read_bytes(path: str, limit: int = MAX_TEXT) -> bytes:
 
 
 def read_text(path: str, limit: int = MAX_TEXT) -> str:
-    """A text file, with LF for every kind of line ending."""
-    data = read_bytes(path, limit)
+    return as_text(read_bytes(path, limit), path)
+
+
+def as_text(data: bytes, path: str) -> str:
+    """A text file's content, with LF for every kind of line ending."""
     try:
         text = _decode(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise SynacError(f"{path}:{line}: not valid {error.encoding} text") from None
-    if "\0" in text:
-        raise SynacError(f"{path}: holds binary data, but should be text")
     # Files that were joined keep their marks, and DOS editors end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    return re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise SynacError(f"{path}:{line}: holds a NUL, which is binary data, not text")
+    return text
 
 
 def _decode(data: bytes) -> str:
@@ -85,15 +91,16 @@ def check_output(path: str, inputs: Iterable[str]) -> None:
 
 def write_file(path: str, data: bytes) -> None:
     """Replace a file in one step, or leave it as it was. `-` is standard output."""
+    is_stream = path == "-" or (os.path.exists(path) and not os.path.isfile(path))
     try:
-        if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+        if is_stream:
             with open(1 if path == "-" else path, "wb", closefd=path != "-") as stream:
                 stream.write(data)  # a device or a pipe must not be replaced
         else:
             _replace(os.path.realpath(path), data)
-    except BrokenPipeError:
-        raise
     except (OSError, ValueError) as error:
+        if is_stream and isinstance(error, OSError) and is_closed_pipe(error):
+            raise
         name = "standard output" if path == "-" else path
         raise SynacError(f"cannot write {name}: {_cause(path, error)}") from None
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterable, Sequence
+from os import PathLike
 
 from synac.errors import SynacError
 from synac.runtime.opcodes import MEMORY_SIZE
 
 
 def checked_words(words: Iterable[int]) -> list[int]:
-    if isinstance(words, str | bytes | bytearray):
+    if isinstance(words, str | bytes | bytearray | PathLike):
         raise SynacError("a program is a list of words; read_program() reads a file")
     image = list(words)
     if len(image) > MEMORY_SIZE:

@@ -10,3 +10,7 @@ def read_script(path: str) -> list[tuple[str, str]]:
         for number, line in enumerate(read_text(path).split("\n"), 1)
         if line.strip() and not line.lstrip().startswith("#")
     ]
+
+
+def read_scripts(paths: list[str]) -> list[tuple[str, str]]:
+    return [line for path in paths if path for line in read_script(path)]

@@ -1,13 +1,16 @@
 """Symbol files, which are TOML."""
 
+import operator
 import os
 import tomllib
+from collections.abc import Iterable
+from functools import reduce
 
-from synac.errors import SynacError, suggestion
+from synac.errors import SynacError, suggestion, warn
 from synac.files.disk import read_text
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
-from synac.text.numbers import parse_number
+from synac.text.numbers import doubt_about, parse_number
 
 KEYS = ("names", "comments", "entries")
 
@@ -16,11 +19,21 @@ def read_symbols(path: str | os.PathLike[str]) -> Symbols:
     """The names, comments and entry points in a symbol file."""
     text = read_text(os.fspath(path))
     try:
-        return _symbols(tomllib.loads(text))
+        symbols = _symbols(document := tomllib.loads(text))
     except RecursionError:
         raise SynacError(f"{path}: nested too deeply") from None
     except ValueError as error:
         raise SynacError(f"{path}: {error}") from None
+    keys = (key for part in document.values() for key in part if isinstance(key, str))
+    for doubt in filter(None, map(doubt_about, keys)):
+        warn(os.fspath(path), doubt)
+        break
+    return symbols
+
+
+def read_symbol_files(paths: Iterable[str]) -> Symbols:
+    """All together. Where they disagree, the last one wins."""
+    return reduce(operator.or_, map(read_symbols, paths), Symbols())
 
 
 def _symbols(document: dict[str, object]) -> Symbols:

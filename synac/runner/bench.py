@@ -13,8 +13,10 @@ from types import CodeType
 from synac.errors import SynacError
 from synac.pipeline import transpile
 from synac.runner.contract import has_cached_results
+from synac.runner.inspection import Labels
 from synac.runner.modules import compile_source, machine_class
 from synac.runner.plain import Interpreter
+from synac.runner.rehearsal import Rehearsal
 from synac.runtime.fault import STACK_LIMIT
 from synac.runtime.machine import BaseMachine
 from synac.text.progress import Progress
@@ -22,6 +24,15 @@ from synac.text.progress import Progress
 
 class Disagreement(SynacError):
     """Two engines gave different results, so their times mean nothing."""
+
+
+@dataclass
+class Work:
+    """What each run is given: a script, and then plain input."""
+
+    data: bytes = b""
+    script: list[tuple[str, str]] = field(default_factory=list)
+    labels: Labels = dict
 
 
 @dataclass
@@ -62,14 +73,14 @@ def _fresh_machine(code: CodeType) -> BaseMachine:
     return machine_class(code)()
 
 
-def measure(contestants: list[Engine], data: bytes, runs: int, limit: float) -> None:
+def measure(contestants: list[Engine], work: Work, runs: int, limit: float) -> None:
     """The engines take turns, so that a change in load hits them all."""
     with Progress("measuring", delay=0.2) as progress:
         for turn in range(runs * len(contestants)):
             progress(turn, runs * len(contestants))
             engine = contestants[turn % len(contestants)]
             if engine.finished:
-                engine.finished = _within(limit, partial(_run, engine, data))
+                engine.finished = _within(limit, partial(_run, engine, work))
             first = next((e for e in contestants if e.result), engine)
             if engine.finished and engine.result != first.result:
                 raise Disagreement(
@@ -78,18 +89,21 @@ def measure(contestants: list[Engine], data: bytes, runs: int, limit: float) -> 
                 )
 
 
-def _run(engine: Engine, data: bytes) -> None:
+def _run(engine: Engine, work: Work) -> None:
     began = time.perf_counter()
-    machine = engine.make()
+    console = Rehearsal(engine.make(), work.labels)
     try:
-        output = machine.run(data)
-        ending = "halt" if machine.halted else "end of input"
-    except machine.Fault as fault:
+        console.play(work.script, False, iter([work.data]))
+        ending = "halt" if console.machine.halted else "end of input"
+    except console.machine.Fault as fault:
         # An engine may notice the stack limit late, after more output.
-        output = b"" if fault.cause == STACK_LIMIT else fault.output
+        if fault.cause == STACK_LIMIT:
+            console.output.clear()
         ending = f"fault: {fault.cause}"
     engine.seconds.append(time.perf_counter() - began)
-    engine.result, engine.interpreted = (output, ending), machine.interpreted
+    machine = console.machine
+    engine.result = bytes(console.output), ending
+    engine.interpreted = machine.interpreted
     if has_cached_results(machine) and "memoized" not in engine.labels:
         engine.labels.append("memoized")
 

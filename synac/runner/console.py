@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -11,10 +10,10 @@ from collections.abc import Iterator
 from synac.errors import SourceError, SynacError, suggestion
 from synac.files.disk import check_output
 from synac.runner import contract, inspection
-from synac.runner.terminal import line_bytes, read_line
 from synac.runtime.fault import Fault
 from synac.runtime.machine import BaseMachine
-from synac.runtime.stdio import Screen
+from synac.runtime.play import Keyboard
+from synac.runtime.stdio import Screen, line_bytes, say
 
 UNDO_DEPTH = 200
 HELP = """\
@@ -52,10 +51,6 @@ def is_command(line: str) -> bool:
     return line.startswith("!") and not line.startswith("!!")
 
 
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
 class Console:
     def __init__(
         self,
@@ -69,17 +64,18 @@ class Console:
         self.screen = screen
         self.inputs = inputs
         self.labels = labels
-        self.at_terminal = False
+        self.say = say
         self.seconds = 0.0  # spent running the program
         self.fault: Fault | None = None
         self.history: deque[tuple[str, BaseMachine, bytes]] = deque(maxlen=UNDO_DEPTH)
-        self._open_line = b""  # what the program printed after its last newline
 
     def play(
         self, script: list[tuple[str, str]], echo: bool, piped: Iterator[bytes] | None
     ) -> None:
         """The script, and then the pipe, or the terminal if there is no pipe."""
-        self.at_terminal = piped is None
+        keyboard = Keyboard(self.screen) if piped is None else None
+        if not keyboard and not any("undo" in line.lower() for _, line in script):
+            self.history = deque(maxlen=0)
         try:
             self._run()
             for place, line in script:
@@ -87,12 +83,14 @@ class Console:
                     break
                 if echo:
                     self.show(line)
-                self.obey(line, place)
-            if piped is None:
-                self._converse()
-            else:
-                while not self._stopped and (chunk := next(piped, None)) is not None:
-                    self._run(chunk)
+                if not self._obey(line, place, keyboard):
+                    break
+            if keyboard:
+                self._converse(keyboard)
+            while (
+                piped and not self._stopped and (data := next(piped, None)) is not None
+            ):
+                self._run(data)
         except Quit:
             pass
         if self.fault:
@@ -100,27 +98,40 @@ class Console:
 
     def show(self, line: str) -> None:
         if is_command(line):
-            say(line)
+            self.say(line)
         else:
-            self.screen.file.write(line_bytes(line.removeprefix("!")))
+            self.screen.write(line_bytes(line.removeprefix("!")))
 
-    def obey(self, line: str, place: str | None = None) -> None:
+    def _obey(self, line: str, place: str | None, keyboard: Keyboard | None) -> bool:
+        """False if Ctrl-C took the line back, as it does for someone at a keyboard."""
+        machine = self.machine.copy() if self.history.maxlen else self.machine
+        before = line, machine, self.screen.open_line
+        try:
+            if not is_command(line):
+                self.screen.open_line = b""
+                self._run(line_bytes(line.removeprefix("!")))
+            elif self._reply(line, place):
+                self._run()
+            else:
+                return True
+        except KeyboardInterrupt:
+            if not keyboard:
+                raise
+            self.say(f"\nInterrupted. {self._go_back(*before)}")
+            return False
+        self.history.append(before)
+        return True
+
+    def _reply(self, line: str, place: str | None) -> bool:
         """A mistake ends a script, but at the terminal it only gets a reply."""
-        before = line, self.machine.copy(), self._open_line
-        if not is_command(line):
-            self.history.append(before)
-            self._run(line_bytes(line.removeprefix("!")))
-            return
         try:
             reply, changed = self.command(line)
         except SynacError as error:
             if place:
                 raise SourceError(f"{place}: {error}") from None
             reply, changed = str(error), False
-        say(reply)
-        if changed:
-            self.history.append(before)
-            self._run()
+        self.say(reply)
+        return changed
 
     def command(self, line: str) -> tuple[str, bool]:
         """The reply, and whether the command is one to take back."""
@@ -155,6 +166,7 @@ class Console:
         raise SynacError(f"unknown command {'!' + word!r}{hint}")
 
     def transfer(self, direction: str, name: str) -> str:
+        from synac.files.replacing import refuse_other_than
         from synac.runner.saves import restore_machine, save_machine
 
         path = file_name(name, f"{direction} FILE")
@@ -163,6 +175,7 @@ class Console:
             self.fault = None
             return f"Loaded {path}."
         check_output(path, self.inputs)
+        refuse_other_than("save", path)
         save_machine(self.machine, path)
         return f"Saved {path}."
 
@@ -173,63 +186,36 @@ class Console:
     def _undo(self) -> str:
         if not self.history:
             raise SynacError("there is nothing to undo")
-        line, self.machine, self._open_line = self.history.pop()
-        self.fault = None
+        return self._go_back(*self.history.pop())
+
+    def _go_back(self, line: str, machine: BaseMachine, open_line: bytes) -> str:
+        self.machine, self.screen.open_line, self.fault = machine, open_line, None
         return f"Took back {line!r}."
 
-    def _converse(self) -> None:
+    def _converse(self, keyboard: Keyboard) -> None:
         warned = False
         while self.history or not self._stopped:
             if self._stopped and not warned:
                 how = f"stopped with a {self.fault}" if self.fault else "halted"
-                say(
+                self.say(
                     f"The program has {how}. !undo takes back a line, and Enter leaves."
                 )
+                self.screen.open_line = b""
             warned = self._stopped
-            # Line editing redraws its prompt, so it has to know the program's own.
-            prompt = self._open_line.decode(errors="replace")
-            if (
-                prompt.isprintable()
-                and len(prompt) < 60
-                and os.isatty(1)
-                and not warned
-            ):
-                self.screen.file.write(b"\r")
-                self.screen.file.flush()
-            else:
-                prompt = ""
-            line = read_line(prompt)
+            line = keyboard.answer()
             if line is None or (self._stopped and not is_command(line)):
                 return
-            self.obey(line)
+            self._obey(line, None, keyboard)
 
     def _run(self, data: bytes = b"") -> None:
-        began = time.perf_counter()
+        began, screen = time.perf_counter(), self.screen
         try:
-            if self.at_terminal:
-                self._run_watching(data)
-            else:
-                screen = self.screen
-                contract.run_streaming(
-                    self.machine, data, screen.put, screen.file.write
-                )
+            contract.run_streaming(self.machine, data, screen.put, screen.write)
         except self.machine.Fault as fault:
             self.fault = fault
         finally:
-            self.screen.file.flush()
+            screen.file.flush()
             self.seconds += time.perf_counter() - began
-
-    def _run_watching(self, data: bytes) -> None:
-        if data:
-            self._open_line = b""
-
-        def write(text: bytes) -> None:
-            self.screen.file.write(text)
-            self._open_line = (self._open_line + text).rpartition(b"\n")[2][-256:]
-
-        contract.run_streaming(
-            self.machine, data, lambda byte: write(bytes([byte])), write
-        )
 
 
 def file_name(text: str, usage: str) -> str:

@@ -8,7 +8,7 @@ from synac.runner.programs import ProgramFile
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Mapping, Sequence
 
     from synac.runtime.machine import BaseMachine
     from synac.symbols import Symbols
@@ -17,19 +17,18 @@ if TYPE_CHECKING:
 class Runnable:
     """A program or a generated module, with its symbols."""
 
-    def __init__(self, path: str, symbol_file: str | None = None) -> None:
+    def __init__(self, path: str, symbol_files: Sequence[str] = ()) -> None:
         self.path = path
-        self.symbol_file = symbol_file
-        self.program = None if is_module(path) else ProgramFile(path, symbol_file)
-        self.inputs = self.program.inputs if self.program else [path, symbol_file or ""]
+        self.symbol_files = symbol_files
+        self.program = None if is_module(path) else ProgramFile(path, symbol_files)
+        self.inputs = self.program.inputs if self.program else [path, *symbol_files]
 
     def symbols(self) -> Symbols:
-        from synac.files.symbolfile import read_symbols
-        from synac.symbols import Symbols
+        from synac.files.symbolfile import read_symbol_files
 
         if self.program:
             return self.program.symbols
-        return read_symbols(self.symbol_file) if self.symbol_file else Symbols()
+        return read_symbol_files(self.symbol_files)
 
     def labels(self) -> Mapping[str, int]:
         return self.symbols().labels

@@ -10,4 +10,4 @@ class Interpreter(BaseMachine):
     """Runs a program without compiling it. It has the interface of a `Machine`."""
 
     def __init__(self, words: Iterable[int], *, max_stack: int = MAX_STACK) -> None:
-        super().__init__(in_memory(checked_words(words)), {}, max_stack)
+        super().__init__(in_memory(checked_words(words)), max_stack)

@@ -11,13 +11,15 @@ from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from synac.symbols import Symbols
 
 # The readers of text are imported on demand, to keep `synac run` quick to start.
 
 
 class ProgramFile:
-    def __init__(self, path: str, symbol_file: str | None = None) -> None:
+    def __init__(self, path: str, symbol_files: Sequence[str] = ()) -> None:
         self.path = path
         self.inputs = [path]  # every file that was read
         self._symbols: Symbols | None = None
@@ -36,11 +38,11 @@ class ProgramFile:
             )
         else:
             self.words = _read_binary(path)
-        if symbol_file is not None:
-            from synac.files.symbolfile import read_symbols
+        if symbol_files:
+            from synac.files.symbolfile import read_symbol_files
 
-            self._symbols = self.symbols | read_symbols(symbol_file)
-            self.inputs.append(symbol_file)
+            self._symbols = self.symbols | read_symbol_files(symbol_files)
+            self.inputs += symbol_files
 
     @property
     def symbols(self) -> Symbols:
@@ -67,7 +69,7 @@ def read_program(path: str | os.PathLike[str]) -> list[int]:
 
 
 def _read_binary(path: str) -> list[int]:
-    data = read_head(path, 2 * MEMORY_SIZE)
+    data = read_head(path, 4 * MEMORY_SIZE)
     if len(data) > 2 * MEMORY_SIZE:
         raise _refusal(path, f"it has more than {MEMORY_SIZE} words", data)
     if len(data) % 2:
@@ -76,9 +78,9 @@ def _read_binary(path: str) -> list[int]:
 
 
 def _refusal(path: str, problem: str, data: bytes) -> SynacError:
-    from synac.files.sniff import looks_like
+    from synac.files.sniff import looks_like, other_machine_s_save
 
     starts_well = len(data) >= 2 and from_bytes(data[:2])[0] < len(OPCODES)
-    guess = None if starts_well else looks_like(data)
+    guess = other_machine_s_save(path, data) if starts_well else looks_like(data)
     hint = f". It looks like {guess}" if guess else ""
     return SynacError(f"{path} is not a Synacor program: {problem}{hint}")

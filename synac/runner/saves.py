@@ -5,19 +5,30 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from typing import Any
+from typing import Any, Protocol, cast
 
 from synac.errors import SynacError
-from synac.files.disk import check_output, read_text, write_file
+from synac.files.disk import as_text, check_output, read_bytes, write_file
 from synac.files.image import digest, padded, trimmed
+from synac.files.sniff import other_machine_s_save
 from synac.runner import contract
 from synac.runtime.machine import BaseMachine
-from synac.runtime.opcodes import MEMORY_SIZE
+from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
 
 FORMAT = "synac save"
 VERSION = 1
 MAX_SIZE = 256 << 20  # a full stack takes some 100 MiB
 State = dict[str, Any]
+
+
+class AnyMachine(Protocol):
+    """Each module has a class of its own, so type checkers go by its members."""
+
+    registers: list[int]
+    stack: list[int]
+    pc: int
+
+    def run(self, data: bytes = ...) -> bytes: ...
 
 
 def program_digest(machine: BaseMachine) -> str:
@@ -45,9 +56,9 @@ def restore(machine: BaseMachine, state: State) -> None:
     contract.set_in_transit(machine, bytes(state["input"]), bytes(state["output"]))
 
 
-def save_machine(machine: BaseMachine, path: str | os.PathLike[str]) -> None:
+def save_machine(machine: AnyMachine, path: str | os.PathLike[str]) -> None:
     """Write a machine's state, for any engine that runs the same program."""
-    state = snapshot(machine)
+    state = snapshot(cast(BaseMachine, machine))
     fields = {
         "format": FORMAT,
         "version": VERSION,
@@ -58,16 +69,20 @@ def save_machine(machine: BaseMachine, path: str | os.PathLike[str]) -> None:
     write_file(os.fspath(path), f"{{\n{lines}\n}}\n".encode())
 
 
-def restore_machine(machine: BaseMachine, path: str | os.PathLike[str]) -> None:
+def restore_machine(machine: AnyMachine, path: str | os.PathLike[str]) -> None:
     """Put a machine in a saved state. If the save is refused, nothing changes."""
-    state = _read(os.fspath(path))
-    if state["program"] != program_digest(machine):
+    state, target = _read(os.fspath(path)), cast(BaseMachine, machine)
+    if state["program"] != program_digest(target):
         raise SynacError(f"{path} was saved from another program")
-    restore(machine, state)
+    restore(target, state)
 
 
 def _read(path: str) -> State:
-    text = read_text(path, MAX_SIZE)
+    data = read_bytes(path, MAX_SIZE)
+    if data[1:2] == b"\0" and data[0] < len(OPCODES) and b"{\0" not in data[:16]:
+        guess = other_machine_s_save(path, data) or "memory; give it as the program"
+        raise SynacError(f"{path} is not a synac save. It looks like {guess}")
+    text = as_text(data, path)
     try:
         state = json.loads(text)
     except (ValueError, RecursionError):

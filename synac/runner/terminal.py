@@ -1,21 +1,31 @@
-"""Reading lines at a terminal, with editing and history."""
+"""Telling a terminal from what only claims to be one."""
 
+import os
 import sys
 
-
-def read_line(prompt: str = "") -> str | None:
-    """None at the end of input. The prompt is shown only on a terminal."""
-    try:
-        import readline  # noqa: F401  (importing it is what gives input() its editing)
-    except ImportError:
-        pass
-    sys.stdin.reconfigure(errors="surrogateescape")  # type: ignore[union-attr]
-    try:
-        return input(prompt if sys.stdout.isatty() else "")
-    except EOFError:
-        return None
+VIRTUAL_TERMINAL = 4  # the mode in which a Windows console obeys escape sequences
 
 
-def line_bytes(line: str) -> bytes:
-    """A typed line as the program reads it: UTF-8, with any other bytes unchanged."""
-    return line.encode(errors="surrogateescape") + b"\n"
+def is_terminal(descriptor: int) -> bool:
+    """On Windows, NUL passes isatty(), but only a console has a mode."""
+    return os.isatty(descriptor) and _add_console_mode(descriptor, 0)
+
+
+def shows_colour(descriptor: int) -> bool:
+    """Switches colour on where that is needed."""
+    if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return False
+    return os.isatty(descriptor) and _add_console_mode(descriptor, VIRTUAL_TERMINAL)
+
+
+def _add_console_mode(descriptor: int, flags: int) -> bool:
+    if sys.platform != "win32":
+        return True
+    import ctypes
+    import msvcrt
+
+    kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
+    handle = ctypes.c_void_p(msvcrt.get_osfhandle(descriptor))
+    if not kernel.GetConsoleMode(handle, ctypes.pointer(mode)):
+        return False
+    return not flags or bool(kernel.SetConsoleMode(handle, mode.value | flags))

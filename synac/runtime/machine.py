@@ -13,10 +13,7 @@ from synac.runtime.opcodes import MEMORY_SIZE
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
-    from typing import Self
-
-    from synac.runtime.codemap import Functions
-    from synac.runtime.memo import Memo
+    from typing import Any, Self
 
 MAX_STACK = 16_777_216
 
@@ -32,19 +29,28 @@ def unpack_image(segments: dict[int, str]) -> memoryview:
     return memoryview(data).cast("H")
 
 
+class Register:
+    """`machine.r7` is `machine.registers[7]`."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.index = int(name[1])
+
+    def __get__(self, machine: BaseMachine, owner: type) -> int:
+        return machine.registers[self.index] if machine else self  # type: ignore[return-value]
+
+    def __set__(self, machine: BaseMachine, value: int) -> None:
+        machine.registers[self.index] = value
+
+
 class BaseMachine:
     """A Synacor machine. Its state may be read and changed between runs."""
 
     Fault = Fault
     origin: str | None = None  # if prebooted, the digest of the program as it was given
+    r0, r1, r2, r3 = Register(), Register(), Register(), Register()
+    r4, r5, r6, r7 = Register(), Register(), Register(), Register()
 
-    def __init__(
-        self,
-        image: memoryview,
-        functions: Functions,
-        max_stack: int = MAX_STACK,
-        memo: Memo | None = None,
-    ) -> None:
+    def __init__(self, image: memoryview, max_stack: int = MAX_STACK) -> None:
         self.registers = [0] * 8
         self.stack: list[int] = []
         self.pc = 0
@@ -52,11 +58,13 @@ class BaseMachine:
         self.max_stack = max_stack
         self.interpreted = 0  # instructions that the interpreter has run
         self._image = image
-        self._core = Core(image.tolist(), CodeMap(functions), max_stack)
-        self._core.memo = memo
+        self._core = self._new_core(image.tolist())
         self._backlog = b""  # output that a preboot produced and no run has delivered
         self._exposed = False  # has a caller had the chance to edit memory?
         self._stints: dict[int, int] = {}  # where the interpreter started -> its steps
+
+    def _new_core(self, memory: list[int]) -> Core:
+        return Core(memory, CodeMap({}), self.max_stack)
 
     @property
     def memory(self) -> list[int]:
@@ -98,6 +106,16 @@ class BaseMachine:
 
     def __deepcopy__(self, _: object) -> Self:
         return self.copy()
+
+    def __getstate__(self) -> dict[str, Any]:
+        core = self._core.memory, self._core.input
+        return {**vars(self), "_image": bytes(self._image), "_core": core}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _exposed=True)
+        self._image = memoryview(state["_image"]).cast("H")
+        self._core = self._new_core(state["_core"][0])
+        self._core.input += state["_core"][1]
 
     def _run(
         self,

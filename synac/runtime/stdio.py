@@ -1,4 +1,4 @@
-"""Running a machine on standard input and output."""
+"""Standard input and output."""
 
 from __future__ import annotations
 
@@ -8,22 +8,51 @@ import gc
 import sys
 
 from synac.runtime.fault import Fault
-from synac.runtime.machine import MAX_STACK, BaseMachine
+from synac.runtime.machine import BaseMachine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
+    from typing import BinaryIO
 
 MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 FLUSH_SECONDS = 0.05
+CONSOLE_WORDS = b"!set !poke !save !load !undo !regs !stack !peek !quit !help".split()
+
+
+def is_standard(stream: object, descriptor: int) -> bool:
+    """False for the stand-ins of IDLE and of notebooks, and for a closed stream."""
+    try:
+        return bool(stream.fileno() == descriptor)  # type: ignore[attr-defined]
+    except (AttributeError, OSError, ValueError):
+        return False
+
+
+def has_real_input() -> bool:
+    """IDLE replaces standard input, and a notebook replaces input()."""
+    return hasattr(sys.stdin, "reconfigure") and isinstance(input, type(len))
+
+
+def say(message: str) -> None:
+    if sys.stderr:
+        print(message, file=sys.stderr, flush=True)
 
 
 def read_stdin() -> Iterator[bytes]:
     """Standard input, in whatever pieces it arrives."""
-    if sys.stdin is not None:
-        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as file:
-            while chunk := file.read(65536):
-                yield chunk
+    if has_real_input():
+        yield from iter(lambda: sys.stdin.buffer.read1(65536), b"")  # type: ignore[union-attr]
+    elif sys.stdin is not None:
+        try:
+            while True:
+                yield line_bytes(input())
+        except EOFError:
+            pass
+
+
+def line_bytes(line: str) -> bytes:
+    """A typed line as the program reads it: UTF-8, with any other bytes unchanged."""
+    return line.encode(errors="surrogateescape") + b"\n"
 
 
 def as_utf8(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -56,19 +85,52 @@ def as_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
         yield b"\n"
 
 
-def typed_input(raw: bool) -> Iterator[bytes]:
-    return read_stdin() if raw else as_lines(as_utf8(read_stdin()))
+def with_hint(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Pass plain input on, and say so once if it holds a command of the console."""
+    rest, line = iter(chunks), b""
+    for chunk in rest:
+        *lines, line = (line[:16] + chunk).split(b"\n")
+        words = (
+            b"".join(each.lower().split()[:1]) for each in lines if each[:1] == b"!"
+        )
+        if word := next((w for w in words if w in CONSOLE_WORDS), None):
+            say(f"note: {word.decode()} is plain input here; synac's --script obeys it")
+            yield chunk
+            break
+        yield chunk
+    yield from rest
+
+
+def piped_input(raw: bool) -> Iterator[bytes]:
+    return read_stdin() if raw else with_hint(as_lines(as_utf8(read_stdin())))
+
+
+class TextOutput:
+    """Takes bytes for a standard output that is no file."""
+
+    def __init__(self) -> None:
+        self.decode = codecs.getincrementaldecoder("utf-8")("replace").decode
+        self.close = self.flush = sys.stdout.flush
+
+    def write(self, data: bytes) -> None:
+        if hasattr(sys.stdout, "buffer"):
+            sys.stdout.buffer.write(data)
+        else:
+            sys.stdout.write(self.decode(data))
 
 
 class Screen:
     """Buffered standard output, which a thread flushes during long computations."""
 
-    def __init__(self) -> None:
-        self.file = open(1, "wb", closefd=False)
+    def __init__(self, file: BinaryIO | None = None) -> None:
+        real = sys.stdout is None or is_standard(sys.stdout, 1)
+        self.file = file or (open(1, "wb", closefd=False) if real else TextOutput())
         self._open = _thread.allocate_lock()
         self._flushing = _thread.allocate_lock()
         write, single = self.file.write, [bytes([byte]) for byte in range(256)]
+        self.write: Callable[[bytes], object] = write
         self.put: Callable[[int], object] = lambda byte: write(single[byte])
+        self.open_line = b""  # what follows the last newline, once watch() is called
 
     def __enter__(self) -> Screen:
         self._open.acquire()
@@ -81,9 +143,16 @@ class Screen:
         with self._flushing:
             self.file.close()
 
+    def watch(self) -> None:
+        def write(text: bytes) -> None:
+            self.file.write(text)
+            self.open_line = (self.open_line + text).rpartition(b"\n")[2][-256:]
+
+        self.write, self.put = write, lambda byte: write(bytes([byte]))
+
     def run(self, machine: BaseMachine, data: bytes = b"") -> None:
         try:
-            machine._run(data, self.put, self.file.write)
+            machine._run(data, self.put, self.write)
         finally:
             self.file.flush()
 
@@ -97,11 +166,11 @@ class Screen:
             self._flushing.release()
 
 
-def play(machine: BaseMachine, screen: Screen, chunks: Iterator[bytes]) -> None:
-    """Run until the program halts or the input ends."""
-    screen.run(machine)
-    while not machine.halted and (chunk := next(chunks, None)) is not None:
-        screen.run(machine, chunk)
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows says EINVAL where others say EPIPE."""
+    return isinstance(error, BrokenPipeError) or (
+        error.errno == 22 and not error.filename
+    )
 
 
 def exit_status(name: str, job: Callable[[], int], fault: type[Fault] = Fault) -> int:
@@ -109,42 +178,18 @@ def exit_status(name: str, job: Callable[[], int], fault: type[Fault] = Fault) -
     try:
         return job()
     except fault as error:
-        print(f"{name}: {error}", file=sys.stderr)
+        say(f"{name}: {error}")
         return 1
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        return 0
     except OSError as error:
-        print(f"{name}: {error.strerror or error}", file=sys.stderr)
+        if is_closed_pipe(error):
+            return 0
+        say(f"{name}: {error.strerror or error}")
         return 2
     except MemoryError:
-        print(f"{name}: out of memory", file=sys.stderr)
+        say(f"{name}: out of memory")
         return 2
     finally:
         if hasattr(gc, "freeze"):  # the process is ending: spare it a last collection
             gc.freeze()
-
-
-def main(machine: BaseMachine) -> int:
-    """The command line of a generated module."""
-    raw = False
-    if sys.argv[1:]:
-        import argparse  # too slow to import on every start
-
-        parser = argparse.ArgumentParser(description="Run this Synacor program.")
-        parser.add_argument("--raw", action="store_true", help="pass input unchanged")
-        parser.add_argument(
-            "--max-stack", type=int, default=MAX_STACK, help="stack limit in words"
-        )
-        options = parser.parse_args()
-        if options.max_stack < 1:
-            parser.error("--max-stack must be at least 1")
-        raw, machine.max_stack = options.raw, options.max_stack
-
-    def job() -> int:
-        with Screen() as screen:
-            play(machine, screen, typed_input(raw))
-        return 0
-
-    return exit_status(sys.argv[0], job)

@@ -1,7 +1,6 @@
 """`synac run` and `python module.py` as processes."""
 
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import sys
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.commands import SYNAC, run, synac
+from support.commands import SYNAC, needs_posix, run, synac
 from support.engines import EXAMPLES, assemble
 
 from synac import __version__, transpile
@@ -88,6 +87,7 @@ def test_tidying_does_not_depend_on_how_input_arrives(text, encoding, size):
     assert b"".join(as_lines(as_utf8(chunks))) == whole.replace("\r\n", "\n").encode()
 
 
+@needs_posix
 def test_output_appears_before_a_wait_and_during_a_long_computation(launcher):
     with spawn(launcher("out '>'\nin r0\nout r0\na: jmp a")) as process:
         assert process.stdout.read(1) == b">"
@@ -121,6 +121,8 @@ def test_max_stack(launcher):
     ],
 )
 def test_a_runaway_stack_faults_within_a_gibibyte(here, source, options):
+    resource = pytest.importorskip("resource")
+
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 

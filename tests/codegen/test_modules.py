@@ -9,7 +9,7 @@ import black
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.commands import run, write_binary
+from support.commands import needs_posix, run, write_binary
 from support.commands import synac as command
 from support.engines import EXAMPLES, FIXTURES, OPTIONS, assemble, load
 
@@ -60,6 +60,7 @@ def test_the_layout():
     )
 
 
+@needs_posix
 def test_the_bytes_depend_on_no_hash_seed_path_or_locale(here):
     words = synac.read_program(ADVENTURE)
     outputs = set()

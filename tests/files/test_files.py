@@ -3,15 +3,14 @@
 import gzip
 import json
 import os
-import resource
 import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.commands import needs_posix, write_binary
 from support.commands import synac as command
-from support.commands import write_binary
 from support.engines import EXAMPLES
 
 import synac
@@ -87,6 +86,7 @@ def test_a_file_that_is_no_program(here, name, data, cause):
     assert (here / "out.py").read_text() == "kept"
 
 
+@needs_posix
 @pytest.mark.parametrize(
     "name", ["compile", "run", "asm", "disasm", "cfg", "debug", "bench"]
 )
@@ -96,6 +96,7 @@ def test_a_missing_file_a_folder_and_an_endless_file(here, name):
     assert "/dev/zero" in refused(name, "/dev/zero")
 
 
+@needs_posix
 @pytest.mark.parametrize("name", ["compile", "asm", "disasm"])
 def test_an_output_that_cannot_be_written(here, name):
     (here / "a.asm").write_text('.include "b.asm"')
@@ -117,6 +118,8 @@ def test_an_output_that_cannot_be_written(here, name):
 
 def test_a_write_that_fails_midway_leaves_the_old_file(here):
     (here / "out.py").write_text("kept")
+
+    resource = pytest.importorskip("resource")
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))

@@ -6,7 +6,7 @@ from support.commands import Terminal, synac
 from support.engines import EXAMPLES
 
 from synac import Interpreter
-from synac.runner.bench import Disagreement, Engine, measure
+from synac.runner.bench import Disagreement, Engine, Work, measure
 
 ACKERMANN = EXAMPLES / "ackermann.asm"
 
@@ -40,7 +40,7 @@ def test_an_engine_that_cannot_finish(here):
 def test_different_outputs_are_not_reported():
     engines = [Engine(name, partial(Interpreter, [19, ord(name)])) for name in "ab"]
     with pytest.raises(Disagreement, match="outputs of a and b differ"):
-        measure(engines, b"", 1, 60)
+        measure(engines, Work(), 1, 60)
 
 
 def test_progress_shows_at_a_terminal(here):

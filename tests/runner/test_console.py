@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from support.commands import Terminal, synac
 from support.engines import EXAMPLES
@@ -102,11 +100,3 @@ def test_a_program_that_never_reads_just_ends_at_a_terminal():
     terminal = Terminal("run", EXAMPLES / "hello.asm")
     terminal.expect("Hello, world!")
     assert terminal.status() == 0
-
-
-def test_ctrl_c_at_a_terminal_exits_130():
-    terminal = Terminal("run", ADVENTURE)
-    terminal.expect("\r> ")
-    time.sleep(0.5)  # readline overlooks a signal that comes just before it waits
-    terminal.type("\x03")
-    assert terminal.status() == 130

@@ -1,11 +1,16 @@
 import os
-import pty
 import select
 import struct
 import subprocess
 import sys
+import time
+
+import pytest
 
 SYNAC = [sys.executable, "-m", "synac"]
+
+
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX system")
 
 
 def run(command, stdin=b"", status=0, **options):
@@ -30,15 +35,19 @@ def write_binary(path, words):
 class Terminal:
     """A command on a pseudo-terminal that it controls, so that Ctrl-C is a signal."""
 
-    def __init__(self, *arguments):
-        self.pid, self.fd = pty.fork()
+    def __init__(self, *arguments, command=SYNAC):
+        self.pid, self.fd = pytest.importorskip("pty").fork()
         if not self.pid:
-            command = [*SYNAC, *map(str, arguments)]
-            os.execve(command[0], command, os.environ | {"TERM": "xterm"})
+            command = [*command, *map(str, arguments)]
+            os.execvpe(command[0], command, os.environ | {"TERM": "xterm"})
         self.unread = b""
 
     def type(self, keys):
         os.write(self.fd, keys.encode())
+
+    def interrupt(self):
+        time.sleep(0.4)  # readline overlooks a signal that comes just before it waits
+        self.type("\x03")
 
     def expect(self, text):
         """All that appeared up to and including the text."""
@@ -55,7 +64,7 @@ class Terminal:
         return os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
 
     def _read(self):
-        assert select.select([self.fd], [], [], 60)[0], f"stuck at {self.unread!r}"
+        assert select.select([self.fd], [], [], 30)[0], f"stuck at {self.unread!r}"
         try:
             data = os.read(self.fd, 65536)
         except OSError:

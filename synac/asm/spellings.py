@@ -1,0 +1,63 @@
+"""Spellings from other assemblers, and what to tell their authors."""
+
+import re
+
+from synac.asm.tokens import ESCAPES, Token
+from synac.text.numbers import doubt_about
+
+
+def doubt_in(token: Token) -> str | None:
+    """A warning, if another assembler would give the token other bytes."""
+    if token.kind == "number":
+        return doubt_about(token.text)
+    escapes = re.findall(
+        r"\\(?:0([0-9]{1,2})|.)", token.text * (token.kind == "string")
+    )
+    for digits in filter(None, escapes):
+        readings = {"decimal": int(digits)}
+        if not {*digits} & {*"89"}:
+            readings = {"octal": int(digits, 8)} | readings
+        ways = "".join(f"{_escape(n)} for {base}, " for base, n in readings.items())
+        return (
+            f"\\0{digits} is read as a NUL and then '{digits}'; "
+            f"write {ways}or \\x00{digits} for what it is now"
+        )
+    return None
+
+
+def misplaced_colon(colon: Token) -> str:
+    before, after = colon.line.text[: colon.column], colon.line.text[colon.column + 1 :]
+    if match := re.search(r"[^\W\d]\w*(-\w+)+$", before):
+        return _without_hyphens(match[0])
+    if name := re.match(r"[^\W\d][\w.]*", after):
+        label = name[0]
+        return (
+            f"a label is defined as '{label}:' and used as '{label}', with no ':' first"
+        )
+    return "unexpected ':'; it follows a label or an address, at the start of a line"
+
+
+def hyphenated(name: Token) -> str | None:
+    """For a name that is not defined, and may be a part of one such as `my-label`."""
+    for match in re.finditer(r"[^\W\d]\w*(-[^\W\d]\w*)+", name.line.text):
+        if match.start() <= name.column < match.end():
+            return _without_hyphens(match[0])
+    return None
+
+
+def lettered_register(token: Token) -> str:
+    """The end of a message, for the registers that some assemblers call a to h."""
+    if not re.fullmatch("[a-hA-H]", token.text):
+        return ""
+    return (
+        f"; write r{'abcdefgh'.index(token.text.lower())} for register '{token.text}'"
+    )
+
+
+def _without_hyphens(name: str) -> str:
+    return f"'-' subtracts, and cannot be in a name; write '{name.replace('-', '_')}'"
+
+
+def _escape(byte: int) -> str:
+    letters = {value: letter for letter, value in ESCAPES.items() if letter.isalpha()}
+    return f"\\{letters[byte]}" if byte in letters else f"\\x{byte:02x}"

@@ -1,0 +1,101 @@
+"""Git's two ways of showing a binary as text, and setting them up.
+
+Git gives up on a whole command if its helper fails on one file. So a file that is no
+program is described here, and is never an error.
+"""
+
+import hashlib
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+
+from synac.analysis.preboot import start_of
+from synac.asm.disassembler import disassemble
+from synac.errors import SynacError
+from synac.files.disk import check_output, read_text, write_file
+from synac.review.diff.comparing import compare
+from synac.runner.programs import ProgramFile
+from synac.text.quoting import visible
+
+ABSENT = "."  # as the mode of a file that is added or deleted
+RULE = "*.bin diff=synac"
+
+
+def external_diff(
+    arguments: Sequence[str], symbol_files: Sequence[str], preboot: bool
+) -> Iterator[str]:
+    """Git passes a path; each side's file, hash and mode; and a new path, if any."""
+    if len(arguments) == 1:
+        yield f"* Unmerged path {visible(arguments[0])}"
+        return
+    if len(arguments) not in (7, 8, 9):
+        raise SynacError("git calls this command; `synac diff` compares two files")
+    path, old_file, _, old_mode, new_file, _, new_mode, *rename = arguments
+    old_title, new_title = f"a/{path}", f"b/{rename[0] if rename else path}"
+    yield visible(f"diff --git {old_title} {new_title}")
+    if old_mode == ABSENT:
+        yield f"new file mode {new_mode}"
+        old_file, old_title = os.devnull, "/dev/null"
+    elif new_mode == ABSENT:
+        yield f"deleted file mode {old_mode}"
+        new_file, new_title = os.devnull, "/dev/null"
+    elif old_mode != new_mode:
+        yield from (f"old mode {old_mode}", f"new mode {new_mode}")
+    yield from map(visible, "".join(rename[1:]).splitlines())
+    if _fingerprint(old_file) == _fingerprint(new_file):
+        return
+    old, new = _program(old_file), _program(new_file)
+    if old and new:
+        old = ProgramFile(old_file, symbol_files)
+        lines = list(compare(old, new, (old_title, new_title), preboot))
+        yield from lines or ["Both load the same memory."]
+    else:
+        yield visible(f"Binary files {old_title} and {new_title} differ")
+
+
+def text_of(path: str) -> str:
+    """What git compares line by line where it runs no external diff."""
+    file = _program(path)
+    if file is None:
+        return f"; Not a Synacor program. SHA-256 {_fingerprint(path)}\n"
+    program = start_of(file.words, False).analyze(file.symbols)
+    return disassemble(program, len(file.words), file.symbols)
+
+
+def install() -> str:
+    """Set up the repository that holds the current folder."""
+    path = os.path.join(_git("rev-parse", "--show-toplevel"), ".gitattributes")
+    check_output(path, [])
+    # Reading and writing it again also mends UTF-16, which git would ignore.
+    lines = read_text(path).splitlines() if os.path.exists(path) else []
+    if not any("diff=synac" in line.partition("#")[0].split() for line in lines):
+        lines.append(RULE)
+    synac = f"{shlex.quote(sys.executable.replace(os.sep, '/'))} -P -m synac git"
+    _git("config", "diff.synac.command", f"{synac} diff")
+    _git("config", "diff.synac.textconv", f"{synac} textconv")
+    write_file(path, "".join(f"{line}\n" for line in lines).encode())
+    return "git now shows the files that .gitattributes marks with diff=synac as code."
+
+
+def _program(path: str) -> ProgramFile | None:
+    try:
+        return ProgramFile(path).runnable()
+    except SynacError:
+        return None
+
+
+def _fingerprint(path: str) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _git(*arguments: str) -> str:
+    try:
+        done = subprocess.run(["git", *arguments], capture_output=True, check=False)
+    except OSError:
+        raise SynacError("git is not on the PATH") from None
+    if done.returncode:
+        raise SynacError(f"git: {os.fsdecode(done.stderr).strip()}")
+    return os.fsdecode(done.stdout).rstrip("\r\n")

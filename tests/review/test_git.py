@@ -1,0 +1,73 @@
+"""`synac git`, called by real git."""
+
+import os
+import shutil
+
+import pytest
+from support.commands import needs_posix, run, synac, write_binary
+from support.engines import assemble
+
+pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="no git")
+BODY = "\n".join(f"add r0 r0 {n}" for n in range(40)) + "\nret"
+
+
+def git(line, **options):
+    return run(["git", *line.split()], **options).out
+
+
+def commit(here, name, source):
+    write_binary(here / name, assemble(source))
+    git("add -A")
+    git("commit -qm change")
+
+
+@pytest.fixture(autouse=True)
+def repository(here, monkeypatch):
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+    git("init -q -b main")
+    git("config user.name test")
+    git("config user.email test@example.com")
+    (here / ".gitattributes").write_text("*.txt text\n", "utf-16")  # from PowerShell
+    synac("git", "install")
+    commit(here, "-p.bin", f"out 'a'\n{BODY}")
+
+
+def test_installing_mends_the_attributes_and_can_be_repeated(here):
+    synac("git", "install")
+    assert (here / ".gitattributes").read_bytes() == b"*.txt text\n*.bin diff=synac\n"
+
+
+def test_a_change_beside_foreign_binaries(here):
+    (here / "font.bin").write_bytes(b"\xff\xfe\x01")
+    commit(here, "-p.bin", f"out 'b'\n{BODY}")
+    text = git("diff HEAD~")
+    assert '-     0: out "a"\n+     0: out "b"' in text
+    assert "Binary files /dev/null and b/font.bin differ" in text
+    log = git("log -p")
+    assert '+    out "b"' in log and "Not a Synacor program" in log
+
+
+def test_added_and_deleted_files_show_only_their_own_code():
+    git("rm -q -- -p.bin")
+    for text, sign in (git("show --ext-diff"), "+"), (git("diff HEAD"), "-"):
+        assert f'{sign}     0: out "a"' in text and "file mode 100644" in text
+        assert "halt" not in text
+
+
+@needs_posix
+def test_a_rename_and_a_mode_change(here):
+    (here / "-p.bin").chmod(0o755)
+    assert "old mode 100644\nnew mode 100755" in git("diff")
+    git("mv -- -p.bin q.bin")
+    assert "rename from -p.bin\nrename to q.bin" in git("diff HEAD")
+    commit(here, "q.bin", f"out 'b'\n{BODY}")
+    assert '+     0: out "b"' in git("diff -M20% HEAD~")
+
+
+def test_an_unmerged_path(here):
+    git("checkout -qb other")
+    commit(here, "-p.bin", "out 'b'")
+    git("checkout -q main")
+    commit(here, "-p.bin", "out 'c'")
+    git("merge other", status=1)
+    assert "Unmerged path -p.bin" in git("diff --cached")
