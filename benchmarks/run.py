@@ -7,10 +7,13 @@ import tempfile
 from pathlib import Path
 
 from chart import draw
-from corpus import games
+from corpus import ROOT, games
 from game import run_game
 from measuring import YARDSTICK, Track
 from suite import run_suite
+from unforeseen import run_changing, run_peeks
+
+import synac
 
 
 def main() -> None:
@@ -36,6 +39,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         track = Track(python, options.yardstick.resolve(), options.rounds, Path(folder))
         ratios = run_suite(track, options.scale)
+        if not options.python:
+            run_changing(track, options.scale)
+            adventure = synac.read_program(ROOT / "examples" / "adventure.asm")
+            programs = {"the example adventure, `look`": (adventure, b"look\n")}
+            for game in map(synac.read_program, games()[:1]):
+                programs["the game, `look`"] = game, b"look\n"
+                programs["the game, one byte"] = game, b" "
+            run_peeks(track, programs)
         if games() and not options.python:
             ratios |= run_game(track, games()[0])
     if options.chart:

@@ -42,6 +42,39 @@ def nested_branches(words: int) -> Lines:
     yield "add r2 r2 -1\njt r2 again"
 
 
+def repeated_helper(words: int) -> Lines:
+    yield "set r3 32767"
+    for n in range((words - 251) // 23):
+        yield from (f"l{n}:", *["call f"] * 10, f"jt r0 l{n}")
+    yield from ("halt", "f:", *["wmem r3 r2\nadd r1 r1 1"] * 35, "ret")
+
+
+def callback_cell(words: int) -> Lines:
+    count = (words - 2) // 11
+    yield from (f"wmem cell f{n}\nrmem r0 cell\ncall r0" for n in range(count))
+    yield from ("halt", *(f"f{n}: out 65\nret" for n in range(count)), "cell: .word 0")
+
+
+def recursive_ring(words: int) -> Lines:
+    yield "set r0 5\ncall f0\nhalt"
+    for n in range(count := (words - 6) // 10):
+        yield f"f{n}: jf r0 e{n}\nadd r0 r0 -1\ncall f{(n + 1) % count}\ne{n}: ret"
+
+
+def shared_library(words: int, calls: int = 1) -> Lines:
+    count = (words - 2) // (57 + 2 * calls)
+    yield from (*(f"call f{n}" for n in range(count)), "halt")
+    for n in range(count):
+        yield from (f"f{n}: jf r0 e{n}\nadd r0 r0 -1", *[f"call f{n}"] * calls)
+        yield f"call g0\ne{n}: ret"
+    yield from (f"g{n}: call g{n + 1}\nret" for n in range(15 * count))
+    yield f"g{15 * count}: ret"
+
+
+def memoized_library(words: int) -> Lines:
+    return shared_library(words, calls=2)
+
+
 SHAPES: dict[str, Callable[[int], Lines]] = {
     shape.__name__: shape
     for shape in (
@@ -51,6 +84,11 @@ SHAPES: dict[str, Callable[[int], Lines]] = {
         call_chain,
         nested_loops,
         nested_branches,
+        repeated_helper,
+        callback_cell,
+        recursive_ring,
+        shared_library,
+        memoized_library,
     )
 }
 

@@ -10,12 +10,16 @@ import synac
 WORK = {
     "sieve": 8,
     "sort": 10,
-    "hanoi": 16,
     "arithmetic": 16,
     "dispatch": 12,
     "compiled": 16,
     "self_patching": 80,
+    "hanoi": 16,
+    "queens": 20,
+    "tree": 18,
+    "parser": 32,
 }
+RECURSIVE = ("hanoi", "queens", "tree", "parser")
 
 
 def run_suite(track: Track, scale: int) -> dict[str, float]:
@@ -32,8 +36,9 @@ def run_suite(track: Track, scale: int) -> dict[str, float]:
         ratios[name] = [Ratio.of(seconds["baseline"], seconds[c]) for c in contestants]
         baseline = f"{1000 * statistics.median(seconds['baseline']):.0f} ms"
         rows.append([name, baseline, *ratios[name]])
-    columns = zip(*ratios.values(), strict=True)
-    means = [statistics.geometric_mean(r.median for r in column) for column in columns]
-    rows.append(["geometric mean", "", *(f"{mean:.1f}x" for mean in means)])
+    for title, names in ("geometric mean", WORK), ("of the four recursions", RECURSIVE):
+        columns = zip(*(ratios[name] for name in names), strict=True)
+        means = [statistics.geometric_mean(r.median for r in each) for each in columns]
+        rows.append([title, "", *(f"{mean:.1f}x" for mean in means)])
     table(["program", "baseline", "-O0", "optimized"], rows)
     return {name: pair[1].median for name, pair in ratios.items()}

@@ -2,23 +2,27 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from itertools import islice
 
 from synac.analysis.preboot import Start, start_of
-from synac.analysis.purity import prove_pure
 from synac.codegen.formatting import formatted
 from synac.codegen.module import Layout
-from synac.codegen.structure import TooDeep, write_body
-from synac.codegen.syntax import Code
+from synac.codegen.structure import TooDeep
 from synac.errors import SynacError
 from synac.files.image import checked_words
 from synac.files.symbolfile import read_symbols
 from synac.ir.lift import Lifter
 from synac.ir.region import Region
 from synac.ir.semantics import Mode
-from synac.optimizer import PASSES, Pass
+from synac.optimizer import EARLY, PASSES, Pass, run_passes
+from synac.optimizer.ladder import ladders
 from synac.optimizer.limit import check_stack_limit
-from synac.optimizer.reducible import make_reducible
-from synac.optimizer.regions import plan_regions, single_blocks
+from synac.optimizer.regions import Planner, single_blocks
+from synac.optimizer.routines import Routines
+from synac.optimizer.stack import uses_real_stack
 from synac.symbols import Symbols
 from synac.text.progress import Progress
 
@@ -43,7 +47,12 @@ def transpile(
         kind = type(symbols).__name__
         raise SynacError(f"symbols= takes a path or read_symbols(path), not a {kind}")
     start = start_of(checked_words(words), preboot)
-    return build(start, symbols or Symbols(), Mode(locals=optimize), format)
+    job = partial(build, start, symbols or Symbols(), Mode(locals=optimize), format)
+    try:
+        return job()
+    except RecursionError:  # the caller is deep already, and a new thread starts at 0
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(job).result()
 
 
 def build(
@@ -55,29 +64,36 @@ def build(
     passes: Sequence[Pass] = PASSES,
 ) -> str:
     program = start.analyze(symbols)
-    pure = prove_pure(program) if mode.locals else {}
-    regions = plan_regions(program) if mode.locals else single_blocks(program)
-    lifter, layout = Lifter(program, pure, mode), Layout(program, pure, symbols, start)
+    refused: set[int] = set()
+    while True:
+        planner = Planner(program, mode.debug, refused) if mode.locals else None
+        regions = planner.plan() if planner else single_blocks(program)
+        routines = planner.routines if planner else None
+        lifter = Lifter(program, routines.signatures if routines else {}, mode)
+        layout = Layout(program, routines, symbols, start, mode)
+        whole = _whole_routines(routines, lifter, layout, passes) if routines else {}
+        if all(whole.values()):
+            break
+        refused.update(entry for entry, text in whole.items() if not text)
 
-    def body(region: Region) -> list[Code]:
+    def block_function(region: Region) -> str:
         function = lifter.lift(region)
         if mode.locals:
-            make_reducible(function)
-            for transform in passes:
-                transform(function)
+            run_passes(function, passes)
             if not mode.debug:
                 check_stack_limit(function)
-        return write_body(function)
+        return layout.function(region, function)
 
     def parts() -> Iterator[str]:
         yield layout.head()
         for routine in program.routines.values():
             for address in routine.blocks:
                 try:
-                    yield layout.function(regions[address], body(regions[address]))
+                    yield block_function(regions[address])
                 except TooDeep:
-                    alone = Region(address, {address})
-                    yield layout.function(alone, body(alone))
+                    enters = regions[address].enters
+                    yield block_function(Region(address, {address}, enters=enters))
+            yield from filter(None, [whole.get(routine.entry)])
         yield layout.runtime()
         yield layout.data()
 
@@ -86,5 +102,23 @@ def build(
     with Progress("compiling", wanted=show_progress) as progress:
         for part in parts():
             source.append(formatted(part) if format else part)
-            progress(len(source), len(regions) + 3)
+            progress(len(source), len(regions) + len(whole) + 3)
     return "\n\n".join(source)
+
+
+def _whole_routines(
+    routines: Routines, lifter: Lifter, layout: Layout, passes: Sequence[Pass]
+) -> dict[int, str | None]:
+    """The source of each routine's function, or None where there can be none."""
+    for entry, routine in routines.signatures.items():
+        if routine.memoized:  # its callers have to know how its results are filed
+            run_passes(trial := lifter.lift(routines.regions[entry], routine), EARLY)
+            for ladder in islice(ladders(trial), 1):
+                routine.index = (routine.arguments[ladder.argument],)
+    sources: dict[int, str | None] = dict.fromkeys(routines.regions)
+    for entry, region in routines.regions.items():
+        run_passes(function := lifter.lift(region, routines.signatures[entry]), passes)
+        if not uses_real_stack(function):
+            with suppress(TooDeep):
+                sources[entry] = layout.routine(region, function)
+    return sources

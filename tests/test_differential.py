@@ -117,8 +117,7 @@ def test_any_pass_can_be_left_out(random):
 def test_debug_builds_count_instructions_and_are_exact_even_at_faults(random):
     model, machine = check_build(random, Mode(debug=True), PASSES)
     assert (machine.registers, machine.stack) == (model.registers, model.stack)
-    if machine._core.memo is None:  # a cached call runs no instructions
-        assert machine._core.executed == model.steps
+    assert machine._core.executed == model.steps
 
 
 @given(st.lists(st.sampled_from([*range(24), *range(32768, 32777)]), max_size=60))

@@ -54,8 +54,19 @@ def test_the_search_maps_the_adventure():
     [
         ("sieve", b"1862"),
         ("compiled", b"2822"),
+        ("queens", b"92"),
         ("hanoi", b"2737"),
-        *((name, None) for name in ("sort", "arithmetic", "dispatch", "self_patching")),
+        *(
+            (name, None)
+            for name in (
+                "sort",
+                "arithmetic",
+                "dispatch",
+                "self_patching",
+                "tree",
+                "parser",
+            )
+        ),
     ],
 )
 def test_benchmark_program(name, printed):

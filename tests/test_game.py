@@ -12,7 +12,7 @@ import pytest
 from corpus import ENERGY, FIRST_HALF, SCRIPT, SECOND_HALF, games, transcript
 from support.commands import run
 from support.commands import synac as command
-from support.engines import start
+from support.engines import UNCOMPILED, start
 
 import synac
 from synac.analysis import analyze
@@ -25,7 +25,7 @@ def test_first_half(game, engine):
     machine = start(synac.read_program(game), engine)
     output = machine.run(FIRST)
     assert output == transcript(game, "first-half")
-    assert engine == "interpreter" or machine.interpreted <= 200
+    assert engine in UNCOMPILED or machine.interpreted <= 200
 
 
 @pytest.mark.parametrize("options", [[], ["--preboot"]])
@@ -121,3 +121,13 @@ def test_a_save_is_refused_by_the_other_edition(here):
     command("run", games()[0], "--script", "s")
     done = command("run", games()[1], "--load", "game.save", status=2)
     assert "another program" in done.err
+
+
+def test_search_finds_the_teleporter_s_number(game):
+    routines = analyze(synac.read_program(game)).routines
+    [check] = [entry for entry, r in routines.items() if r.cycle == (entry,)]
+    options = (
+        f"--call {check} --set r0=4 --set r1=1 --vary r7={ENERGY - 9}..{ENERGY + 9}"
+    )
+    done = command("search", game, *options.split(), "--until", "r0 == 6")
+    assert done.out == f"r7={ENERGY}\n"

@@ -5,7 +5,7 @@ lead to, and then whatever else looks like code. A wrong guess or a miss costs o
 speed, since an address without a block is interpreted.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
@@ -20,6 +20,7 @@ from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
 POINTER_ROUNDS = 3
 MAX_TABLE = 256
 MAX_BLIND_GUESSES = 16
+MAX_CROWD = 40  # sites that all share as many targets
 LOOKAHEAD = 32  # instructions of a guess that are checked for overlap with known code
 
 
@@ -89,10 +90,19 @@ class Discovery:
                 if any(kind not in (Kind.NUMBER, Kind.CELL) for kind, _ in facts)
             ]
             news = False
+            crowds: set[Facts] = set()  # what too many sites have in common, met before
+            sites = Counter(pointers.targets.values())
             for site, facts in pointers.targets.items():
-                for target in self._destinations(site, facts, pointers.stored):
-                    news |= target not in self.guesses[site]
-                    self.guesses[site].add(target)
+                if facts in crowds:
+                    continue
+                targets = self._destinations(site, facts, pointers.stored)
+                # To list them all at each site would take quadratic time, and not help.
+                crowded = min(len(targets), sites[facts]) > MAX_CROWD
+                crowds.update([facts] * crowded)
+                for target in targets:
+                    known = self.entries if crowded else self.guesses[site]
+                    news |= target not in known
+                    known.add(target)
                     self._enter(target)
             if not news:
                 return

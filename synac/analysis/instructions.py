@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from synac.runtime.opcodes import OPCODES, R0, flaw, operand_text
+from synac.runtime.opcodes import OPCODES, R0, flaw, instruction_at, operand_text
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +59,7 @@ def decode(memory: list[int], address: int) -> Instruction | None:
     if flaw(memory, address):
         return None
     name, roles = OPCODES[memory[address]]
-    operands = memory[address + 1 : address + 1 + len(roles)]
+    operands = instruction_at(memory, address)[1:]
     return Instruction(address, name, roles, tuple(operands))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from synac.analysis import analyze
 from synac.analysis.instructions import open_calls
 from synac.analysis.program import Program
-from synac.files.image import digest, padded
+from synac.files.image import digest, in_memory, padded
 from synac.runtime.codemap import CodeMap
 from synac.runtime.core import Core
 from synac.runtime.fault import Fault
@@ -43,9 +43,14 @@ def start_of(words: Sequence[int], preboot: bool) -> Start:
     return boot(words) if preboot else Start(padded(words))
 
 
+def start_at(memory: list[int], pc: int, stack: Sequence[int], origin: str) -> Start:
+    """For a game in progress, of whose stack only the top helps to find code."""
+    return Start(memory[:], pc, stack=stack[-64:], origin=origin)
+
+
 def boot(words: Sequence[int]) -> Start:
     """Run until the program reads input, is about to stop, or passes a limit."""
-    core = Core(padded(words), CodeMap({}), MAX_STACK)
+    core = Core(padded(words), CodeMap({}, (), in_memory(words)), MAX_STACK)
     output = bytearray()
     core.put = output.append
     origin = digest(words)

@@ -69,19 +69,70 @@ def _run(parser: Parser) -> None:
 
 
 def _session(parser: Parser) -> None:
-    parser.add_argument(
-        "program", metavar="PROGRAM", help=f"{PROGRAM}, or a generated module (.py)"
-    )
+    _runnable(parser)
     _script(parser)
     _flag(parser, "--echo", "show the script's lines as they are typed")
     _flag(parser, "--console", "take standard input for a terminal, as in Git Bash")
-    parser.add_argument("--load", metavar="FILE", help="start from a saved game")
+    _load(parser)
     _symbols(parser)
+    _max_stack(parser, MAX_STACK)
+
+
+def _search(parser: Parser) -> None:
+    _runnable(parser)
+    parser.add_argument(
+        "--call",
+        metavar="ADDRESS_OR_NAME",
+        help="the routine to run; by default the machine runs on until it stops",
+    )
+    parser.add_argument(
+        "--set",
+        metavar="PLACE=VALUE",
+        action="append",
+        default=[],
+        help="a register or a word of memory to set first; may be repeated",
+    )
+    parser.add_argument(
+        "--vary",
+        metavar="PLACE[=FIRST..LAST]",
+        required=True,
+        help="the register or word to try values in; by default 0..32767",
+    )
+    parser.add_argument(
+        "--until", metavar="CONDITION", required=True, help='such as "r0 == 6"'
+    )
+    _flag(parser, "--all", "print every match, and not just the lowest")
+    parser.add_argument(
+        "-j",
+        "--jobs",
+        metavar="N",
+        type=_positive,
+        help="processes; by default one a core",
+    )
+    _time_limit(parser, "for one try")
+    _preboot(parser)
+    _load(parser)
+    _script(parser)
+    _symbols(parser)
+    _max_stack(parser, MAX_STACK // 4)  # a runaway try then stays within 500 MB
+
+
+def _runnable(parser: Parser) -> None:
+    parser.add_argument(
+        "program", metavar="PROGRAM", help=f"{PROGRAM}, or a generated module (.py)"
+    )
+
+
+def _load(parser: Parser) -> None:
+    parser.add_argument("--load", metavar="FILE", help="start from a saved game")
+
+
+def _max_stack(parser: Parser, default: int) -> None:
     parser.add_argument(
         "--max-stack",
         metavar="WORDS",
         type=_positive,
-        default=MAX_STACK,
+        default=default,
         help="the stack limit (default %(default)s)",
     )
 
@@ -152,12 +203,16 @@ def _bench(parser: Parser) -> None:
         default=7,
         help="of each engine (default 7)",
     )
+    _time_limit(parser, "for one run of one engine")
+
+
+def _time_limit(parser: Parser, text: str) -> None:
     parser.add_argument(
         "--time-limit",
         metavar="SECONDS",
         type=_seconds,
         default=10.0,
-        help="for one run of one engine (default 10)",
+        help=f"{text} (default 10)",
     )
 
 
@@ -231,6 +286,7 @@ COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("compile", "compile a program to a Python module", _compile),
     ("run", "run a program or a generated module", _run),
     ("debug", "run a program under the debugger", _session),
+    ("search", "find the value that gives a wanted result", _search),
     ("asm", "assemble source into a binary", _asm),
     ("disasm", "list a program as assembly", _disasm),
     ("diff", "compare two programs routine by routine", _diff),

@@ -14,7 +14,11 @@ FILES = (
     "codemap",
     "core",
     "interpreter",
+    "calls",
     "memo",
+    "translation",
+    "translator",
+    "dispatch",
     "machine",
     "stdio",
     "play",
@@ -28,11 +32,11 @@ class Runtime(NamedTuple):
 
 
 @cache
-def runtime(memoized: bool) -> Runtime:
+def runtime(calls: bool, memo: bool) -> Runtime:
     imports: set[str] = set()
     sections = []
     for name in FILES:
-        if name == "memo" and not memoized:
+        if not {"calls": calls, "memo": memo}.get(name, True):
             continue
         source = (
             resources.files("synac.runtime").joinpath(f"{name}.py").read_text("utf-8")
@@ -88,5 +92,8 @@ def _private(tree: ast.Module) -> Iterator[ast.stmt]:
             yield statement
             continue
         for member in statement.body:
-            if re.fullmatch("_[^_].*|__.etstate__", getattr(member, "name", "")):
+            name = member.target if isinstance(member, ast.AnnAssign) else member
+            if re.fullmatch(
+                "_[^_].*|__.etstate__", getattr(name, "name", getattr(name, "id", ""))
+            ):
                 yield member

@@ -1,18 +1,22 @@
 """Gathering what the templates show, and rendering the module a part at a time."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
 from textwrap import wrap
 
 from synac.analysis.preboot import Start
 from synac.analysis.program import Program, Routine
-from synac.analysis.purity import Pure
-from synac.codegen.embed import runtime
+from synac.codegen.embed import Runtime, runtime
 from synac.codegen.listing import listing
+from synac.codegen.names import name_variables
 from synac.codegen.rows import segments
-from synac.codegen.syntax import Code
+from synac.codegen.structure import write_body
+from synac.ir.function import Function
 from synac.ir.region import Region
+from synac.ir.semantics import Mode
+from synac.optimizer.keeping import reason_to_keep
+from synac.optimizer.routines import Routines
 from synac.symbols import Symbols
 from synac.text.quoting import comment_lines, identifier, pieces, quoted
 from synac.text.rendering import render
@@ -23,47 +27,83 @@ NOTE_WIDTH = 80
 @dataclass
 class Layout:
     program: Program
-    pure: Mapping[int, Pure]
+    routines: Routines | None  # those that are Python functions
     symbols: Symbols
     start: Start
+    mode: Mode
 
     def head(self) -> str:
-        imports = runtime(bool(self.pure)).imports
+        imports = self._runtime().imports
         return render("head.py.j2", imports=imports, prebooted=bool(self.start.origin))
 
-    def function(self, region: Region, body: list[Code]) -> str:
+    def function(self, region: Region, function: Function) -> str:
         """One block's function, under its routine's heading if it is the first."""
         address = region.entry
         routine = self.program.routines[self.program.owner[address]]
-        name = identifier(self.symbols.names.get(address, ""))
         words = self._dependencies(region)
         own = list(takewhile(words.__contains__, self.program.blocks[address].words))
         return render(
             "block.py.j2",
             heading=self._heading(routine) if address == routine.blocks[0] else None,
             address=address,
-            name=f"block_{address}_{name}" if name else f"block_{address}",
+            name=self._function_name(address, "block"),
             last=own[-1],
             others=_spans(words.difference(own)),
             listing=list(self._listing(address)),
             notes=[
                 line for note in self._notes(region) for line in wrap(note, NOTE_WIDTH)
             ],
-            body=body,
+            body=write_body(function, name_variables(function), self._function_name),
+            keep=self.mode.locals and reason_to_keep(self.program, region, function),
+        )
+
+    def routine(self, region: Region, function: Function) -> str:
+        """A whole routine as one function."""
+        routine, names = function.routine, name_variables(function)
+        assert routine
+        parameters = [names[param] for param in function.entry.params]
+        arguments, results = (
+            ", ".join(f"r{r}" for r in each)
+            for each in (routine.arguments, routine.results)
+        )
+        words = "".join(f", word {cell}" for cell in routine.cells)
+        verb = "Memoizes" if routine.memoized else "Runs all of"
+        note = f"{verb} routine {self._title(routine.entry)}, which maps "
+        notes = [f"{note}({arguments}{words}) to ({results}).", *self._inlining(region)]
+        return render(
+            "routine.py.j2",
+            routine=routine,
+            name=self._function_name(routine.entry),
+            parameters=parameters,
+            held=[
+                f"r{r}={name}"
+                for r, name in zip(routine.arguments, parameters, strict=False)
+            ],
+            notes=[line for note in notes for line in wrap(note, NOTE_WIDTH)],
+            body=write_body(function, names, self._function_name),
         )
 
     def runtime(self) -> str:
         return render(
             "runtime.py.j2",
-            sections=runtime(bool(self.pure)).sections,
-            memoized=bool(self.pure),
+            sections=self._runtime().sections,
             start=self.start,
+            mode=self.mode,
+            code_spans=_spans(set(self.program.code)),
         )
 
     def data(self) -> str:
         output = [f"b{quoted(piece)}" for piece in pieces(self.start.output)]
         image = segments(self.start.memory)
         return render("data.py.j2", start=self.start, output=output, segments=image)
+
+    def _runtime(self) -> Runtime:
+        signatures = self.routines.signatures.values() if self.routines else ()
+        return runtime(bool(signatures), any(each.memoized for each in signatures))
+
+    def _function_name(self, entry: int, kind: str = "routine") -> str:
+        name = identifier(self.symbols.names.get(entry, ""))
+        return f"{kind}_{entry}_{name}" if name else f"{kind}_{entry}"
 
     def _title(self, address: int) -> str:
         name = identifier(self.symbols.names.get(address, ""))
@@ -98,25 +138,16 @@ class Layout:
     def _notes(self, region: Region) -> Iterator[str]:
         if others := region.blocks - {region.entry}:
             yield f"Carries on through inlined blocks {self._titles(others)}."
+        yield from self._inlining(region)
+
+    def _inlining(self, region: Region) -> Iterator[str]:
         if inlined := [part.entry for part in region.walk()][1:]:
             yield f"Inlines routine {self._titles(inlined)}."
-        for proof in self._proofs(region):
-            inputs = [f"r{r}" for r in proof.inputs] + [
-                f"word {c}" for c in proof.cells
-            ]
-            outputs = [f"r{r}" for r in sorted(proof.outputs)]
-            yield (
-                f"Memoizes routine {self._title(proof.entry)}, which maps "
-                f"({', '.join(inputs)}) to ({', '.join(outputs)})."
-            )
-
-    def _proofs(self, region: Region) -> list[Pure]:
-        held = set(region.all_blocks())
-        return [self.pure[start] for start in sorted(held) if start in self.pure]
 
     def _dependencies(self, region: Region) -> set[int]:
         starts = set(region.all_blocks())
-        starts.update(*(proof.blocks for proof in self._proofs(region)))
+        if self.routines:
+            starts |= self.routines.blocks_behind(region.callees())
         return {
             word
             for start in starts

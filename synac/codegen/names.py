@@ -11,7 +11,7 @@ from synac.ir.function import Function, Let, Node
 def name_variables(function: Function) -> dict[Var, str]:
     nodes = function.nodes()
     lets = [s.var for node in nodes for s in node.body if isinstance(s, Let)]
-    if not lets and len(nodes) == 1:
+    if not (lets or function.entry.params) and len(nodes) == 1:
         return {}
     conflicts = _conflicts(nodes)
     # A parameter shares a name with its arguments if it can, so edges need no copies.

@@ -57,11 +57,10 @@ class Printer:
                 return [f"{self._part('stack')}.append({self.value(value)})"]
             case Effect("put", (value,)):
                 return [f"{self._part('put')}({self.value(value)})"]
+            case Effect("put_run", run):
+                return [f"m.put_run({self._values(run)})"]
             case Effect("count", (number,)):
                 return [f"m.executed += {number}"]
-            case Effect("remember", registers):
-                call = f"{self._part('memo')}.remember({self._values(registers)})"
-                return [self.branch(op("awaited"), [call], [])]
         raise NotImplementedError(statement)
 
     def branch(self, condition: Expr, then: list[Code], otherwise: list[Code]) -> If:
@@ -91,9 +90,8 @@ class Printer:
     def _exit(self, way_out: Exit) -> list[Code]:
         target = self.value(way_out.target)
         if way_out.kind in ("fallback", "halt", "wait", "fault"):
-            held = [f"push=[{self._values(way_out.pushes)}]"] if way_out.pushes else []
-            held += [f"r{r}={self.value(v)}" for r, v in way_out.registers.items()]
-            return [f"return m.{way_out.kind}({', '.join([target, *held])})"]
+            arguments = ", ".join([target, *self._held(way_out)])
+            return [f"return m.{way_out.kind}({arguments})"]
         code: list[Code] = []
         # `+=` is the shorter, and with four words no slower than appending each.
         if len(way_out.pushes) > (3 if self.hot else 1):
@@ -109,6 +107,10 @@ class Printer:
             stack = self._part("stack", uses=2)
             target = f"{stack}.pop() if {stack} else m.halt({target})"
         return [*code, *self._parallel(writes, width=3), f"return {target}"]
+
+    def _held(self, way_out: Exit) -> list[str]:
+        held = [f"push=[{self._values(way_out.pushes)}]"] if way_out.pushes else []
+        return held + [f"r{r}={self.value(v)}" for r, v in way_out.registers.items()]
 
     def _parallel(self, moves: list[tuple[str, Expr]], width: int = 1) -> list[Code]:
         """Assignments that act as one. Python builds no tuple for up to three."""
@@ -152,7 +154,7 @@ class Printer:
         return set().union(*map(self._locations, expr.args))
 
     def _assign(self, name: str, value: Expr) -> list[Code]:
-        if isinstance(value, Op) and value.name in ("add", "sub") and self.in_loop:
+        if isinstance(value, Op) and value.name in ("add", "sub") and self._repeats():
             if all(o.name in ("load", "register") for o in [*operations(value)][1:]):
                 # A sum seldom wraps, and the test costs a fraction of the mask.
                 exact = self._unwrapped(value)
@@ -165,6 +167,9 @@ class Printer:
         return (
             [] if self._is_location(value, name) else [f"{name} = {self.value(value)}"]
         )
+
+    def _repeats(self) -> bool:
+        return self.in_loop
 
     def _unwrapped(self, expr: Op) -> Op:
         match expr:
@@ -184,6 +189,10 @@ class Printer:
             case "select", (condition, a, b):
                 yes, no = self.value(a, BOOLEAN), self.value(b, BOOLEAN)
                 return f"{yes} if {self._test(condition)} else {no}", CONDITIONAL
+            case "guarded", (address, value):
+                guard = f"{self._part('guarded')}[{self.value(address)}]"
+                now = f"{self._part('memory', uses=0)}[{self.value(address)}]"
+                return f"{guard} and {now} != {self.value(value, SUM)}", BOOLEAN
             case "either", (a, b):
                 return f"{self._test(a)} or {self._test(b)}", BOOLEAN
             case "pop", (address,):
@@ -191,18 +200,11 @@ class Printer:
                 return f"{stack}.pop() if {stack} else m.fault({address})", CONDITIONAL
             case "stack_empty" | "input_empty", _:
                 return f"not {self._part(name.removesuffix('_empty'))}", BOOLEAN
+            case "late", _:
+                return "m.executed > m.deadline", COMPARISON
             case "overflow", _:
                 limit = self._part("max_stack")
                 return f"len({self._part('stack')}) > {limit}", COMPARISON
-            case "awaited", _:
-                depth = f"{self._part('memo')}.depth"
-                return f"len({self._part('stack')}) == {depth}", COMPARISON
-            case "found", (result,):
-                return f"{self.value(result)} is not None", COMPARISON
-            case "recall", _:
-                memo, depth = self._part("memo", uses=2), f"len({self._part('stack')})"
-                call = f"{memo}.recall({depth}, {self._values(args)})"
-                return f"None if next({memo}.rest, False) else {call}", CONDITIONAL
         return self._atom(name, args), ATOM
 
     def _atom(self, name: str, args: tuple[Expr, ...]) -> str:
@@ -210,18 +212,14 @@ class Printer:
         match name:
             case "register":
                 return f"m.r{inside}"
-            case "load" | "guarded":
-                return f"{self._part('memory' if name == 'load' else name)}[{inside}]"
+            case "load":
+                return f"{self._part('memory')}[{inside}]"
             case "pop" | "read":
                 return f"{self._part('stack' if name == 'pop' else 'input')}.pop()"
-            case "item":
-                return f"{self.value(args[0])}[{args[1]}]"
-            case "tuple":
-                return f"({inside},)" if len(args) == 1 else f"({inside})"
+            case "least":
+                return f"min({inside})" if args[1:] else f"({inside})"
             case "operand":
                 return f"m.operand({inside})"
-            case "interrupted":
-                return "m.interrupted"
         raise NotImplementedError(name)
 
     def _infix(self, name: str, a: Expr, b: Expr) -> tuple[str, int]:
@@ -250,8 +248,8 @@ class Printer:
         match condition:
             case Op(name, args) if name in OPPOSITE:
                 return self._test(Op(OPPOSITE[name], args))
-            case Op("found", (result,)):
-                return f"{self.value(result)} is None"
+            case Op("stack_empty"):
+                return self._part("stack")
         return self._test(op("eq", condition, 0))
 
     def _values(self, exprs: Iterable[Expr]) -> str:

@@ -8,13 +8,14 @@ When several destinations are pending at once, the edges name theirs in `goto`.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from synac.analysis.traversal import dominators, predecessors
+from synac.codegen.calls import CallPrinter
 from synac.codegen.counting import Count, find_count
-from synac.codegen.names import name_variables
-from synac.codegen.python import Printer
 from synac.codegen.syntax import Code, If, Loop, Slot
+from synac.ir.expressions import Var
 from synac.ir.function import Branch, Exit, Function, Jump, Node
 
 MAX_LOOPS = 8  # each may become two; Python allows 20, and 100 levels of indentation
@@ -50,21 +51,22 @@ class OpenLoop:
     breaks: list[Goto] = field(default_factory=list)
 
 
-def write_body(function: Function) -> list[Code]:
-    names = name_variables(function)
-    printer = Printer(names, set(), function.hot)
+def write_body(
+    function: Function, names: Mapping[Var, str], title: Callable[[int], str]
+) -> list[Code]:
+    printer = CallPrinter(names, set(), function, title)
     body = Structurer(function, printer).run()
     hoisted = sorted(part for part, uses in printer.demand.items() if uses >= HOIST_AT)
     if not hoisted:
         return body
-    body = Structurer(function, Printer(names, set(hoisted), function.hot)).run()
+    body = Structurer(function, CallPrinter(names, set(hoisted), function, title)).run()
     rows = [hoisted[index : index + 3] for index in range(0, len(hoisted), 3)]
     loads = [f"{', '.join(row)} = {', '.join(f'm.{p}' for p in row)}" for row in rows]
     return [*loads, *body]
 
 
 class Structurer:
-    def __init__(self, function: Function, printer: Printer) -> None:
+    def __init__(self, function: Function, printer: CallPrinter) -> None:
         self.printer = printer
         self.order = function.nodes()
         self.loops = function.loops() if len(self.order) > 1 else {}
@@ -110,11 +112,11 @@ class Structurer:
         printer = self.printer
         printer.in_loop = bool(self.open) and not isinstance(node.end, Exit)
         code: list[Code] = []
-        for statement in node.body:
+        for after, statement in enumerate(node.body, 1):
             loop = self.open[-1] if self.open else None
             if loop and loop.count and loop.count.step is statement:
                 code.append(loop.before_step)
-            code += printer.statement(statement)
+            code += printer.statement(statement, node.body[after : after + 8])
         pending: list[Goto] = []
         if isinstance(node.end, Exit):
             code += printer.exit(node.end)

@@ -34,6 +34,15 @@ class Write:
     kind = "write"
 
 
+@dataclass
+class Try:
+    """A call of a routine's function, and what to do if that leaves."""
+
+    call: str
+    handler: str
+    kind = "try"
+
+
 @dataclass(eq=False)
 class Slot:
     """A line that may be filled in later. None is left by the time of rendering."""
@@ -41,4 +50,4 @@ class Slot:
     line: str = ""
 
 
-Code = str | If | Loop | Write | Slot
+Code = str | If | Loop | Write | Try | Slot

@@ -9,17 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import CodeType
 from typing import BinaryIO
 
 from synac.analysis.instructions import Instruction, decode
-from synac.analysis.preboot import Start
-from synac.files.image import padded
-from synac.ir.semantics import Mode
-from synac.runner.cache import cached_code
 from synac.runner.conditions import Term
 from synac.runner.contract import core_of
-from synac.runner.modules import compile_source, machine_class
+from synac.runner.modules import compiled_as_it_is, machine_class
 from synac.runner.saves import restore, snapshot
 from synac.runtime.codemap import FALLBACK
 from synac.runtime.core import Core
@@ -51,19 +46,8 @@ class Stop(Exception):
 
 def for_debugging(source: BaseMachine, symbols: Symbols) -> BaseMachine:
     """A machine in the same state, compiled from memory as it is now."""
-    state = snapshot(source)
-    memory = padded(state["memory"])
-    start = Start(memory, source.pc, stack=source.stack[-64:], origin=state["program"])
-
-    def make() -> CodeType:
-        from synac.pipeline import build
-
-        mode = Mode(debug=True)
-        return compile_source(build(start, symbols, mode, False, show_progress=True))
-
-    key = repr(("debug", start, sorted(symbols.entries))).encode()
-    machine = machine_class(cached_code(key, make))()
-    restore(machine, state)
+    machine = machine_class(compiled_as_it_is(source, symbols, debug=True))()
+    restore(machine, snapshot(source))
     machine.max_stack = source.max_stack
     return machine
 
@@ -118,7 +102,7 @@ class Engine:
         for trap in self.traps:
             if trap.kind == "break" and trap.target == self.core.pc and self._hit(trap):
                 raise Stop(f"Breakpoint {trap.number}.")
-        if self.core.interrupted:
+        if self.core.deadline < 0:
             raise Stop("Interrupted.")
 
     def step_over(self) -> Instruction | None:
@@ -164,10 +148,7 @@ class Engine:
     def _run_block(self, aside: set[int]) -> bool:
         """False if the next instruction is for the interpreter."""
         core = self.core
-        blocks = core.code.blocks
-        block = (
-            blocks[core.pc] if core.pc < len(blocks) and core.pc not in aside else None
-        )
+        block = None if core.pc in aside else core.code.admit(core.pc, core.memory)
         if block is None or self.trace or len(core.stack) >= core.max_stack:
             return False
         for trap in self.traps:  # a write to a guarded word leaves compiled code
@@ -176,7 +157,7 @@ class Engine:
         pc = block(core)
         if pc != FALLBACK:
             core.pc = pc
-        return pc != FALLBACK or core.interrupted
+        return pc != FALLBACK or core.deadline < 0
 
     def _set_aside(self, stops: set[int], opcodes: set[int]) -> set[int]:
         stops = stops | {trap.target for trap in self.traps if trap.kind == "break"}

@@ -52,10 +52,8 @@ class Session:
         """Run the program, and say why and where it stopped."""
         self.synchronize()
         core = self.engine.core
-        core.interrupted = False
-        usual = signal.signal(
-            signal.SIGINT, lambda *_: setattr(core, "interrupted", True)
-        )
+        core.deadline = float("inf")
+        usual = signal.signal(signal.SIGINT, lambda *_: setattr(core, "deadline", -1))
         reason = ""
         try:
             job()

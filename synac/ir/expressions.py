@@ -47,6 +47,7 @@ ARITHMETIC: dict[str, Callable[..., int]] = {
     "ne": lambda a, b: int(a != b),
     "gt": lambda a, b: int(a > b),
     "le": lambda a, b: int(a <= b),
+    "least": lambda *values: min(values),
     "either": lambda a, b: int(bool(a or b)),
     "select": lambda condition, a, b: a if condition else b,
 }
@@ -54,16 +55,20 @@ OPPOSITE = {"eq": "ne", "ne": "eq", "gt": "le", "le": "gt"}
 
 # Also pure:
 #   register(n)          rn as the machine holds it
-#   found(x), item(x, n) whether recall() knew the call, and one of its outputs
-#   guarded(address)     whether compiled code depends on that word
-# Reading state that statements change:
-#   load(address), stack_empty(), input_empty(), overflow(), interrupted()
+#   tuple(...), item(x, n, size), found(x) several results; one; whether x is not None
+#   unless_same(new, old)                  a carried result, or the register as it was
+#   row(routine, *key)                     the cached results that share this key
+#   guarded(address, value)    whether storing that would change compiled code
+#   load(address), stack_empty(), input_empty(), overflow(), late(), has(row, index)
 # And these do something, so they are never moved or dropped:
 #   pop(address)         faults at that instruction if the stack is empty; pop() cannot
 #   read()               the next byte of input
 #   operand(address, word, r0, ..., r7)    the register that a patched operand names
-#   recall(key, outputs, carried)          looks up a call; each is a tuple(...)
-EFFECTS = frozenset({"pop", "read", "operand", "recall"})
+#   call(routine, room, *arguments), ask(routine, row, index, *arguments), result()
+#                        a routine's function, behind the cache or not; see calling.py
+#   room(routine), recall(debug, routine, row, index, *arguments)     from a block
+#   steps()              the instructions that this call has counted
+EFFECTS = frozenset("pop read operand call ask result room recall steps".split())
 
 
 def op(name: str, *args: Expr) -> Op:

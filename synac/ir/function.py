@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from synac.analysis.traversal import loop_body, loop_forest, reverse_postorder
-from synac.ir.expressions import Expr, Var, substitute
+from synac.ir.expressions import Expr, Op, Var, substitute
+from synac.ir.region import Signature
 
 Rewrite = Callable[[Expr], Expr]
 
@@ -25,6 +26,8 @@ class Exit:
     fallback   to the interpreter, which runs the instruction at the target
     halt, wait the same, for an instruction that will stop the machine
     fault      raises the fault of the instruction at the target
+    result     returns the target, from a routine's function
+    unwind     passes on the leaving of the routine at the target, which was called
     """
 
     kind: str
@@ -55,8 +58,10 @@ class Let:
 
 @dataclass(slots=True)
 class Effect:
-    """One of: store(address, value), push(value), put(byte), set(register, value),
-    restore(address, *registers), count(instructions), remember(r0, ..., r7)."""
+    """One of: store(address, value), push(value), put(byte), put_run(address, count),
+    set(register, value),
+    restore(address, *registers), cache(row, index, result), spend(entries), and for
+    the debugger count(instructions) and begin(), which zeroes a routine's own count."""
 
     name: str
     args: tuple[Expr, ...]
@@ -95,6 +100,12 @@ class Guard:
     def rewrite(self, change: Rewrite) -> None:
         self.condition = change(self.condition)
         self.exit.rewrite(change)
+
+
+def is_call(statement: object) -> bool:
+    """Such a guard runs a routine, and takes its exit if that leaves."""
+    condition = statement.condition if isinstance(statement, Guard) else None
+    return isinstance(condition, Op) and condition.name in ("call", "ask")
 
 
 Statement = Let | Effect | Text | Guard
@@ -165,6 +176,9 @@ class Function:
     entry: Node  # no edge leads back to it
     code: Sequence[int]  # sorted: every word that any function depends on
     hot: bool  # whether it is expected to run often
+    routine: Signature | None = (
+        None  # a routine's function takes the entry's parameters
+    )
 
     def nodes(self) -> list[Node]:
         """The reachable nodes, in reverse postorder."""

@@ -9,16 +9,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from synac.analysis.program import Block, Program
-from synac.analysis.purity import Pure
+from synac.ir import calling
 from synac.ir.expressions import Expr, Var, op
-from synac.ir.function import Branch, End, Exit, Function, Jump, Node
-from synac.ir.region import Region
+from synac.ir.function import Branch, End, Exit, Function, Guard, Jump, Node
+from synac.ir.region import Region, Signature
 from synac.ir.semantics import Builder, Mode
 from synac.runtime.opcodes import MEMORY_SIZE
 
 MAX_CHAIN = 6  # more guesses than this are searched by halves
+Way = Callable[[Builder], End]  # goes on from a builder's state
 
 
 @dataclass(eq=False)
@@ -32,22 +34,41 @@ class Frame:
 
 
 class Lifter:
-    def __init__(self, program: Program, pure: Mapping[int, Pure], mode: Mode) -> None:
+    def __init__(
+        self, program: Program, signatures: Mapping[int, Signature], mode: Mode
+    ) -> None:
         self.program = program
-        self.pure = pure
+        self.signatures = signatures
         self.mode = mode
-        self._remembering = {ret for proof in pure.values() for ret in proof.returns}
         self._pending: list[tuple[Frame, Block]] = []
         self._return_node: Node | None = None
+        self._routine: Signature | None = None
+        self._params: list[Var] = []
+        self._rooms: dict[int, Expr] = {}  # for each recursion that the function calls
 
-    def lift(self, region: Region) -> Function:
-        self._return_node = None
-        start = Builder(self.program, self.mode, [op("register", r) for r in range(8)])
-        start.address = region.entry
-        if self.mode.locals:
+    def lift(self, region: Region, routine: Signature | None = None) -> Function:
+        """A block's function, or that of a routine."""
+        self._return_node, self._routine, self._params = None, routine, []
+        start = self._builder([op("register", r) for r in range(8)], region.entry)
+        if routine:
+            self._params, start.registers = calling.parameters(routine)
+            if self.mode.debug:
+                start.do("begin")
+        elif self.mode.locals:
             for register in range(8):
                 start.set(register, op("register", register))
-        first = self._go(start, Frame(region), region.entry)
+        called = sorted({entry for each in region.calls.values() for entry in each})
+        self._rooms = {
+            entry: start.let("room", op("room", entry))
+            for entry in called
+            if self.signatures[entry].deep and not routine
+        }
+        frame = Frame(region)
+        first = (
+            self._enter(start, frame)
+            if region.enters
+            else self._go(start, frame, region.entry)
+        )
         while self._pending:
             frame, block = self._pending.pop()
             node = frame.nodes[block.start]
@@ -55,15 +76,46 @@ class Lifter:
             node.body, node.end = builder.body, self._block(builder, frame, block)
         # A debugger may watch any word, so no write is taken to be harmless.
         code = range(MEMORY_SIZE) if self.mode.debug else self.program.code
-        return Function(Node(region.entry, [], start.body, first), code, region.hot)
+        entry = Node(region.entry, self._params[:], start.body, first)
+        return Function(entry, code, region.hot, routine)
 
     def _builder(self, registers: Sequence[Expr], address: int) -> Builder:
         held = registers if self.mode.locals else [op("register", r) for r in range(8)]
-        builder = Builder(self.program, self.mode, list(held))
+        builder = Builder(self.program, self.mode, list(held), self._routine)
         builder.address = address
         return builder
 
-    def _side(self, main: Builder, finish: Callable[[Builder], End]) -> Jump:
+    def _enter(self, start: Builder, frame: Frame) -> End:
+        """Try the whole routine as a Python call, before running it as blocks."""
+        entry = frame.region.entry
+        callee, node = self.signatures[entry], self._new_node(entry)
+        builder = self._builder(node.params, entry)
+
+        def blocks(side: Builder) -> End:
+            return self._go(side, frame, entry)
+
+        def attempt(side: Builder) -> End:
+            if callee.memoized:
+                value = calling.recall(side, callee)
+            else:
+                value = side.let("room", op("room", entry))
+
+            def whole(side: Builder) -> End:
+                if callee.memoized:
+                    calling.take_results(side, callee, value, counted=True)
+                else:
+                    calling.call(side, callee, value)
+                return side.exit("jump", side.let("target", op("pop")))
+
+            test = op("found", value) if callee.memoized else value
+            return self._branch(side, test, whole, blocks)
+
+        # On an empty stack its `ret` halts, and pc has to say which `ret` that was.
+        node.body = builder.body
+        node.end = self._branch(builder, op("stack_empty"), blocks, attempt)
+        return Jump(node, start.registers[:])
+
+    def _side(self, main: Builder, finish: Way) -> Jump:
         """An edge to a new node, which starts from the registers as they are."""
         main.count()
         side = self._builder(main.registers, main.address)
@@ -73,8 +125,8 @@ class Lifter:
         self,
         builder: Builder,
         condition: Expr,
-        yes: Callable[[Builder], End],
-        no: Callable[[Builder], End],
+        yes: Way,
+        no: Way,
     ) -> Branch:
         return Branch(condition, self._side(builder, yes), self._side(builder, no))
 
@@ -88,43 +140,24 @@ class Lifter:
             return builder.exit("jump", target)
         if not self.mode.locals and frame.nodes:
             return builder.exit("jump", target)  # at -O0 not even a loop stays inside
+        if self._routine and self._is_own_entry(frame, target) and frame.nodes:
+            calling.call(builder, self._routine, 0)  # a tail call, so that it is cached
+            return calling.give_results(builder, self._routine, self._params)
         if target not in frame.nodes:
             frame.nodes[target] = self._new_node(target)
             self._pending.append((frame, self.program.blocks[target]))
         builder.count()
         return Jump(frame.nodes[target], builder.registers[: 8 * self.mode.locals])
 
+    def _is_own_entry(self, frame: Frame, address: int) -> bool:
+        memoized = self._routine is not None and self._routine.memoized
+        return memoized and not frame.caller and address == frame.region.entry
+
     def _block(self, builder: Builder, frame: Frame, block: Block) -> End:
         start = block.start
-        if self.mode.debug and (start in self.program.loops or frame.region.recursive):
-            builder.guard(op("either", op("interrupted"), op("overflow")))
-        if start not in self.pure:
-            return self._run(builder, frame, block)
-        proof = self.pure[start]
-        hit = builder.let("known", self._recall(builder, proof))
-
-        def answer(side: Builder) -> End:
-            for index, register in enumerate(proof.outputs):
-                side.set(register, op("item", hit, index))
-            side.address = min(proof.returns)  # any will do: the stack is not empty
-            return self._return(side, frame)
-
-        found = op("found", hit)
-        return self._branch(
-            builder, found, answer, lambda b: self._run(b, frame, block)
-        )
-
-    def _recall(self, builder: Builder, proof: Pure) -> Expr:
-        inputs = [builder.registers[register] for register in proof.inputs]
-        cells = [builder.let("word", op("load", cell)) for cell in proof.cells]
-        return op(
-            "recall",
-            op("tuple", proof.entry, *inputs, *cells),
-            op("tuple", *proof.outputs),
-            op("tuple", *(builder.registers[register] for register in proof.carried)),
-        )
-
-    def _run(self, builder: Builder, frame: Frame, block: Block) -> End:
+        repeats = start in self.program.loops or frame.region.recursive
+        if self.mode.debug and (repeats or self._is_own_entry(frame, start)):
+            builder.guard(op("either", op("late"), op("overflow")))
         last = block.last
         for instruction in block.instructions:
             if not instruction.ends_block:
@@ -143,7 +176,9 @@ class Lifter:
         guesses = [target for target in block.targets if target in frame.region.blocks]
 
         def jump(side: Builder) -> End:
-            return self._switch(side, values[-1], dict.fromkeys(guesses, frame))
+            return self._switch(
+                side, values[-1], {a: self._way(frame, a) for a in guesses}
+            )
 
         def fall_through(side: Builder) -> End:
             return self._go(side, frame, last.next)
@@ -158,18 +193,42 @@ class Lifter:
         frames = {entry: frame for entry in block.callees if entry in region.recursive}
         for callee in region.inlined.get(block.start, ()):
             frames[callee.entry] = Frame(callee, frame, block.last.next)
-        return self._switch(builder, target, frames)
+        ways: dict[int, Way] = {
+            entry: self._way(f, entry) for entry, f in frames.items()
+        }
+        for entry in region.calls.get(block.start, ()):
+            ways[entry] = partial(
+                self._call_function, frame, block, self.signatures[entry]
+            )
+        return self._switch(builder, target, ways)
+
+    def _call_function(
+        self, frame: Frame, block: Block, callee: Signature, builder: Builder
+    ) -> End:
+        room = self._rooms.get(callee.entry, 0)
+        if room:
+            builder.body.append(
+                Guard(op("eq", room, 0), builder.exit("jump", callee.entry))
+            )
+        calling.call(builder, callee, room)
+        builder.let("target", op("pop"))
+        return self._go(builder, frame, block.last.next)
+
+    def _way(self, frame: Frame, address: int) -> Way:
+        return lambda builder: self._go(builder, frame, address)
 
     def _return(self, builder: Builder, frame: Frame) -> End:
-        if builder.address in self._remembering:
-            builder.do("remember", *builder.registers)
+        if self._routine and not frame.caller:
+            builder.uncounted += 1
+            return calling.give_results(builder, self._routine, self._params)
         if not (frame.caller or frame.region.recursive or self.mode.debug):
             return builder.exit("return", builder.address)
         builder.guard(op("stack_empty"), "halt")
         builder.uncounted += 1
         target = builder.let("target", op("pop"))
         if frame.caller:
-            return self._switch(builder, target, {frame.return_address: frame.caller})
+            back = frame.return_address
+            return self._switch(builder, target, {back: self._way(frame.caller, back)})
         if not frame.region.recursive:
             return builder.exit("jump", target)
         builder.count()
@@ -185,30 +244,26 @@ class Lifter:
             blocks = (self.program.blocks[start] for start in sorted(region.blocks))
             sites = [b.last.next for b in blocks if region.recursive & set(b.callees)]
             node.body = builder.body
-            node.end = self._switch(builder, target, dict.fromkeys(sites, frame))
+            node.end = self._switch(
+                builder, target, {a: self._way(frame, a) for a in sites}
+            )
         return self._return_node
 
-    def _switch(self, builder: Builder, target: Expr, frames: dict[int, Frame]) -> End:
-        """Go to a target, staying inside if it is one of the addresses in `frames`."""
-        if isinstance(target, int) and target in frames:
-            return self._go(builder, frames[target], target)
-        if isinstance(target, int) or not frames or not self.mode.locals:
+    def _switch(self, builder: Builder, target: Expr, ways: dict[int, Way]) -> End:
+        """Go to a target, staying inside if it is one of the addresses in `ways`."""
+        if isinstance(target, int) and target in ways:
+            return ways[target](builder)
+        if isinstance(target, int) or not ways or not self.mode.locals:
             return builder.exit("jump", target)
 
-        def among(keep: Callable[[int], bool]) -> Callable[[Builder], End]:
-            kept = {
-                address: frame for address, frame in frames.items() if keep(address)
-            }
+        def among(keep: Callable[[int], bool]) -> Way:
+            kept = {address: way for address, way in ways.items() if keep(address)}
             return lambda side: self._switch(side, target, kept)
 
-        if len(frames) > MAX_CHAIN:
-            middle = sorted(frames)[len(frames) // 2]
+        if len(ways) > MAX_CHAIN:
+            middle = sorted(ways)[len(ways) // 2]
             lower, upper = among(lambda a: a < middle), among(lambda a: a >= middle)
             return self._branch(builder, op("gt", middle, target), lower, upper)
-        first = next(iter(frames))
-        return self._branch(
-            builder,
-            op("eq", target, first),
-            lambda side: self._go(side, frames[first], first),
-            among(lambda address: address != first),
-        )
+        first = next(iter(ways))
+        others = among(lambda address: address != first)
+        return self._branch(builder, op("eq", target, first), ways[first], others)

@@ -15,13 +15,41 @@ class Region:
     inlined: dict[int, list[Region]] = field(default_factory=dict)  # by calling block
     recursive: frozenset[int] = frozenset()  # routines whose calls stay inside
     hot: bool = False
+    calls: dict[int, list[int]] = field(
+        default_factory=dict
+    )  # as Python calls, by block
+    enters: bool = False  # it first tries its own routine as a Python call
 
     def all_blocks(self) -> list[int]:
         """Its own and the inlined ones, each as often as it is copied."""
         return [start for part in self.walk() for start in part.blocks]
+
+    def callees(self) -> list[int]:
+        """The routines that it calls as Python functions."""
+        called = [
+            e for part in self.walk() for each in part.calls.values() for e in each
+        ]
+        return called + [self.entry] * self.enters
 
     def walk(self) -> Iterator[Region]:
         yield self
         for callees in self.inlined.values():
             for callee in callees:
                 yield from callee.walk()
+
+
+@dataclass
+class Signature:
+    """How a routine is called as a Python function."""
+
+    entry: int
+    arguments: tuple[int, ...]  # registers
+    results: tuple[int, ...]
+    recursive: bool  # so it has to watch its depth
+    deep: bool  # it or something that it calls is recursive
+    memoized: bool = False
+    # The rest is for a memoized routine. Its results are kept in rows: `index` lists
+    # the arguments that pick an entry, and the others and the cells pick the row.
+    index: tuple[int, ...] = ()
+    cells: tuple[int, ...] = ()
+    carried: tuple[int, ...] = ()  # results that may be SAME

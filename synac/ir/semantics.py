@@ -6,6 +6,7 @@ from synac.analysis.instructions import Instruction
 from synac.analysis.program import Program
 from synac.ir.expressions import MASK, Expr, Var, op
 from synac.ir.function import Effect, Exit, Guard, Let, Statement, Text
+from synac.ir.region import Signature
 from synac.runtime.opcodes import R0
 
 
@@ -18,9 +19,16 @@ class Mode:
 class Builder:
     """Collects the statements of one node, and tracks the registers through them."""
 
-    def __init__(self, program: Program, mode: Mode, registers: list[Expr]) -> None:
+    def __init__(
+        self,
+        program: Program,
+        mode: Mode,
+        registers: list[Expr],
+        routine: Signature | None = None,
+    ) -> None:
         self.program = program
         self.mode = mode
+        self.routine = routine  # if the function is a routine's, rather than a block's
         self.registers = registers
         self.body: list[Statement] = []
         self.address = 0  # of the instruction in hand
@@ -63,6 +71,9 @@ class Builder:
     def exit(self, kind: str, target: Expr) -> Exit:
         self.count()
         held = dict(enumerate(self.registers)) if self.mode.locals else {}
+        if self.routine:  # a memoized call changes nothing, so it can just be dropped
+            kept = () if self.routine.memoized else self.routine.arguments
+            held = {register: held[register] for register in kept}
         return Exit(kind, target, held)
 
     def guard(self, condition: Expr, kind: str = "fallback") -> None:
@@ -134,7 +145,9 @@ class Builder:
 
     def _store(self, address: Expr, value: Expr) -> None:
         if not isinstance(address, int):
-            self.guard(op("either", op("gt", address, MASK), op("guarded", address)))
+            self.guard(
+                op("either", op("gt", address, MASK), op("guarded", address, value))
+            )
         elif self.mode.debug or self.program.holds_code(address):
-            self.guard(op("guarded", address))
+            self.guard(op("guarded", address, value))
         self.do("store", address, value)

@@ -15,6 +15,8 @@ def drop_dead_values(function: Function) -> None:
     sources: dict[Var, list[Expr]] = defaultdict(list)
     for node in nodes:
         for way_out in node.exits():
+            if function.routine and function.routine.memoized:  # only the count matters
+                way_out.pushes = [0] * len(way_out.pushes)
             way_out.registers = {
                 register: value
                 for register, value in way_out.registers.items()

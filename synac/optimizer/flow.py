@@ -93,6 +93,8 @@ def skip_empty_nodes(function: Function) -> None:
 
 def keep_parameters(function: Function, wanted: set[Var]) -> None:
     for node, edges in function.incoming().items():
+        if node is function.entry:  # its parameters are the function's
+            continue
         kept = [index for index, param in enumerate(node.params) if param in wanted]
         node.params = [node.params[index] for index in kept]
         for edge in edges:

@@ -45,6 +45,11 @@ class Folder:
             definition = self._definition(expr)
             return expr if isinstance(definition, Op) else definition
         name, args = expr.name, [self.fold(arg) for arg in expr.args]
+        if name == "tuple" and (first := self._args(args[0], "item")):
+            if [self._args(a, "item") for a in args] == [
+                (first[0], n, len(args)) for n in range(len(args))
+            ]:
+                return first[0]  # a tail call's results, passed on as they are
         if name not in ARITHMETIC:
             return op(name, *args)
         if all(isinstance(arg, int) for arg in args):

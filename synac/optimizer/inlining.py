@@ -15,6 +15,9 @@ ELSEWHERE = 12
 WITH_CALLBACK = 160
 SMALL_ROUTINE = 32
 
+# In all, so that the module grows no faster than the program.
+BUDGET, BUDGET_PER_INSTRUCTION = 2500, 1
+
 Callbacks = frozenset[int]
 
 
@@ -24,12 +27,23 @@ class Inliner:
         self.recursive = recursive
         indirect = (block for block in program.blocks.values() if block.indirect)
         self._callbacks = frozenset(c for block in indirect for c in block.callees)
+        self.budget = BUDGET + BUDGET_PER_INSTRUCTION * len(program.instructions)
         self._copies: dict[tuple[int, int, Callbacks], Region | None] = {}
 
     def size(self, region: Region) -> tuple[int, int]:
         """In blocks, and in instructions."""
         starts = region.all_blocks()
         return len(starts), self.program.length(starts)
+
+    def forget(self) -> None:
+        """Call this when `recursive` has grown."""
+        self._copies.clear()
+
+    def afford(self, instructions: int) -> bool:
+        """Pay for that many instructions' worth of extra code, if the budget allows."""
+        affordable = instructions <= self.budget
+        self.budget -= instructions * affordable
+        return affordable
 
     def choose(self, block: Block, in_loop: bool) -> list[Region]:
         """Smallest first: that is the order of the tests, and where overhead hurts."""

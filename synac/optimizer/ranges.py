@@ -27,7 +27,7 @@ class Ranges:
     def __init__(self, function: Function) -> None:
         self.code = function.code
         self.incoming = function.incoming()
-        self.defined: Facts = {}
+        self.defined: Facts = dict.fromkeys(function.entry.params, (0, WIDE))
         self.definitions: dict[Var, Expr] = {}
         self.passed: dict[Jump, list[Range]] = {}  # the ranges of each edge's arguments
 
@@ -62,9 +62,8 @@ class Ranges:
 
     def _arriving(self, node: Node) -> list[tuple[Var, Range]]:
         passed = [self.passed[e] for e in self.incoming[node] if e in self.passed]
-        return [
-            (p, _hull([args[i] for args in passed])) for i, p in enumerate(node.params)
-        ]
+        params = enumerate(node.params if passed else ())
+        return [(p, _hull([args[i] for args in passed])) for i, p in params]
 
     def _run(self, node: Node, facts: Facts, rewrite: bool) -> None:
         for step in node.steps():
@@ -102,7 +101,7 @@ class Ranges:
                 return _compare(expr.name, a, b)
             case "select", [_, a, b]:
                 return _hull([a, b])
-            case "guarded", [(low, high)]:
+            case "guarded", [(low, high), _]:
                 first = bisect_left(self.code, low)
                 return 0, int(first < len(self.code) and self.code[first] <= high)
             case "read", _:

@@ -9,7 +9,7 @@ runs inside some loop or recursion is copied:
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -22,19 +22,17 @@ from synac.analysis.traversal import (
 )
 from synac.ir.region import Region
 from synac.optimizer.inlining import Inliner
+from synac.optimizer.routines import Routines
 
 MAX_BLOCKS = 160  # in one function, inlined ones included
 MAX_INSTRUCTIONS = 800
 MAX_LOOP_HEIGHT = 4  # each level holds another copy of the innermost loop
 MAX_CYCLE = 8  # routines in one recursion
+CALL_COST = 4  # the lines of a Python call, in instructions
 
 
 def single_blocks(program: Program) -> dict[int, Region]:
     return {start: Region(start, {start}) for start in program.blocks}
-
-
-def plan_regions(program: Program) -> dict[int, Region]:
-    return Planner(program).plan()
 
 
 @dataclass
@@ -51,12 +49,21 @@ class Budget:
 
 
 class Planner:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, debug: bool, refused: Container[int]) -> None:
         self.program = program
         self.sources = predecessors(program.blocks, program.successors)
         self.cycles = self._direct_cycles()
-        self.hot = self._hot_blocks()
-        self.inliner = Inliner(program, self.cycles)
+        not_inlined = set(self.cycles)
+        self.inliner = Inliner(program, not_inlined)
+        self.routines = Routines(program, self.inliner, debug, refused)
+        self.routines.choose_recursions()
+        not_inlined |= self.routines.entered
+        self.inliner.forget()
+        signatures = self.routines.signatures
+        self.memoized = {e for e in self.routines.entered if signatures[e].memoized}
+        # The blocks of a memoized routine seldom run.
+        idle = (self.routines.regions[entry].blocks for entry in self.memoized)
+        self.hot = self._hot_blocks().difference(*idle)
 
     def plan(self) -> dict[int, Region]:
         program, regions = self.program, {}
@@ -67,6 +74,8 @@ class Planner:
             body = self._if_small(loop_body(program.loops, header)) if fits else set()
             regions[header] = self._grow(header, body)
         for entry, cycle in self.cycles.items():
+            if entry in self.memoized:
+                continue
             if body := self._if_small(reachable(cycle, program.successors)):
                 regions[entry] = self._grow(entry, body, frozenset(cycle))
         taken = {start for region in regions.values() for start in region.blocks}
@@ -74,7 +83,16 @@ class Planner:
             if start in self.hot and start not in taken:
                 regions[start] = self._grow(start, set())
                 taken |= regions[start].blocks
-        return single_blocks(program) | regions
+        regions = single_blocks(program) | regions
+        for entry in self.routines.entered:
+            regions[entry].enters = True
+        for (
+            region
+        ) in regions.values():  # a jump to a memoized routine must be looked up
+            if region.entry in self.memoized:
+                region.blocks, region.inlined, region.calls = {region.entry}, {}, {}
+            region.blocks -= self.memoized - {region.entry}
+        return regions
 
     def _direct_cycles(self) -> dict[int, tuple[int, ...]]:
         """The small recursions that do not rest on a guessed call."""
@@ -132,13 +150,29 @@ class Planner:
             block = self.program.blocks[start]
             inside = [callee for callee in block.callees if callee in recursive]
             copies = self.inliner.choose(block, start in body) if not inside else []
-            if copies := [c for c in copies if budget.spend(*self.inliner.size(c))]:
+            if copies := [copy for copy in copies if self._pay(budget, copy)]:
                 region.inlined[start] = copies
-            if block.last.name != "call" or inside or copies:
+            elif start in body and not (inside or block.indirect or recursive):
+                if block.callees and self._may_call(block.callees[0], budget):
+                    region.calls[start] = [*block.callees]
+            if block.last.name != "call" or inside or copies or start in region.calls:
                 for onward in filter(joins, (*inside, *block.successors)):
                     region.blocks.add(onward)
                     queue.append(onward)
         return region
+
+    def _pay(self, budget: Budget, copy: Region) -> bool:
+        blocks, instructions = self.inliner.size(copy)
+        return budget.spend(blocks, instructions) and self.inliner.afford(instructions)
+
+    def _may_call(self, entry: int, budget: Budget) -> bool:
+        """A routine that reads input mostly waits, and so does not make a loop hot."""
+        if self.inliner.budget < CALL_COST or not self.routines.request(entry, False):
+            return False
+        behind = len(self.routines.blocks_behind([entry]))
+        return budget.spend(1, CALL_COST) and self.inliner.afford(
+            CALL_COST + behind // 4
+        )
 
     def _may_follow(self, start: int) -> bool:
         is_root = start in self.program.loops or start in self.program.routines

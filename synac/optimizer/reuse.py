@@ -1,4 +1,4 @@
-"""Reuse what has been computed, loaded or stored, and drop repeated guards.
+"""Reuse what has been computed, loaded or stored.
 
 store(900, a); b = load(900)     ->     store(900, a); b = a
 """
@@ -15,7 +15,7 @@ from synac.ir.expressions import (
     op,
     substitute,
 )
-from synac.ir.function import Effect, Function, Guard, Jump, Let, Statement
+from synac.ir.function import Effect, Function, Jump, Let, Statement, is_call
 from synac.optimizer.facts import common_facts
 
 MAX_REMEMBERED = 32  # keeps the time linear, and the number of live variables small
@@ -23,7 +23,7 @@ Available = dict[Expr, Expr]
 
 
 def reuse_values(function: Function) -> None:
-    if not function.loops():
+    if not (function.loops() or function.routine):
         return  # it would gain little, and let one changed address reshape the function
     known: dict[Jump, Available] = {}
     copies: dict[Var, Expr] = {}
@@ -50,9 +50,8 @@ def _step(statement: Statement, available: Available, copies: dict[Var, Expr]) -
         case Effect("store", (address, value)):
             _forget_loads(available, address)
             available[op("load", address)] = value
-        case Guard(Op("guarded") as condition):
-            statement.condition = available.get(condition, condition)
-            available[condition] = 0
+        case _ if is_call(statement):
+            _forget_loads(available, None)
 
 
 def _forget_loads(available: Available, stored: Expr | None) -> None:

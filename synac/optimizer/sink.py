@@ -6,8 +6,17 @@ t = gt(a, b); if t: ...     ->     if gt(a, b): ...
 from collections import defaultdict
 from typing import NamedTuple
 
-from synac.ir.expressions import Expr, Op, Var, has_effect, reads_memory
-from synac.ir.function import Effect, Exit, Function, Guard, Let, Node, Statement
+from synac.ir.expressions import Expr, Op, Var, args_of, has_effect, reads_memory
+from synac.ir.function import (
+    Effect,
+    Exit,
+    Function,
+    Guard,
+    Let,
+    Node,
+    Statement,
+    is_call,
+)
 
 MAX_DEPTH = 4  # of an expression, for the reader's sake
 MAX_EXITS = 3  # that may each repeat a computation
@@ -41,9 +50,11 @@ def sink_values(function: Function) -> None:
     def may_sink(value: Expr, here: Use, places: list[Use]) -> bool:
         if has_effect(value) or any(use.depth >= MAX_DEPTH for use in places):
             return False
+        if args_of(value, "row"):  # a lookup names its row more than once
+            return False
         if reads_memory(value) and any(use[:2] != here[:2] for use in places):
             return False
-        in_loop = any(here.node in body for body in loops.values())
+        in_loop = bool(function.routine) or any(here.node in b for b in loops.values())
         if all(use.leaving for use in places):
             return len(places) <= (MAX_EXITS if in_loop else 1)
         if len(places) != 1:
@@ -58,10 +69,18 @@ def sink_values(function: Function) -> None:
     for node in reversed(function.nodes()):
         here = Use(node, 0, leaving=False)
         for expr in node.end.reads():
-            note(expr, here._replace(leaving=isinstance(node.end, Exit)))
+            note(
+                expr,
+                here._replace(
+                    leaving=isinstance(node.end, Exit) and node.end.kind != "result"
+                ),
+            )
         kept: list[Statement] = []
         for statement in reversed(node.body):
-            if isinstance(statement, Effect) and statement.name == "store":
+            after = here
+            if is_call(statement) or (
+                isinstance(statement, Effect) and statement.name == "store"
+            ):
                 here = here._replace(stores_after=here.stores_after + 1)
             if isinstance(statement, Let):
                 if may_sink(statement.value, here, uses[statement.var]):
@@ -70,10 +89,8 @@ def sink_values(function: Function) -> None:
                         note(statement.value, use)
                     continue
             for index, expr in enumerate(statement.reads()):
-                note(
-                    expr,
-                    here._replace(leaving=isinstance(statement, Guard) and index > 0),
-                )
+                leaving = isinstance(statement, Guard) and index > 0
+                note(expr, after._replace(leaving=True) if leaving else here)
             kept.append(statement)
         node.body = kept[::-1]
     function.substitute(sunk)

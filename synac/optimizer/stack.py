@@ -50,8 +50,6 @@ def _depths(function: Function) -> dict[Node, int]:
                     depth = min(depth + 1, MAX_HELD)
                 elif _is_pop(statement):
                     depth = max(depth - 1, 0)
-                elif _needs_real_stack(statement):
-                    depth = 0
             for successor in node.successors():
                 if successor not in done:
                     depths[successor] = min(depth, depths.get(successor, depth))
@@ -71,9 +69,6 @@ def _step(statement: Statement, held: Held) -> list[Statement]:
         if held and statement.condition == op("stack_empty"):
             return []
         _settle(statement.exit, held)
-    if _needs_real_stack(statement):
-        pushes, held[:] = held[:], []
-        return [*pushes, statement]
     return [statement]
 
 
@@ -102,6 +97,6 @@ def _is_pop(statement: Statement) -> bool:
     return _action(statement) == "pop"
 
 
-def _needs_real_stack(statement: Statement) -> bool:
-    """The cache tells calls apart by the length of the stack."""
-    return _action(statement) in ("recall", "remember")
+def uses_real_stack(function: Function) -> bool:
+    nodes = function.nodes()
+    return any(_is_push(s) or _is_pop(s) for node in nodes for s in node.body)

@@ -10,6 +10,8 @@ from synac.ir.function import Effect, Exit, Function, Guard, Let, Node
 
 
 def write_back_early(function: Function) -> None:
+    if function.routine:
+        return
     nodes = function.nodes()
     reads = (expr for node in nodes for step in node.steps() for expr in step.reads())
     uses = Counter(var for expr in reads for var in variables(expr))

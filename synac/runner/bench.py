@@ -1,9 +1,6 @@
 """Timing the engines against each other on one program."""
 
-import _thread
-import signal
 import statistics
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -17,6 +14,7 @@ from synac.runner.inspection import Labels
 from synac.runner.modules import compile_source, machine_class
 from synac.runner.plain import Interpreter
 from synac.runner.rehearsal import Rehearsal
+from synac.runner.timelimit import TimeLimit
 from synac.runtime.fault import STACK_LIMIT
 from synac.runtime.machine import BaseMachine
 from synac.text.progress import Progress
@@ -75,12 +73,12 @@ def _fresh_machine(code: CodeType) -> BaseMachine:
 
 def measure(contestants: list[Engine], work: Work, runs: int, limit: float) -> None:
     """The engines take turns, so that a change in load hits them all."""
-    with Progress("measuring", delay=0.2) as progress:
+    with Progress("measuring", delay=0.2) as progress, TimeLimit(limit) as clock:
         for turn in range(runs * len(contestants)):
             progress(turn, runs * len(contestants))
             engine = contestants[turn % len(contestants)]
             if engine.finished:
-                engine.finished = _within(limit, partial(_run, engine, work))
+                engine.finished = clock.allows(partial(_run, engine, work))
             first = next((e for e in contestants if e.result), engine)
             if engine.finished and engine.result != first.result:
                 raise Disagreement(
@@ -106,28 +104,3 @@ def _run(engine: Engine, work: Work) -> None:
     engine.interpreted = machine.interpreted
     if has_cached_results(machine) and "memoized" not in engine.labels:
         engine.labels.append("memoized")
-
-
-def _within(seconds: float, job: Callable[[], None]) -> bool:
-    """Run a job, and interrupt it once the time is up. True if it finished."""
-    expired = threading.Event()
-
-    def interrupt() -> None:
-        expired.set()
-        _thread.interrupt_main()
-
-    timer = threading.Timer(seconds, interrupt)
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # if ignored
-    try:
-        timer.start()
-        try:
-            job()
-        finally:
-            timer.cancel()
-            timer.join()
-    except KeyboardInterrupt:
-        if not expired.is_set():
-            raise
-    finally:
-        signal.signal(signal.SIGINT, usual)
-    return not expired.is_set()

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     Write = Callable[[bytes], object]
     Spans = Iterable[tuple[int, int]]
 
-FORMAT = 1  # as templates/head.py.j2 writes it
+FORMAT = 2  # as templates/head.py.j2 writes it; format 1 translates nothing at run time
 
 
 def loaded_image(machine: BaseMachine) -> list[int]:
@@ -51,9 +51,10 @@ def compiled_spans(machine: BaseMachine) -> dict[int, Spans]:
     return {start: spans for start, (_, spans) in machine._core.code.functions.items()}
 
 
-def retired_blocks(machine: BaseMachine) -> dict[int, int]:
-    """For each function that may no longer run, the word that changed."""
-    return machine._core.code.retired
+def translations(machine: BaseMachine) -> list[tuple[int, int]]:
+    """The first address and the size of each function that was made at run time."""
+    translator = getattr(machine, "_translator", None)
+    return list(translator.made.values()) if translator else []
 
 
 def interpreted_from(machine: BaseMachine) -> dict[int, int]:
@@ -62,11 +63,21 @@ def interpreted_from(machine: BaseMachine) -> dict[int, int]:
 
 
 def has_cached_results(machine: BaseMachine) -> bool:
-    memo = machine._core.memo
-    return bool(memo and memo.results.new)
+    if memo := getattr(machine._core, "memo", None):  # format 1
+        return bool(memo.results.new)
+    return bool(type(machine).run.__globals__.get("RESULTS"))
 
 
-# The debugger compiles a machine of its own, so these need only serve today's format.
+# The debugger and the search compile machines of their own, so these need only serve
+# today's format.
+
+
+def run_silently(machine: BaseMachine, routine: int | None) -> None:
+    """Like `call`, or like `run` if there is no routine, but dropping the output."""
+    if routine is None:
+        machine._run(b"", bool, bool)
+    else:
+        machine._call(routine, bool, bool)
 
 
 def core_of(machine: BaseMachine) -> Core:

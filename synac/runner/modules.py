@@ -10,12 +10,13 @@ from synac.errors import SynacError
 from synac.files.disk import read_bytes, read_head
 from synac.files.image import to_bytes
 from synac.runner.cache import cached_code
-from synac.runner.contract import FORMAT
+from synac.runner.contract import FORMAT, live_memory
 from synac.runner.programs import ProgramFile
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from synac.runtime.machine import BaseMachine
+    from synac.symbols import Symbols
 
     MachineClass = Callable[[], BaseMachine]
 
@@ -61,6 +62,25 @@ def load_module(path: str) -> BaseMachine:
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         raise SynacError(f"{path} is damaged ({cause}); compile it again") from None
+
+
+def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> CodeType:
+    """A module of today's format from a machine's memory, to restore() it into."""
+    from synac.analysis.preboot import start_at
+    from synac.runner.saves import program_digest
+
+    start = start_at(
+        live_memory(machine), machine.pc, machine.stack, program_digest(machine)
+    )
+
+    def make() -> CodeType:
+        from synac.ir.semantics import Mode
+        from synac.pipeline import build
+
+        source = build(start, symbols, Mode(debug=debug), False, show_progress=True)
+        return compile_source(source)
+
+    return cached_code(repr((debug, start, sorted(symbols.entries))).encode(), make)
 
 
 def load_compiled(program: ProgramFile, optimize: bool, preboot: bool) -> BaseMachine:

@@ -11,31 +11,46 @@ SHOWN = 10
 
 def report(machine: BaseMachine, loading: float, running: float) -> str:
     compiled = contract.compiled_spans(machine)
-    retired = contract.retired_blocks(machine)
     lines = [f"time: {loading:.3f} s to load or compile, {running:.3f} s to run"]
     if not compiled:
         return f"{lines[0]}\ninterpreter: {counted(machine.interpreted, 'instruction')}"
-    lines.append(f"fallback: {counted(machine.interpreted, 'instruction')}")
-    places = Counter(contract.interpreted_from(machine)).most_common()
-    for address, steps in places[:SHOWN]:
+    image, memory = contract.loaded_image(machine), contract.live_memory(machine)
+    words = {
+        start: [word for first, last in spans for word in range(first, last + 1)]
+        for start, spans in sorted(compiled.items())
+    }
+    changed = (
+        (s, w) for s in words for w in reversed(words[s]) if memory[w] != image[w]
+    )
+    retired, covered = dict(changed), set[int]().union(*words.values())
+
+    def why(address: int) -> str:
         if address in retired:
-            why = "its block was retired"
-        elif not _covered(machine, address):
-            why = "no code was found here; try --preboot, or `entries` in --symbols"
-        else:
-            why = "a write to compiled code, or a jump into a block"
-        lines.append(f"  {steps:,} from address {address}: {why}")
-    lines += _and_more(len(places))
-    lines.append(f"retired: {len(retired)} of {counted(len(compiled), 'block')}")
-    for block, word in sorted(retired.items())[:SHOWN]:
-        lines.append(f"  block_{block}: word {word} changed")
-    return "\n".join(lines + _and_more(len(retired)))
+            return "its block was retired"
+        if address not in covered:
+            return "no code was found here; try --preboot, or `entries` in --symbols"
+        return "a write to compiled code, or a jump into a block"
+
+    places = Counter(contract.interpreted_from(machine)).most_common()
+    made = contract.translations(machine)
+    lines += _section(
+        f"fallback: {counted(machine.interpreted, 'instruction')}",
+        [f"{steps:,} from address {start}: {why(start)}" for start, steps in places],
+    )
+    lines += _section(
+        f"retired: {len(retired)} of {counted(len(compiled), 'block')}",
+        [f"block_{block}: word {word} changed" for block, word in retired.items()],
+    )
+    lines += _section(
+        f"compiled at run time: {counted(len(made), 'function')}",
+        [
+            f"{counted(size, 'instruction')} from address {start}"
+            for start, size in made
+        ],
+    )
+    return "\n".join(lines)
 
 
-def _covered(machine: BaseMachine, address: int) -> bool:
-    functions = contract.compiled_spans(machine).values()
-    return any(first <= address <= last for spans in functions for first, last in spans)
-
-
-def _and_more(total: int) -> list[str]:
-    return [f"  and {total - SHOWN:,} more"] if total > SHOWN else []
+def _section(title: str, items: list[str]) -> list[str]:
+    more = [f"and {len(items) - SHOWN:,} more"] * (len(items) > SHOWN)
+    return [title, *(f"  {item}" for item in [*items[:SHOWN], *more])]

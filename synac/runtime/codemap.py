@@ -1,4 +1,4 @@
-"""Which compiled functions still match memory, and so may run."""
+"""Which compiled functions match a machine's memory, and so may run."""
 
 from __future__ import annotations
 
@@ -13,86 +13,87 @@ if TYPE_CHECKING:
     Block = Callable[[Core], int]
     Spans = tuple[tuple[int, int], ...]
     Functions = dict[int, tuple[Block, Spans]]
+    Pieces = list[tuple[slice, list[int]]]  # stretches of memory, and what they held
 
 FALLBACK = 65536  # not an address: a block returns it to call in the interpreter
+STALE = 65536  # added to the address at which a translation found other words
+MAX_SEARCHES = 6  # for the functions that hold a word, before all guards are dropped
+MAX_RETIREMENTS = 3  # of one function, after which its code is taken to keep changing
+
+
+def matches(memory: list[int], pieces: Pieces) -> bool:
+    for place, words in pieces:
+        if memory[place] != words:
+            return False
+    return True
 
 
 class CodeMap:
-    """A function depends on spans of words, and is retired when one of them changes."""
+    """A function may run while its words are guarded, and are as the image has them."""
 
-    def __init__(self, functions: Functions) -> None:
+    def __init__(self, functions: Functions, code: Spans, image: memoryview) -> None:
+        """`code` is all the functions' words, which memory has to hold so far."""
         self.functions = functions
-        self.blocks: list[Block | None] = [None] * (max(functions, default=-1) + 1)
-        self.guarded = [False] * MEMORY_SIZE  # must a write here call retire()?
-        self.retired: dict[int, int] = {}  # block -> the word that changed
-        self.shared = False  # with a copy of the machine, so not to be changed
-        self._pages: dict[int, list[tuple[int, int, int]]] = {}
+        self.image = image
+        self.entries = set(functions)  # where the interpreter hands back; only a hint
+        self.watched = dict(functions)  # the functions whose words are guarded
+        self.ready = {address: each[0] for address, each in functions.items()}
+        self.guarded = [False] * MEMORY_SIZE  # must a change here call retire()?
+        self.shared = False  # `guarded` is a copy's too, so no guard may be dropped
+        self.retirements: dict[int, int] = {}
+        self._pieces: dict[int, Pieces] = {}
         self._searches = 0
-        self._extents: list[slice] = []
-        self._seen: list[list[int]] | None = None
-        blocks, guarded = self.blocks, self.guarded
-        for address, (function, spans) in functions.items():
-            blocks[address] = function
-            for first, last in spans:
-                guarded[first : last + 1] = [True] * (last + 1 - first)
+        self._guard(code)
 
-    def retire(self, word: int) -> CodeMap:
-        """The map that holds once a word has changed."""
-        code = self._private()
-        for first, last, address in self._spans_near(word):
-            if first <= word <= last and code.blocks[address]:
-                code.blocks[address] = None
-                code.retired[address] = word
-        code.guarded[word] = False
-        return code
-
-    def checked(self, memory: list[int], image: memoryview) -> CodeMap:
-        """The map that holds for memory that may have been edited from outside."""
-        extents = self._extents or self._find_extents()
-        seen = [memory[extent] for extent in extents]
-        if seen == self._seen:
-            return self
-        code = CodeMap(self.functions)
-        code._pages, code._extents, code._seen = self._pages, extents, seen
-        for index, extent in enumerate(extents):
-            if seen[index] != image[extent].tolist():
-                for word in range(extent.start, extent.stop):
-                    if memory[word] != image[word]:
-                        code.retire(word)
-        return code
-
-    def _private(self) -> CodeMap:
-        if not self.shared:
-            return self
-        code = CodeMap.__new__(CodeMap)
-        vars(code).update(vars(self), shared=False, retired=dict(self.retired))
-        code.blocks, code.guarded = self.blocks[:], self.guarded[:]
-        return code
-
-    def _spans_near(self, word: int) -> list[tuple[int, int, int]]:
-        self._searches += 1
-        if self._searches < 4:  # too few so far to be worth an index
-            return [
-                (first, last, address)
-                for address, (_, spans) in self.functions.items()
-                for first, last in spans
-                if first <= word <= last
+    def admit(self, address: int, memory: list[int]) -> Block | None:
+        """The module's function for an address, if memory holds its words."""
+        if address not in self.functions:
+            return None
+        function, spans = self.functions[address]
+        if (pieces := self._pieces.get(address)) is None:
+            places = (slice(first, last + 1) for first, last in spans)
+            pieces = self._pieces[address] = [
+                (p, self.image[p].tolist()) for p in places
             ]
-        if not self._pages:
-            pages: dict[int, list[tuple[int, int, int]]] = {}
-            for address, (_, spans) in self.functions.items():
-                for first, last in spans:
-                    for page in range(first >> 7, (last >> 7) + 1):
-                        pages.setdefault(page, []).append((first, last, address))
-            self._pages = pages
-        return self._pages.get(word >> 7, [])
+        if not matches(memory, pieces):
+            return None
+        if address not in self.watched:
+            if self.retirements.get(address, 0) >= MAX_RETIREMENTS:
+                return None
+            self._guard(spans)
+            self.watched[address] = function, spans
+        return function
 
-    def _find_extents(self) -> list[slice]:
-        extents: list[slice] = []
-        spans = (span for _, spans in self.functions.values() for span in spans)
-        for first, last in sorted(spans):
-            if not extents or first > extents[-1].stop:
-                extents.append(slice(first, last + 1))
-            elif last >= extents[-1].stop:
-                extents[-1] = slice(extents[-1].start, last + 1)
-        return extents
+    def retire(self, word: int) -> None:
+        """A guarded word is about to change."""
+        for address in [
+            address
+            for address, (_, spans) in self.watched.items()
+            for first, last in spans
+            if first <= word <= last
+        ]:
+            self.retirements[address] = self.retirements.get(address, 0) + 1
+            self.ready.pop(address, None)
+            del self.watched[address]
+        self._searches += 1
+        if self._searches % MAX_SEARCHES and not self.shared:
+            self.guarded[word] = False
+        else:  # start afresh, and guard only the functions that turn out to be needed
+            self.guarded, self.shared = [False] * MEMORY_SIZE, False
+            self.ready.clear()
+            self.watched.clear()
+
+    def doubt(self) -> None:
+        """Memory may have been edited from outside, so admit() has to look again."""
+        self.ready.clear()
+        self.retirements.clear()
+
+    def copy(self) -> CodeMap:
+        self.shared, twin = True, CodeMap.__new__(CodeMap)
+        vars(twin).update(vars(self), ready=dict(self.ready))
+        twin.watched, twin.retirements = dict(self.watched), dict(self.retirements)
+        return twin
+
+    def _guard(self, spans: Spans) -> None:
+        for first, last in spans:
+            self.guarded[first : last + 1] = [True] * (last + 1 - first)

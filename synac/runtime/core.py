@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from synac.runtime.codemap import FALLBACK, CodeMap
+from synac.runtime.codemap import FALLBACK, STALE, CodeMap
 from synac.runtime.fault import diagnose
 from synac.runtime.opcodes import R0, REGISTERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
-
-    from synac.runtime.memo import Memo
 
 WARM_UP = 256  # instructions to interpret before a table of operands pays for itself
 LITERALS: list[int] = []  # filled when first needed
@@ -36,11 +34,21 @@ class Core:
     __slots__ = (
         *("r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"),
         *("memory", "stack", "pc", "max_stack", "input", "put", "write"),
-        *("code", "guarded", "memo", "executed", "interrupted", "_values"),
+        *(
+            "code",
+            "guarded",
+            "rests",
+            "headroom",
+            "executed",
+            "deadline",
+            "burst",
+            "_values",
+        ),
     )
 
     put: Callable[[int], object]  # outputs one byte
     write: Callable[[bytes], object]  # outputs several
+    burst: range  # the jumps that may be made between two looks at the stack limit
 
     def __init__(self, memory: list[int], code: CodeMap, max_stack: int) -> None:
         self.set_registers([0] * 8)
@@ -49,15 +57,12 @@ class Core:
         self.pc = 0
         self.max_stack = max_stack
         self.input = bytearray()  # reversed, so that pop() gives the next byte
-        self.memo: Memo | None = None
+        self.rests: dict[int, list[int]] = {}  # routine -> calls to skip, now and next
+        self.headroom = -1  # Python frames that routines may use; found when needed
         self.executed = 0  # by the interpreter, and by blocks built for debugging
-        self.interrupted = False  # asks blocks built for debugging to stop
+        self.deadline = float("inf")  # the count at which those blocks stop
         self._values: list[int] = []
-        self.use(code)
-
-    def use(self, code: CodeMap) -> None:
-        self.code = code
-        self.guarded = code.guarded
+        self.code, self.guarded = code, code.guarded
 
     def get_registers(self) -> list[int]:
         return [self.r0, self.r1, self.r2, self.r3, self.r4, self.r5, self.r6, self.r7]
@@ -86,6 +91,14 @@ class Core:
 
     halt = wait = fallback  # only the interpreter stops the machine
 
+    def stop(self, address: int) -> int:
+        """Leave a translation, for the interpreter or for one that fits memory."""
+        if address < STALE:
+            self.pc = address
+            return FALLBACK
+        self.code.ready.pop(address - STALE, None)
+        return address - STALE
+
     def pop(self, address: int, count: int) -> list[int]:
         """What a run of `pop` instructions at this address gives."""
         stack = self.stack
@@ -94,6 +107,14 @@ class Core:
         words = stack[: -count - 1 : -1]
         del stack[-count:]
         return words
+
+    def put_run(self, address: int, count: int) -> None:
+        words = self.memory[address : address + count]
+        try:
+            data = bytes(words)
+        except ValueError:
+            data = bytes([word & 255 for word in words])
+        self.write(data)
 
     def operand(self, address: int, word: int, *registers: int) -> int:
         """The value of an operand that has been patched to something not a literal."""

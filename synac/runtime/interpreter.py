@@ -18,13 +18,11 @@ def interpret(m: Core, steps: int, hand_back: bool = True) -> str:
     by number. Whatever is wrong with an instruction raises before it has any effect.
     """
     memory, stack, pending, put = m.memory, m.stack, m.input, m.put
-    blocks, guarded, limit = m.code.blocks, m.guarded, m.max_stack
+    entries, guarded, limit = m.code.entries, m.guarded, m.max_stack
     value = m.operand_values(steps)
     pc = m.pc
     budget = repeat(None, steps)
     unfinished = 1  # instructions taken from the budget that did not run
-    if m.memo:
-        m.memo.abandon()
     try:
         for _ in budget:
             op = memory[pc]
@@ -53,8 +51,8 @@ def interpret(m: Core, steps: int, hand_back: bool = True) -> str:
                 elif op == 16:  # wmem
                     a, b = value[memory[pc + 1]], value[memory[pc + 2]]
                     if guarded[a] and memory[a] != b:
-                        m.use(m.code.retire(a))
-                        blocks, guarded = m.code.blocks, m.guarded
+                        m.code.retire(a)
+                        guarded = m.guarded = m.code.guarded
                     memory[a] = b
                     pc += 3
                 elif op == 19:  # out
@@ -112,7 +110,7 @@ def interpret(m: Core, steps: int, hand_back: bool = True) -> str:
                     pc += 4
             else:
                 return HALTED
-            if hand_back and pc < len(blocks) and blocks[pc] is not None:
+            if hand_back and pc in entries:
                 break
         unfinished = 0
         return RUNNING

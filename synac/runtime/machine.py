@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import sys
 
-from synac.runtime.codemap import FALLBACK, CodeMap
+from synac.runtime.codemap import CodeMap
 from synac.runtime.core import WARM_UP, Core
-from synac.runtime.fault import STACK_LIMIT, Fault, diagnose
+from synac.runtime.dispatch import dispatch
+from synac.runtime.fault import Fault, diagnose
 from synac.runtime.interpreter import HALTED, RUNNING, interpret
 from synac.runtime.opcodes import MEMORY_SIZE
 
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any, Self
 
+    from synac.runtime.translator import Translator
+
 MAX_STACK = 16_777_216
+NOWHERE = 65533  # where call() has its routine return to, which faults
 
 
 def unpack_image(segments: dict[int, str]) -> memoryview:
@@ -47,6 +51,7 @@ class BaseMachine:
 
     Fault = Fault
     origin: str | None = None  # if prebooted, the digest of the program as it was given
+    _translator: Translator | None = None  # without one, all is interpreted
     r0, r1, r2, r3 = Register(), Register(), Register(), Register()
     r4, r5, r6, r7 = Register(), Register(), Register(), Register()
 
@@ -64,7 +69,7 @@ class BaseMachine:
         self._stints: dict[int, int] = {}  # where the interpreter started -> its steps
 
     def _new_core(self, memory: list[int]) -> Core:
-        return Core(memory, CodeMap({}), self.max_stack)
+        return Core(memory, CodeMap({}, (), self._image), self.max_stack)
 
     @property
     def memory(self) -> list[int]:
@@ -77,29 +82,34 @@ class BaseMachine:
 
     def run(self, data: bytes = b"") -> bytes:
         """Give the program input, and return its output once it halts or needs more."""
-        output = bytearray()
-        try:
-            self._run(data, output.append, output.extend)
-        except Fault as fault:
-            fault.output = bytes(output)
-            raise
-        return bytes(output)
+        return self._gather(self._run, data)
 
     def send(self, line: str) -> str:
         """Type one line, and return what the program printed."""
         data = line.removesuffix("\n").encode() + b"\n"
         return self.run(data).decode(errors="replace")
 
+    def call(self, address: int, **registers: int) -> bytes:
+        """Run one routine until it returns, and give its output.
+
+        `call(6027, r0=4)` sets r0 first. The results are left in the registers, and
+        `pc` and the stack are as before. A halt or a wait for input raises a Fault.
+        """
+        for name in registers:
+            if not isinstance(getattr(BaseMachine, name, None), Register):
+                raise TypeError(f"{name!r} is not a register; they are r0 to r7")
+        for name, value in registers.items():
+            setattr(self, name, value)
+        return self._gather(self._call, address)
+
     def copy(self) -> Self:
         """An independent machine in the same state."""
         core = self._core
-        core.code.shared = True
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _stints=dict(self._stints))
         twin.registers, twin.stack = list(self.registers), list(self.stack)
-        twin._core = Core(core.memory[:], core.code, self.max_stack)
+        twin._core = Core(core.memory[:], core.code.copy(), self.max_stack)
         twin._core.input += core.input
-        twin._core.memo = core.memo and type(core.memo)(core.memo.results)
         return twin
 
     __copy__ = copy
@@ -124,13 +134,45 @@ class BaseMachine:
         write: Callable[[bytes], object],
     ) -> None:
         core = self._enter(data, put, write)
+        before = core.executed
         try:
             self.halted = self._dispatch(core) == HALTED
         except Fault as fault:
             core.pc = fault.address
             raise
         finally:
+            self.interpreted += core.executed - before
             self._leave()
+
+    def _call(
+        self,
+        address: int,
+        put: Callable[[int], object],
+        write: Callable[[bytes], object],
+    ) -> None:
+        if not 0 <= address < MEMORY_SIZE:
+            raise ValueError(f"{address} is not an address from 0 to {MEMORY_SIZE - 1}")
+        before = self.pc, self.stack, self.halted, self._backlog
+        self.pc, self.stack, self._backlog = address, [*self.stack, NOWHERE], b""
+        try:
+            self._run(b"", put, write)
+            how = "halted" if self.halted else "wants input"
+            raise diagnose(self._core.memory, self.pc, f"the routine {how}")
+        except Fault as fault:
+            if fault.address != NOWHERE:
+                raise
+        finally:
+            self.pc, self.stack, self.halted, self._backlog = before
+            self._core.pc = self.pc
+
+    def _gather(self, job: Callable[..., None], argument: object) -> bytes:
+        output = bytearray()
+        try:
+            job(argument, output.append, output.extend)
+        except Fault as fault:
+            fault.output = bytes(output)
+            raise
+        return bytes(output)
 
     def _enter(
         self,
@@ -145,13 +187,11 @@ class BaseMachine:
         if not all(0 <= word <= 65535 for word in (self.pc, *self.registers)):
             raise ValueError("pc and the registers must hold 0 to 65535")
         if self._exposed:
-            core.use(core.code.checked(core.memory, self._image))
+            core.code.doubt()
         core.input[:0] = bytes(memoryview(data))[::-1]
         core.set_registers(self.registers)
         core.stack, core.pc, core.max_stack = self.stack, self.pc, self.max_stack
-        core.put, core.write = put, write
-        if core.memo:
-            core.memo.abandon()
+        core.put, core.write, core.headroom = put, write, -1
         write(self._backlog)
         self._backlog, self.halted = b"", False
         return core
@@ -161,30 +201,11 @@ class BaseMachine:
         self.pc = self._core.pc
 
     def _dispatch(self, core: Core) -> str:
-        # Blocks check the stack limit only in their own loops, so it is polled here.
-        burst = range(min(core.max_stack // 256 + 1, 256))
+        if self._translator:
+            return dispatch(core, self._translator, self._stints)
         status = RUNNING
         while status == RUNNING:
-            blocks, end, pc = core.code.blocks, len(core.code.blocks), core.pc
-            for _ in burst:
-                if pc >= end or (block := blocks[pc]) is None:
-                    break
-                pc = block(core)
-            if pc != FALLBACK:
-                core.pc = pc
-            if len(core.stack) > core.max_stack:
-                interpret(core, 256, False)  # faults at the next push or call
-                raise diagnose(core.memory, core.pc, STACK_LIMIT)
-            if pc >= end or blocks[pc] is None:
-                status = self._interpret(core)
+            status = interpret(
+                core, WARM_UP if core.executed < WARM_UP else 1 << 29, False
+            )
         return status
-
-    def _interpret(self, core: Core) -> str:
-        start, before = core.pc, core.executed
-        try:
-            steps = WARM_UP if self.interpreted < WARM_UP else 1 << 29
-            return interpret(core, steps, bool(core.code.functions))
-        finally:
-            if steps := core.executed - before:
-                self.interpreted += steps
-                self._stints[start] = self._stints.get(start, 0) + steps

@@ -38,14 +38,18 @@ def operand_text(word: int) -> str:
     return f"r{word - R0}" if R0 <= word < R0 + 8 else str(word)
 
 
+def instruction_at(memory: list[int], address: int) -> list[int]:
+    """The opcode, which must be valid, and its operands."""
+    return memory[address : address + 1 + len(OPCODES[memory[address]][1])]
+
+
 def instruction_text(memory: list[int], address: int) -> str:
     """The instruction at an address, valid or not."""
     opcode = memory[address]
     if opcode >= len(OPCODES):
         return f".word {opcode}"
-    name, roles = OPCODES[opcode]
-    operands = memory[address + 1 : address + 1 + len(roles)]
-    return " ".join([name, *map(operand_text, operands)])
+    operands = instruction_at(memory, address)[1:]
+    return " ".join([OPCODES[opcode][0], *map(operand_text, operands)])
 
 
 def flaw(memory: list[int], address: int) -> str | None:

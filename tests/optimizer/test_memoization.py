@@ -2,15 +2,11 @@ import math
 import sys
 
 import pytest
-from support.engines import EXAMPLES, agree, assemble, load, start
+from support.engines import EXAMPLES, agree, assemble, module_of, outcome, start
 
 import synac
 from synac.analysis import analyze
-from synac.analysis.preboot import start_of
-from synac.analysis.purity import prove_pure
-from synac.ir.semantics import Mode
-from synac.pipeline import build
-from synac.symbols import Symbols
+from synac.analysis.discipline import Discipline
 
 # r0 = fibonacci(r0). r1 is scratch, and is left alone when r0 < 2.
 FIBONACCI = """
@@ -46,12 +42,17 @@ def program(main, base="noop"):
 
 
 def proofs(source):
-    return list(prove_pure(analyze(assemble(source))).values())
+    return "# Memoizes" in synac.transpile(assemble(source), format=False)
 
 
-def test_the_proof_finds_inputs_outputs_and_carried_registers():
-    [proof] = proofs(program("call fib"))
-    assert (proof.inputs, proof.outputs, proof.carried) == ((0,), (1, 0), (1,))
+def results(machine):
+    return sum(map(len, module_of(machine)["RESULTS"].values()))
+
+
+def test_the_analysis_finds_inputs_outputs_and_carried_registers():
+    summary = Discipline(analyze(assemble(program("call fib"))))[3]
+    assert (summary.inputs, summary.outputs, summary.carried) == ((0,), (0, 1), (1,))
+    assert proofs(program("call fib"))
 
 
 @pytest.mark.parametrize(
@@ -154,33 +155,6 @@ def test_a_routine_that_returns_through_its_own_push_is_impure():
     assert not proofs("call f\nhalt\nf: jf r0 a\ncall f\nhalt\na: push r1\nret")
 
 
-def test_a_call_that_the_interpreter_ends_is_not_stored():
-    # In a debug build `x` is interpreted. Then `tail` returns at that call's depth.
-    words = assemble("""
-            rmem r2 name
-            wmem x+2 r2
-            set r0 1
-            call f
-            set r1 5
-            call tail
-            set r0 1
-            set r1 0
-            call f
-            halt
-    f:      jf r0 tail
-            add r0 r0 -1
-            call f
-    x:      add r1 0 7
-            ret
-    tail:   ret
-    name:   .word r3
-    """)
-    source = build(start_of(words, False), Symbols(), Mode(debug=True), format=False)
-    machine = load(source)["Machine"]()
-    machine.run()
-    assert machine.registers[1] == 7
-
-
 def test_a_call_on_an_empty_stack_halts_at_its_own_ret():
     main = "set r0 5\ncall fib\nset r0 5\njmp fib"
     machine, _ = agree(program(main))
@@ -195,16 +169,102 @@ def test_a_call_on_an_empty_stack_halts_at_its_own_ret():
 
 def test_the_cache_is_bounded():
     machine = start(program("in r0\nmult r0 r0 100\ncall fib\njmp 0", "add r0 r0 r7"))
-    namespace = machine.run.__globals__
-    namespace["GENERATION_WORDS"] = machine._results.room = 12_000
+    module_of(machine)["MAX_RESULTS"] = 5000
     for r7 in range(10):
         machine.registers[7] = r7
         machine.run(b"\x14")
         assert machine.registers[0] == fibonacci(2000, r7, r7 + 1)
-        assert len(machine._results.new) + len(machine._results.old) < 2000
+        assert 0 < results(machine) < 8000
 
 
-def test_a_cache_that_never_hits_is_only_sampled():
-    source = "set r0 20000\ncall f\nhalt\nf: jf r0 a\nadd r0 r0 -1\ncall f\na: ret"
-    machine, _ = agree(source)
-    assert 0 < len(machine._results.new) < 1000
+def test_a_routine_that_recurses_once_is_not_memoized():
+    assert not proofs("call f\nhalt\nf: jf r0 a\nadd r0 r0 -1\ncall f\na: ret")
+
+
+def test_a_recursion_that_is_deep_but_no_ladder():
+    source = program("set r0 20000\ncall fib").replace(
+        "add r0 r0 -1", "mult r0 r0 -1\nnot r0 r0"
+    )
+    machine = start(source)
+    machine.run()
+    assert machine.r0 == fibonacci(20000)
+
+
+@pytest.mark.parametrize("r0", [0, 1, 2, 3, 4, 9, 12, 32768 + 9])
+@pytest.mark.parametrize("step", [1, 2, 3])
+def test_a_ladder_stops_where_the_calls_would(r0, step):
+    source = f"""
+            call f
+            halt
+    f:      eq r2 r0 4
+            jt r2 .base
+            gt r2 {step} r0
+            jt r2 .base
+            push r0
+            add r0 r0 -{step}
+            call f
+            pop r0
+            push r1
+            push r0
+            mod r0 r0 {step}
+            call f
+            pop r0
+            pop r2
+            mult r1 r2 3
+            add r1 r1 r0
+            ret
+    .base:  add r1 r0 100
+            ret
+    """
+    assert (
+        "while True"
+        in synac.transpile(assemble(source), format=False).split("def routine_3")[1][
+            :900
+        ]
+    )
+    machines = start(source), start(source, "interpreter")
+    for machine in machines:
+        machine.r0 = r0
+    assert outcome(machines[0]) == outcome(machines[1])
+
+
+@pytest.mark.parametrize("base", ["jf r0 5", "mod r2 1 r0"])
+def test_a_memoized_call_may_halt_or_fault(base):
+    source = program("set r0 9\ncall fib", base)
+    assert proofs(source)
+    assert outcome(start(source)) == outcome(start(source, "interpreter"))
+
+
+def test_a_memoized_runaway_meets_the_stack_limit():
+    machine = start("call f\nhalt\nf: jt r1 a\nadd r0 r0 1\ncall f\ncall f\na: ret")
+    machine.max_stack = 50_000
+    assert outcome(machine)["fault"] == (10, "stack limit exceeded")
+
+
+def test_a_register_that_a_callee_moves_is_an_input_of_its_caller():
+    source = """
+            set r0 2
+            set r3 7
+            set r4 8
+            call f
+            halt
+    f:      jf r0 .done
+            push r0
+            push r4
+            set r0 1
+            call g
+            set r3 r4
+            pop r4
+            pop r0
+            add r0 r0 -1
+            call f
+            call f
+    .done:  ret
+    g:      jf r0 .done
+            set r4 r3
+            add r0 r0 -1
+            call g
+    .done:  ret
+    """
+    assert proofs(source)
+    assert agree(source)[0].r3 == 7

@@ -226,3 +226,13 @@ def test_a_loop_with_two_ways_in():
         "o: set r0 5\njt r1 b\na: out r0\nb: add r0 r0 -1\njt r0 a\neq r1 r1 0\njt r1 o"
     )
     assert agree(source)[1] == bytes([5, 4, 3, 2, 1, 4, 3, 2, 1])
+
+
+PRINT = "a: jf r1 b\nadd r0 r0 1\nrmem r2 r0\nout r2\nadd r1 r1 -1\njmp a\nb: halt"
+
+
+@pytest.mark.parametrize("r0", [0, 32760, 32767, 32768])
+@pytest.mark.parametrize("r1", [0, 5, 30, 32768 + 9])
+def test_a_loop_that_prints_memory_does_most_of_it_at_once(r0, r1):
+    assert "put_run" in optimized(PRINT)
+    assert both(PRINT, r0=r0, r1=r1).halted

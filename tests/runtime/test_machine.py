@@ -1,7 +1,7 @@
 import copy
 
 import pytest
-from support.engines import EXAMPLES, load, outcome, start
+from support.engines import EXAMPLES, UNCOMPILED, load, outcome, start
 
 import synac
 
@@ -47,7 +47,7 @@ def test_a_change_to_code_takes_effect_through_a_kept_reference(engine):
         memory[5] = shift
         before = machine.interpreted
         assert machine.run(b"a") == expected
-    assert engine == "interpreter" or machine.interpreted == before
+    assert engine in UNCOMPILED or machine.interpreted == before
 
 
 def test_a_copy_that_rewrites_code_leaves_the_original_alone(engine):
@@ -56,7 +56,7 @@ def test_a_copy_that_rewrites_code_leaves_the_original_alone(engine):
     twin = machine.copy()
     assert twin.run(b"\x08y") == b"y"
     assert machine.run(b"\x7fz") == b"x"
-    assert engine == "interpreter" or machine.interpreted == 0
+    assert engine in UNCOMPILED or machine.interpreted == 0
     assert machine.run(b"\x08w") == b"w"
     assert copy.deepcopy(twin).run(b"\x7fz") == b"y"
 
@@ -128,3 +128,43 @@ def test_read_program_takes_a_path_or_a_string():
     path = EXAMPLES / "hello.asm"
     assert synac.read_program(path) == synac.read_program(str(path))
     assert synac.read_program(path)[:2] == [19, ord("H")]
+
+
+CALLED = """
+main:   out "boot"
+        push 7
+        in r0
+        halt
+sum:    add r0 r0 r1            ; 13
+        out r0
+        ret
+stop:   out 'x'                 ; 20
+        halt
+"""
+
+
+def test_call_runs_one_routine_and_leaves_the_rest_as_it_was(engine):
+    machine = start(CALLED, engine)
+    assert machine.call(13, r0=60, r1=5) == b"A"
+    assert machine.run() == b"boot"
+    stack = machine.stack
+    assert machine.call(13, r0=61) == b"B"
+    assert (machine.r0, machine.pc, machine.halted) == (66, 10, False)
+    assert machine.stack is stack and stack == [7]
+
+
+@pytest.mark.parametrize(("address", "cause"), [(20, "halted"), (10, "wants input")])
+def test_call_says_why_a_routine_did_not_return(engine, address, cause):
+    machine = start(CALLED, engine)
+    machine.run()
+    with pytest.raises(machine.Fault, match=f"the routine {cause}") as caught:
+        machine.call(address)
+    assert caught.value.output == b"x" * (address == 20)
+    assert (machine.pc, machine.stack, machine.halted) == (10, [7], False)
+
+
+def test_call_refuses_bad_arguments():
+    with pytest.raises(TypeError, match="'r8' is not a register"):
+        start(CALLED).call(13, r8=1)
+    with pytest.raises(ValueError, match="not an address"):
+        start(CALLED).call(-1)

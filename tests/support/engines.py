@@ -8,7 +8,10 @@ ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 FIXTURES = ROOT / "tests" / "fixtures"
 OPTIONS = {"O0": {"optimize": False}, "optimized": {}, "preboot": {"preboot": True}}
-ENGINES = ["interpreter", *OPTIONS]
+# `eager` translates at run time as soon as it can, and has little room for calls and
+# results. `bare` has no blocks besides.
+ENGINES = ["interpreter", *OPTIONS, "eager", "bare"]
+UNCOMPILED = ("interpreter", "bare")
 
 
 def assemble(source):
@@ -26,7 +29,22 @@ def load(source):
 
 @lru_cache(16)
 def _module(words, engine):
-    return load(synac.transpile(words, format=False, **OPTIONS[engine]))
+    module = load(_source(words, engine if engine in OPTIONS else "optimized"))
+    if engine not in OPTIONS:
+        module.update(MAX_HEAT=40, STINT=7, WARM_UP=7, BURST_HEAT=6000, MAX_BRIEF=1e9)
+        module.update(MAX_ROOM=7, MAX_RESULTS=400)
+        module["Machine"]._translator.due = 0
+    if engine == "bare":
+        module["BLOCKS"].clear()
+        module["KEPT"].clear()
+        module["CODE"].clear()
+    return module
+
+
+@lru_cache(16)
+def _source(words, engine):
+    source = synac.transpile(words, format=False, **OPTIONS[engine])
+    return compile(source, "program", "exec")
 
 
 def start(program, engine="optimized"):
@@ -53,12 +71,16 @@ def outcome(machine, data=b""):
     }
 
 
-def agree(program, data=b""):
+def agree(program, data=b"", engine="optimized"):
     """Check optimized code against the interpreter, and give its machine and output."""
-    machine = start(program)
+    machine = start(program, engine)
     result = outcome(machine, data)
     assert result == outcome(start(program, "interpreter"), data)
     return machine, result["output"]
+
+
+def module_of(machine):
+    return machine.run.__globals__
 
 
 def body_of(source, address):

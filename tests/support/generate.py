@@ -26,6 +26,9 @@ class Generator:
             self.hidden_patch,
             self.bounded,
             self.risky,
+            self.text,
+            self.changing,
+            self.changing,
         ]
         self.kinds = common + 2 * random.sample(rare, random.randint(2, 6))
 
@@ -189,6 +192,26 @@ class Generator:
         a, b = self.register(), self.value()
         self.emit(self.pick([f"mod {a} {a} {b}", f"rmem {a} {b}", f"wmem {a} {b}"]))
 
+    def text(self, depth):
+        """A loop that prints a stretch of memory, counting in one of several ways."""
+        if len(self.registers) < 3:
+            return
+        p, n, t = (f"r{r}" for r in self.random.sample(self.registers, 3))
+        top, out, length = self.label(), self.label(), self.random.randint(0, 12)
+        first = self.pick([3, "cells", 32755, 32760])
+        self.emit(f"or {p} {first} 0", f"or {n} {length} 0", f"jt {t} {top}_")
+        self.emit(f"add {n} {n} 1", f"{top}_:")
+        show, step = [f"rmem {t} {p}", f"out {t}"], f"add {p} {p} 1"
+        self.emit(*self.pick([
+            [f"{top}: jf {n} {out}", step, *show, f"add {n} {n} -1", f"jmp {top}"],
+            [f"add {n} {n} {p}", f"{top}: eq {t} {p} {n}", f"jt {t} {out}", *show, step,
+             f"jmp {top}"],
+            [f"add {n} {n} {p}", f"{top}:", *show, step, f"gt {t} {n} {p}",
+             f"jt {t} {top}"],
+            [f"set {p} 0", f"{top}: gt {t} {p} {n}", f"jt {t} {out}",
+             f"add {t} {p} {first}", f"rmem {t} {t}", f"out {t}", step, f"jmp {top}"],
+        ]), f"{out}:")  # fmt: skip
+
     def io(self, depth):
         self.emit(self.pick([f"in {self.register()}", f"out {self.value()}"]))
 
@@ -215,6 +238,51 @@ class Generator:
         if not any(line.startswith("words:") for line in self.data):
             self.data.append("words: .word r0, r1, r2, r3, r4, r5, r6, r7")
 
+    def changing(self, depth):
+        """A hot loop over code that it swaps, hooks or patches, every so many trips."""
+        top, skip, trips, place = (self.label() for _ in range(4))
+        a, b = (f"r{n}" for n in self.random.sample(self.registers, 2))
+        versions = [self.label() for _ in range(self.random.randint(2, 3))]
+        size, period = self.pick([1, 4, 9]), self.pick([1, 2, 7])
+        for version in versions:
+            self.data += [f"{version}:", *self.overlay(size), ".space 9, 21"]
+        self.data += [f"{trips}: .word 0", f"{place}_: .word {', '.join(versions)}"]
+        self.emit(f"wmem {trips} {self.random.randint(15, 40) // depth}", f"{top}:")
+        self.emit(f"push {a}", f"push {b}", f"rmem {a} {trips}")
+        self.emit(
+            f"mod {b} {a} {period}", f"jt {b} {skip}", f"mod {a} {a} {len(versions)}"
+        )
+        self.emit(f"add {a} {a} {place}_", f"rmem {a} {a}")
+        for offset in range(size):
+            self.emit(f"rmem {b} {a}", f"add {a} {a} 1")
+            if self.random.randint(0, 2):
+                self.emit(f"wmem {place}+{offset} {b}")
+            else:  # through a register
+                self.emit(f"push {a}", f"or {a} {place}+{offset} 0")
+                self.emit(f"wmem {a} {b}", f"pop {a}")
+        self.emit(f"{skip}: pop {b}", f"pop {a}")
+        first = [f"{place}: add {a} {b} 21", "noop", f"mult {b} {a} 3", "noop"]
+        if self.random.randint(0, 1):
+            self.emit(*first)
+        else:
+            self.emit(f"call {place}")
+            self.data += [*first, "ret"]
+        self.sequence(depth + 1, 0, 1)
+        self.emit(f"rmem {a} {trips}", f"add {a} {a} -1", f"wmem {trips} {a}")
+        self.emit(f"jt {a} {top}")
+
+    def overlay(self, size):
+        """Code to copy over the start of `add a b 21; noop; mult b a 3`."""
+        a, b, c = self.register(), self.value(), self.value()
+        if size == 1:
+            return [f".word {self.pick([1, 4, 5, 9, 10, 11, 12, 13, 14])}"]
+        four = [[f"{self.pick(BINARY)} {a} {b} {c}"]] * 3 + [
+            [f"rmem {a} cells", "noop"]
+        ]
+        four += [[f"push {b}", f"pop {a}"], [f"out {b}", f"out {c}"], [f"not {a} {b}"]]
+        more = self.overlay(4) if size > 4 and self.random.randint(0, 1) else []
+        return self.pick(four) + more
+
     def hidden_patch(self, depth):
         self.patch(depth, hidden=True)
 
@@ -223,7 +291,7 @@ class Generator:
             return
         name, argument = self.pick(self.callable)
         if argument:
-            self.emit(f"set {argument} {self.random.randint(0, 4)}")
+            self.emit(f"set {argument} {self.pick([0, 1, 2, 3, 4, 6])}")
         free = [f"r{n}" for n in self.registers if f"r{n}" != argument]
         if self.random.randint(0, 2):
             self.emit(f"call {name}")
@@ -259,14 +327,14 @@ class Generator:
             self.idiom,
         ]
         self.kinds += self.pick(
-            [[]] * 3 + [[self.memory], [self.io], [self.peek], usual]
+            [[]] * 3 + [[self.memory], [self.io], [self.peek], [self.call], usual]
         )
         for name in names:
             self.labels, base = [], self.label()
             self.emit(f"{name}: jf {n} {base}")
             for _ in range(self.random.randint(1, 2)):
                 self.emit(f"push {n}")
-                self.sequence(2, 0, 1)
+                self.sequence(2, 0, self.random.randint(0, 1))
                 self.emit(f"pop {n}", f"push {n}", f"add {n} {n} -1")
                 self.emit(f"call {self.pick(names)}", f"pop {n}")
             tail_call = [f"add {n} {n} -1", f"jmp {self.pick(names)}"]

@@ -1,0 +1,141 @@
+"""synac search"""
+
+import marshal
+import os
+import re
+import shlex
+from argparse import Namespace
+from collections.abc import Mapping
+from dataclasses import replace
+
+from synac.errors import SynacError
+from synac.files.disk import write_file
+from synac.files.scripts import read_scripts
+from synac.runner import inspection
+from synac.runner.conditions import parse_condition
+from synac.runner.loading import Runnable
+from synac.runner.modules import compiled_as_it_is
+from synac.runner.rehearsal import Rehearsal
+from synac.runner.saves import restore_machine, snapshot
+from synac.runtime.machine import BaseMachine
+from synac.runtime.opcodes import MEMORY_SIZE, R0
+from synac.runtime.stdio import say
+from synac.search.crew import Crew
+from synac.search.tries import MATCH, Place, Question
+from synac.text.numbers import counted, parse_register
+from synac.text.progress import Progress
+
+CAUSES_SHOWN = 5
+
+
+def main(options: Namespace) -> int:
+    runnable = Runnable(options.program, options.symbols)
+    symbols = runnable.symbols()
+    labels = symbols.labels
+    varied, values = _range(options.vary, labels)
+    settings = [_setting(text, labels) for text in options.set]
+    routine = None
+    if options.call is not None:
+        routine = inspection.address(options.call, lambda: labels)
+    parse_condition(options.until, lambda: labels)  # a mistake shows before any work
+    machine = _starting_state(options, runnable)
+    for place, value in settings:
+        place.set(machine, value)
+    entries = symbols.entries.union([] if routine is None else [routine])
+    code = compiled_as_it_is(machine, replace(symbols, entries=entries), debug=False)
+    question = Question(
+        marshal.dumps(code),
+        snapshot(machine),
+        routine,
+        varied,
+        options.until,
+        labels,
+        options.time_limit,
+        options.max_stack,
+    )
+    with Crew(question, values, options.jobs or _cores()) as crew:
+        return _search(crew, varied.name, options.all)
+
+
+def _search(crew: Crew, name: str, every: bool) -> int:
+    found, values = False, crew.values
+    troubles: dict[str, list[int]] = {}
+    try:
+        with Progress("searching", delay=0.5, timed=True) as progress:
+            for outcome in crew.outcomes():
+                if outcome is None:
+                    progress(crew.settled - values.start, len(values))
+                elif outcome[1] != MATCH:
+                    troubles.setdefault(outcome[1], []).append(outcome[0])
+                else:
+                    progress.clear()
+                    write_file("-", f"{name}={outcome[0]}\n".encode())
+                    found = True
+                    if not every:
+                        break
+    except KeyboardInterrupt:
+        rest = f"{name}={min(crew.settled, values[-1])}..{values[-1]}"
+        say(f"\nInterrupted. To go on from here: --vary {shlex.quote(rest)}")
+        raise
+    finally:
+        for cause, tries in list(troubles.items())[:CAUSES_SHOWN]:
+            first = f"the first is {name}={tries[0]}"
+            say(f"{counted(len(tries), 'value')} {cause}; {first}")
+        if others := sum(map(len, list(troubles.values())[CAUSES_SHOWN:])):
+            say(f"{counted(others, 'other value')} stopped in other ways")
+    if not found:
+        say(f"synac: no match in {name}={values[0]}..{values[-1]}")
+    return int(not found)
+
+
+def _starting_state(options: Namespace, runnable: Runnable) -> BaseMachine:
+    if options.preboot or options.script:
+        machine = runnable.compiled(preboot=options.preboot)
+    else:
+        machine = runnable.interpreted()
+    if options.load:
+        restore_machine(machine, options.load)
+    if not options.script:
+        return machine
+    console = Rehearsal(machine, runnable.labels)
+    try:
+        console.play(read_scripts(options.script), False, iter(()))
+    except machine.Fault as fault:
+        raise SynacError(f"the script ends in a {fault}") from None
+    return console.machine
+
+
+def _place(text: str, labels: Mapping[str, int]) -> Place:
+    if (register := parse_register(text := text.strip())) is not None:
+        return Place(text, R0 + register)
+    if re.fullmatch(r"(?i)r\d+|pc", text) and text not in labels:
+        raise SynacError(f"{text!r} is not one of r0 to r7, or a word of memory")
+    address = re.sub(r"^(?:mem|memory)?\[(.*)\]$|^\*", r"\1", text)
+    return Place(text, inspection.address(address.strip(), lambda: labels))
+
+
+def _setting(text: str, labels: Mapping[str, int]) -> tuple[Place, int]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise SynacError(f"--set takes PLACE=VALUE, such as r0=4, and not {text!r}")
+    return _place(name, labels), inspection.number(value.strip(), lambda: labels)
+
+
+def _range(text: str, labels: Mapping[str, int]) -> tuple[Place, range]:
+    name, _, extent = text.partition("=")
+    low, dots, high = (part.strip() for part in (extent or "..").partition(".."))
+    first = inspection.number(low or "0", lambda: labels)
+    last = (
+        inspection.number(high or str(MEMORY_SIZE - 1), lambda: labels)
+        if dots
+        else first
+    )
+    if last < first:
+        raise SynacError(f"the range {extent} is empty; the lower end comes first")
+    return _place(name, labels), range(first, last + 1)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Trying each value of a register or a word, on all cores."""

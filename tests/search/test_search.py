@@ -1,0 +1,112 @@
+import os
+import re
+import signal
+import subprocess
+
+import pytest
+from support.commands import SYNAC, Terminal, needs_posix, synac
+from support.engines import FIXTURES
+
+SOURCE = """
+main:   in r0
+        wmem bias r0
+        in r0
+        halt
+square: mult r0 r1 r1
+        rmem r2 bias
+        add r0 r0 r2
+        out r0
+        ret
+wild:   mod r0 6 r1             ; faults at 0, never ends at 1, and halts at 2
+        eq r2 r1 1
+.spin:  jt r2 .spin
+        eq r2 r1 2
+        jf r2 .done
+        halt
+.done:  ret
+slow:   add r0 r0 1
+        jt r0 slow
+        ret
+bias:   .word 0
+"""
+
+
+@pytest.fixture
+def search(here):
+    (here / "p.asm").write_text(SOURCE)
+
+    def search(options, until, **settings):
+        return synac("search", "p.asm", *options.split(), "--until", until, **settings)
+
+    return search
+
+
+def test_the_lowest_match_or_all_of_them(search):
+    assert search("--call square --vary r1", "r0 == 49").out == "r1=7\n"
+    every = search("--call square --vary r1 --all --jobs 3", "r0 == 49").out
+    assert every == "".join(f"r1={n}\n" for n in range(32768) if n * n % 32768 == 49)
+
+
+def test_a_word_a_range_and_no_match(search):
+    options = "--call square --set r1=3 --vary bias=0x5..20"
+    assert search(options, "r0 == 29 and [bias] > 3").out == "bias=20\n"
+    done = search(options, "r0 == 30", status=1)
+    assert (done.out, done.err) == ("", "synac: no match in bias=5..20\n")
+
+
+def test_starting_states(search, here):
+    (here / "s").write_text("\x02\n")
+    assert (
+        search("--call square --vary r1 --script s --preboot", "r0 == 11").out
+        == "r1=3\n"
+    )
+    (here / "t").write_text("!poke bias 5\n!save game\n")
+    synac("run", "p.asm", "--script", "t")
+    assert search("--call square --vary r1 --load game", "r0 == 21").out == "r1=4\n"
+
+
+def test_a_module_of_format_1():
+    options = "--call 21 --set r0=2 --vary r1=0..99".split()
+    module = FIXTURES / "ackermann_format_1.py"
+    assert synac("search", module, *options, "--until", "r0 == 23").out == "r1=10\n"
+
+
+def test_faults_and_time_limits_are_counted_and_passed_over(search):
+    done = search("--call wild --vary r1 --time-limit 0.3", "r0 == 1")
+    assert done.out == "r1=5\n"
+    assert "division by zero; the first is r1=0" in done.err
+    assert "1 value passed the time limit of 0.3 s; the first is r1=1" in done.err
+    assert "the routine halted" in done.err
+
+
+@pytest.mark.parametrize(
+    ("options", "until", "cause"),
+    [
+        ("--vary r8", "r0", "not one of r0 to r7"),
+        ("--vary r1=9..3", "r0", "is empty"),
+        ("--vary r1 --set r0", "r0", "PLACE=VALUE"),
+        ("--vary r1 --call sqare", "r0", "did you mean 'square'?"),
+        ("--vary r1", "r0 ==", "a value is missing"),
+    ],
+)
+def test_mistakes(search, options, until, cause):
+    assert cause in search(options, until, status=2).err
+
+
+def test_ctrl_c_leaves_no_process_and_says_how_to_go_on(search):
+    terminal = Terminal(*"search p.asm --call slow --vary r1 --until r0==1".split())
+    terminal.expect(" left")
+    terminal.type("\x03")
+    assert terminal.status() == 130
+    assert re.search(rb"--vary r1=[1-9]\d*\.\.32767", terminal.unread)
+    with pytest.raises(ProcessLookupError):
+        os.killpg(terminal.pid, 0)
+
+
+@needs_posix
+def test_workers_end_when_the_search_is_killed(search):
+    options = "search p.asm --call slow --vary r1 --until r1==0 --all".split()
+    with subprocess.Popen([*SYNAC, *options], stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"r1=0\n"
+        process.send_signal(signal.SIGKILL)
+        assert process.stdout.read() == b""  # the workers hold this pipe open too
