@@ -9,6 +9,7 @@ __all__ = [
     "Fault",
     "Interpreter",
     "SynacError",
+    "decompile",
     "read_program",
     "read_symbols",
     "restore_machine",
@@ -21,6 +22,7 @@ _HOMES = {
     "Fault": "runtime.fault",
     "Interpreter": "runner.plain",
     "SynacError": "errors",
+    "decompile": "decompiler.module",
     "read_program": "runner.programs",
     "read_symbols": "files.symbolfile",
     "restore_machine": "runner.saves",
@@ -30,6 +32,7 @@ _HOMES = {
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from synac.decompiler.module import decompile
     from synac.errors import SynacError
     from synac.files.symbolfile import read_symbols
     from synac.pipeline import transpile

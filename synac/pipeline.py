@@ -1,7 +1,7 @@
 """The whole compiler: words -> analysis -> functions -> optimizer -> Jinja -> black."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -41,13 +41,20 @@ def transpile(
     skipped. With `preboot`, the module starts where the program first reads input.
     `symbols` is a symbol file's path, or what `read_symbols` made of one.
     """
-    if isinstance(symbols, str | os.PathLike):
-        symbols = read_symbols(symbols)
-    elif symbols and not isinstance(symbols, Symbols):
-        kind = type(symbols).__name__
+    known, start = symbols_from(symbols), start_of(checked_words(words), preboot)
+    return with_room(partial(build, start, known, Mode(locals=optimize), format))
+
+
+def symbols_from(given: Symbols | str | os.PathLike[str] | None) -> Symbols:
+    if isinstance(given, str | os.PathLike):
+        return read_symbols(given)
+    if given and not isinstance(given, Symbols):
+        kind = type(given).__name__
         raise SynacError(f"symbols= takes a path or read_symbols(path), not a {kind}")
-    start = start_of(checked_words(words), preboot)
-    job = partial(build, start, symbols or Symbols(), Mode(locals=optimize), format)
+    return given or Symbols()
+
+
+def with_room(job: Callable[[], str]) -> str:
     try:
         return job()
     except RecursionError:  # the caller is deep already, and a new thread starts at 0

@@ -3,14 +3,16 @@
 A routine is *disciplined* if it never pops below its own pushes, so never sees its
 return address, and returns with its pushes all gone, as do all that it calls. Each
 register and stack slot is described by its *origins*: the registers whose values on
-entry it may be a copy of, or COMPUTED. What is proved holds for the paths along the
-blocks' edges, so code that relies on it has to notice a jump that nobody guessed.
+entry it may be a copy of, COMPUTED, or the literal address of a callback. What is
+proved holds for the paths along the blocks' edges, so code that relies on it has to
+notice a jump that nobody guessed.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from synac.analysis.instructions import Instruction
 from synac.analysis.program import Block, Program
@@ -20,10 +22,28 @@ MAX_DEPTH = 64  # words that a routine holds on the stack
 MAX_CELLS = 64
 EFFORT = 40  # visits to each instruction, on average, which keeps the time linear
 COMPUTED = -1
+LITERAL = -2  # minus an address: the origin of that literal
 
 Registers = frozenset[int]
 State = tuple[Registers, ...]  # the origins of the eight registers, then of the stack
 ALL = frozenset(range(8))
+
+
+class Callee(NamedTuple):
+    """A routine, with the callbacks that it is known to be given."""
+
+    entry: int
+    callbacks: tuple[tuple[int, int], ...] = ()  # a register, and the routine in it
+
+
+@dataclass
+class Assumptions:
+    """What a client takes for granted besides the blocks' edges, and checks later."""
+
+    callees: dict[int, set[int]] = field(default_factory=dict)  # of indirect calls
+    flaws: dict[int, str] = field(default_factory=dict)  # by block, as are the callees
+    loose: set[int] = field(default_factory=set)  # pushes and pops that balance
+    callbacks: set[int] = field(default_factory=set)  # literals that are followed
 
 
 @dataclass(frozen=True)
@@ -41,7 +61,11 @@ class Summary:
     touched: Registers = frozenset()  # those that are named at all
     effects: frozenset[str] = frozenset()
     cells: frozenset[int] = frozenset()  # words that are read by a fixed address
-    depths: dict[int, int] = field(default_factory=dict, compare=False)  # own blocks
+    called: Registers = frozenset()  # those whose values on entry it may call
+    # Of its own blocks: the depth of the stack, and whom each calls.
+    depths: dict[int, int] = field(default_factory=dict, compare=False)
+    calls: dict[int, list[Callee]] = field(default_factory=dict, compare=False)
+    escaped: frozenset[int] = field(default=frozenset(), compare=False)  # callbacks
 
     @cached_property
     def outputs(self) -> tuple[int, ...]:
@@ -52,7 +76,7 @@ class Summary:
     def inputs(self) -> tuple[int, ...]:
         """The registers that are used, or are moved to another."""
         moved = {o for r, os in enumerate(self.final or ()) for o in os if o != r}
-        return tuple(sorted((self.used | moved) & ALL))
+        return tuple(sorted((self.used | self.called | moved) & ALL))
 
     @cached_property
     def carried(self) -> tuple[int, ...]:
@@ -68,21 +92,18 @@ class Flaw(Exception):
 class Discipline:
     """Summaries by entry, worked out when first asked for."""
 
-    def __init__(
-        self,
-        program: Program,
-        callees: Callable[[Block], Iterable[int]] = lambda block: block.callees,
-    ) -> None:
+    def __init__(self, program: Program, assumed: Assumptions | None = None) -> None:
         self.program = program
-        self.callees = callees
-        self._summaries: dict[int, Summary] = {}
-        self._callers: dict[int, dict[int, None]] = defaultdict(dict)
-        self._work: deque[int] = deque()
+        self.assumed = assumed or Assumptions()
+        self._summaries: dict[Callee, Summary] = {}
+        self._callers: dict[Callee, dict[Callee, None]] = defaultdict(dict)
+        self._work: deque[Callee] = deque()
         self._effort = EFFORT * len(program.instructions) + 100_000
 
-    def __getitem__(self, entry: int) -> Summary:
+    def __getitem__(self, wanted: int | Callee) -> Summary:
+        entry = Callee(wanted) if isinstance(wanted, int) else wanted
         self._so_far(entry)
-        queued: set[int] = set()
+        queued: set[Callee] = set()
         while self._work:  # summaries only grow, from "never returns" upwards
             routine = self._work.pop()
             queued.discard(routine)
@@ -98,7 +119,7 @@ class Discipline:
                 self._work.extendleft(callers)
         return self._summaries[entry]
 
-    def called_by(self, caller: int, entry: int) -> Summary:
+    def called_by(self, caller: Callee, entry: Callee) -> Summary:
         """What is known of a callee so far. The caller is revisited if that grows."""
         self._callers[entry][caller] = None
         return self._so_far(entry)
@@ -108,7 +129,7 @@ class Discipline:
         if self._effort < 0:
             raise Flaw("the program is too tangled to follow")
 
-    def _so_far(self, entry: int) -> Summary:
+    def _so_far(self, entry: Callee) -> Summary:
         if entry not in self._summaries:
             self._summaries[entry] = Summary()
             self._work.append(entry)
@@ -118,12 +139,12 @@ class Discipline:
 class _Walk:
     """One pass over a routine's blocks, given what is known of its callees."""
 
-    def __init__(self, discipline: Discipline, entry: int) -> None:
-        self.discipline, self.program, self.entry = (
-            discipline,
-            discipline.program,
-            entry,
-        )
+    def __init__(self, discipline: Discipline, routine: Callee) -> None:
+        self.discipline, self.routine = discipline, routine
+        self.program, self.assumed = discipline.program, discipline.assumed
+        self.entry = routine.entry
+        self.calls: dict[int, list[Callee]] = {}
+        self.called: set[int] = set()
         self.used: set[int] = set()
         self.touched: set[int] = set()
         self.effects: set[str] = set()
@@ -159,16 +180,23 @@ class _Walk:
             frozenset(self.touched),
             frozenset(self.effects),
             frozenset(self.cells),
+            ALL & self.called,
             {start: len(state) - 8 for start, state in states.items()},
+            self.calls,
+            frozenset(LITERAL - origin for origin in self.used if origin <= LITERAL),
         )
 
     def _run(self, block: Block, state: list[Registers]) -> State | None:
         """The state after a block, or None if it ends in a call that never returns."""
         self.discipline.spend(len(block.instructions))
+        if block.start in self.assumed.flaws:
+            raise Flaw(self.assumed.flaws[block.start])
         for instruction in block.instructions:
             values = self._read(instruction, state)
             result = frozenset({COMPUTED})
-            if instruction.name == "push":
+            if instruction.address in self.assumed.loose:
+                self.used.update(*values)
+            elif instruction.name == "push":
                 state.append(values[0])
             elif instruction.name == "pop" and len(state) > 8:
                 result = state.pop()
@@ -176,39 +204,66 @@ class _Walk:
                 raise Flaw(f"it pops at {instruction.address} what it did not push")
             elif instruction.name == "set":
                 result = values[0]
-            else:
+            elif instruction.name != "call":
                 self.used.update(*values)
             if instruction.roles.startswith("w"):
                 state[instruction.operands[0] - R0] = result
         if len(state) > 8 + MAX_DEPTH:
             raise Flaw(f"it holds over {MAX_DEPTH} words on the stack")
-        last = block.last
-        targets = list(self.discipline.callees(block)) or block.targets
-        after = self._call(targets, state) if last.name == "call" else tuple(state)
+        last, after = block.last, tuple(state) or None
+        targets: Iterable[int] = block.targets
+        if last.name == "call":
+            self.called.update(*values)
+            targets = self._targets(block, values[0])
+            after = self._call(block, targets, state)
         if last.jumps and not targets:
             self.effects.add("stray")
         if after and last.falls_through and block.follower is None:
             self.effects.add("stray")
         return after
 
-    def _call(self, callees: Iterable[int], state: list[Registers]) -> State | None:
+    def _targets(self, block: Block, origins: Registers) -> list[int]:
+        known = {self._callback(origin) for origin in origins}
+        if not block.indirect or None in known:
+            known.update(self.assumed.callees.get(block.start, block.targets))
+        return sorted(address for address in known if address is not None)
+
+    def _callback(self, origin: int) -> int | None:
+        given = dict(self.routine.callbacks)
+        return LITERAL - origin if origin <= LITERAL else given.get(origin)
+
+    def _callee(self, entry: int, state: list[Registers]) -> Callee:
+        general = self.discipline.called_by(self.routine, Callee(entry))
+        given = []
+        for register in () if general.flaw else sorted(general.called):
+            address, *others = {self._callback(o) for o in state[register]}
+            if address is not None and not others:
+                given.append((register, address))
+        return Callee(entry, tuple(given))
+
+    def _call(
+        self, block: Block, entries: Iterable[int], state: list[Registers]
+    ) -> State | None:
         def here(origins: Iterable[int]) -> Registers:
             return frozenset[int]().union(
                 *(state[o] if o >= 0 else {o} for o in origins)
             )
 
         after = None
-        for callee in callees:
+        self.calls[block.start] = [self._callee(entry, state) for entry in entries]
+        for callee in self.calls[block.start]:
             self.discipline.spend(1)
-            summary = self.discipline.called_by(self.entry, callee)
+            summary = self.discipline.called_by(self.routine, callee)
             if summary.flaw:
-                raise Flaw(f"it calls {callee}, which does not keep the discipline")
-            self.used |= here(summary.inputs)
+                raise Flaw(f"it calls {callee.entry}, which breaks the discipline")
+            self.used |= here(summary.used.union({*summary.inputs} - summary.called))
+            self.called |= here(summary.called)
             self.touched |= summary.touched
             self.effects |= summary.effects
             self.cells |= summary.cells
             if summary.final is not None:
-                after = _join(after, (*map(here, summary.final), *state[8:]), callee)
+                registers = map(here, summary.final)
+                after = _join(after, (*registers, *state[8:]), callee.entry)
         return after
 
     def _read(
@@ -236,7 +291,10 @@ class _Walk:
                 self.touched.add(word - R0)
             if role != "w":
                 named = word >= R0 and not patched
-                values.append(state[word - R0] if named else frozenset({COMPUTED}))
+                followed = word in self.assumed.callbacks and not patched
+                followed &= instruction.name in ("set", "push")
+                origin = LITERAL - word if followed else COMPUTED
+                values.append(state[word - R0] if named else frozenset({origin}))
         return values
 
 

@@ -40,6 +40,7 @@ class Pointers:
     stored: dict[int, set[int]] = field(  # word -> numbers that are written to it
         default_factory=lambda: defaultdict(set)
     )
+    buffers: set[int] = field(default_factory=set)  # other likely targets of writes
 
 
 def of_kind(facts: Facts, kind: Kind) -> list[int]:
@@ -72,6 +73,9 @@ def follow_pointers(blocks: Mapping[int, Block]) -> Pointers:
         if len(numbers) == len(addresses) and i.address + 1 not in patched:
             for address in numbers:
                 pointers.stored[address].update(of_kind(values, Kind.NUMBER))
+        else:
+            bases = numbers + of_kind(addresses, Kind.OFFSET)
+            pointers.buffers.update(base for base in bases if base not in blocks)
     return pointers
 
 

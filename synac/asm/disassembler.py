@@ -1,33 +1,48 @@
 """A listing that reads well, and assembles to exactly the words it came from."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from textwrap import wrap
 
 from synac.analysis.instructions import Instruction
 from synac.analysis.program import Program
+from synac.analysis.texts import Stored, texts_between
 from synac.codegen.listing import listing
 from synac.runtime.opcodes import operand_text
 from synac.symbols import Symbols
 from synac.text.numbers import parse_register
-from synac.text.quoting import comment_lines, identifier, pieces, quoted
+from synac.text.quoting import comment_lines, pieces, quoted, unique_names
 
 CODE_WIDTH = 40
 WORDS_PER_LINE = 8
-# Over words as characters: text, or enough zeros to be worth one line.
-STRETCH = re.compile(r"(?P<text>[\n -~]{4,})|\0{8,}")
+ZEROS = re.compile(r"\0{8,}")  # enough to be worth one line
 
 
-def disassemble(program: Program, size: int, symbols: Symbols) -> str:
-    """`size` is the length of the image, which may end in zeros."""
-    return "".join(f"{line}\n" for line in Disassembler(program, size, symbols).lines())
+def disassemble(
+    program: Program, size: int, symbols: Symbols, messages: Mapping[int, bytes]
+) -> str:
+    """`size` is the image's length. `messages` are what calls print, by address."""
+    lines = Disassembler(program, size, symbols, messages).lines()
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _is_reserved(name: str) -> bool:
+    is_label = re.fullmatch(r"(loc|routine)_\d+", name)
+    return bool(is_label) or parse_register(name) is not None
 
 
 class Disassembler:
-    def __init__(self, program: Program, size: int, symbols: Symbols) -> None:
+    def __init__(
+        self,
+        program: Program,
+        size: int,
+        symbols: Symbols,
+        messages: Mapping[int, bytes],
+    ) -> None:
         self.program = program
         self.size = size
         self.symbols = symbols
+        self.messages = messages
         self.shown = self._choose_instructions()
         inside = {word for i in self.shown.values() for word in i.words[1:]}
         self.labels = self._name(lambda a: a < size and a not in inside)
@@ -59,21 +74,7 @@ class Disassembler:
         }
         names = {address: f"loc_{address}" for address in targets | {program.entry}}
         names |= {address: f"routine_{address}" for address in program.routines}
-        taken: set[str] = set()
-        for address, given in sorted(self.symbols.names.items()):
-            if not (name := identifier(given)):
-                continue
-            # It has to be unique, and unlike any register or any label of ours.
-            if name[0].isdigit():
-                name = f"at_{name}"
-            clashes = (
-                re.fullmatch(r"(loc|routine)_\d+", name)
-                or parse_register(name) is not None
-            )
-            while clashes or name in taken:
-                name, clashes = f"{name}_at_{address}", False
-            names[address] = name
-            taken.add(name)
+        names |= unique_names(self.symbols.names, _is_reserved)
         return {a: name for a, name in names.items() if can_be_labelled(a)}
 
     def _heading(self, address: int) -> Iterator[str]:
@@ -117,50 +118,33 @@ class Disassembler:
         ]
         if not self.program.written.isdisjoint(words):
             remarks.append("the program writes here")
+        if words and address in self.messages:
+            remarks.append(f"prints {quoted(self.messages[address])}")
         for word in words[1:]:
             remarks += comment_lines(self.symbols.comments.get(word, ""))
         return "".join(f", {remark}" for remark in remarks)
 
     def _data(self, start: int, end: int) -> Iterator[tuple[int, str]]:
-        memory = self.program.memory
-        characters = "".join(map(chr, memory[start:end]))
-        address = start
-        while address < end:
-            match = STRETCH.search(characters, address - start)
-            first, last = (start + i for i in match.span()) if match else (end, end)
-            counter = (
-                self._length_word(address, first, last)
-                if match and match["text"]
-                else None
-            )
-            if counter is not None:
-                first, last = counter, counter + 1 + memory[counter]
+        for stored in texts_between(self.program.memory, start, end):
+            yield from self._numbers(start, stored.address)
+            yield from self._text(stored)
+            start = stored.end
+        yield from self._numbers(start, end)
+
+    def _numbers(self, start: int, end: int) -> Iterator[tuple[int, str]]:
+        memory, address = self.program.memory, start
+        gaps = ZEROS.finditer("".join(map(chr, memory[start:end])))
+        spans = [(start + gap.start(), start + gap.end()) for gap in gaps]
+        for first, last in [*spans, (end, end)]:
             for row in range(address, first, WORDS_PER_LINE):
                 words = memory[row : min(row + WORDS_PER_LINE, first)]
                 yield row, f".word {', '.join(map(str, words))}"
-            if match and not match["text"]:
+            if first < last:
                 yield first, f".space {last - first}"
-            elif match:
-                yield from self._text(first, last, counted=counter is not None)
             address = last
 
-    def _length_word(self, earliest: int, first: int, last: int) -> int | None:
-        """The word that counts a run of text. It may itself look like a character."""
-        memory = self.program.memory
-        for address in range(max(first - 1, earliest), first + 1):
-            end = address + 1 + memory[address]
-            if end == last or (address + 1 < end < last and self._counts(end, last)):
-                return address
-        return None
-
-    def _counts(self, address: int, last: int) -> bool:
-        """Whether length-prefixed strings fill the words from here to `last`."""
-        while address < last:
-            address += 1 + self.program.memory[address]
-        return address == last
-
-    def _text(self, first: int, last: int, counted: bool) -> Iterator[tuple[int, str]]:
-        text = bytes(self.program.memory[first + counted : last])
+    def _text(self, stored: Stored) -> Iterator[tuple[int, str]]:
+        first, text, counted = stored
         parts = list(pieces(text))
         if counted and len(parts) == 1:
             yield first, f".pstring {quoted(text)}"

@@ -142,11 +142,30 @@ def _asm(parser: Parser) -> None:
     _output(parser, "the binary; by default SOURCE with .bin")
 
 
+def _decompile(parser: Parser) -> None:
+    _subject(parser, "the Python file; by default standard output")
+    _routine(parser, "only this routine, and all that it can call")
+    _flag(parser, "--check", "write nothing; exit 1 with a diff if the file is stale")
+
+
+def _strings(parser: Parser) -> None:
+    _subject(parser, "the list; by default standard output")
+
+
 def _disasm(parser: Parser) -> None:
+    _subject(parser, "the listing; by default standard output")
+
+
+def _subject(parser: Parser, output: str) -> None:
     parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
-    _output(parser, "the listing; by default standard output")
+    _output(parser, output)
     _preboot(parser)
+    _load(parser)
     _symbols(parser)
+
+
+def _routine(parser: Parser, text: str) -> None:
+    parser.add_argument("--routine", metavar="ADDRESS_OR_NAME", help=text)
 
 
 def _diff(parser: Parser) -> None:
@@ -166,6 +185,7 @@ def _git(parser: Parser) -> None:
 
 def _comparison(parser: Parser) -> None:
     _preboot(parser)
+    _flag(parser, "--python", "compare decompiled Python, rather than assembly")
     _symbols(parser, "names, comments and entry points (TOML), at OLD's addresses")
     parser.add_argument(
         "--color",
@@ -176,17 +196,10 @@ def _comparison(parser: Parser) -> None:
 
 
 def _cfg(parser: Parser) -> None:
-    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
-    parser.add_argument(
-        "--routine",
-        metavar="ADDRESS_OR_NAME",
-        help="draw its blocks, not the call graph",
-    )
-    _output(
+    _subject(
         parser, ".dot, or .svg or .png through Graphviz; by default standard output"
     )
-    _preboot(parser)
-    _symbols(parser)
+    _routine(parser, "draw its blocks, not the call graph")
 
 
 def _bench(parser: Parser) -> None:
@@ -287,6 +300,8 @@ COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("run", "run a program or a generated module", _run),
     ("debug", "run a program under the debugger", _session),
     ("search", "find the value that gives a wanted result", _search),
+    ("decompile", "show a program as readable Python", _decompile),
+    ("strings", "list a program's text, and who uses it", _strings),
     ("asm", "assemble source into a binary", _asm),
     ("disasm", "list a program as assembly", _disasm),
     ("diff", "compare two programs routine by routine", _diff),

@@ -5,26 +5,23 @@ import shutil
 import subprocess
 from argparse import Namespace
 
-from synac.analysis.preboot import start_of
+from synac.analysis.places import code_address
 from synac.analysis.program import Program
+from synac.cli.subject import subject
 from synac.errors import SynacError
-from synac.files.disk import check_output
 from synac.files.replacing import holds_other_than, write_output
 from synac.review.drawing import Drawing
-from synac.runner import inspection
-from synac.runner.programs import ProgramFile
 from synac.symbols import Symbols
 
 
 def main(options: Namespace) -> int:
-    file = ProgramFile(options.program, options.symbols)
-    check_output(output := options.output or "-", file.inputs)
+    (file, start), output = subject(options), options.output or "-"
     kind = "dot" if output == "-" else os.path.splitext(output)[1][1:].lower()
     if kind not in ("dot", "gv", "svg", "png"):
         raise SynacError(
             f"cannot write {output}: its name must end in .dot, .svg or .png"
         )
-    program = start_of(file.words, options.preboot).analyze(file.symbols)
+    program = start.analyze(file.symbols)
     drawing = Drawing(program, file.symbols)
     if options.routine is None:
         graph = drawing.call_graph().encode()
@@ -36,18 +33,13 @@ def main(options: Namespace) -> int:
 
 
 def _block(text: str, program: Program, symbols: Symbols) -> int:
-    listed = {
-        f"{kind}_{a}": a for a in program.routines for kind in ("routine", "block")
-    }
-    address = inspection.address(text, lambda: listed | symbols.labels)
-    for start, block in program.blocks.items():
-        if start == address or (
-            address not in program.blocks and address in block.words
-        ):
-            return start
-    raise SynacError(
-        f"no code was found at {address}; `entries` in --symbols can add it"
+    address = code_address(text, program, symbols)
+    holders = (
+        start
+        for start, block in program.blocks.items()
+        if any(i.address == address for i in block.instructions)
     )
+    return address if address in program.blocks else next(holders)
 
 
 def _picture(graph: bytes, kind: str) -> bytes:

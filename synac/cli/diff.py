@@ -13,7 +13,9 @@ from synac.runner.terminal import shows_colour
 
 def main(options: Namespace) -> int:
     old, new = ProgramFile(options.old, options.symbols), ProgramFile(options.new)
-    lines = list(compare(old, new, (options.old, options.new), options.preboot))
+    lines = list(
+        compare(old, new, (options.old, options.new), options.preboot, options.python)
+    )
     show(lines, options.color)
     return int(bool(lines))
 

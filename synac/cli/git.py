@@ -16,7 +16,9 @@ def main(options: Namespace) -> int:
             write_file("-", text_of(path).encode())
         case "diff", arguments:
             show(
-                external_diff(arguments, options.symbols, options.preboot),
+                external_diff(
+                    arguments, options.symbols, options.preboot, options.python
+                ),
                 options.color,
             )
         case _:

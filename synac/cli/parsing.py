@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import (
+    SUPPRESS,
+    Action,
+    ArgumentParser,
+    Namespace,
+    RawDescriptionHelpFormatter,
+)
 from typing import Any
 
 from synac import __version__
@@ -44,6 +50,10 @@ def parse_fully(arguments: list[str]) -> Namespace:
         command = commands.add_parser(name, help=summary, description=description)
         command.register("action", None, Once)
         define(command)
+        if name in ("diff", "git"):  # it was short for this before --python came
+            command.add_argument(
+                "--p", dest="preboot", action="store_true", help=SUPPRESS
+            )
     if arguments[:1] != ["git"]:
         return parser.parse_args(arguments)
     ours, from_git = _split_git_s(arguments)

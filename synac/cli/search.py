@@ -11,7 +11,6 @@ from dataclasses import replace
 from synac.errors import SynacError
 from synac.files.disk import write_file
 from synac.files.scripts import read_scripts
-from synac.runner import inspection
 from synac.runner.conditions import parse_condition
 from synac.runner.loading import Runnable
 from synac.runner.modules import compiled_as_it_is
@@ -22,6 +21,7 @@ from synac.runtime.opcodes import MEMORY_SIZE, R0
 from synac.runtime.stdio import say
 from synac.search.crew import Crew
 from synac.search.tries import MATCH, Place, Question
+from synac.text import numbers
 from synac.text.numbers import counted, parse_register
 from synac.text.progress import Progress
 
@@ -36,7 +36,7 @@ def main(options: Namespace) -> int:
     settings = [_setting(text, labels) for text in options.set]
     routine = None
     if options.call is not None:
-        routine = inspection.address(options.call, lambda: labels)
+        routine = numbers.address(options.call, lambda: labels)
     parse_condition(options.until, lambda: labels)  # a mistake shows before any work
     machine = _starting_state(options, runnable)
     for place, value in settings:
@@ -111,24 +111,22 @@ def _place(text: str, labels: Mapping[str, int]) -> Place:
     if re.fullmatch(r"(?i)r\d+|pc", text) and text not in labels:
         raise SynacError(f"{text!r} is not one of r0 to r7, or a word of memory")
     address = re.sub(r"^(?:mem|memory)?\[(.*)\]$|^\*", r"\1", text)
-    return Place(text, inspection.address(address.strip(), lambda: labels))
+    return Place(text, numbers.address(address.strip(), lambda: labels))
 
 
 def _setting(text: str, labels: Mapping[str, int]) -> tuple[Place, int]:
     name, equals, value = text.partition("=")
     if not equals:
         raise SynacError(f"--set takes PLACE=VALUE, such as r0=4, and not {text!r}")
-    return _place(name, labels), inspection.number(value.strip(), lambda: labels)
+    return _place(name, labels), numbers.number(value.strip(), lambda: labels)
 
 
 def _range(text: str, labels: Mapping[str, int]) -> tuple[Place, range]:
     name, _, extent = text.partition("=")
     low, dots, high = (part.strip() for part in (extent or "..").partition(".."))
-    first = inspection.number(low or "0", lambda: labels)
+    first = numbers.number(low or "0", lambda: labels)
     last = (
-        inspection.number(high or str(MEMORY_SIZE - 1), lambda: labels)
-        if dots
-        else first
+        numbers.number(high or str(MEMORY_SIZE - 1), lambda: labels) if dots else first
     )
     if last < first:
         raise SynacError(f"the range {extent} is empty; the lower end comes first")

@@ -9,7 +9,7 @@ from synac.analysis.preboot import Start
 from synac.analysis.program import Program, Routine
 from synac.codegen.embed import Runtime, runtime
 from synac.codegen.listing import listing
-from synac.codegen.names import name_variables
+from synac.codegen.names import function_name, name_variables
 from synac.codegen.rows import segments
 from synac.codegen.structure import write_body
 from synac.ir.function import Function
@@ -48,7 +48,7 @@ class Layout:
             address=address,
             name=self._function_name(address, "block"),
             last=own[-1],
-            others=_spans(words.difference(own)),
+            others=spans(words.difference(own)),
             listing=list(self._listing(address)),
             notes=[
                 line for note in self._notes(region) for line in wrap(note, NOTE_WIDTH)
@@ -89,7 +89,7 @@ class Layout:
             sections=self._runtime().sections,
             start=self.start,
             mode=self.mode,
-            code_spans=_spans(set(self.program.code)),
+            code_spans=spans(set(self.program.code)),
         )
 
     def data(self) -> str:
@@ -102,8 +102,7 @@ class Layout:
         return runtime(bool(signatures), any(each.memoized for each in signatures))
 
     def _function_name(self, entry: int, kind: str = "routine") -> str:
-        name = identifier(self.symbols.names.get(entry, ""))
-        return f"{kind}_{entry}_{name}" if name else f"{kind}_{entry}"
+        return function_name(kind, entry, self.symbols)
 
     def _title(self, address: int) -> str:
         name = identifier(self.symbols.names.get(address, ""))
@@ -156,7 +155,7 @@ class Layout:
         }
 
 
-def _spans(words: set[int]) -> list[tuple[int, int]]:
+def spans(words: set[int]) -> list[tuple[int, int]]:
     firsts = sorted(word for word in words if word - 1 not in words)
     lasts = sorted(word for word in words if word + 1 not in words)
     return list(zip(firsts, lasts, strict=True))

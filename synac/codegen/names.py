@@ -6,9 +6,12 @@ from itertools import count
 
 from synac.ir.expressions import Expr, Var, variables
 from synac.ir.function import Function, Let, Node
+from synac.symbols import Symbols
+from synac.text.quoting import identifier
 
 
-def name_variables(function: Function) -> dict[Var, str]:
+def name_variables(function: Function, by_address: bool = True) -> dict[Var, str]:
+    """Where a name is taken, the variable's address is added, or else a number."""
     nodes = function.nodes()
     lets = [s.var for node in nodes for s in node.body if isinstance(s, Let)]
     if not (lets or function.entry.params) and len(nodes) == 1:
@@ -41,15 +44,18 @@ def name_variables(function: Function) -> dict[Var, str]:
             taken = {
                 names.get(other) for member in group for other in conflicts[member]
             }
-            name = next(name for name in _candidates(var) if name not in taken)
+            name = next(
+                name for name in _candidates(var, by_address) if name not in taken
+            )
             names.update(dict.fromkeys(group, name))
     return names
 
 
-def _candidates(var: Var) -> Iterator[str]:
+def _candidates(var: Var, by_address: bool) -> Iterator[str]:
     yield var.name
-    yield f"{var.name}_{var.address}"
-    yield from (f"{var.name}_{var.address}_{number}" for number in count(2))
+    stem = f"{var.name}_{var.address}" if by_address else var.name
+    yield stem
+    yield from (f"{stem}_{number}" for number in count(2))
 
 
 def _conflicts(nodes: list[Node]) -> dict[Var, set[Var]]:
@@ -83,3 +89,8 @@ def _conflicts(nodes: list[Node]) -> dict[Var, set[Var]]:
             changed |= live != live_in[node]
             live_in[node] = live
     return conflicts
+
+
+def function_name(kind: str, entry: int, symbols: Symbols) -> str:
+    name = identifier(symbols.names.get(entry, ""))
+    return f"{kind}_{entry}_{name}" if name else f"{kind}_{entry}"

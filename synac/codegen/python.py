@@ -1,7 +1,7 @@
 """Python for each expression, statement and exit."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 
 from synac.codegen.syntax import Code, If, Write
 from synac.ir.expressions import MASK, OPPOSITE, Expr, Op, Var, op, operations
@@ -37,7 +37,10 @@ class Printer:
         self.in_loop = False
         self.demand: Counter[str] = Counter()
 
-    def statement(self, statement: Statement) -> list[Code]:
+    def statement(
+        self, statement: Statement, rest: Sequence[Statement] = ()
+    ) -> list[Code]:
+        """`rest` is what follows, of which a call may assign the first few."""
         match statement:
             case Let(var, value):
                 return self._assign(self.names[var], value)
@@ -141,6 +144,9 @@ class Printer:
             if row
         ]
 
+    def _is_literal(self, expr: Expr) -> bool:
+        return isinstance(expr, int)
+
     def _is_location(self, expr: Expr, name: str) -> bool:
         return isinstance(expr, Var) and self.names[expr] == name
 
@@ -224,7 +230,7 @@ class Printer:
 
     def _infix(self, name: str, a: Expr, b: Expr) -> tuple[str, int]:
         symbol, level = INFIX[name]
-        if level == COMPARISON and isinstance(a, int) and not isinstance(b, int):
+        if level == COMPARISON and self._is_literal(a) and not self._is_literal(b):
             symbol, a, b = MIRRORED.get(symbol, symbol), b, a
         # Few readers know how Python ranks the bitwise operators, so brackets say it.
         right = {BITWISE: UNARY, COMPARISON: SUM}.get(level, level + 1)

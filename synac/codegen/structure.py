@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from synac.analysis.traversal import dominators, predecessors
 from synac.codegen.calls import CallPrinter
 from synac.codegen.counting import Count, find_count
-from synac.codegen.syntax import Code, If, Loop, Slot
+from synac.codegen.python import Printer
+from synac.codegen.syntax import Code, If, Loop, Slot, breaks, opened
 from synac.ir.expressions import Var
 from synac.ir.function import Branch, Exit, Function, Jump, Node
 
@@ -33,6 +34,7 @@ class Goto:
     """An edge that is waiting for its node."""
 
     node: Node
+    loops: int  # that were open around the edge
     slot: Slot = field(default_factory=Slot)
 
 
@@ -66,11 +68,12 @@ def write_body(
 
 
 class Structurer:
-    def __init__(self, function: Function, printer: CallPrinter) -> None:
+    def __init__(self, function: Function, printer: Printer) -> None:
         self.printer = printer
         self.order = function.nodes()
         self.loops = function.loops() if len(self.order) > 1 else {}
         self.open: list[OpenLoop] = []
+        self.awaited: dict[Node, int] = {}  # how many loops are open where it goes
         self.depth = 0
         self.written = 0  # nodes
         self.labels: dict[Node, int] = {}
@@ -78,25 +81,34 @@ class Structurer:
         self.after_loop: dict[Node, list[Node]] = defaultdict(list)
         self.inline: set[Node] = set()
         sources = predecessors(self.order, Node.successors)
-        parents = dominators(self.order, sources)
-        for node in self.order[1:]:
-            parent, inside = parents[node], self.loops.get(node, ())
-            merges = sum(source not in inside for source in sources[node]) > 1
-            left = [
-                h
-                for h, body in self.loops.items()
-                if parent in body and node not in body
-            ]
-            if left and (merges or not isinstance(node.end, Exit)):
-                self.after_loop[left[-1]].append(node)
-            elif merges:
-                self.after_node[parent].append(node)
-            else:
-                self.inline.add(node)
+        self.parents = dominators(self.order, sources)
+        self.merges = {
+            node
+            for node in self.order
+            if sum(s not in self.loops.get(node, ()) for s in sources[node]) > 1
+        }
 
     def run(self) -> list[Code]:
+        for node in self.order[1:]:
+            if header := self._loop_before(node):
+                self.after_loop[header].append(node)
+            elif node in self.merges:
+                self.after_node[self.parents[node]].append(node)
+            else:
+                self.inline.add(node)
         code, _ = self._tree(self.order[0])
         return _tidy(code, tail="", indent=1)
+
+    def _loops_left(self, node: Node) -> list[Node]:
+        """The headers of those that hold its dominator but not it, inner first."""
+        parent, loops = self.parents[node], self.loops.items()
+        return [header for header, body in loops if parent in body and node not in body]
+
+    def _loop_before(self, node: Node) -> Node | None:
+        """The loop that a node is written after, if any."""
+        left = self._loops_left(node)
+        stays = node not in self.merges and isinstance(node.end, Exit)
+        return left[-1] if left and not stays else None
 
     def _tree(self, node: Node) -> tuple[list[Code], list[Goto]]:
         """The code of a node and all that it dominates, and the edges that fall out."""
@@ -111,6 +123,7 @@ class Structurer:
     def _plain(self, node: Node) -> tuple[list[Code], list[Goto]]:
         printer = self.printer
         printer.in_loop = bool(self.open) and not isinstance(node.end, Exit)
+        self.awaited |= dict.fromkeys(self.after_node[node], len(self.open))
         code: list[Code] = []
         for after, statement in enumerate(node.body, 1):
             loop = self.open[-1] if self.open else None
@@ -142,16 +155,17 @@ class Structurer:
         if node in self.inline and all(node is not loop.header for loop in self.open):
             onward, pending = self._tree(node)
             return code + onward, pending
-        goto = Goto(node)
+        goto = Goto(node, len(self.open))
         code.append(goto.slot)
-        if self.open and node not in self.loops[self.open[-1].header]:
+        if self.awaited[node] < len(self.open):
             self.open[-1].breaks.append(goto)
             return [*code, "break"], []
         return code, [goto]
 
     def _loop(self, header: Node) -> tuple[list[Code], list[Goto]]:
-        count = find_count(header, self.loops[header], self.printer.names)
-        self.open.append(loop := OpenLoop(header, count))
+        self.awaited |= dict.fromkeys(self.after_loop[header], len(self.open))
+        self.open.append(loop := OpenLoop(header, count := self._count(header)))
+        self.awaited[header] = len(self.open)
         body, pending = self._plain(header)
         self.open.pop()
         # What falls out of the body has come out of an inner loop.
@@ -166,19 +180,28 @@ class Structurer:
         code: list[Code] = [Loop(header.address, body)]
         return self._sequence(code, loop.breaks + leaving, self.after_loop[header])
 
+    def _count(self, header: Node) -> Count | None:
+        return find_count(header, self.loops[header], self.printer.names)
+
     def _sequence(
         self, code: list[Code], pending: list[Goto], followers: list[Node]
     ) -> tuple[list[Code], list[Goto]]:
         for follower in followers:
             onward, new = self._tree(follower)
             others = [goto for goto in pending if goto.node is not follower]
-            code += [self._test(pending, follower, onward)] if others else onward
+            code += self._only_for(follower, pending, onward) if others else onward
             pending = others + new
         return code, pending
 
+    def _only_for(
+        self, node: Node, pending: list[Goto], code: list[Code]
+    ) -> list[Code]:
+        """A node's code, which the edges to other nodes have to get past."""
+        return [self._test(pending, node, code)]
+
     def _test(self, pending: list[Goto], node: Node, then: list[Code]) -> If:
         for goto in pending:
-            goto.slot.line = f"goto = {self._label(goto.node)}"
+            goto.slot.code = [f"goto = {self._label(goto.node)}"]
         label = self._label(node)
         return If(f"goto == {label}", f"goto != {label}", then)
 
@@ -193,15 +216,10 @@ class Structurer:
 
 
 def _with_for(body: list[Code], end: int, count: Count, address: int) -> list[Code]:
-    if _breaks(body[:end]):  # it would leave the `for` instead of the loop
+    if breaks(body[:end]):  # it would leave the `for` instead of the loop
         return body
     head = f"for {count.name} in range({count.name}, {count.stop}) or [{count.name}]"
     return [Loop(address, body[:end], head), *body[end:]]
-
-
-def _breaks(code: list[Code]) -> bool:
-    tests = (line for line in code if isinstance(line, If))
-    return "break" in code or any(_breaks(test.then + test.otherwise) for test in tests)
 
 
 def _arrange(then: Arm, otherwise: Arm, test: If) -> list[Code]:
@@ -227,19 +245,21 @@ def _tidy(code: list[Code], tail: str, indent: int) -> list[Code]:
     """Open the slots of gotos, and drop empty arms and a last line equal to `tail`."""
     if indent > MAX_INDENT:
         raise TooDeep
-    opened = (line.line if isinstance(line, Slot) else line for line in code)
-    flat = [line for line in opened if line]
+    flat = opened(code)
     result: list[Code] = []
     for index, line in enumerate(flat):
         ending = tail if index == len(flat) - 1 else ""
         if isinstance(line, Loop):
-            line.body = _tidy(line.body, "continue", indent + 1) or ["pass"]
+            body = _tidy(line.body, "continue", indent + 1)
+            line = replace(line, body=body or ["pass"])
         elif isinstance(line, If):
-            line.then = _tidy(line.then, ending, indent + 1)
-            line.otherwise = _tidy(line.otherwise, ending, indent + 1)
+            then = _tidy(line.then, ending, indent + 1)
+            otherwise = _tidy(line.otherwise, ending, indent + 1)
+            line = replace(line, then=then, otherwise=otherwise)
             line = line if line.then else line.flipped()
-            if not line.then:
+            if not (line.then or line.acts):
                 continue
+            line.then = line.then or ["pass"]
         if line != ending:
             result.append(line)
     return result

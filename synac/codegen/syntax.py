@@ -11,17 +11,19 @@ class If:
     opposite: str  # the condition negated, in case the arms change places
     then: list[Code]
     otherwise: list[Code] = field(default_factory=list)
+    acts: bool = False  # the test does something, so it stays even with no arms
     kind = "if"
 
     def flipped(self) -> If:
-        return If(self.opposite, self.condition, self.otherwise, self.then)
+        return If(self.opposite, self.condition, self.otherwise, self.then, self.acts)
 
 
 @dataclass
 class Loop:
-    address: int
+    address: int | None
     body: list[Code]
     head: str = "while True"
+    otherwise: list[Code] = field(default_factory=list)
     kind = "loop"
 
 
@@ -45,9 +47,28 @@ class Try:
 
 @dataclass(eq=False)
 class Slot:
-    """A line that may be filled in later. None is left by the time of rendering."""
+    """Code that may be filled in later. None is left by the time of rendering."""
 
-    line: str = ""
+    code: list[Code] = field(default_factory=list)
 
 
 Code = str | If | Loop | Write | Try | Slot
+
+
+def opened(code: list[Code]) -> list[Code]:
+    """With each slot replaced by what it holds."""
+    return [
+        inner
+        for line in code
+        for inner in (opened(line.code) if isinstance(line, Slot) else [line])
+    ]
+
+
+def breaks(code: list[Code], word: str = "break") -> bool:
+    """Whether the code holds a `break`, or a `continue`, for the loop around it."""
+    return any(
+        line == word
+        or (isinstance(line, If) and breaks(line.then + line.otherwise, word))
+        or (isinstance(line, Loop) and breaks(line.otherwise, word))
+        for line in opened(code)
+    )

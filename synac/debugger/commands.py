@@ -14,6 +14,7 @@ from synac.runner import inspection
 from synac.runner.conditions import parse_condition, parse_term
 from synac.runner.console import Quit
 from synac.runner.inspection import expect
+from synac.text import numbers
 from synac.text.numbers import counted, parse_register
 
 SHORT = {"b": "break", "c": "continue", "s": "step", "n": "next", "d": "delete"}
@@ -122,7 +123,7 @@ class Commands:
             raise SynacError("only a register can be watched for reads")
         else:
             kind = "word" if watch else "break"
-            target = inspection.address(words[0].strip("[]"), self.labels)
+            target = numbers.address(words[0].strip("[]"), self.labels)
             what = ("changes to word " if watch else "at ") + views.place(
                 target, self.symbols
             )
@@ -156,7 +157,7 @@ class Commands:
 
     def do_delete(self, text: str) -> str:
         known = {trap.number for trap in self.engine.traps}
-        chosen = {inspection.number(word) for word in text.split()} or known
+        chosen = {numbers.number(word) for word in text.split()} or known
         if missing := chosen - known:
             raise SynacError(
                 f"no breakpoint or watchpoint has the number {min(missing)}"
@@ -165,7 +166,7 @@ class Commands:
         return f"Deleted {', '.join(map(str, sorted(chosen))) or 'nothing'}."
 
     def _advance(self, text: str, move: Callable[[], object]) -> str:
-        times = inspection.number(text, maximum=1 << 62) if text else 1
+        times = numbers.number(text, maximum=1 << 62) if text else 1
 
         def job() -> None:
             for remaining in reversed(range(times)):
@@ -217,8 +218,8 @@ class Commands:
 
     def _extent(self, text: str, usage: str) -> tuple[int, int | None]:
         expect(words := self._with_address(text), 1, 2, usage)
-        length = inspection.number(words[1]) if words[1:] else None
-        return inspection.address(words[0], self.labels), length
+        length = numbers.number(words[1]) if words[1:] else None
+        return numbers.address(words[0], self.labels), length
 
     def do_text(self, text: str) -> str:
         return views.text_at(

@@ -49,6 +49,7 @@ ARITHMETIC: dict[str, Callable[..., int]] = {
     "le": lambda a, b: int(a <= b),
     "least": lambda *values: min(values),
     "either": lambda a, b: int(bool(a or b)),
+    "both": lambda a, b: int(bool(a and b)),
     "select": lambda condition, a, b: a if condition else b,
 }
 OPPOSITE = {"eq": "ne", "ne": "eq", "gt": "le", "le": "gt"}
@@ -68,7 +69,10 @@ OPPOSITE = {"eq": "ne", "ne": "eq", "gt": "le", "le": "gt"}
 #                        a routine's function, behind the cache or not; see calling.py
 #   room(routine), recall(debug, routine, row, index, *arguments)     from a block
 #   steps()              the instructions that this call has counted
-EFFECTS = frozenset("pop read operand call ask result room recall steps".split())
+#   invoke(site, target, *arguments), unpile()      for decompiled code; see lifting.py
+EFFECTS = frozenset(
+    "pop read operand call ask result room recall steps invoke unpile".split()
+)
 
 
 def op(name: str, *args: Expr) -> Op:

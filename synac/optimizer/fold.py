@@ -45,7 +45,7 @@ class Folder:
             definition = self._definition(expr)
             return expr if isinstance(definition, Op) else definition
         name, args = expr.name, [self.fold(arg) for arg in expr.args]
-        if name == "tuple" and (first := self._args(args[0], "item")):
+        if name == "tuple" and args and (first := self._args(args[0], "item")):
             if [self._args(a, "item") for a in args] == [
                 (first[0], n, len(args)) for n in range(len(args))
             ]:

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 
 from synac.analysis.preboot import start_of
 from synac.asm.disassembler import disassemble
+from synac.decompiler.trials import messages
 from synac.errors import SynacError
 from synac.files.disk import check_output, read_text, write_file
 from synac.review.diff.comparing import compare
@@ -24,7 +25,7 @@ RULE = "*.bin diff=synac"
 
 
 def external_diff(
-    arguments: Sequence[str], symbol_files: Sequence[str], preboot: bool
+    arguments: Sequence[str], symbol_files: Sequence[str], preboot: bool, python: bool
 ) -> Iterator[str]:
     """Git passes a path; each side's file, hash and mode; and a new path, if any."""
     if len(arguments) == 1:
@@ -49,7 +50,7 @@ def external_diff(
     old, new = _program(old_file), _program(new_file)
     if old and new:
         old = ProgramFile(old_file, symbol_files)
-        lines = list(compare(old, new, (old_title, new_title), preboot))
+        lines = list(compare(old, new, (old_title, new_title), preboot, python))
         yield from lines or ["Both load the same memory."]
     else:
         yield visible(f"Binary files {old_title} and {new_title} differ")
@@ -61,7 +62,7 @@ def text_of(path: str) -> str:
     if file is None:
         return f"; Not a Synacor program. SHA-256 {_fingerprint(path)}\n"
     program = start_of(file.words, False).analyze(file.symbols)
-    return disassemble(program, len(file.words), file.symbols)
+    return disassemble(program, len(file.words), file.symbols, messages(program))
 
 
 def install() -> str:

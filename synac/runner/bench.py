@@ -10,13 +10,13 @@ from types import CodeType
 from synac.errors import SynacError
 from synac.pipeline import transpile
 from synac.runner.contract import has_cached_results
-from synac.runner.inspection import Labels
 from synac.runner.modules import compile_source, machine_class
 from synac.runner.plain import Interpreter
 from synac.runner.rehearsal import Rehearsal
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.fault import STACK_LIMIT
 from synac.runtime.machine import BaseMachine
+from synac.text.numbers import Labels
 from synac.text.progress import Progress
 
 

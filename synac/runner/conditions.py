@@ -5,10 +5,9 @@ import re
 from collections.abc import Callable
 
 from synac.errors import SynacError
-from synac.runner.inspection import Labels, number
 from synac.runtime.core import Core
 from synac.runtime.opcodes import MEMORY_SIZE
-from synac.text.numbers import parse_register
+from synac.text.numbers import Labels, number, parse_register
 
 RELATIONS: dict[str, Callable[[int, int], bool]] = {
     "==": operator.eq,

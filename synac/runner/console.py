@@ -14,6 +14,7 @@ from synac.runtime.fault import Fault
 from synac.runtime.machine import BaseMachine
 from synac.runtime.play import Keyboard
 from synac.runtime.stdio import Screen, line_bytes, say
+from synac.text.numbers import Labels
 
 UNDO_DEPTH = 200
 HELP = """\
@@ -57,7 +58,7 @@ class Console:
         machine: BaseMachine,
         screen: Screen,
         inputs: list[str],
-        labels: inspection.Labels,
+        labels: Labels,
     ) -> None:
         """`inputs` are the files that a save must not replace."""
         self.machine = machine

@@ -5,46 +5,17 @@ Each command checks all of its arguments before it changes anything.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Mapping
-
-from synac.errors import SynacError, suggestion
+from synac.errors import SynacError
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MEMORY_SIZE
-from synac.text.numbers import counted, parse_number, parse_register
+from synac.text.numbers import Labels, address, counted, number, parse_register
 
 STACK_SHOWN = 32
-Labels = Callable[[], Mapping[str, int]]
 
 
 def expect(arguments: list[str], least: int, most: int, usage: str) -> None:
     if not least <= len(arguments) <= most:
         raise SynacError(f"usage: {usage}")
-
-
-def number(text: str, labels: Labels = dict, maximum: int = 65535) -> int:
-    """A number, or a label with an optional offset."""
-    value = parse_number(text)
-    if value is None:
-        known = labels()
-        parts = re.fullmatch(r"(.+)([-+])(\w+)", text)
-        offset = parse_number(parts[3]) if parts else None
-        if text in known:
-            value = known[text]
-        elif parts and parts[1] in known and offset is not None:
-            value = known[parts[1]] + (offset if parts[2] == "+" else -offset)
-        else:
-            kind = (
-                "a number or a known name" if known else f"a number from 0 to {maximum}"
-            )
-            raise SynacError(f"{text!r} is not {kind}{suggestion(text, list(known))}")
-    if not 0 <= value <= maximum:
-        raise SynacError(f"{value} is not from 0 to {maximum}")
-    return value
-
-
-def address(text: str, labels: Labels) -> int:
-    return number(text, labels, MEMORY_SIZE - 1)
 
 
 def registers(machine: BaseMachine) -> str:

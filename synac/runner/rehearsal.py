@@ -3,10 +3,10 @@
 from io import BytesIO
 
 from synac.runner.console import Console, file_name
-from synac.runner.inspection import Labels
 from synac.runner.saves import State, restore, snapshot
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen
+from synac.text.numbers import Labels
 
 
 class Rehearsal(Console):

@@ -1,6 +1,12 @@
 """Numbers as people type them."""
 
 import re
+from collections.abc import Callable, Mapping
+
+from synac.errors import SynacError, suggestion
+from synac.runtime.opcodes import MEMORY_SIZE
+
+Labels = Callable[[], Mapping[str, int]]
 
 NUMBER = r"(?ai)0x[0-9a-f]{1,16}|0b[01]{1,64}|[0-9]{1,20}"
 REGISTER = r"(?ai)(?:r|reg|\$r?)([0-7])"
@@ -35,3 +41,28 @@ def parse_register(text: str) -> int | None:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def number(text: str, labels: Labels = dict, maximum: int = 65535) -> int:
+    """A number, or a label with an optional offset."""
+    value = parse_number(text)
+    if value is None:
+        known = labels()
+        parts = re.fullmatch(r"(.+)([-+])(\w+)", text)
+        offset = parse_number(parts[3]) if parts else None
+        if text in known:
+            value = known[text]
+        elif parts and parts[1] in known and offset is not None:
+            value = known[parts[1]] + (offset if parts[2] == "+" else -offset)
+        else:
+            kind = (
+                "a number or a known name" if known else f"a number from 0 to {maximum}"
+            )
+            raise SynacError(f"{text!r} is not {kind}{suggestion(text, list(known))}")
+    if not 0 <= value <= maximum:
+        raise SynacError(f"{value} is not from 0 to {maximum}")
+    return value
+
+
+def address(text: str, labels: Labels) -> int:
+    return number(text, labels, MEMORY_SIZE - 1)

@@ -1,7 +1,7 @@
 """Putting text from a binary or from a user into source, so that it stays text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 WIDTH = 68
 ESCAPES = {ord("\n"): "\\n", ord("\t"): "\\t", ord('"'): '\\"', ord("\\"): "\\\\"}
@@ -48,3 +48,20 @@ def comment_lines(text: str) -> list[str]:
 def identifier(name: str) -> str:
     """The part of a name that is safe at the end of a Python or assembler name."""
     return re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:48]
+
+
+def unique_names(
+    given: Mapping[int, str], is_reserved: Callable[[str], object]
+) -> dict[int, str]:
+    """An identifier for each address, unlike any other and any that is reserved."""
+    names: dict[int, str] = {}
+    taken: set[str] = set()
+    for address, text in sorted(given.items()):
+        if name := identifier(text):
+            name = f"at_{name}" if name[0].isdigit() else name
+            name = f"{name}_at_{address}" if is_reserved(name) else name
+            while name in taken:
+                name = f"{name}_at_{address}"
+            names[address] = name
+            taken.add(name)
+    return names

@@ -97,7 +97,7 @@ def test_encodings_and_line_ends(here, encoding, newline):
 
 def round_trip(words, symbols=None):
     symbols = symbols or Symbols()
-    assert assemble(disassemble(analyze(words), len(words), symbols)) == words
+    assert assemble(disassemble(analyze(words), len(words), symbols, {})) == words
 
 
 WORDS = st.one_of(

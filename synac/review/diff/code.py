@@ -23,6 +23,9 @@ class Line:
     instruction: Instruction | None  # None for a run of text
     block: int
 
+    def row(self) -> str:
+        return f"{self.address:6}: {self.text}"
+
     @cached_property
     def shape(self) -> Hashable:
         """What stays the same when any of the literals change."""

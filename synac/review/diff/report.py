@@ -61,6 +61,17 @@ class Report:
         """Entry points of the old program, at their likely addresses in the new."""
         return Symbols(entries=frozenset(map(self.moves.estimate, entries)))
 
+    def moved_names(self, symbols: Symbols) -> Symbols:
+        """The same for its labels and comments."""
+
+        def moved(address: int) -> int:
+            return self.moves.blocks.get(address) or self.moves.estimate(address)
+
+        return Symbols(
+            {name: moved(address) for name, address in symbols.labels.items()},
+            {moved(address): text for address, text in symbols.comments.items()},
+        )
+
     def _hunks(self, before: Body | None, after: Body | None) -> Iterator[str]:
         old, new = before.lines if before else [], after.lines if after else []
         # A line that has not changed is represented by its partner on both sides.
@@ -140,7 +151,7 @@ def _title(before: Body | None, after: Body | None) -> str:
 
 
 def _row(sign: str, line: Line) -> str:
-    return f"{sign}{line.address:6}: {line.text}"
+    return sign + line.row()
 
 
 def _runs(addresses: list[int]) -> list[list[int]]:

@@ -1,0 +1,200 @@
+"""Which routines there are, whom they call, and which can be ordinary functions."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from synac.analysis.discipline import Assumptions, Callee, Discipline, Summary
+from synac.analysis.pointers import Kind, follow_pointers
+from synac.analysis.program import Block, Program
+from synac.analysis.traversal import components, loop_body, reachable
+
+MAX_ROUNDS = 6
+MAX_COPIED = 8  # instructions that two routines may both show, rather than share
+MAX_COPIES = 3  # of the whole program, in routines that jump into each other
+MAX_TARGETS = 20_000  # of all indirect calls together
+NEIGHBOURS = 4  # words of data between two pointers that vouch for each other
+
+
+@dataclass
+class Outline:
+    """What one function will show."""
+
+    entry: int
+    blocks: set[int]
+    summary: Summary
+    flaw: str | None  # why it has the plain form
+
+
+class Survey:
+    def __init__(self, program: Program, wanted: int | None = None) -> None:
+        """`wanted` is a block that gets a function, whether or not it is called."""
+        self.program = program
+        self.entries = {*program.routines, *([] if wanted is None else [wanted])}
+        self.assumed = Assumptions(callbacks=set(program.routines) - {0})
+        self._open: list[int] = []  # blocks whose calls may lead to any callback
+        self._cycle = {
+            start: number
+            for number, group in enumerate(
+                components(program.blocks, program.successors)
+            )
+            for start in group
+        }
+        for block in program.blocks.values():
+            self._examine(block)
+        self.discipline = Discipline(program, self.assumed)
+        self._loosen()
+        for _ in range(MAX_ROUNDS):
+            self.discipline = Discipline(program, self.assumed)
+            if not self._find_callees():
+                break
+        self.discipline = Discipline(program, self.assumed)
+        self.entries.update(self._shared_tails())
+        self.outlines = dict(self._outline_all())
+
+    def _examine(self, block: Block) -> None:
+        program, last = self.program, block.last
+        flaws, start = self.assumed.flaws, block.start
+        if written := [word for word in block.words if word in program.written]:
+            flaws[start] = f"the program writes to its word {written[0]}"
+        elif last.jumps and not block.indirect and not block.targets:
+            flaws[start] = f"it goes from {last.address} to where no code was found"
+        elif last.falls_through and last.name != "call" and block.follower is None:
+            flaws[start] = f"it runs on to {last.next}, where no code was found"
+        elif block.indirect:
+            kinds = {kind for kind, _ in self._facts.get(last.address, ())}
+            closed = block.targets and kinds <= {Kind.NUMBER, Kind.TABLE}
+            if last.name == "call":
+                self.assumed.callees[start] = set(block.targets)
+                self._open += [] if closed else [start]
+            elif not closed:
+                flaws[start] = f"its jump at {last.address} could lead anywhere"
+
+    @cached_property
+    def _facts(self) -> dict[int, frozenset[tuple[Kind, int]]]:
+        return follow_pointers(self.program.blocks).targets
+
+    def _loosen(self) -> None:
+        """Take pushes in one loop and pops in another to balance, as digits' do."""
+        program = self.program
+        looping = {
+            b for header in program.loops for b in loop_body(program.loops, header)
+        }
+        for entry, routine in program.routines.items():
+            balance: dict[int, int] = defaultdict(int)
+            inner = []
+            for block in program.blocks_of(routine):
+                for i in block.instructions:
+                    if i.name in ("push", "pop"):
+                        if block.start in looping:
+                            step = 1 if i.name == "push" else -1
+                            balance[self._cycle[block.start]] += step
+                        saves = block.start == entry and entry not in looping
+                        if not (saves or block.last.name == "ret"):
+                            inner.append(i.address)
+            uneven = min(balance.values(), default=0) < 0 < max(balance.values())
+            if uneven and self.discipline[entry].flaw:
+                self.assumed.loose.update(inner)
+
+    def _find_callees(self) -> bool:
+        """Add to the targets of indirect calls, and say whether any are new."""
+        callees, discipline = self.assumed.callees, self.discipline
+        before = sum(map(len, callees.values())) + len(self.assumed.flaws)
+        escaped = set(self._mentioned)
+        for routine in reachable(map(Callee, sorted(self.entries)), self.callees_of):
+            summary = discipline[routine]
+            escaped |= summary.escaped
+            for start in summary.calls.keys() & callees.keys():
+                callees[start].update(c.entry for c in summary.calls[start])
+        sound = {entry for entry in escaped if not self._flaw(entry)}
+        crowded = len(sound) * len(self._open) > MAX_TARGETS
+        for start in self._open:
+            callees[start] |= set() if crowded else sound
+            if crowded or not callees[start]:
+                address = self.program.blocks[start].last.address
+                self.assumed.flaws[start] = f"its call at {address} could lead anywhere"
+        return before < sum(map(len, callees.values())) + len(self.assumed.flaws)
+
+    def callees_of(self, routine: Callee) -> list[Callee]:
+        calls = self.discipline[routine].calls
+        return [callee for each in calls.values() for callee in each]
+
+    @cached_property
+    def _mentioned(self) -> set[int]:
+        """Routines whose addresses lie in data, or in literals that nothing calls."""
+        program, entries = self.program, self.assumed.callbacks
+        instructions = program.instructions.values()
+        code = {word for i in instructions for word in i.words}
+        direct = {i.target for i in instructions}
+        places = {
+            a
+            for a, word in enumerate(program.memory)
+            if word in entries and a not in code
+        }
+        # Data equals an address now and then by chance. A table has several together.
+        found = {
+            program.memory[place]
+            for place in places
+            if program.memory[place] not in direct
+            or len(
+                places.intersection(range(place - NEIGHBOURS, place + NEIGHBOURS + 1))
+            )
+            > 1
+        }
+        explained = {entry for each in self.assumed.callees.values() for entry in each}
+        times = Counter(program.memory[place] for place in places)
+        found -= {entry for entry in explained if times[entry] == 1}
+        for i in instructions:
+            literals = entries.intersection(() if i.jumps else i.operands)
+            found |= literals - explained if i.name in ("set", "push") else literals
+        return found
+
+    def _shared_tails(self) -> Iterator[int]:
+        """Long stretches that several routines jump to are routines themselves."""
+        program = self.program
+        targets = {
+            target
+            for start, block in program.blocks.items()
+            for target in block.successors
+            if program.owner[target] != program.owner[start]
+            and block.last.name == "jmp"
+        }
+        for target in sorted(targets - self.entries):
+            blocks = self.discipline[target].depths
+            if not self._flaw(target) and program.length(blocks) > MAX_COPIED:
+                yield target
+
+    def _outline_all(self) -> Iterator[tuple[int, Outline]]:
+        program = self.program
+        budget = MAX_COPIES * len(program.instructions) + 1000
+        for entry in sorted(self.entries):
+            summary, flaw = self.discipline[entry], self._flaw(entry)
+            blocks = set(self._blocks(entry, None if flaw else summary, budget > 0))
+            budget -= program.length(blocks)
+            yield entry, Outline(entry, blocks, summary, flaw)
+
+    def _blocks(self, entry: int, summary: Summary | None, copy: bool) -> Iterator[int]:
+        """Those that it shows. A jump to any other is a tail call, if it can be."""
+        program = self.program
+
+        def shown(start: int) -> bool:
+            ahead = start in self.entries and self.lies_ahead(entry, start)
+            if summary is None:
+                return not ahead and (copy or program.owner[start] == entry)
+            if start not in summary.depths:  # it follows a call that never returns
+                return False
+            return not ahead or summary.depths[start] > 0 or bool(self._flaw(start))
+
+        return reachable(
+            [entry], lambda start: filter(shown, program.successors(start))
+        )
+
+    def lies_ahead(self, entry: int, start: int) -> bool:
+        """Whether no jumps lead back from there, so that tail calls cannot pile up."""
+        return self._cycle[start] != self._cycle[entry]
+
+    def _flaw(self, entry: int) -> str | None:
+        summary = self.discipline[entry]
+        strays = "stray" in summary.effects
+        return summary.flaw or ("it may go where no code was found" if strays else None)

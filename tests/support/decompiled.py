@@ -1,0 +1,57 @@
+"""Running decompiled code, and holding it against the interpreter."""
+
+import contextlib
+import io
+import sys
+from unittest import mock
+
+import synac
+from synac.runtime.fault import Fault
+from synac.runtime.interpreter import RUNNING, interpret
+
+
+def played(job, data=b""):
+    """What a job prints on its two streams, given its input."""
+    stdout, stderr = io.TextIOWrapper(io.BytesIO()), io.StringIO()
+    streams = {"stdin": io.TextIOWrapper(io.BytesIO(data)), "stdout": stdout}
+    limit = sys.getrecursionlimit()
+    with mock.patch.multiple(sys, stderr=stderr, **streams):
+        try:
+            with contextlib.suppress(SystemExit):
+                job()
+        finally:
+            sys.setrecursionlimit(limit)
+    stdout.flush()
+    return stdout.buffer.getvalue(), stderr.getvalue()
+
+
+def ends_well(words, data, steps):
+    """Whether a program halts or runs out of input, soon and without a fault."""
+    core = synac.Interpreter(words)._core
+    core.input, core.put = bytearray(data[::-1]), bytearray().append
+    try:
+        return interpret(core, steps, hand_back=False) != RUNNING
+    except Fault:
+        return False
+
+
+class Outdated(Exception):
+    """The file said that one of its assumptions does not hold."""
+
+
+def agrees(words, data=b"", **options):
+    """Check a whole run's output and memory, and give the source."""
+    source, file = synac.decompile(words, **options), {"__name__": "__main__"}
+
+    def refuse(*_, **__):
+        raise Outdated
+
+    file["print"] = refuse  # only a warning uses it
+    try:
+        output, _ = played(lambda: exec(source, file), data)
+    except RuntimeError as error:
+        raise Outdated from error
+    machine = synac.Interpreter(words)
+    assert output == machine.run(data)
+    assert file["memory"][:] == machine.memory
+    return source
