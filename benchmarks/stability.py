@@ -1,35 +1,46 @@
 """How many lines of a module change when one word of its program does.
 
-    python benchmarks/stability.py PROGRAM
+    python benchmarks/stability.py PROGRAM [--decompile]
 
 Adds 1 to each literal that is no jump target in turn, and to a sample of the text and
-the data. Black is skipped, since it would take an hour.
+the data. Black is skipped for a compiled module, since it would take an hour. With
+--decompile, the words are those of the prebooted program.
 """
 
+import argparse
 import random
 import sys
 from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 from difflib import unified_diff
+from functools import cache, partial
 from typing import Any
 
 from measuring import table
 
 import synac
 from synac.analysis import analyze
+from synac.analysis.preboot import boot
+from synac.decompiler import module
+from synac.symbols import Symbols
 
 SAMPLE = 60
 
 
-def changed_lines(words: list[int], before: list[str], address: int) -> int:
+def changed_lines(
+    show: Callable[[list[int]], str], words: list[int], before: list[str], address: int
+) -> int:
     changed = [*words[:address], (words[address] + 1) % 32768, *words[address + 1 :]]
-    after = synac.transpile(changed, format=False).splitlines()
+    after = show(changed).splitlines()
     return sum(line[0] in "+-" for line in [*unified_diff(before, after, n=0)][2:])
 
 
 def kinds_of_words(words: list[int], source: str) -> dict[str, list[int]]:
-    module: dict[str, Any] = {"__name__": "program"}
-    exec(source, module)
-    spans = [span for _, spans in module["BLOCKS"].values() for span in spans]
+    names: dict[str, Any] = {"__name__": "program"}
+    exec(source, names)
+    spans = [span for _, spans in names.get("BLOCKS", {}).values() for span in spans]
+    spans = spans or [(word, word) for word in names["CODE"]]
     copies = Counter(word for first, last in spans for word in range(first, last + 1))
     kinds = defaultdict(list)
     for i in analyze(words).instructions.values():
@@ -48,12 +59,26 @@ def kinds_of_words(words: list[int], source: str) -> dict[str, list[int]]:
 
 
 def main() -> None:
-    words = synac.read_program(sys.argv[1])
-    source = synac.transpile(words, format=False)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program")
+    parser.add_argument("--decompile", action="store_true")
+    options = parser.parse_args()
+    words = synac.read_program(options.program)
+    show: Callable[[list[int]], str] = partial(synac.transpile, format=False)
+    if options.decompile:
+        start = boot(words)
+        words, module.formatted = start.memory, cache(module.formatted)
+
+        def show(memory: list[int]) -> str:
+            return module.source_of(replace(start, memory=memory), Symbols(), None)
+
+    source = show(words)
     rows: list[list[object]] = []
     for kind, addresses in sorted(kinds_of_words(words, source).items()):
-        sizes = {a: changed_lines(words, source.splitlines(), a) for a in addresses}
-        limit = 6 if kind == "data word" else 12
+        sizes = {
+            a: changed_lines(show, words, source.splitlines(), a) for a in addresses
+        }
+        limit = 4 if options.decompile else 6 if kind == "data word" else 12
         if over := {a: size for a, size in sizes.items() if size > limit}:
             print(f"{kind}, lines by address: {over}", file=sys.stderr)
         ordered = sorted(sizes.values()) or [0]

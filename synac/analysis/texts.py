@@ -49,6 +49,8 @@ def _length_word(memory: list[int], earliest: int, first: int, last: int) -> int
         end = address + 1 + memory[address]
         if end == last or (address + 1 < end < last and _counts(memory, end, last)):
             return address
+        if end == last - 1 and memory[end - 1] == 10:  # the next one's length follows
+            return address
     return None
 
 

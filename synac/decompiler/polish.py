@@ -29,8 +29,8 @@ class Polisher:
                 plain = Loop(None, self._heads(line.body))
                 found = self.ranges.get(line.address)
                 counted = _with_for(plain, found) if found else None
-                if found and counted and result[-1:] == [found.first]:
-                    result.pop()
+                if found and counted:
+                    _drop_move(result, found.first)
                 loop = counted or _with_while(plain)
                 after = [] if breaks(loop.body) else loop.otherwise
                 result += [replace(loop, otherwise=[]) if after else loop, *after]
@@ -39,6 +39,16 @@ class Polisher:
             if _leaves(result[-1]):
                 break
         return result
+
+
+def _drop_move(code: list[Code], move: str) -> None:
+    """Take it out of the simple statements that the code ends with."""
+    for index in reversed(range(len(code))):
+        if not isinstance(code[index], str):
+            return
+        if code[index] == move:
+            del code[index]
+            return
 
 
 def _way_out(line: Code) -> list[Code] | None:
@@ -109,6 +119,10 @@ def _suits_else(test: If, rest: list[Code]) -> bool:
 
 def _arranged(test: If) -> If:
     """The first arm is not empty, and is not a lone `if` that could be an `elif`."""
+    match test.otherwise:
+        case [If(otherwise=[]) as last, *rest] if rest and _leaves(last.then[-1]):
+            chained = If(last.opposite, last.condition, rest, last.then, last.acts)
+            test = replace(test, otherwise=[chained]) if test.then else test
     if not test.then or (
         test.otherwise and _lone(test.then) and not _lone(test.otherwise)
     ):

@@ -150,6 +150,14 @@ class Writer(Printer):
                 return self._operation(op("and", op("invert", self._exact(a)), MASK))
             case Op(name) if name in WRAPPING:
                 return f"{self.value(self._exact(expr), PRODUCT)} % {MASK + 1}", PRODUCT
+            case Op("and", (Op(name) as a, int(mask))) if (
+                name in WRAPPING and mask <= MASK
+            ):
+                return self._infix(
+                    "and",
+                    op("invert", *a.args) if name == "not" else self._exact(a),
+                    mask,
+                )
             case Op("minus", (0, a)):
                 return f"-{self.value(a, ATOM)}", UNARY
             case Op("either" | "both"):

@@ -1,12 +1,13 @@
 """Which routines there are, whom they call, and which can be ordinary functions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from synac.analysis.discipline import Assumptions, Callee, Discipline, Summary
-from synac.analysis.pointers import Kind, follow_pointers
+from synac.analysis.discovery import MAX_TABLE
+from synac.analysis.pointers import Kind, follow_pointers, of_kind
 from synac.analysis.program import Block, Program
 from synac.analysis.traversal import components, loop_body, reachable
 
@@ -32,7 +33,9 @@ class Survey:
         """`wanted` is a block that gets a function, whether or not it is called."""
         self.program = program
         self.entries = {*program.routines, *([] if wanted is None else [wanted])}
-        self.assumed = Assumptions(callbacks=set(program.routines) - {0})
+        followers = {block.follower for block in program.blocks.values()}
+        starts = program.routines.keys() | (program.blocks.keys() - followers)
+        self.assumed = Assumptions(callbacks=starts - {0})
         self._open: list[int] = []  # blocks whose calls may lead to any callback
         self._cycle = {
             start: number
@@ -50,7 +53,8 @@ class Survey:
             if not self._find_callees():
                 break
         self.discipline = Discipline(program, self.assumed)
-        self.entries.update(self._shared_tails())
+        self.entries.update(*self.assumed.callees.values())
+        self.entries.update(list(self._shared_tails()))
         self.outlines = dict(self._outline_all())
 
     def _examine(self, block: Block) -> None:
@@ -63,13 +67,36 @@ class Survey:
         elif last.falls_through and last.name != "call" and block.follower is None:
             flaws[start] = f"it runs on to {last.next}, where no code was found"
         elif block.indirect:
-            kinds = {kind for kind, _ in self._facts.get(last.address, ())}
-            closed = block.targets and kinds <= {Kind.NUMBER, Kind.TABLE}
+            facts = self._facts.get(last.address, frozenset())
+            closed = {kind for kind, _ in facts} <= {Kind.NUMBER, Kind.TABLE}
+            closed &= bool(block.targets)
+            # A table of records has more targets than the run that it starts with.
+            further = {
+                entry
+                for place, entry in self._pointers.items()
+                for base in of_kind(facts, Kind.TABLE)
+                if closed and base <= place < base + MAX_TABLE
+            }
             if last.name == "call":
-                self.assumed.callees[start] = set(block.targets)
+                self.assumed.callees[start] = {*block.targets, *further}
                 self._open += [] if closed else [start]
-            elif not closed:
+            elif not closed or further - {*block.targets} - self._called:
                 flaws[start] = f"its jump at {last.address} could lead anywhere"
+
+    @cached_property
+    def _pointers(self) -> dict[int, int]:
+        """The words of data that hold a routine's address."""
+        program = self.program
+        code = {word for i in program.instructions.values() for word in i.words}
+        return {
+            place: word
+            for place, word in enumerate(program.memory)
+            if word and word in program.routines and place not in code
+        }
+
+    @cached_property
+    def _called(self) -> set[int]:
+        return {c for block in self.program.blocks.values() for c in block.callees}
 
     @cached_property
     def _facts(self) -> dict[int, frozenset[tuple[Kind, int]]]:
@@ -123,27 +150,16 @@ class Survey:
     @cached_property
     def _mentioned(self) -> set[int]:
         """Routines whose addresses lie in data, or in literals that nothing calls."""
-        program, entries = self.program, self.assumed.callbacks
+        program, entries = self.program, self.program.routines.keys() - {0}
         instructions = program.instructions.values()
-        code = {word for i in instructions for word in i.words}
-        direct = {i.target for i in instructions}
-        places = {
-            a
-            for a, word in enumerate(program.memory)
-            if word in entries and a not in code
-        }
-        # Data equals an address now and then by chance. A table has several together.
+        direct, places = {i.target for i in instructions}, self._pointers
         found = {
             program.memory[place]
             for place in places
-            if program.memory[place] not in direct
-            or len(
-                places.intersection(range(place - NEIGHBOURS, place + NEIGHBOURS + 1))
-            )
-            > 1
+            if program.memory[place] not in direct or has_company(place, places)
         }
         explained = {entry for each in self.assumed.callees.values() for entry in each}
-        times = Counter(program.memory[place] for place in places)
+        times = Counter(program.memory[p] for p in places if has_company(p, places))
         found -= {entry for entry in explained if times[entry] == 1}
         for i in instructions:
             literals = entries.intersection(() if i.jumps else i.operands)
@@ -198,3 +214,9 @@ class Survey:
         summary = self.discipline[entry]
         strays = "stray" in summary.effects
         return summary.flaw or ("it may go where no code was found" if strays else None)
+
+
+def has_company(place: int, pointers: Container[int]) -> bool:
+    """Data equals an address now and then by chance, but a table holds several."""
+    near = range(place - NEIGHBOURS, place + NEIGHBOURS + 1)
+    return any(other in pointers for other in near if other != place)

@@ -95,7 +95,7 @@ class Caller:
         for instruction in block.instructions[:-1]:
             core.pc = instruction.address
             try:
-                if instruction.name == "in":
+                if instruction.name in ("in", "rmem"):
                     raise NotConstant
                 interpret(core, 1)
             except (TypeError, Fault):

@@ -1,12 +1,12 @@
 """All of a program's text, with where it is and who uses it."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
 from synac.analysis.program import Program
-from synac.analysis.texts import stored_texts
+from synac.analysis.texts import Stored, stored_texts
 from synac.codegen.names import function_name
+from synac.decompiler.survey import has_company
 from synac.decompiler.trials import messages
 from synac.symbols import Symbols
 from synac.text.quoting import quoted
@@ -24,10 +24,11 @@ def strings(program: Program, symbols: Symbols) -> Iterator[str]:
     }
     found = [(a, "out", [owners[a]], text) for a, text in _runs(program)]
     found += [(a, "call", [owners[a]], text) for a, text in messages(program).items()]
-    users = _users(program, owners)
-    for address, text, counted in stored_texts(program):
+    texts = list(stored_texts(program))
+    users = _users(program, owners, texts)
+    for address, text, counted in texts:
         kind = "pstring" if counted else "string"
-        found.append((address, kind, [*users[address]], text))
+        found.append((address, kind, users[address], text))
     for address, kind, names, text in sorted(found):
         more = [f"{len(names) - USERS_SHOWN} more"] * (len(names) > USERS_SHOWN)
         who = ", ".join(names[:USERS_SHOWN] + more) or "-"
@@ -45,19 +46,25 @@ def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
                 yield outs[0].address, text
 
 
-def _users(program: Program, owners: dict[int, str]) -> dict[int, dict[str, None]]:
-    """For each number, the routines that hold it and then the data that does."""
-    users: dict[int, dict[str, None]] = defaultdict(dict)
+def _users(
+    program: Program, owners: dict[int, str], texts: list[Stored]
+) -> dict[int, list[str]]:
+    """For each text, the routines that hold its address and then the data that does."""
+    users: dict[int, dict[str, None]] = {each.address: {} for each in texts}
     for i in program.instructions.values():
         if i.name in ("set", "push", "add", "rmem", "wmem", "eq"):
-            for word in i.operands:
+            for word in users.keys() & i.operands:
                 if word >= MIN_POINTER or i.name not in ("add", "eq"):
                     users[word][owners[i.address]] = None
     taken = {word for i in program.instructions.values() for word in i.words}
-    taken.update(
-        w for each in stored_texts(program) for w in range(each.address, each.end)
-    )
-    for address, word in enumerate(program.memory):
-        if address not in taken and word >= MIN_POINTER:
-            users[word][f"word {address}"] = None
-    return users
+    taken.update(word for each in texts for word in range(each.address, each.end))
+    pointers = {
+        address: word
+        for address, word in enumerate(program.memory)
+        if word in users and word >= MIN_POINTER and address not in taken
+    }
+    # One that stands alone may be chance, so it counts only for want of another user.
+    for address in sorted(pointers, key=lambda a: not has_company(a, pointers)):
+        if has_company(address, pointers) or not users[pointers[address]]:
+            users[pointers[address]][f"word {address}"] = None
+    return {address: list(names) for address, names in users.items()}

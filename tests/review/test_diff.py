@@ -74,3 +74,18 @@ def test_colour_only_at_a_terminal(diff):
     terminal = Terminal("diff", "old.bin", "new.bin")
     terminal.expect('\x1b[32m+     0: out "b"')
     assert terminal.status() == 1
+
+
+def test_python_sees_through_moved_code(here):
+    source = (EXAMPLES / "ackermann.asm").read_text()
+    (here / "numbers.asm").write_text((EXAMPLES / "numbers.asm").read_text())
+    (here / "old.asm").write_text(source)
+    (here / "new.asm").write_text(source.replace("set r1 1\n", "noop\nset r1 2\n"))
+    synac("asm", "old.asm")
+    synac("asm", "new.asm")
+    for old, new in ("old.asm", "new.asm"), ("old.bin", "new.bin"):
+        lines = synac("diff", "--python", old, new, status=1).out.splitlines()
+        changed = [line.split() for line in lines[2:] if line[0] in "+-"]
+        assert changed == [["-", "r1", "=", "1"], ["+", "r1", "=", "2"]]
+        assert "4 unchanged (3 of them moved), 1 changed" in lines[-1]
+    assert synac("diff", "--python", "--p", "old.bin", "old.asm").out == ""

@@ -1,0 +1,255 @@
+import json
+import random
+import re
+import sys
+
+import black
+import pytest
+from corpus import FIRST_HALF
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from support.commands import run
+from support.commands import synac as command
+from support.decompiled import Outdated, agrees, ends_well, played
+from support.engines import EXAMPLES, assemble, load
+from support.generate import Disciplined, generate
+
+import synac
+
+INPUTS = {
+    "ackermann": b"2 3\n",
+    "adventure": b"help\nnorth\ntake\nlook\nwhat\n",
+    "brainfuck": b"++++++++[>++++++++<-]>+.,.!z",
+    "hello": b"",
+    "packed": b"one\n",
+    "self_modifying": b"",
+}
+DATA = b"ab\x00\xff12\n"
+some = settings(max_examples=settings().max_examples // 5)
+
+
+def routines(source):
+    """The text of each routine, by address."""
+    found = re.findall(r"^(def routine_(\d+).*?)\n\n\n", source, re.M | re.S)
+    return {int(address): text for text, address in found}
+
+
+def shown(program, data=DATA):
+    """The routines of a program that has been checked against the interpreter."""
+    return "\n".join(
+        routines(agrees(assemble(program.replace(" / ", "\n")), data)).values()
+    )
+
+
+@pytest.mark.parametrize("preboot", [False, True])
+@pytest.mark.parametrize("name", INPUTS)
+def test_the_examples_run(name, preboot):
+    words = synac.read_program(EXAMPLES / f"{name}.asm")
+    source = agrees(words, INPUTS[name], preboot=preboot)
+    assert black.format_str(source, mode=black.Mode()) == source
+
+
+def test_ackermann_is_what_a_person_would_write():
+    assert routines(command("decompile", EXAMPLES / "ackermann.asm").out)[21] == (
+        "def routine_21_ackermann(r0, r1):\n"
+        "    while r0:\n"
+        "        if r1:\n"
+        "            r1 = routine_21_ackermann(r0, (r1 - 1) % 32768)\n"
+        "        else:\n"
+        "            r1 = 1\n"
+        "        r0 = (r0 - 1) % 32768\n"
+        "    return (r1 + 1) % 32768"
+    )
+
+
+@some
+@given(st.integers(0, 2**32))
+def test_disciplined_programs_agree(seed):
+    words = assemble(Disciplined(random.Random(seed)).program())
+    assume(ends_well(words, DATA, 50_000))
+    try:
+        agrees(words, DATA)
+    except Outdated as said:  # the generator hides some callbacks from all analysis
+        assert "the instruction at" in str(said.__cause__)
+
+
+@some
+@given(st.integers(0, 2**32))
+def test_no_program_is_silently_wrong(seed):
+    words = assemble(generate(random.Random(seed)))
+    assume(ends_well(words, DATA, 50_000))
+    try:
+        agrees(words, DATA)
+    except Outdated:
+        assert "assumes" in synac.decompile(words)
+
+
+@some
+@given(st.lists(st.integers(0, 21) | st.integers(32766, 32777), max_size=40))
+def test_any_words_decompile(words):
+    assert "memory" in load(synac.decompile(words))
+
+
+FORMS = """
+set r1 0 / top: out r1 / add r1 r1 1 / eq r2 r1 9 / jf r2 top
+    for r1 in range(9):
+
+in r1 / top: jf r1 end / out 42 / add r1 r1 -1 / jmp top / end: halt
+    for _ in range(r1):
+
+in r0 / in r1 / jf r0 no / jf r1 no / out 49 / no: out 50
+    if r0 and r1:
+
+in r0 / eq r1 r0 'y' / jt r1 yes / eq r1 r0 'Y' / jf r1 no / yes: out 49 / no: out 50
+    if r0 == ord("y") or r0 == ord("Y"):
+
+in r0 / eq r1 r0 1 / jf r1 b / out 65 / jmp end / b: eq r1 r0 2 / jf r1 c / out 66
+jmp end / c: out 67 / end: out 68
+    if r0 == 1:
+    elif r0 == 2:
+    else:
+
+set r0 7 / call f / out r0 / halt
+f: push r1 / add r1 r0 1 / mult r0 r1 r1 / add r2 r0 1 / pop r1 / ret
+    def routine_8(r0):
+    return r1 * r1 % 32768
+
+set r0 t / call f / halt / f: rmem r0 r0 / wmem 99 r0 / ret / t: .pstring "Hi there"
+    # 13 is "Hi there"
+
+set r1 g / call f / halt / f: call r1 / ret / g: out 65 / ret
+    routine_6(routine_9)
+    call_6(r1)
+
+call f / out r0 / halt / f: pop r0 / push r0 / ret
+    # In the plain form, because it pops at 5 what it did not push.
+
+wmem f+1 66 / call f / halt / f: out 65 / ret
+    # In the plain form, because the program writes to its word 7.
+"""
+
+
+@pytest.mark.parametrize("case", FORMS.strip().split("\n\n"))
+def test_forms(case):
+    program, *lines = case.split("\n    ")
+    text = shown(program)
+    assert set(lines) <= {line.strip() for line in text.splitlines()}, text
+
+
+def test_a_counter_that_may_wrap_is_no_range():
+    program = "in r1\nadd r1 r1 32660\ntop: out r1\nadd r1 r1 1\neq r2 r1 9\njf r2 top"
+    assert "for " not in shown(program)
+
+
+def test_digits_on_the_stack_do_not_spoil_the_callers():
+    text = shown(
+        "in r0\nand r0 r0 7\ncall f\nhalt\n"
+        "f: push r1\nset r1 0\n.a: push r1\nadd r1 r1 1\ngt r2 r1 r0\njf r2 .a\n"
+        ".b: pop r2\nout r2\nadd r1 r1 -1\njt r1 .b\nnoop\njmp .c\n.c: pop r1\nret"
+    )
+    assert "plain form" not in text and "assert not pushed" in text
+
+
+def test_deep_nesting_gets_a_flat_form():
+    tests = "".join(f"in r0\njf r0 e{n}\nout r0\n" for n in range(60))
+    ends = "".join(f"e{n}: out {n}\n" for n in reversed(range(60)))
+    assert "goto == 1:" in shown(tests + ends)
+
+
+def test_calls_that_never_return_do_not_pile_up():
+    shown("set r1 3000\ntop: call next\nnext: pop r0\nadd r1 r1 -1\njt r1 top\nout r0")
+
+
+def test_a_write_that_was_not_foreseen_is_reported():
+    program = "in r0\nrmem r0 p\nwmem r0 66\nf: out 65\nhalt\np: .word f+1"
+    source = synac.decompile(assemble(program))
+    _, warning = played(lambda: exec(source, {"__name__": "__main__"}), b"ab")
+    assert "word 9 was rewritten" in warning
+
+
+def test_names_and_comments_stay_text(here):
+    (here / "p.asm").write_text("rmem r0 6\nout r0\nhalt\n.word 65")
+    comment = json.dumps('"""\nimport os  # fmt: off\r1/0')
+    (here / "s.toml").write_text(
+        f'[names]\n6 = "out"\n0 = "a b"\n[comments]\n0 = {comment}\n3 = {comment}'
+    )
+    source = command("decompile", "p.asm", "--symbols", "s.toml").out
+    assert "def routine_0_a_b():" in source and "memory[out_at_6]" in source
+    assert played(load(source)["routine_0_a_b"]) == (b"A", "")
+
+
+def test_one_routine_by_name_or_by_any_address():
+    path = EXAMPLES / "ackermann.asm"
+    by_name = command("decompile", path, "--routine", "ackermann").out
+    assert list(routines(by_name)) == [21]
+    assert load(by_name)["routine_21_ackermann"](2, 3) == 9
+    assert command("decompile", path, "--routine", "routine_21").out == by_name
+    assert list(routines(synac.decompile(synac.read_program(path), routine=25))) == [24]
+    assert (
+        "no code was found at 999"
+        in command("decompile", path, "--routine", 999, status=2).err
+    )
+
+
+def test_check_and_replacing(here):
+    path = EXAMPLES / "hello.asm"
+    assert "needs -o" in command("decompile", path, "--check", status=2).err
+    command("decompile", path, "-o", "out.py", "--check", status=1)
+    (here / "out.py").write_text("mine = 1\n")
+    assert "kept as out.py.orig" in command("decompile", path, "-o", "out.py").err
+    assert not command("decompile", path, "-o", "out.py").err
+    command("decompile", path, "-o", "out.py", "--check")
+    assert (
+        run(
+            [
+                sys.executable,
+                "-I",
+                "-S",
+                "-c",
+                "exec(open('out.py').read(), {'__name__': 'x'})",
+            ]
+        ).out
+        == ""
+    )
+    assert run([sys.executable, "-I", "-S", "out.py"]).out.startswith("Hello")
+
+
+def test_a_game_in_progress_can_be_looked_at(here):
+    path = EXAMPLES / "packed.asm"
+    machine = synac.Interpreter(synac.read_program(path))
+    machine.run()
+    synac.save_machine(machine, "game.sav")
+    for name in "decompile", "strings", "disasm", "cfg":
+        saved = command(name, path, "--load", "game.sav").out
+        assert name == "cfg" or saved != command(name, path).out
+        assert (
+            saved.split("\n")[1:30]
+            == command(name, path, "--preboot").out.split("\n")[1:30]
+        )
+        assert (
+            "another program"
+            in command(name, EXAMPLES / "hello.asm", "--load", "game.sav", status=2).err
+        )
+        command(name, path, "--load", "game.sav", "-o", "game.sav", status=2)
+
+
+def test_the_game(game):
+    words = synac.read_program(game)
+    texts = routines(synac.decompile(words, preboot=True))
+    assert sum(text.count("\n") + 3 for text in texts.values()) <= 2000
+    plain = [
+        text for text in texts.values() if re.search(r"\b(stack|goto)\b[ .]", text)
+    ]
+    assert len(plain) * 10 <= len(texts)
+    [check] = [text for text in texts.values() if "(r0, r1, r7):" in text]
+    assert check.count("\n") < 12
+    [loop] = [entry for entry, text in texts.items() if "What do you do?" in text]
+    file = load(synac.decompile(words, preboot=True, routine=loop))
+    (machine := synac.Interpreter(words)).run()
+    machine.pc, data = loop, FIRST_HALF.encode()
+    function = file[f"routine_{loop}"]
+    arguments = [
+        machine.registers[int(r[1])]
+        for r in function.__code__.co_varnames[: function.__code__.co_argcount]
+    ]
+    assert played(lambda: function(*arguments), data) == (machine.run(data), "")
