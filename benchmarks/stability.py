@@ -33,7 +33,8 @@ def changed_lines(
 ) -> int:
     changed = [*words[:address], (words[address] + 1) % 32768, *words[address + 1 :]]
     after = show(changed).splitlines()
-    return sum(line[0] in "+-" for line in [*unified_diff(before, after, n=0)][2:])
+    signs = Counter(line[0] for line in [*unified_diff(before, after, n=0)][2:])
+    return signs["+"] + signs["-"]
 
 
 def kinds_of_words(words: list[int], source: str) -> dict[str, list[int]]:

@@ -101,7 +101,7 @@ def build(
                     enters = regions[address].enters
                     yield block_function(Region(address, {address}, enters=enters))
             yield from filter(None, [whole.get(routine.entry)])
-        yield layout.runtime()
+        yield layout.runtime(regions.values())
         yield layout.data()
 
     # Black takes a part at a time, which keeps its memory flat for any program.

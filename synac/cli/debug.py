@@ -9,10 +9,11 @@ from synac.debugger.engine import for_debugging
 from synac.debugger.session import Session
 from synac.errors import SynacError
 from synac.files.scripts import read_scripts
-from synac.runner.console import Console, Quit
+from synac.runner.completion import Completer
+from synac.runner.console import COMMANDS, Console, Quit
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
-from synac.runner.terminal import is_terminal
+from synac.runner.terminal import is_terminal, shows_colour
 from synac.runtime.play import Keyboard
 from synac.runtime.stdio import (
     Screen,
@@ -42,9 +43,12 @@ def main(options: Namespace) -> int:
         keyboard = Keyboard(screen) if typed else None
         session = Session(console, symbols, script, options.echo, keyboard)
         commands = Commands(session)
-        session.reply(f"Type `help` for the commands.\n{session.where()}")
+        context = session.context
+        context.is_on, context.has_colour = typed and is_terminal(1), shows_colour(1)
+        first = context.text() if context.is_on else session.where()
+        session.reply(f"Type `help` for the commands.\n{first}")
         try:
-            for line in _typed(keyboard) if keyboard else _piped():
+            for line in _typed(keyboard, commands) if keyboard else _piped():
                 try:
                     session.reply(commands.obey(line))
                 except SynacError as error:
@@ -55,9 +59,12 @@ def main(options: Namespace) -> int:
     return 0
 
 
-def _typed(keyboard: Keyboard) -> Iterator[str]:
+def _typed(keyboard: Keyboard, commands: Commands) -> Iterator[str]:
+    completer = keyboard.readline and Completer(keyboard.readline, commands.labels)
     while True:
         try:
+            if completer:
+                completer.commands = commands.names
             if not keyboard.editing and sys.stderr:  # standard output may be a log
                 print(PROMPT, end="", file=sys.stderr, flush=True)
             line = keyboard.read(PROMPT)
@@ -67,6 +74,8 @@ def _typed(keyboard: Keyboard) -> Iterator[str]:
         if line is None:
             say("")
             return
+        if completer:  # the program may ask for a line of its own
+            completer.commands = COMMANDS
         yield line
 
 

@@ -83,12 +83,14 @@ class Layout:
             body=write_body(function, names, self._function_name),
         )
 
-    def runtime(self) -> str:
+    def runtime(self, regions: Iterable[Region]) -> str:
+        lengths = (self.program.length(region.all_blocks()) for region in regions)
         return render(
             "runtime.py.j2",
             sections=self._runtime().sections,
             start=self.start,
             mode=self.mode,
+            longest=max(lengths, default=0),
             code_spans=spans(set(self.program.code)),
         )
 

@@ -4,61 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from itertools import count, islice
 
 from synac.debugger import views
 from synac.debugger.engine import Trap
 from synac.debugger.session import Session
-from synac.errors import SynacError, suggestion
+from synac.debugger.vocabulary import HELP, REPEATED, resolve
+from synac.errors import SynacError
 from synac.runner import inspection
 from synac.runner.conditions import parse_condition, parse_term
 from synac.runner.console import Quit
 from synac.runner.inspection import expect
+from synac.runner.memory import place
 from synac.text import numbers
 from synac.text.numbers import counted, parse_register
-
-SHORT = {"b": "break", "c": "continue", "s": "step", "n": "next", "d": "delete"}
-SHORT |= {"si": "step", "stepi": "step", "ni": "next", "nexti": "next", "p": "print"}
-SHORT |= {"r": "continue", "run": "continue", "bt": "backtrace", "where": "backtrace"}
-SHORT |= {
-    "i": "info",
-    "l": "disassemble",
-    "list": "disassemble",
-    "disasm": "disassemble",
-}
-SHORT |= {
-    "peek": "x",
-    "mem": "x",
-    "memory": "x",
-    "registers": "regs",
-    "awatch": "watch",
-}
-SHORT |= {"exit": "quit", "?": "help", "co": "continue", "w": "watch", "f": "finish"}
-REPEATED = ("step", "next", "continue", "finish")
-HELP = """\
-break ADDRESS [if CONDITION]   b   stop there; a condition is like r0 == 4 and [900] > 2
-watch ADDRESS [if CONDITION]   w   stop when that word changes
-watch REGISTER [read|write]        stop when it is read or written (rwatch: only read)
-info [breakpoints]             i   list breakpoints and watchpoints
-delete [NUMBER...]             d   delete those, or all
-step [N]                       s   run N instructions
-next [N]                       n   the same, running each call until it returns
-finish                         f   run until this routine returns
-continue                       c   run until something stops the program
-input TEXT                         queue a line of input for the program
-regs, stack [COUNT]                show the registers, or the top of the stack
-backtrace                      bt  show the calls that are open
-print VALUE                    p   show a register, a name or [ADDRESS]
-x ADDRESS [COUNT]                  show memory as words and text
-text ADDRESS [COUNT]               show a string, by default a length-prefixed one
-disassemble [ADDRESS [COUNT]]  l   list live memory
-set REGISTER VALUE                 change r0 to r7, or pc
-set ADDRESS VALUE...               change memory (also poke)
-count                              show how many instructions have run
-trace FILE, trace off              write each instruction that runs to a file
-save FILE, load FILE               save the game, or go on from a save
-quit                           q   leave
-An ADDRESS is a number, a name, or a name+offset. Enter repeats s, n, f and c."""
 
 
 class Commands:
@@ -66,6 +26,8 @@ class Commands:
         self.session = session
         self.machine, self.engine = session.machine, session.engine
         self.symbols, self.labels = session.symbols, session.console.labels
+        self.console, self.rewinder = session.console, session.rewinder
+        self.names = [n[3:].replace("_", "-") for n in dir(self) if n.startswith("do_")]
         self._numbers = count(1)
         self._repeat = ""
 
@@ -79,21 +41,10 @@ class Commands:
         if match := re.fullmatch(r"x/(\d*)([a-z]?)", word):  # as gdb spells them
             word = {"i": "disassemble", "s": "text"}.get(match[2], "x")
             rest.append(match[1])
-        name = self._resolve(word.lower())
-        self._repeat = line if name in REPEATED else ""
-        method: Callable[[str], str] = getattr(self, f"do_{name}")
+        name = resolve(word.lower(), self.names)
+        self._repeat = line if name.removeprefix("reverse-") in REPEATED else ""
+        method: Callable[[str], str] = getattr(self, f"do_{name.replace('-', '_')}")
         return method(" ".join(rest))
-
-    def _resolve(self, word: str) -> str:
-        names = [name[3:] for name in dir(self) if name.startswith("do_")]
-        word = SHORT.get(word, word)
-        matching = [word] if word in names else [n for n in names if n.startswith(word)]
-        if len(matching) > 1 and word:
-            raise SynacError(f"{word!r} could be {' or '.join(matching)}")
-        if len(matching) != 1:
-            hint = suggestion(word, names) or "; `help` lists them"
-            raise SynacError(f"unknown command {word!r}{hint}")
-        return matching[0]
 
     def _value(self, text: str) -> int:
         self.session.synchronize()
@@ -124,7 +75,7 @@ class Commands:
         else:
             kind = "word" if watch else "break"
             target = numbers.address(words[0].strip("[]"), self.labels)
-            what = ("changes to word " if watch else "at ") + views.place(
+            what = ("changes to word " if watch else "at ") + place(
                 target, self.symbols
             )
         number = next(self._numbers)
@@ -166,7 +117,7 @@ class Commands:
         return f"Deleted {', '.join(map(str, sorted(chosen))) or 'nothing'}."
 
     def _advance(self, text: str, move: Callable[[], object]) -> str:
-        times = numbers.number(text, maximum=1 << 62) if text else 1
+        times = _times(text)
 
         def job() -> None:
             for remaining in reversed(range(times)):
@@ -189,6 +140,27 @@ class Commands:
     def do_continue(self, text: str) -> str:
         expect(text.split(), 0, 0, "continue")
         return self.session.execute(self.engine.resume)
+
+    def do_reverse_step(self, text: str) -> str:
+        return self.session.execute(partial(self.rewinder.step, _times(text)))
+
+    def do_reverse_next(self, text: str) -> str:
+        return self.session.execute(partial(self.rewinder.step_over, _times(text)))
+
+    def do_reverse_finish(self, text: str) -> str:
+        expect(text.split(), 0, 0, "reverse-finish")
+        return self.session.execute(self.rewinder.finish)
+
+    def do_reverse_continue(self, text: str) -> str:
+        expect(text.split(), 0, 0, "reverse-continue")
+        return self.session.execute(self.rewinder.resume)
+
+    def do_context(self, text: str) -> str:
+        if text.lower() not in ("", "on", "off"):
+            raise SynacError("usage: context [on|off]")
+        context = self.session.context
+        context.is_on = text.lower() == "on" if text else context.is_on
+        return "" if text.lower() == "off" else context.text()
 
     def do_input(self, text: str) -> str:
         self.session.script.append(
@@ -237,10 +209,31 @@ class Commands:
         words = text.replace("=", " ").split()
         if words and not re.fullmatch(r"(?i)\$?(pc|r\d+|reg\d+),?|\$\d,?", words[0]):
             return self.do_poke(" ".join([words[0].strip("[]*"), *words[1:]]))
-        return inspection.assign(self.machine, words, self.labels)
+        return self._edit(inspection.assign, words)
 
     def do_poke(self, text: str) -> str:
-        return inspection.poke(self.machine, text.split(), self.labels)
+        return self._edit(inspection.poke, text.split())
+
+    def do_push(self, text: str) -> str:
+        return self._edit(inspection.push, text.split())
+
+    def do_pop(self, text: str) -> str:
+        return self.session.edit(lambda: inspection.pop(self.machine, text.split()))
+
+    def _edit(self, change: Callable[..., str], words: list[str]) -> str:
+        return self.session.edit(lambda: change(self.machine, words, self.labels))
+
+    def do_find(self, text: str) -> str:
+        return self.console.examine("find", text)
+
+    def do_changes(self, text: str) -> str:
+        return self.console.examine("changes", text)
+
+    def do_mark(self, text: str) -> str:
+        return self.console.examine("mark", text)
+
+    def do_dump(self, text: str) -> str:
+        return self.console.transfer("dump", text)
 
     def do_count(self, text: str) -> str:
         expect(text.split(), 0, 0, "count")
@@ -251,13 +244,18 @@ class Commands:
         return self.session.trace(None if text.lower() == "off" else text)
 
     def do_save(self, text: str) -> str:
-        return self.session.console.transfer("save", text)
+        return self.console.transfer("save", text)
 
     def do_load(self, text: str) -> str:
-        return f"{self.session.console.transfer('load', text)}\n{self.session.where()}"
+        reply = self.session.edit(lambda: self.console.transfer("load", text))
+        return f"{reply}\n{self.session.where()}"
 
     def do_help(self, text: str) -> str:
         return HELP
 
     def do_quit(self, text: str) -> str:
         raise Quit
+
+
+def _times(text: str) -> int:
+    return numbers.number(text, maximum=1 << 62) if text else 1

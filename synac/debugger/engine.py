@@ -9,11 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import perf_counter
 from typing import BinaryIO
 
 from synac.analysis.instructions import Instruction, decode
+from synac.debugger.history import History
 from synac.runner.conditions import Term
-from synac.runner.contract import core_of
+from synac.runner.contract import core_of, unchecked_steps
 from synac.runner.modules import compiled_as_it_is, machine_class
 from synac.runner.saves import restore, snapshot
 from synac.runtime.codemap import FALLBACK
@@ -25,6 +27,9 @@ from synac.runtime.opcodes import R0
 from synac.symbols import Symbols
 
 CALL, RET = 17, 18
+NEVER = float("inf")
+STRIDE = 50_000  # instructions between two looks at whether a snapshot is due
+PATIENCE = 15  # times as long as a snapshot took, before the next
 
 
 @dataclass
@@ -62,6 +67,42 @@ class Engine:
         self.feed = feed
         self.traps: list[Trap] = []
         self.trace: BinaryIO | None = None
+        self.history = History(self.core)
+        self.interrupted = False
+        self.limit: float = NEVER  # the moment that `run` must not pass
+        self.on_hit: Callable[[int, Trap, str], None] | None = None  # instead of Stop
+        # This close to a moment that has to be met exactly, only the interpreter runs.
+        self._margin = unchecked_steps(machine) + 1
+        self._edit_time: float = NEVER
+        self._next_snapshot = 0.0
+
+    def interrupt(self) -> None:
+        self.interrupted, self.core.deadline = True, -1
+
+    def attend(self) -> None:
+        """Take a snapshot if one is due, and heed Ctrl-C."""
+        began = perf_counter()
+        if began > self._next_snapshot:
+            self.history.add_snapshot()
+            self._next_snapshot = began + (perf_counter() - began) * PATIENCE
+        self.plan()
+        if self.interrupted:
+            raise Stop("Interrupted.")
+
+    def plan(self) -> None:
+        """Say how far compiled code may go from here."""
+        core, edit = self.core, self.history.next_edit()
+        self._edit_time = edit.time if edit else NEVER
+        core.horizon = min(self.limit, self._edit_time) - self._margin
+        core.deadline = min(core.executed + STRIDE, core.horizon)
+        if self.interrupted:
+            core.deadline = -1
+
+    def supply(self) -> bool:
+        """Give the program the input that it had here before, or else new input."""
+        line = self.history.lines.get(self.core.executed)
+        self.core.input[:0] = (line or b"")[::-1]
+        return bool(line) or self.feed()
 
     def step(self) -> Instruction | None:
         """Run one instruction, and raise Stop if it sets off a watch."""
@@ -71,7 +112,7 @@ class Engine:
         words = [core.memory[trap.target] for trap in watches]
         try:
             while (status := interpret(core, 1, False)) == WAITING:
-                if not self.feed():
+                if not self.supply():
                     raise Stop(
                         "The program is waiting for input; `input TEXT` types a line."
                     )
@@ -87,23 +128,29 @@ class Engine:
         assert status == RUNNING and instruction
         if self.trace:
             self._log(self.trace, instruction)
-        reports = [
-            f"Watchpoint {trap.number}: {report} by {pc}: {instruction}"
-            for trap, word in zip(watches, words, strict=True)
-            if (report := self._watched(trap, instruction, before, word))
-            and self._hit(trap)
-        ]
+        reports = []
+        for trap, word in zip(watches, words, strict=True):
+            if change := self._watched(trap, instruction, before, word):
+                report = f"Watchpoint {trap.number}: {change} by {pc}: {instruction}"
+                reports += [report] * self._hit(trap, core.executed - 1, report)
+        if core.executed == self._edit_time:
+            self.history.redo_edit()
+            self.plan()
         if reports:
             raise Stop("\n".join(reports))
         return instruction
 
     def check(self) -> None:
         """Raise Stop if the machine should not go on from where it is."""
+        core = self.core
         for trap in self.traps:
-            if trap.kind == "break" and trap.target == self.core.pc and self._hit(trap):
-                raise Stop(f"Breakpoint {trap.number}.")
-        if self.core.deadline < 0:
-            raise Stop("Interrupted.")
+            if trap.kind == "break" and trap.target == core.pc:
+                if self._hit(
+                    trap, core.executed, report := f"Breakpoint {trap.number}."
+                ):
+                    raise Stop(report)
+        if core.executed > core.deadline != core.horizon or self.interrupted:
+            self.attend()
 
     def step_over(self) -> Instruction | None:
         """Like step(), but run a call until it has returned."""
@@ -136,6 +183,18 @@ class Engine:
             if not self._run_block(aside):
                 self.step()
 
+    def run_to(self, time: int) -> None:
+        """Get to a later moment of the history as fast as can be, with no traps."""
+        core, self.limit = self.core, time
+        self.attend()
+        while core.executed < time:
+            self.check()
+            if not self._run_block(set()):
+                steps = int(min(min(time, self._edit_time) - core.executed - 1, STRIDE))
+                hand_back = core.executed < core.horizon
+                if not steps or interpret(core, steps, hand_back) == WAITING:
+                    self.step()
+
     def _log(self, trace: BinaryIO, ran: Instruction) -> None:
         registers = " ".join(map(str, self.core.get_registers()))
         try:
@@ -151,13 +210,15 @@ class Engine:
         block = None if core.pc in aside else core.code.admit(core.pc, core.memory)
         if block is None or self.trace or len(core.stack) >= core.max_stack:
             return False
+        if core.executed > core.horizon:
+            return False
         for trap in self.traps:  # a write to a guarded word leaves compiled code
             if trap.kind == "word":
                 core.guarded[trap.target] = True
         pc = block(core)
         if pc != FALLBACK:
             core.pc = pc
-        return pc != FALLBACK or core.deadline < 0
+        return pc != FALLBACK or self.interrupted
 
     def _set_aside(self, stops: set[int], opcodes: set[int]) -> set[int]:
         stops = stops | {trap.target for trap in self.traps if trap.kind == "break"}
@@ -190,7 +251,11 @@ class Engine:
             return f"r{trap.target} read, as {old},"
         return ""
 
-    def _hit(self, trap: Trap) -> bool:
-        holds = trap.condition is None or bool(trap.condition(self.core))
-        trap.hits += holds
-        return holds
+    def _hit(self, trap: Trap, time: int, report: str) -> bool:
+        """Whether to stop. `time` is where to stop when going backwards."""
+        if trap.condition and not trap.condition(self.core):
+            return False
+        if self.on_hit:
+            self.on_hit(time, trap, report)
+        trap.hits += not self.on_hit
+        return not self.on_hit

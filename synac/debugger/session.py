@@ -5,7 +5,9 @@ from collections import deque
 from collections.abc import Callable
 
 from synac.debugger import views
+from synac.debugger.context import Context
 from synac.debugger.engine import Engine, Stop
+from synac.debugger.rewind import Rewinder
 from synac.errors import SynacError
 from synac.files.disk import check_output
 from synac.files.replacing import refuse_other_than
@@ -32,7 +34,16 @@ class Session:
         self.echo = echo
         self.keyboard = keyboard
         self.engine = Engine(self.machine, self._feed)
+        self.history, self.rewinder = self.engine.history, Rewinder(self.engine)
+        self.context = Context(self.machine, symbols)
+        console.memory_before = self._memory_before
+        self._taken: list[tuple[int, str, str]] = []  # script lines, and when each was
+        self._shown = (
+            0  # bytes of output, which going back does not take off the screen
+        )
         self._mid_line = False  # has the program's output stopped short of a newline?
+        self.synchronize()
+        self.engine.attend()
 
     def where(self) -> str:
         pc = self.machine.pc
@@ -41,7 +52,7 @@ class Session:
 
     def reply(self, text: str) -> None:
         if text:
-            self._write(("\n" * self._mid_line + text + "\n").encode(errors="replace"))
+            self._show(("\n" * self._mid_line + text + "\n").encode(errors="replace"))
             self.console.screen.file.flush()
 
     def synchronize(self, data: bytes = b"") -> None:
@@ -51,9 +62,9 @@ class Session:
     def execute(self, job: Callable[[], None]) -> str:
         """Run the program, and say why and where it stopped."""
         self.synchronize()
-        core = self.engine.core
-        core.deadline = float("inf")
-        usual = signal.signal(signal.SIGINT, lambda *_: setattr(core, "deadline", -1))
+        self.context.remember()
+        self.engine.plan()
+        usual = signal.signal(signal.SIGINT, lambda *_: self.engine.interrupt())
         reason = ""
         try:
             job()
@@ -61,8 +72,39 @@ class Session:
             reason = f"{stop}\n"
         finally:
             signal.signal(signal.SIGINT, usual)
+            self.engine.interrupted = False
             contract.leave(self.machine)
-        return reason + self.where()
+        return reason + (self.context.text() if self.context.is_on else self.where())
+
+    def edit(self, change: Callable[[], str]) -> str:
+        """Make a change to the machine part of the history, in place of its future."""
+        memory, before = self.machine.memory[:], self.history.capture()
+        reply = change()
+        self.synchronize()
+        if self.history.capture() != before:
+            self._forget_future()
+            self.history.add_edit(memory)
+        return reply
+
+    def _forget_future(self) -> None:
+        """What the script gave the program there is given again."""
+        now = self.engine.core.executed
+        while self._taken and self._taken[-1][0] >= now + is_command(
+            self._taken[-1][2]
+        ):
+            self.script.appendleft(self._taken.pop()[1:])
+        self.history.forget_future()
+        self._shown = self.history.printed
+
+    def _memory_before(self) -> list[int]:
+        self.synchronize()
+        earlier = (
+            time for time in self.history.lines if time < self.engine.core.executed
+        )
+        try:
+            return self.rewinder.memory_at(max(earlier, default=0))
+        except Stop as stop:
+            raise SynacError(str(stop)) from None
 
     def trace(self, name: str | None) -> str:
         """A trace is a log, so it is written as it grows rather than atomically."""
@@ -84,6 +126,7 @@ class Session:
         self.console.screen.file.flush()
         if self.script:
             place, line = self.script.popleft()
+            self._taken.append((self.engine.core.executed, place, line))
             if self.echo:
                 self.console.show(line)
         elif self.keyboard and (typed := self._ask(self.keyboard)) is not None:
@@ -94,9 +137,10 @@ class Session:
         data = b""
         try:
             if is_command(line):
-                say(self.console.command(line)[0])
+                say(self.edit(lambda: self.console.command(line)[0]))
             else:
                 data = line_bytes(line.removeprefix("!"))
+                self.history.lines[self.engine.core.executed] = data
         except SynacError as error:
             if place:
                 raise Stop(f"{place}: {error}") from None
@@ -116,10 +160,19 @@ class Session:
             self._mid_line = False
 
     def _put(self, byte: int) -> None:
-        self.console.screen.put(byte)
-        self._mid_line = byte != 10
+        history = self.history
+        history.printed += 1
+        if history.printed > self._shown:
+            self._shown, self._mid_line = history.printed, byte != 10
+            self.console.screen.put(byte)
 
     def _write(self, data: bytes) -> None:
-        if data:
-            self.console.screen.file.write(data)
-            self._mid_line = not data.endswith(b"\n")
+        history = self.history
+        history.printed += len(data)
+        if history.printed > self._shown:
+            self._show(data[self._shown - history.printed :])
+            self._shown = history.printed
+
+    def _show(self, data: bytes) -> None:
+        self.console.screen.file.write(data)
+        self._mid_line = not data.endswith(b"\n")

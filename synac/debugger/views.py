@@ -4,20 +4,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from synac.analysis.instructions import decode, open_calls
+from synac.runner.memory import place
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
 from synac.text.quoting import escape, quoted, visible
 
 MAX_FRAMES = 30
-MAX_OFFSET = 256  # further than this from a name, an address stands alone
-
-
-def place(address: int, symbols: Symbols) -> str:
-    for start in range(address, max(address - MAX_OFFSET, -1), -1):
-        if start in symbols.names:
-            offset = f"+{address - start}" if start < address else ""
-            return f"{address} <{visible(symbols.names[start])}{offset}>"
-    return str(address)
 
 
 def instructions(

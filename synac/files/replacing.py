@@ -12,6 +12,7 @@ from itertools import count
 
 from synac.errors import SynacError
 from synac.files.disk import read_head, write_file
+from synac.runtime.opcodes import MEMORY_SIZE
 from synac.runtime.stdio import say
 
 # How each kind of file that synac writes begins, once any NULs and mark are dropped.
@@ -30,6 +31,8 @@ def holds_other_than(kind: str, path: str) -> bool:
     """Whether there is a file with something in it that is not of this kind."""
     if path == "-" or not os.path.isfile(path) or not os.path.getsize(path):
         return False
+    if kind == "dump":  # any words will do, so only its size can tell
+        return os.path.getsize(path) != 2 * MEMORY_SIZE
     head = read_head(path, 4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     return not re.match(BEGINNINGS[kind], head)
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from synac.errors import SourceError, SynacError, suggestion
-from synac.files.disk import check_output
+from synac.files.disk import check_output, write_file
+from synac.files.image import to_bytes
 from synac.runner import contract, inspection
 from synac.runtime.fault import Fault
 from synac.runtime.machine import BaseMachine
@@ -23,6 +24,12 @@ HELP = """\
 !set REGISTER VALUE      change r0 to r7, or pc
 !peek ADDRESS [COUNT]    show memory
 !poke ADDRESS VALUE...   change memory
+!push VALUE...           add to the stack
+!pop [COUNT]             take from the stack
+!find "TEXT"             list the addresses where that is; or !find VALUE...
+!changes [COUNT]         list the words that differ since the last line, or the mark
+!mark [off]              compare with memory as it is now
+!dump FILE               write all of memory, as a binary
 !save FILE               save the game
 !load FILE               go on from a saved game
 !undo                    take back the last line that changed anything
@@ -30,18 +37,11 @@ HELP = """\
 !help                    show this
 !!TEXT                   send the program a line that starts with !
 Numbers are decimal, or hexadecimal after 0x."""
-COMMANDS = (
-    "regs",
-    "stack",
-    "set",
-    "peek",
-    "poke",
-    "save",
-    "load",
-    "undo",
-    "quit",
-    "help",
-)
+COMMANDS = [
+    line.split()[0]
+    for line in HELP.splitlines()
+    if line[1].islower() and line[0] == "!"
+]
 
 
 class Quit(Exception):
@@ -69,13 +69,20 @@ class Console:
         self.seconds = 0.0  # spent running the program
         self.fault: Fault | None = None
         self.history: deque[tuple[str, BaseMachine, bytes]] = deque(maxlen=UNDO_DEPTH)
+        self.memory_before: Callable[[], list[int]] = self._memory_before
+        self.mark: list[int] | None = None
 
     def play(
         self, script: list[tuple[str, str]], echo: bool, piped: Iterator[bytes] | None
     ) -> None:
         """The script, and then the pipe, or the terminal if there is no pipe."""
         keyboard = Keyboard(self.screen) if piped is None else None
-        if not keyboard and not any("undo" in line.lower() for _, line in script):
+        commands = "".join(line.lower() for _, line in script if is_command(line))
+        if keyboard and keyboard.readline:
+            from synac.runner.completion import Completer
+
+            Completer(keyboard.readline, self.labels).commands = COMMANDS
+        if not (keyboard or "undo" in commands or "changes" in commands):
             self.history = deque(maxlen=0)
         try:
             self._run()
@@ -140,7 +147,7 @@ class Console:
         name, machine = word.lower(), self.machine
         if name in ("help", "regs", "undo", "quit"):
             inspection.expect(arguments, 0, 0, f"!{name}")
-        if name in ("set", "poke", "save") and self.fault:
+        if name in ("set", "poke", "push", "pop", "save") and self.fault:
             raise SynacError("the program has faulted; !undo or !load first")
         match name:
             case "help":
@@ -155,16 +162,41 @@ class Console:
                 return inspection.assign(machine, arguments, self.labels), True
             case "poke":
                 return inspection.poke(machine, arguments, self.labels), True
-            case "save" | "load":
+            case "push":
+                return inspection.push(machine, arguments, self.labels), True
+            case "pop":
+                return inspection.pop(machine, arguments), True
+            case "find" | "changes" | "mark":
+                return self.examine(name, line[1:].lstrip()[len(name) :]), False
+            case "save" | "load" | "dump":
                 return self.transfer(name, line[1:].lstrip()[4:]), name == "load"
             case "undo":
                 return self._undo(), False
             case "quit":
                 raise Quit
-        hint = (
-            suggestion(f"!{word}", [f"!{c}" for c in COMMANDS]) or "; !help lists them"
-        )
+        hint = suggestion(f"!{word}", COMMANDS) or "; !help lists them"
         raise SynacError(f"unknown command {'!' + word!r}{hint}")
+
+    def examine(self, command: str, text: str) -> str:
+        from synac.runner.memory import changes, find
+
+        memory, arguments = contract.live_memory(self.machine), text.lower().split()
+        if command == "find":
+            return find(memory, text, self.labels)
+        if command == "changes":
+            before = self.mark or self.memory_before()
+            since = "the mark" if self.mark else "before the last line of input"
+            return changes(before, memory, since, arguments, self.labels)
+        if arguments not in ([], ["off"]):
+            raise SynacError("usage: mark [off]")
+        self.mark = None if arguments else memory[:]
+        return "The mark is gone." if arguments else "Marked."
+
+    def _memory_before(self) -> list[int]:
+        for line, machine, _ in reversed(self.history):
+            if not is_command(line):
+                return contract.live_memory(machine)
+        return contract.loaded_image(self.machine)
 
     def transfer(self, direction: str, name: str) -> str:
         from synac.files.replacing import refuse_other_than
@@ -176,7 +208,10 @@ class Console:
             self.fault = None
             return f"Loaded {path}."
         check_output(path, self.inputs)
-        refuse_other_than("save", path)
+        refuse_other_than(direction, path)
+        if direction == "dump":
+            write_file(path, to_bytes(contract.live_memory(self.machine)))
+            return f"Wrote memory to {path}."
         save_machine(self.machine, path)
         return f"Saved {path}."
 

@@ -84,6 +84,11 @@ def core_of(machine: BaseMachine) -> Core:
     return machine._core
 
 
+def unchecked_steps(machine: BaseMachine) -> int:
+    """How far a function that is built for debugging can run past its deadline."""
+    return int(vars(type(machine))["_unchecked"])
+
+
 def enter(machine: BaseMachine, data: bytes, put: Put, write: Write) -> None:
     """Bring the core up to date with the machine's public members."""
     machine._enter(data, put, write)

@@ -73,3 +73,22 @@ def assign(machine: BaseMachine, arguments: list[str], labels: Labels) -> str:
         raise SynacError(f"{arguments[0]!r} is not a register; use r0 to r7, or pc")
     machine.pc = address(arguments[1], labels)
     return f"pc={value}"
+
+
+def push(machine: BaseMachine, arguments: list[str], labels: Labels) -> str:
+    expect(arguments, 1, MEMORY_SIZE, "push VALUE...")
+    machine.stack += [number(text, labels) for text in arguments]
+    return stack(machine, [])
+
+
+def pop(machine: BaseMachine, arguments: list[str]) -> str:
+    expect(arguments, 0, 1, "pop [COUNT]")
+    count = number(arguments[0], maximum=1 << 30) if arguments else 1
+    if count > len(machine.stack):
+        held = counted(len(machine.stack), "word")
+        raise SynacError(
+            f"the stack holds {held}" if machine.stack else "the stack is empty"
+        )
+    words = [machine.stack.pop() for _ in range(count)]
+    shown = " ".join(map(str, words[:STACK_SHOWN])) + " ..." * (count > STACK_SHOWN)
+    return f"Popped {shown or 'nothing'}. {stack(machine, [])}"

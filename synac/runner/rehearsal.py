@@ -24,9 +24,9 @@ class Rehearsal(Console):
         path = file_name(name, f"{direction} FILE")
         if direction == "save":
             self._saves[path] = snapshot(self.machine)
-        elif path in self._saves:
+        elif direction == "load" and path in self._saves:
             restore(self.machine, self._saves[path])
             self.fault = None
-        else:
+        elif direction == "load":
             super().transfer(direction, name)
         return ""

@@ -41,6 +41,7 @@ class Core:
             "headroom",
             "executed",
             "deadline",
+            "horizon",
             "burst",
             "_values",
         ),
@@ -61,6 +62,7 @@ class Core:
         self.headroom = -1  # Python frames that routines may use; found when needed
         self.executed = 0  # by the interpreter, and by blocks built for debugging
         self.deadline = float("inf")  # the count at which those blocks stop
+        self.horizon = float("inf")  # the count that no cached call may skip past
         self._values: list[int] = []
         self.code, self.guarded = code, code.guarded
 

@@ -83,7 +83,7 @@ def recall_counting(m: Core, *call: Any) -> Any:
     """The same for a debugger, whose results end with a count of instructions."""
     known = recall(m, *call)
     steps = known[-1] if isinstance(known, tuple) else known
-    if known is None or m.executed + steps > m.deadline:
+    if known is None or m.executed + steps > m.horizon:
         return None
     m.executed += steps
     return known

@@ -149,3 +149,34 @@ def test_ctrl_c_drops_to_the_prompt_at_a_terminal(here):
     terminal.expect("(synac) ")
     terminal.type("q\n")
     assert terminal.status() == 0
+
+
+def test_a_terminal_shows_the_whole_machine_and_completes(debug, monkeypatch):
+    pytest.importorskip("readline")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    terminal = Terminal("debug", "p.asm")
+    terminal.expect("(synac) ")
+    terminal.type("bre\tbum\t\ncontinue\n")
+    terminal.expect("Breakpoint 1.")
+    shown = terminal.expect("(synac) ")
+    assert "\x1b[1;31mr1=1000 " in shown and "\x1b[1;31mr0" not in shown
+    assert all(part in shown for part in ("=> 26 <bump>", "top:", "returns to 5"))
+    terminal.type("context off\nreverse-f\t\n")
+    assert "registers" not in terminal.expect("=> 3 <loop>: call 26 <bump>")
+    terminal.type("q\n")
+    assert terminal.status() == 0
+
+
+@pytest.mark.parametrize("columns, rows", [(80, 24), (40, 12), (200, 60)])
+def test_the_context_fits_the_window(debug, monkeypatch, columns, rows):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    monkeypatch.setenv("LINES", str(rows))
+    text = debug("b 35", "c", f"push {'5 ' * 99}", "count", "context")
+    lines = text.partition("run.\n")[2].splitlines()
+    assert len(lines) <= rows - 2 and max(map(len, lines)) < columns
+    assert "\x1b" not in text and any(line.startswith("=> 35") for line in lines)
+
+
+def test_earlier_abbreviations_keep_their_meaning(debug):
+    text = debug("re", "po 41 5", "b 28", "con", "fin", "cont", "fi")
+    assert "could be" not in text and "unknown" not in text

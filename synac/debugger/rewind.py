@@ -1,0 +1,150 @@
+"""Going backwards: restore a snapshot, and run forwards again to an earlier moment."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import NamedTuple
+
+from synac.analysis.instructions import open_calls
+from synac.debugger.engine import NEVER, RET, STRIDE, Engine, Stop, Trap
+from synac.runner.conditions import Term
+
+MAX_FRAMES = 30  # words on the stack that are tried as the return address
+START = "This is the start of the history."
+
+
+class Hit(NamedTuple):
+    time: int
+    trap: Trap
+    report: str
+
+
+class Rewinder:
+    """Its methods raise Stop as the engine's do. Ctrl-C leaves the machine in place."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine, self.core, self.history = engine, engine.core, engine.history
+
+    def step(self, count: int = 1) -> None:
+        self._back_to(self.core.executed - count)
+
+    def resume(self) -> None:
+        self._back_to(-1)
+
+    def step_over(self, count: int) -> None:
+        """Like step(), but take a whole call back as one instruction."""
+        for _ in range(count):
+            self.step()
+            memory, top = self.core.memory, self.core.stack[-1:]
+            if memory[self.core.pc] == RET and any(open_calls(memory, top)):
+                if (call := self._call_time(frames=1)) is not None:
+                    self._back_to(call)
+
+    def finish(self) -> None:
+        """Go back to the call that started this routine."""
+        if (call := self._call_time(MAX_FRAMES)) is None:
+            raise Stop("No call that is open now was made in the history.")
+        self._back_to(call)
+
+    def memory_at(self, time: int) -> list[int]:
+        with self._replaying([], stay=True):
+            self._seek(time)
+            return self.core.memory[:]
+
+    def _back_to(self, goal: int) -> None:
+        """Stop short of the goal at the first trap on the way."""
+        first, traps = self.history.snapshots[0].time, self.engine.traps
+        with self._replaying(traps):
+            found: list[Hit] = []
+            for hits in self._hits(max(goal, first)) if traps else ():
+                if found := [hit for hit in hits if hit.time == hits[-1].time]:
+                    break
+            self._seek(found[0].time if found else max(goal, first))
+        for hit in found:
+            hit.trap.hits += 1
+        if found or goal < first:
+            raise Stop("\n".join(hit.report for hit in found) or START)
+
+    def _call_time(self, frames: int) -> int | None:
+        """When the innermost open call was made.
+
+        The stack has no frames, and a saved register may look like a return address. It
+        is none if the program has come back to there since the last such call.
+        """
+        stack, traps = self.core.stack, []
+        calls = (
+            (depth, call)
+            for depth in reversed(range(len(stack)))
+            for call in open_calls(self.core.memory, stack[depth : depth + 1])
+        )
+        for depth, call in islice(calls, frames):
+            traps.append(Trap(depth, "break", call.address, "call", _at_depth(depth)))
+            traps.append(Trap(depth, "break", call.next, "back", _at_depth(depth)))
+        closed = set()
+        with self._replaying(traps, stay=True):
+            hits = self._hits(self.history.snapshots[0].time) if traps else ()
+            for hit in (hit for window in hits for hit in reversed(window)):
+                if hit.trap.access == "back":
+                    closed.add(hit.trap.number)
+                elif hit.trap.number not in closed:
+                    return hit.time
+                if len(closed) * 2 == len(traps):
+                    break
+        return None
+
+    def _hits(self, earliest: int) -> Iterator[list[Hit]]:
+        """Each trap's last hit in each stretch before now, latest stretch first."""
+        now = end = self.core.executed
+        while end > earliest:
+            start = max(self.history.latest(end - 1).time, earliest)
+            yield self._scan(start, end, now)
+            end = start
+
+    def _scan(self, start: int, end: int, limit: int) -> list[Hit]:
+        """It may run on past the end, where that is quicker, but not past the limit."""
+        engine, last = self.engine, dict[int, Hit]()
+
+        def note(time: int, trap: Trap, report: str) -> None:
+            if time < end:
+                last[id(trap)] = Hit(time, trap, report)
+
+        self._seek(start)
+        engine.limit, engine.on_hit = limit, note
+        engine.attend()
+        engine.run(set(), lambda: self.core.executed >= end)
+        return sorted(last.values(), key=lambda hit: hit.time)
+
+    def _seek(self, time: int) -> None:
+        engine = self.engine
+        traps, engine.traps = engine.traps, []
+        self.history.restore(self.history.latest(time))
+        self.history.redo_edit()
+        engine.run_to(time)
+        engine.traps = traps
+
+    @contextmanager
+    def _replaying(self, traps: list[Trap], stay: bool = False) -> Iterator[None]:
+        """With `stay`, the machine is put back afterwards."""
+        engine, core, present = self.engine, self.core, self.history.capture()
+        usual = engine.traps, engine.trace, core.max_stack
+        # Compiled code polls the stack limit, so it may have run on a little past it.
+        engine.traps, engine.trace, core.max_stack = (
+            traps,
+            None,
+            core.max_stack * 2 + STRIDE,
+        )
+        try:
+            yield
+        except Stop:
+            stay = True
+            raise
+        finally:
+            if stay:
+                self.history.restore(present)
+            engine.traps, engine.trace, core.max_stack = usual
+            engine.limit, engine.on_hit = NEVER, None
+            engine.plan()
+
+
+def _at_depth(depth: int) -> Term:
+    return lambda core: len(core.stack) == depth

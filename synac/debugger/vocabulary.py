@@ -1,0 +1,78 @@
+"""The names of the debugger's commands, their short forms, and the help."""
+
+from collections.abc import Sequence
+
+from synac.errors import SynacError, suggestion
+
+OTHER_NAMES = {
+    "break": "b",
+    "watch": "w awatch",
+    "info": "i",
+    "delete": "d",
+    "step": "s si stepi",
+    "next": "n ni nexti",
+    "finish": "f fi fin",
+    "continue": "c co con cont r run",
+    "reverse-step": "rs rsi reverse-stepi",
+    "reverse-next": "rn rni reverse-nexti",
+    "reverse-finish": "rf",
+    "reverse-continue": "rc",
+    "regs": "re registers",
+    "backtrace": "bt where",
+    "print": "p",
+    "x": "peek mem memory",
+    "disassemble": "l list disasm",
+    "poke": "po",
+    "help": "?",
+    "quit": "exit",
+}
+SHORT = {
+    short: name for name, shorts in OTHER_NAMES.items() for short in shorts.split()
+}
+REPEATED = ("step", "next", "continue", "finish")  # in either direction
+HELP = """\
+break ADDRESS [if CONDITION]   b   stop there; a condition is like r0 == 4 and [900] > 2
+watch ADDRESS [if CONDITION]   w   stop when that word changes
+watch REGISTER [read|write]        stop when it is read or written (rwatch: only read)
+info [breakpoints]             i   list breakpoints and watchpoints
+delete [NUMBER...]             d   delete those, or all
+step [N]                       s   run N instructions
+next [N]                       n   the same, running each call until it returns
+finish                         f   run until this routine returns
+continue                       c   run until something stops the program
+reverse-step [N]               rs  the same four, backwards; a watch stops before
+reverse-next [N]               rn      the write
+reverse-finish                 rf
+reverse-continue               rc
+input TEXT                         queue a line of input for the program
+regs, stack [COUNT]                show the registers, or the top of the stack
+context [on|off]                   show the whole machine, now or at each stop
+backtrace                      bt  show the calls that are open
+print VALUE                    p   show a register, a name or [ADDRESS]
+x ADDRESS [COUNT]                  show memory as words and text
+text ADDRESS [COUNT]               show a string, by default a length-prefixed one
+disassemble [ADDRESS [COUNT]]  l   list live memory
+set REGISTER VALUE                 change r0 to r7, or pc
+set ADDRESS VALUE...               change memory (also poke)
+push VALUE..., pop [COUNT]         change the stack
+find "TEXT", find VALUE...         list the addresses where that is
+changes [COUNT]                    list the words changed since the last line of input
+mark [off]                         have `changes` compare with memory as it is now
+dump FILE                          write all of memory, as a binary
+count                              show how many instructions have run
+trace FILE, trace off              write each instruction that runs to a file
+save FILE, load FILE               save the game, or go on from a save
+quit                           q   leave
+An ADDRESS is a number, a name, or a name+offset. Enter repeats a move."""
+
+
+def resolve(word: str, names: Sequence[str]) -> str:
+    """The command that a word is short for."""
+    word = SHORT.get(word, word)
+    matching = [word] if word in names else [n for n in names if n.startswith(word)]
+    if len(matching) > 1 and word:
+        raise SynacError(f"{word!r} could be {' or '.join(matching)}")
+    if len(matching) != 1:
+        hint = suggestion(word, list(names)) or "; `help` lists them"
+        raise SynacError(f"unknown command {word!r}{hint}")
+    return matching[0]
