@@ -32,7 +32,7 @@ def after(machine, line):
     """A copy of the machine that has been sent a line, and the room that it shows."""
     explorer = machine.copy()
     try:
-        return explorer, room(explorer.send(line))
+        return explorer, None if machine.halted else room(explorer.send(line))
     except explorer.Fault:
         explorer.halted = True
         return explorer, None
@@ -42,23 +42,36 @@ def state(machine):
     return machine.registers + machine.memory
 
 
-def where_words(before, moved):
-    """The words that say where we are: changing one alone changes what `look` shows."""
-    view = after(before, "look")[1]
+def look(machine):
+    return after(machine, "look")[1]
+
+
+def walks(machine, steps=20):
+    """What we meet if we keep going the same way, for each way."""
+    met = []
+    for direction in (look(machine) or ("", "", ()))[2]:
+        walker = machine
+        for _ in range(steps):
+            walker, seen = after(walker, direction)
+            met.append(seen)
+    return met
+
+
+def where_words(before, moved, view):
+    """The words that say where we are: to change one alone is to change the view."""
+    usual = view(before)
     for index, (old, new) in enumerate(zip(state(before), state(moved), strict=True)):
         if old != new:
             trial = before.copy()
-            words, at = (
-                (trial.registers, index) if index < 8 else (trial.memory, index - 8)
-            )
-            words[at] = new
-            if after(trial, "look")[1] not in (view, None):
+            words = trial.registers if index < 8 else trial.memory
+            words[index if index < 8 else index - 8] = new
+            if view(trial) not in (usual, None):
                 yield index
 
 
 def explore(start):
     """The rooms, and the moves between their numbers. A fatal move leads to None."""
-    first = room(start.run().decode(errors="replace")) or after(start, "look")[1]
+    first = room(start.run().decode(errors="replace")) or look(start)
     rooms, moves, where = [(start, first)], [], set()
     if first is None:
         sys.exit("The program does not start by showing a room.")
@@ -76,7 +89,9 @@ def explore(start):
             if explorer.halted:
                 moves.append((here, direction, None))
             elif seen:
-                where.update(where_words(machine, explorer))
+                where.update(where_words(machine, explorer, look))
+                if not where:  # so far all the rooms look alike
+                    where.update(where_words(machine, explorer, walks))
                 keys = [key(*each) for each in rooms]
                 if key(explorer, seen) not in keys:
                     rooms.append((explorer, seen))

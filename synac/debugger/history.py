@@ -45,7 +45,9 @@ class History:
         core = self.core
         core.executed, core.pc, self.printed = state.time, state.pc, state.printed
         core.set_registers(state.registers)
-        core.stack[:], core.input[:] = state.stack, state.unread
+        core.stack.clear()  # first, so that two deep stacks are never held at once
+        core.stack += state.stack
+        core.input[:] = state.unread
         core.memory[: len(state.memory)] = state.memory
         for address, word in state.changed.items():
             core.memory[address] = word

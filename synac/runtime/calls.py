@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 MAX_ROOM = 800  # words of stack, and so at most that many frames
 SPARE_FRAMES = 120  # for routines that do not recurse, and for output
 MAX_REST = 255  # calls that run as blocks after one that left
+# PyPy traces each path through a recursion, and a search tree has too many of them.
+RECURSION_PAYS = sys.implementation.name != "pypy"
 
 
 class Leave(Exception):
@@ -37,8 +39,10 @@ class Leave(Exception):
         return self
 
 
-def room_for(m: Core, entry: int) -> int:
+def room_for(m: Core, entry: int, pays: bool = RECURSION_PAYS) -> int:
     """The words of stack that a call may use, or 0 if it has to run as blocks."""
+    if not pays:
+        return 0
     if entry in m.rests and m.rests[entry][0]:
         m.rests[entry][0] -= 1
         return 0
@@ -63,8 +67,7 @@ def land(
     """Give the machine the state of all the frames that were left."""
     for words in reversed(leave.through(push, **registers).pushes):
         m.stack += words
-    if m.memory[leave.address : leave.address + 1] != [
-        20
-    ]:  # more than a wait for input
+    waits = m.memory[leave.address : leave.address + 1] == [20]
+    if not waits:
         rest(m, entry, MAX_REST)
     return m.fallback(leave.address, (), **leave.registers)

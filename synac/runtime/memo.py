@@ -59,7 +59,7 @@ def recall(
 ) -> Any:
     """The results of a call, or None if it has to run as blocks."""
     known = row.get(index)
-    if known is None and (room := room_for(m, entry)):
+    if known is None and (room := room_for(m, entry, pays=True)):
         calls: list[Any] = [(routine, row, *given)]
         purges = RESULTS.purges
         while calls:
