@@ -129,8 +129,9 @@ def test_a_symbol_file_names_comments_and_adds_entries(here):
     assert "# Grüße\n@block(2, 4)\ndef block_2_second(m):" in source
 
 
-def test_a_module_of_format_1_still_runs_everywhere(here):
-    module = FIXTURES / "ackermann_format_1.py"
+@pytest.mark.parametrize("format", [1, 2])
+def test_a_module_of_each_format_still_runs_everywhere(here, format):
+    module = FIXTURES / f"ackermann_format_{format}.py"
     assert run([sys.executable, module], b"2 3").out == "9\n"
     (here / "s").write_text("2 3\n!regs\n!undo\n!poke 9000 1\n!save a.save\n3 3\n")
     for options in [], ["--interpret"]:
