@@ -2,7 +2,7 @@
 
     python benchmarks/stability.py PROGRAM [--decompile]
 
-Adds 1 to each literal that is no jump target in turn, and to a sample of the text and
+Adds 1 in turn to a sample of the literals that are no jump targets, of the text and of
 the data. Black is skipped for a compiled module, since it would take an hour. With
 --decompile, the words are those of the prebooted program.
 """
@@ -26,6 +26,8 @@ from synac.decompiler import module
 from synac.symbols import Symbols
 
 SAMPLE = 60
+LITERALS = 200
+LIMITS = (4, 8, 12)
 
 
 def changed_lines(
@@ -52,10 +54,9 @@ def kinds_of_words(words: list[int], source: str) -> dict[str, list[int]]:
                 )
                 kinds["character" if i.name == "out" else kind].append(word)
     kinds["data word"] = [a for a in range(len(words)) if a not in copies]
-    for kind in "character", "data word":
-        kinds[kind] = random.Random(0).sample(
-            kinds[kind], min(SAMPLE, len(kinds[kind]))
-        )
+    for kind, addresses in kinds.items():
+        most = LITERALS if kind.startswith("literal") else SAMPLE
+        kinds[kind] = random.Random(0).sample(addresses, min(most, len(addresses)))
     return kinds
 
 
@@ -79,15 +80,13 @@ def main() -> None:
         sizes = {
             a: changed_lines(show, words, source.splitlines(), a) for a in addresses
         }
-        limit = 4 if options.decompile else 6 if kind == "data word" else 12
-        if over := {a: size for a, size in sizes.items() if size > limit}:
+        if over := {a: size for a, size in sorted(sizes.items()) if size > LIMITS[-1]}:
             print(f"{kind}, lines by address: {over}", file=sys.stderr)
         ordered = sorted(sizes.values()) or [0]
-        median = ordered[len(ordered) // 2]
-        rows.append(
-            [kind, len(sizes), median, ordered[-1], f"{len(over)} over {limit}"]
-        )
-    table(["changed word", "tried", "median lines", "most", "large"], rows)
+        counts = [sum(size > limit for size in ordered) for limit in LIMITS]
+        rows.append([kind, len(sizes), ordered[len(ordered) // 2], *counts])
+    overs = [f"over {limit}" for limit in LIMITS]
+    table(["changed word", "tried", "median lines", *overs], rows)
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def run_changing(track: Track, scale: int) -> None:
 
     rows: list[list[object]] = []
     paths = sorted(
-        (HERE / "changing").glob("*.asm"), key=lambda p: "restless" in p.stem
+        (HERE / "changing").glob("*.asm"), key=lambda p: ("restless" in p.stem, p)
     )
     usual = [path for path in paths if "restless" not in path.stem]
     ratios = [race(path.stem, synac.read_program(path)).median for path in usual]

@@ -1,5 +1,5 @@
-; Decrypts its own code, and then runs it. Compiled as it is, the payload is only data,
-; and is interpreted. With --preboot it is compiled, and `synac disasm --preboot` lists it.
+; Decrypts its own code, and then runs it. Compiled as it is, the payload is only data, and is
+; interpreted until it is hot. With --preboot it is compiled, and `disasm --preboot` lists it.
 
 SEED = 1234
 

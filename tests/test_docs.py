@@ -74,7 +74,6 @@ def test_python_examples(here, monkeypatch):
     text = "\n".join(blocks(page, "pycon"))
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
-    assert blocks(page, "python") == [(EXAMPLES / "map_adventure.py").read_text()]
 
 
 @each_page

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from support.commands import run
 from support.commands import synac as command
 from support.decompiled import Outdated, agrees, ends_well, played
+from support.disciplined import Disciplined
 from support.engines import EXAMPLES, assemble, load
-from support.generate import Disciplined, generate
+from support.generate import generate
 
 import synac
 

@@ -35,6 +35,7 @@ class PythonReport(Report):
         for body in sorted(self.old, key=lambda body: body.entry not in paired):
             if (entry := entries.get(body.entry)) in free:
                 self.pairs[body] = free.pop(entry)
+        self.entries = {a.entry: b.entry for a, b in self.pairs.items()}
         self.lines = dict(
             two for pair in self.pairs.items() for two in pair_lines(*pair)
         )
@@ -50,7 +51,10 @@ class PythonReport(Report):
         no_address = ARITHMETIC.search(before.string[: before.start()])
         if before[2] is None or after[2] is None or no_address:
             return before[0] == after[0]
-        return self.moves.same_value(int(before[2]), int(after[2]), bool(before[1]))
+        old, new = int(before[2]), int(after[2])
+        if before[1] == "routine_":
+            return self.entries.get(old) == new
+        return self.moves.same_value(old, new, bool(before[1]))
 
 
 def _functions(view: View | None) -> list[Body]:
