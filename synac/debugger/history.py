@@ -51,7 +51,7 @@ class History:
         core.memory[: len(state.memory)] = state.memory
         for address, word in state.changed.items():
             core.memory[address] = word
-        core.code.doubt()
+        core.code.doubt(core.memory)
 
     def latest(self, time: int) -> Snapshot:
         """The last snapshot that is not after a moment."""

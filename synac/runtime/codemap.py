@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from synac.runtime.opcodes import MEMORY_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
 
     from synac.runtime.core import Core
 
@@ -19,9 +21,10 @@ FALLBACK = 65536  # not an address: a block returns it to call in the interprete
 STALE = 65536  # added to the address at which a translation found other words
 MAX_SEARCHES = 6  # for the functions that hold a word, before all guards are dropped
 MAX_RETIREMENTS = 3  # of one function, after which its code is taken to keep changing
+MAX_RECHECKED = 64  # functions that are compared with memory together, before any runs
 
 
-def matches(memory: list[int], pieces: Pieces) -> bool:
+def matches(memory: list[int], pieces: Iterable[tuple[slice, list[int]]]) -> bool:
     for place, words in pieces:
         if memory[place] != words:
             return False
@@ -42,6 +45,7 @@ class CodeMap:
         self.shared = False  # `guarded` is a copy's too, so no guard may be dropped
         self.retirements: dict[int, int] = {}
         self._pieces: dict[int, Pieces] = {}
+        self._admitted: dict[int, Pieces] | None = None  # None: the whole image was
         self._searches = 0
         self._guard(code)
 
@@ -62,6 +66,8 @@ class CodeMap:
                 return None
             self._guard(spans)
             self.watched[address] = function, spans
+        if self._admitted is not None:
+            self._admitted[address] = pieces
         return function
 
     def retire(self, word: int) -> None:
@@ -83,15 +89,19 @@ class CodeMap:
             self.ready.clear()
             self.watched.clear()
 
-    def doubt(self) -> None:
-        """Memory may have been edited from outside, so admit() has to look again."""
-        self.ready.clear()
+    def doubt(self, memory: list[int]) -> None:
+        """Memory may have been edited from outside, so look at it again."""
         self.retirements.clear()
+        few = self._admitted is not None and len(self._admitted) <= MAX_RECHECKED
+        if not (few and matches(memory, chain(*(self._admitted or {}).values()))):
+            self.ready.clear()
+            self._admitted = {}
 
     def copy(self) -> CodeMap:
         self.shared, twin = True, CodeMap.__new__(CodeMap)
         vars(twin).update(vars(self), ready=dict(self.ready))
         twin.watched, twin.retirements = dict(self.watched), dict(self.retirements)
+        twin._admitted = None if self._admitted is None else dict(self._admitted)
         return twin
 
     def _guard(self, spans: Spans) -> None:

@@ -187,7 +187,7 @@ class BaseMachine:
         if not all(0 <= word <= 65535 for word in (self.pc, *self.registers)):
             raise ValueError("pc and the registers must hold 0 to 65535")
         if self._exposed:
-            core.code.doubt()
+            core.code.doubt(core.memory)
         core.input[:0] = bytes(memoryview(data))[::-1]
         core.set_registers(self.registers)
         core.stack, core.pc, core.max_stack = self.stack, self.pc, self.max_stack
