@@ -46,6 +46,7 @@ class Survey:
         }
         for block in program.blocks.values():
             self._examine(block)
+        self._explained = set[int]().union(*self.assumed.callees.values())
         self.discipline = Discipline(program, self.assumed)
         self._loosen()
         for _ in range(MAX_ROUNDS):
@@ -128,16 +129,19 @@ class Survey:
         """Add to the targets of indirect calls, and say whether any are new."""
         callees, discipline = self.assumed.callees, self.discipline
         before = sum(map(len, callees.values())) + len(self.assumed.flaws)
-        escaped = set(self._mentioned)
+        likely, escaped = self._mentioned(strictly=True), self._mentioned(
+            strictly=False
+        )
         for routine in reachable(map(Callee, sorted(self.entries)), self.callees_of):
             summary = discipline[routine]
             escaped |= summary.escaped
             for start in summary.calls.keys() & callees.keys():
                 callees[start].update(c.entry for c in summary.calls[start])
-        sound = {entry for entry in escaped if not self._flaw(entry)}
-        crowded = len(sound) * len(self._open) > MAX_TARGETS
+        # An undisciplined one makes all its callers plain, so it needs more proof.
+        targets = likely | {entry for entry in escaped if not self._flaw(entry)}
+        crowded = len(targets) * len(self._open) > MAX_TARGETS
         for start in self._open:
-            callees[start] |= set() if crowded else sound
+            callees[start] |= set() if crowded else targets
             if crowded or not callees[start]:
                 address = self.program.blocks[start].last.address
                 self.assumed.flaws[start] = f"its call at {address} could lead anywhere"
@@ -147,8 +151,7 @@ class Survey:
         calls = self.discipline[routine].calls
         return [callee for each in calls.values() for callee in each]
 
-    @cached_property
-    def _mentioned(self) -> set[int]:
+    def _mentioned(self, strictly: bool) -> set[int]:
         """Routines whose addresses lie in data, or in literals that nothing calls."""
         program, entries = self.program, self.program.routines.keys() - {0}
         instructions = program.instructions.values()
@@ -156,14 +159,18 @@ class Survey:
         found = {
             program.memory[place]
             for place in places
-            if program.memory[place] not in direct or has_company(place, places)
+            if has_company(place, places)
+            or not (strictly or program.memory[place] in direct)
         }
-        explained = {entry for each in self.assumed.callees.values() for entry in each}
+        explained = self._explained
         times = Counter(program.memory[p] for p in places if has_company(p, places))
         found -= {entry for entry in explained if times[entry] == 1}
         for i in instructions:
             literals = entries.intersection(() if i.jumps else i.operands)
-            found |= literals - explained if i.name in ("set", "push") else literals
+            if i.name in ("set", "push"):
+                found |= literals - explained
+            elif i.name == "wmem" or not strictly:
+                found |= literals
         return found
 
     def _shared_tails(self) -> Iterator[int]:

@@ -254,3 +254,11 @@ def test_the_game(game):
         for r in function.__code__.co_varnames[: function.__code__.co_argcount]
     ]
     assert played(lambda: function(*arguments), data) == (machine.run(data), "")
+
+
+def test_a_hidden_callback_that_breaks_the_discipline_still_runs():
+    text = shown(
+        "in r0 / and r0 r0 1 / rmem r1 p / add r0 r0 r1 / rmem r0 r0 / call r0 / halt"
+        " / a: out 65 / ret / b: pop r0 / out r0 / jmp r0 / p: .word t / t: .word a, b"
+    )
+    assert "call(jump" in text.replace("\n        ", "")
