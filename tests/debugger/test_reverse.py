@@ -64,7 +64,7 @@ def recorded(words):
     return None, b""
 
 
-@settings(max_examples=settings().max_examples // 3)
+@settings(max_examples=settings().max_examples // 2)
 @given(st.integers(0, 2**32))
 def test_random_programs_go_back_through_their_trace(seed):
     pick = random.Random(seed)

@@ -26,7 +26,7 @@ INPUTS = {
     "self_modifying": b"",
 }
 DATA = b"ab\x00\xff12\n"
-some = settings(max_examples=settings().max_examples // 5)
+some = settings(max_examples=settings().max_examples // 2)
 
 
 def routines(source):

@@ -87,6 +87,13 @@ def test_a_load_is_not_reused_or_moved_across_a_call():
     assert agree(f"{main}\nhalt\n{recursion(0, bottom)}")[1] == b"\1\0"
 
 
+def test_a_load_that_only_leaving_needs_is_made_before_the_call():
+    body = "add r1 r1 r0\nmult r2 r1 3\n" * 50
+    main = "set r0 9\na: rmem r4 9001\ncall f\nset r4 0\nadd r0 r0 -1\njmp a"
+    source = f"{main}\nf: {body}wmem 9001 r0\njt r0 .on\nhalt\n.on: ret"
+    assert agree(source)[0].registers[4] == 1
+
+
 def test_a_loop_calls_what_it_cannot_inline():
     body = "add r1 r1 r0\nmult r2 r1 3\n" * 50
     source = f"set r0 9\na: call f\nadd r0 r0 -1\njt r0 a\nhalt\nf: {body}ret"
