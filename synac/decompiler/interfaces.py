@@ -1,11 +1,12 @@
 """Cutting parameters and results down to those that somebody uses."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from synac.analysis.traversal import reachable
 from synac.decompiler.flows import Place, Result, calls_of, sources
 from synac.decompiler.lifting import REGISTERS, Lifted, Site
-from synac.ir.expressions import Expr, Op, Var, op, variables
+from synac.ir.expressions import Expr, Op, Var, args_of, op, variables
 from synac.ir.function import Branch, Exit, Jump, Let, Statement
 
 
@@ -113,3 +114,35 @@ def _trim_exits(routine: Lifted) -> None:
                 values = [way_out.registers[register] for register in routine.results]
                 way_out.target = op("tuple", *values) if len(values) != 1 else values[0]
                 way_out.registers = {}
+
+
+def unpack_results(routine: Lifted) -> None:
+    """A call's results are returned whole or are unpacked, but never both.
+
+    x = f(); a = x[0]; out(a); return x     ->     a, b = f(); out(a); return a, b
+    """
+    nodes = routine.function.nodes()
+    whole: dict[Expr, list[Exit]] = defaultdict(list)
+    for way_out in (way_out for node in nodes for way_out in node.exits()):
+        if way_out.kind == "result" and isinstance(way_out.target, Var):
+            whole[way_out.target].append(way_out)
+    sites = {let.var: site for let, site, _ in calls_of(routine) if let.var in whole}
+    for node in nodes:
+        items: dict[Expr, dict[Expr, Let]] = defaultdict(dict)
+        for step in node.body:
+            if isinstance(step, Let) and (args := args_of(step.value, "item")):
+                items[args[0]][args[1]] = step
+        body: list[Statement] = []
+        for step in node.body:
+            body.append(step)
+            if isinstance(step, Let) and step.var in sites and step.var in items:
+                call, taken, given = step.var, items[step.var], sites[step.var].results
+                for index, register in enumerate(given):
+                    if index not in taken:
+                        value = op("item", call, index, len(given))
+                        taken[index] = Let(Var(f"r{register}", call.address), value)
+                        body.append(taken[index])
+                values = [taken[index].var for index in range(len(given))]
+                for way_out in whole[call]:
+                    way_out.target = op("tuple", *values)
+        node.body = body

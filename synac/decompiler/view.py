@@ -10,7 +10,7 @@ from synac.analysis.traversal import reachable
 from synac.codegen.names import name_variables
 from synac.decompiler.flows import calls_of
 from synac.decompiler.glossary import Glossary, Mentions
-from synac.decompiler.interfaces import trim_interfaces
+from synac.decompiler.interfaces import trim_interfaces, unpack_results
 from synac.decompiler.lifting import Lifted, Lifter
 from synac.decompiler.meanings import Meanings
 from synac.decompiler.nesting import nest_values
@@ -84,6 +84,7 @@ class View:
             for transform in TRIMMED:
                 transform(routine.function)
             meanings.mark(routine)
+            unpack_results(routine)
             for transform in LATE:
                 transform(routine.function)
         self.glossary = Glossary(survey, symbols, messages(self.program))

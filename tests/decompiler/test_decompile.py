@@ -115,6 +115,19 @@ f: push r1 / add r1 r0 1 / mult r0 r1 r1 / add r2 r0 1 / pop r1 / ret
     def routine_8(r0):
     return r1 * r1 % 32768
 
+call f / out r0 / out r1 / halt / g: in r0 / in r1 / ret / f: call g / ret
+    return routine_7()
+
+call f / out r0 / out r1 / halt / g: in r0 / in r1 / ret / f: call g / out r1 / ret
+    r0, r1 = routine_7()
+    out(r1)
+    return r0, r1
+
+call f / out r0 / out r1 / halt / g: in r0 / in r1 / ret
+f: call g / jf r0 no / out 65 / ret / no: out 66 / ret
+    r0, r1 = routine_7()
+    return r0, r1
+
 set r0 t / call f / halt / f: rmem r0 r0 / wmem 99 r0 / ret / t: .pstring "Hi there"
     # 13 is "Hi there"
 

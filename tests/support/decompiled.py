@@ -1,7 +1,9 @@
 """Running decompiled code, and holding it against the interpreter."""
 
+import builtins
 import contextlib
 import io
+import symtable
 import sys
 from unittest import mock
 
@@ -35,6 +37,19 @@ def ends_well(words, data, steps):
         return False
 
 
+def undefined_names(source):
+    """The names that a function reads and nothing assigns, on any path."""
+    module = symtable.symtable(source, "decompiled", "exec")
+    known = {s.get_name() for s in module.get_symbols() if s.is_local()}
+    return {
+        name
+        for table in module.get_children()
+        if table.get_type() == "function"
+        for name in table.get_globals()
+        if name not in known and not hasattr(builtins, name)
+    }
+
+
 class Outdated(Exception):
     """The file said that one of its assumptions does not hold."""
 
@@ -42,6 +57,7 @@ class Outdated(Exception):
 def agrees(words, data=b"", **options):
     """Check a whole run's output and memory, and give the source."""
     source, file = synac.decompile(words, **options), {"__name__": "__main__"}
+    assert not undefined_names(source)
 
     def refuse(*_, **__):
         raise Outdated
