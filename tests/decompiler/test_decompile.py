@@ -6,7 +6,7 @@ import sys
 import black
 import pytest
 from corpus import FIRST_HALF
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from support.commands import run
 from support.commands import synac as command
@@ -65,11 +65,13 @@ def test_ackermann_is_what_a_person_would_write():
 
 @some
 @given(st.integers(0, 2**32))
+@example(1110163)  # its data decodes as a routine
 def test_disciplined_programs_agree(seed):
-    words = assemble(Disciplined(random.Random(seed)).program())
+    source = Disciplined(random.Random(seed)).program()
+    *words, cells = assemble(f"{source}\n.word cells")
     assume(ends_well(words, DATA, 50_000))
     try:
-        agrees(words, DATA)
+        agrees(words, DATA, cells=range(cells, len(words)))
     except Outdated as said:  # the generator hides some callbacks from all analysis
         assert "the instruction at" in str(said.__cause__)
 

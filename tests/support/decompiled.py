@@ -3,6 +3,7 @@
 import builtins
 import contextlib
 import io
+import re
 import symtable
 import sys
 from unittest import mock
@@ -54,13 +55,17 @@ class Outdated(Exception):
     """The file said that one of its assumptions does not hold."""
 
 
-def agrees(words, data=b"", **options):
-    """Check a whole run's output and memory, and give the source."""
+def agrees(words, data=b"", cells=(), **options):
+    """Check a whole run's output and memory, and give the source.
+
+    `cells` are words of data. They may pass for code, so a write to them may warn.
+    """
     source, file = synac.decompile(words, **options), {"__name__": "__main__"}
     assert not undefined_names(source)
 
-    def refuse(*_, **__):
-        raise Outdated
+    def refuse(warning, **_):
+        if int(re.search(r"word (\d+)", warning)[1]) not in cells:
+            raise Outdated
 
     file["print"] = refuse  # only a warning uses it
     try:
