@@ -1,4 +1,4 @@
-"""The one exception for bad input, and the warning for doubtful input."""
+"""The one exception for bad input, and the warning for remarkful input."""
 
 import warnings
 

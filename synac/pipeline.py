@@ -14,15 +14,14 @@ from synac.codegen.structure import TooDeep
 from synac.errors import SynacError
 from synac.files.image import checked_words
 from synac.files.symbolfile import read_symbols
-from synac.ir.lift import Lifter
+from synac.ir.exact import Exact, Mode
 from synac.ir.region import Region
-from synac.ir.semantics import Mode
 from synac.optimizer import EARLY, PASSES, Pass, run_passes
-from synac.optimizer.ladder import ladders
 from synac.optimizer.limit import check_stack_limit
 from synac.optimizer.regions import Planner, single_blocks
 from synac.optimizer.routines import Routines
 from synac.optimizer.stack import uses_real_stack
+from synac.optimizer.tabulation import descents
 from synac.symbols import Symbols
 from synac.text.progress import Progress
 
@@ -76,15 +75,15 @@ def build(
         planner = Planner(program, mode.debug, refused) if mode.locals else None
         regions = planner.plan() if planner else single_blocks(program)
         routines = planner.routines if planner else None
-        lifter = Lifter(program, routines.signatures if routines else {}, mode)
+        policy = partial(Exact, program, routines.signatures if routines else {}, mode)
         layout = Layout(program, routines, symbols, start, mode)
-        whole = _whole_routines(routines, lifter, layout, passes) if routines else {}
+        whole = _whole_routines(routines, policy, layout, passes) if routines else {}
         if all(whole.values()):
             break
         refused.update(entry for entry, text in whole.items() if not text)
 
     def block_function(region: Region) -> str:
-        function = lifter.lift(region)
+        function = policy(region).lift()
         if mode.locals:
             run_passes(function, passes)
             if not mode.debug:
@@ -104,7 +103,6 @@ def build(
         yield layout.runtime(regions.values())
         yield layout.data()
 
-    # Black takes a part at a time, which keeps its memory flat for any program.
     source = []
     with Progress("compiling", wanted=show_progress) as progress:
         for part in parts():
@@ -114,17 +112,21 @@ def build(
 
 
 def _whole_routines(
-    routines: Routines, lifter: Lifter, layout: Layout, passes: Sequence[Pass]
+    routines: Routines,
+    policy: Callable[..., Exact],
+    layout: Layout,
+    passes: Sequence[Pass],
 ) -> dict[int, str | None]:
     """The source of each routine's function, or None where there can be none."""
     for entry, routine in routines.signatures.items():
         if routine.memoized:  # its callers have to know how its results are filed
-            run_passes(trial := lifter.lift(routines.regions[entry], routine), EARLY)
-            for ladder in islice(ladders(trial), 1):
-                routine.index = (routine.arguments[ladder.argument],)
+            run_passes(early := policy(routines.regions[entry], routine).lift(), EARLY)
+            for descent in islice(descents(early), 1):
+                routine.index = (routine.arguments[descent.argument],)
     sources: dict[int, str | None] = dict.fromkeys(routines.regions)
     for entry, region in routines.regions.items():
-        run_passes(function := lifter.lift(region, routines.signatures[entry]), passes)
+        function = policy(region, routines.signatures[entry]).lift()
+        run_passes(function, passes)
         if not uses_real_stack(function):
             with suppress(TooDeep):
                 sources[entry] = layout.routine(region, function)

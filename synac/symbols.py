@@ -20,8 +20,5 @@ class Symbols:
     def __or__(self, other: Symbols) -> Symbols:
         """Both together. Where they disagree, the right side wins."""
         kept = {name: a for name, a in self.labels.items() if name not in other.labels}
-        return Symbols(
-            kept | other.labels,
-            self.comments | other.comments,
-            self.entries | other.entries,
-        )
+        comments, entries = self.comments | other.comments, self.entries | other.entries
+        return Symbols(kept | other.labels, comments, entries)

@@ -14,7 +14,8 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TESTS = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
+COMPILER = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
+TESTS = {"decompiler": ["tests/decompiler"], "debugger": ["tests/debugger"]}
 
 
 def read_mutants():
@@ -25,15 +26,16 @@ def read_mutants():
         yield name, Path("synac", path), old[2:], new[2:]
 
 
-def killer(path, old, new):
+def killer(name, path, old, new):
     """The first test that fails, or None."""
+    tests = TESTS.get(name.partition(":")[0], COMPILER)
     with tempfile.TemporaryDirectory() as folder:
         for part in "synac", "templates", "tests", "examples", "benchmarks":
             shutil.copytree(ROOT / part, Path(folder, part))
         shutil.copy(ROOT / "pyproject.toml", folder)
         Path(folder, path).write_text((ROOT / path).read_text().replace(old, new))
         done = subprocess.run(
-            [sys.executable, "-m", "pytest", "-xq", "--tb=no", *TESTS],
+            [sys.executable, "-m", "pytest", "-xq", "--tb=no", *tests],
             cwd=folder,
             env=os.environ | {"SYNAC_HUNG": "60"},
             capture_output=True,
@@ -48,7 +50,7 @@ def main():
     survivors = 0
     for name, *change in read_mutants():
         if "".join(sys.argv[1:]) in name:
-            test = killer(*change)
+            test = killer(name, *change)
             survivors += test is None
             print(f"{name}: {test or 'SURVIVED'}", flush=True)
     return int(survivors > 0)

@@ -11,7 +11,7 @@ from support.model import Model
 
 import synac
 from synac.analysis.preboot import start_of
-from synac.ir.semantics import Mode
+from synac.ir.exact import Mode
 from synac.ir.verify import verify
 from synac.optimizer import PASSES
 from synac.pipeline import build

@@ -31,10 +31,11 @@ def commands(block):
 
 
 def missing(command):
+    """What a command needs that is not at hand."""
     if "challenge.bin" in command and not games():
-        return True
+        return "challenge.bin"
     tool = "dot" if ".svg" in command else "git" if "git " in command else None
-    return tool and not shutil.which(tool)
+    return tool if tool and not shutil.which(tool) else None
 
 
 @needs_posix
@@ -46,9 +47,11 @@ def test_console_examples(page, here):
     for game in games()[:1]:
         shutil.copy(game, "challenge.bin")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    skipped = []
     for block in blocks(page, "console"):
         for command, shown in commands(block):
-            if missing(command):
+            if need := missing(command):
+                skipped.append(f"`{command.splitlines()[0]}` needs {need}")
                 continue
             done = subprocess.run(
                 ["bash", "-c", command],
@@ -65,6 +68,8 @@ def test_console_examples(page, here):
                 shown.rstrip(), printed, doctest.ELLIPSIS
             )
             assert matches, f"{command}\n{printed}"
+    if skipped:
+        pytest.skip(f"the other examples passed, but {'; '.join(skipped)}")
 
 
 def test_python_examples(here, monkeypatch):
@@ -73,7 +78,8 @@ def test_python_examples(here, monkeypatch):
     page = ROOT / "docs" / "library.md"
     text = "\n".join(blocks(page, "pycon"))
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
-    assert doctest.DocTestRunner().run(examples).failed == 0
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted and not failed
 
 
 @each_page

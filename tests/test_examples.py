@@ -80,9 +80,10 @@ def test_rooms_that_look_the_same_are_told_apart(here):
     names, moves = mapped("corridor.asm")
     assert [there for _, _, there in moves] == ["1", "2", "3", "4", "end"]
     assert names["4"] == 'A \\"Hall\\"'
-    if shutil.which("dot"):
-        mapped("corridor.asm", "-o", "map.svg")
-        assert (here / "map.svg").read_text().count("A &quot;Hall&quot;") == 5
+    if not shutil.which("dot"):
+        pytest.skip("the map is right, but drawing it needs Graphviz")
+    mapped("corridor.asm", "-o", "map.svg")
+    assert (here / "map.svg").read_text().count("A &quot;Hall&quot;") == 5
 
 
 def test_the_challenge_s_maze_is_mapped(game):

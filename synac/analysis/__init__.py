@@ -22,13 +22,5 @@ def analyze(
     # A prebooted program starts in the middle of some routine.
     routines, owner = group_routines(blocks, [0, *entries])
     loops = loop_forest([*routines, *blocks], lambda block: blocks[block].successors)
-    return Program(
-        memory,
-        start,
-        dict(sorted(discovery.instructions.items())),
-        blocks,
-        routines,
-        owner,
-        loops,
-        discovery.written,
-    )
+    code, written = dict(sorted(discovery.instructions.items())), discovery.written
+    return Program(memory, start, code, blocks, routines, owner, loops, written)

@@ -17,8 +17,9 @@ from synac.analysis.traversal import reachable
 from synac.files.image import trimmed
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
 
-POINTER_ROUNDS = 3
-MAX_TABLE = 256
+# Raising any of these finds more code, and makes more wrong guesses or takes longer.
+POINTER_ROUNDS = 3  # of finding code through pointers in code found that way
+MAX_TABLE = 256  # words
 MAX_BLIND_GUESSES = 16
 MAX_CROWD = 40  # sites that all share as many targets
 LOOKAHEAD = 32  # instructions of a guess that are checked for overlap with known code
@@ -98,7 +99,8 @@ class Discovery:
                 targets = self._destinations(site, facts, pointers.stored)
                 # To list them all at each site would take quadratic time, and not help.
                 crowded = min(len(targets), sites[facts]) > MAX_CROWD
-                crowds.update([facts] * crowded)
+                if crowded:
+                    crowds.add(facts)
                 for target in targets:
                     known = self.entries if crowded else self.guesses[site]
                     news |= target not in known
@@ -142,14 +144,13 @@ class Discovery:
                 continue
             first, *rest = self._straight_run(address)
             # Zeros and 21s are common as variables, and short runs arise by chance.
-            if first.name == "halt" or (
-                first.name == "noop" and address not in mentioned
-            ):
+            is_filler = first.name == "noop" and address not in mentioned
+            if first.name == "halt" or is_filler:
                 continue
             weak = not rest or rest[-1].name == "halt"
-            if (not weak or address - 1 in self._covered) and self._is_plausible(
-                address
-            ):
+            if weak and address - 1 not in self._covered:
+                continue
+            if self._is_plausible(address):
                 self._enter(address)
                 yield address
 
@@ -211,9 +212,8 @@ class Discovery:
             if i.falls_through:
                 needed_by[i.next].append(address)
             # A callee need only begin well. It may well be certain code with a trap.
-            if i.target is not None and (
-                i.name != "call" or i.target not in candidates
-            ):
+            begins_well = i.name == "call" and i.target in candidates
+            if i.target is not None and not begins_well:
                 needed_by[i.target].append(address)
         broken = [address for address in needed_by if address not in candidates]
         for address in reachable(broken, lambda address: needed_by.get(address, ())):

@@ -46,9 +46,8 @@ class Instruction:
     @property
     def character(self) -> int | None:
         """The byte that it prints, if it is an `out` of a literal byte."""
-        return (
-            self.operands[0] if self.name == "out" and self.operands[0] < 256 else None
-        )
+        is_text = self.name == "out" and self.operands[0] < 256
+        return self.operands[0] if is_text else None
 
     def literal(self, index: int) -> int | None:
         return self.operands[index] if self.operands[index] < R0 else None

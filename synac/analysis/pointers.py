@@ -16,7 +16,7 @@ from synac.runtime.opcodes import R0
 
 MAX_FACTS = 24  # for one register; beyond that it holds anything
 MAX_VISITS = 32  # of one block, which keeps the time linear
-MAX_STACK = 8
+MAX_STACK = 8  # words that are followed: more find more targets, and take longer
 
 
 class Kind(Enum):

@@ -16,8 +16,8 @@ from synac.runtime.interpreter import RUNNING, interpret
 from synac.runtime.machine import MAX_STACK
 from synac.symbols import Symbols
 
-STEP_BUDGET = 5_000_000
-SLICE = 10_000
+STEP_BUDGET = 5_000_000  # more gets further, and makes the compile slower
+SLICE = 10_000  # steps between two copies of the state
 # A state that holds more than this would only make the module large.
 MAX_KEPT_STACK = 4096
 MAX_KEPT_OUTPUT = 65536

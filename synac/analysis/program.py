@@ -67,6 +67,9 @@ class Program:
     def blocks_of(self, routine: Routine) -> Iterator[Block]:
         return (self.blocks[address] for address in routine.blocks)
 
+    def instructions_in(self, starts: Iterable[int]) -> Iterator[Instruction]:
+        return (i for start in starts for i in self.blocks[start].instructions)
+
     def length(self, starts: Iterable[int]) -> int:
         """The number of instructions in these blocks."""
         return sum(len(self.blocks[start].instructions) for start in starts)
@@ -79,9 +82,12 @@ class Program:
     @cached_property
     def code(self) -> list[int]:
         """The fixed words of all instructions, in order."""
-        return sorted(
-            {w for i in self.instructions.values() for w in self.fixed_words(i)}
-        )
+        return sorted(set().union(*map(self.fixed_words, self.instructions.values())))
+
+    @cached_property
+    def covered(self) -> frozenset[int]:
+        """Every word of every instruction."""
+        return frozenset(w for i in self.instructions.values() for w in i.words)
 
     def holds_code(self, address: int) -> bool:
         index = bisect_left(self.code, address)

@@ -22,7 +22,7 @@ class Stored(NamedTuple):
 
 
 def stored_texts(program: Program) -> Iterator[Stored]:
-    code = {word for i in program.instructions.values() for word in i.words}
+    code = program.covered
     for is_code, run in groupby(range(len(program.memory)), code.__contains__):
         if not is_code:
             words = list(run)

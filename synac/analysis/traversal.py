@@ -52,9 +52,8 @@ def components(nodes: Iterable[N], successors: Successors[N]) -> list[list[N]]:
     order = reverse_postorder(nodes, successors)
     groups: list[list[N]] = []
     depth = 0
-    for node, entering in depth_first(
-        order, predecessors(order, successors).__getitem__
-    ):
+    sources = predecessors(order, successors)
+    for node, entering in depth_first(order, sources.__getitem__):
         if entering:
             if not depth:
                 groups.append([])

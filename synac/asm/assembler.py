@@ -6,7 +6,7 @@ from itertools import count
 
 from synac.asm.names import Names
 from synac.asm.operands import Operand, Value, parse_operands
-from synac.asm.spellings import doubt_in, lettered_register, misplaced_colon
+from synac.asm.spellings import ambiguity_in, lettered_register, misplaced_colon
 from synac.asm.tokens import Line, Mistake, Token, tokenize
 from synac.errors import SourceError, SynacError, suggestion, warn
 from synac.files.disk import read_text
@@ -96,12 +96,10 @@ class Assembler:
             self._statement(tokens[0], tokens[1:])
 
     def _check_spelling(self, token: Token) -> None:
-        if (doubt := doubt_in(token)) and (
-            token.line.path,
-            token.kind,
-        ) not in self._warned:
+        remark = ambiguity_in(token)
+        if remark and (token.line.path, token.kind) not in self._warned:
             self._warned.add((token.line.path, token.kind))
-            warn(token.place, doubt)
+            warn(token.place, remark)
 
     def _place(self, token: Token) -> None:
         """Obey an address column."""
@@ -121,7 +119,7 @@ class Assembler:
             hint = "; data goes after .word"
             if head.kind == "name":
                 shown = len(self._mistakes) <= MAX_ERRORS
-                hint = suggestion(name, [*MNEMONICS, *DIRECTIVES] * shown)
+                hint = suggestion(name, [*MNEMONICS, *DIRECTIVES]) if shown else ""
             elif tokens and tokens[0].text.lower() in MNEMONICS | ALIASES:
                 hint = "; an address has a colon after it"
             raise Mistake(head, f"unknown {kind} '{head.text[:30]}'{hint}")

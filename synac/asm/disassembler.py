@@ -69,9 +69,7 @@ class Disassembler:
 
     def _name(self, can_be_labelled: Callable[[int], bool]) -> dict[int, str]:
         program = self.program
-        targets = {
-            target for block in program.blocks.values() for target in block.targets
-        }
+        targets = {t for block in program.blocks.values() for t in block.targets}
         names = {address: f"loc_{address}" for address in targets | {program.entry}}
         names |= {address: f"routine_{address}" for address in program.routines}
         names |= unique_names(self.symbols.names, _is_reserved)
@@ -104,9 +102,8 @@ class Disassembler:
         operands = list(map(operand_text, instruction.operands))
         index = {"rmem": 1, "wmem": 0}.get(instruction.name, -1)
         if instruction.jumps or index >= 0:
-            operands[index] = self.labels.get(
-                instruction.operands[index], operands[index]
-            )
+            address = instruction.operands[index]
+            operands[index] = self.labels.get(address, operands[index])
         return " ".join([instruction.name, *operands])
 
     def _remarks(self, address: int) -> str:

@@ -73,9 +73,8 @@ class Names:
             if name in self._resolving:
                 raise Mistake(self._places[name], f"'{name}' is defined through itself")
             if len(self._resolving) > MAX_CHAIN:
-                raise Mistake(
-                    token, "too many constants are defined through each other"
-                )
+                message = "too many constants are defined through each other"
+                raise Mistake(token, message)
             self._resolving.append(name)
             try:
                 self._constants[name] = self.evaluate(*self._formulas[name], so_far)
@@ -91,9 +90,7 @@ class Names:
             return f"there is no register '{name}'; the registers are r0 to r7"
         self._misses += 1
         known = list(self._places) if self._misses <= MAX_SUGGESTIONS else []
-        near = [
-            n.removeprefix(scope) if n.startswith(f"{scope}.") else n for n in known
-        ]
+        near = [n[len(scope) :] if n.startswith(f"{scope}.") else n for n in known]
         state = "has to be defined before this line" if so_far else "is not defined"
         hint = lettered_register(token) or suggestion(name, near)
         if hyphen := hyphenated(token):

@@ -48,9 +48,8 @@ class Parser:
                 alone = before - len(self.rest) == 1
                 found.append(Operand(token, text=text if alone else None, value=value))
             if self._at_operator("+-*"):
-                raise Mistake(
-                    token, "a register or a string cannot be in an expression"
-                )
+                message = "a register or a string cannot be in an expression"
+                raise Mistake(token, message)
             if self.rest and self.rest[-1].text == ",":
                 self._take()
         return found
@@ -58,19 +57,15 @@ class Parser:
     def _take(self) -> Token:
         if not self.rest:
             assert self.previous
-            raise Mistake(
-                self.previous, f"a value is missing after '{self.previous.text}'"
-            )
+            last = self.previous
+            raise Mistake(last, f"a value is missing after '{last.text}'")
         self.previous = self.rest.pop()
         return self.previous
 
     def _at_operator(self, marks: str) -> bool:
         """`a-1` and `a - 1` subtract, but `a -1` is two operands."""
-        if (
-            not self.rest
-            or self.rest[-1].kind != "mark"
-            or self.rest[-1].text not in marks
-        ):
+        following = self.rest[-1] if self.rest else None
+        if not following or following.kind != "mark" or following.text not in marks:
             return False
         mark = self.rest[-1]
         touches_next = len(self.rest) > 1 and not self.rest[-2].spaced

@@ -3,16 +3,15 @@
 import re
 
 from synac.asm.tokens import ESCAPES, Token
-from synac.text.numbers import doubt_about
+from synac.text.numbers import ambiguity
 
 
-def doubt_in(token: Token) -> str | None:
+def ambiguity_in(token: Token) -> str | None:
     """A warning, if another assembler would give the token other bytes."""
     if token.kind == "number":
-        return doubt_about(token.text)
-    escapes = re.findall(
-        r"\\(?:0([0-9]{1,2})|.)", token.text * (token.kind == "string")
-    )
+        return ambiguity(token.text)
+    text = token.text if token.kind == "string" else ""
+    escapes = re.findall(r"\\(?:0([0-9]{1,2})|.)", text)
     for digits in filter(None, escapes):
         readings = {"decimal": int(digits)}
         if not {*digits} & {*"89"}:
@@ -49,9 +48,8 @@ def lettered_register(token: Token) -> str:
     """The end of a message, for the registers that some assemblers call a to h."""
     if not re.fullmatch("[a-hA-H]", token.text):
         return ""
-    return (
-        f"; write r{'abcdefgh'.index(token.text.lower())} for register '{token.text}'"
-    )
+    number = "abcdefgh".index(token.text.lower())
+    return f"; write r{number} for register '{token.text}'"
 
 
 def _without_hyphens(name: str) -> str:

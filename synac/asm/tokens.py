@@ -51,9 +51,8 @@ class Mistake(Exception):
         line, column = self.token.line, self.token.column
         start = max(column - SHOWN, 0)
         text = line.text.replace("\t", " ")
-        before, rest = visible(text[start:column]), visible(
-            text[column : column + SHOWN]
-        )
+        before = visible(text[start:column])
+        rest = visible(text[column : column + SHOWN])
         caret = " " * len(before) + "^"
         cause = f"{self.token.place}: {visible(self.cause)}"
         return f"{cause}\n    {before}{rest}\n    {caret}"

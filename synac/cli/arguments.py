@@ -32,9 +32,8 @@ class Defaults(SimpleNamespace):
 
     def add_argument(self, *names: str, **settings: Any) -> None:
         name = settings.get("dest", names[-1].lstrip("-").replace("-", "_"))
-        setattr(
-            self, name, settings.get("default", False if "action" in settings else None)
-        )
+        default = settings.get("default", False if "action" in settings else None)
+        setattr(self, name, default)
 
 
 def parse(arguments: list[str] | None) -> Any:
@@ -51,7 +50,7 @@ def parse(arguments: list[str] | None) -> Any:
 
 
 def _compile(parser: Parser) -> None:
-    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
+    _program(parser)
     _output(parser, "the module; by default PROGRAM with .py, and - is standard output")
     _level(parser)
     _preboot(parser)
@@ -80,35 +79,16 @@ def _session(parser: Parser) -> None:
 
 def _search(parser: Parser) -> None:
     _runnable(parser)
-    parser.add_argument(
-        "--call",
-        metavar="ADDRESS_OR_NAME",
-        help="the routine to run; by default the machine runs on until it stops",
+    text = "the routine to run; by default the machine runs on until it stops"
+    _option(parser, "--call ADDRESS_OR_NAME", text)
+    _repeated(
+        parser, "--set PLACE=VALUE", "a register or a word of memory to set first"
     )
-    parser.add_argument(
-        "--set",
-        metavar="PLACE=VALUE",
-        action="append",
-        default=[],
-        help="a register or a word of memory to set first; may be repeated",
-    )
-    parser.add_argument(
-        "--vary",
-        metavar="PLACE[=FIRST..LAST]",
-        required=True,
-        help="the register or word to try values in; by default 0..32767",
-    )
-    parser.add_argument(
-        "--until", metavar="CONDITION", required=True, help='such as "r0 == 6"'
-    )
+    text = "the register or word to try values in; by default 0..32767"
+    _option(parser, "--vary PLACE[=FIRST..LAST]", text, required=True)
+    _option(parser, "--until CONDITION", 'such as "r0 == 6"', required=True)
     _flag(parser, "--all", "print every match, and not just the lowest")
-    parser.add_argument(
-        "-j",
-        "--jobs",
-        metavar="N",
-        type=_positive,
-        help="processes; by default one a core",
-    )
+    _option(parser, "-j --jobs N", "processes; by default one a core", type=_positive)
     _time_limit(parser, "for one try")
     _preboot(parser)
     _load(parser)
@@ -118,23 +98,16 @@ def _search(parser: Parser) -> None:
 
 
 def _runnable(parser: Parser) -> None:
-    parser.add_argument(
-        "program", metavar="PROGRAM", help=f"{PROGRAM}, or a generated module (.py)"
-    )
+    _program(parser, f"{PROGRAM}, or a generated module (.py)")
 
 
 def _load(parser: Parser) -> None:
-    parser.add_argument("--load", metavar="FILE", help="start from a saved game")
+    _option(parser, "--load FILE", "start from a saved game")
 
 
 def _max_stack(parser: Parser, default: int) -> None:
-    parser.add_argument(
-        "--max-stack",
-        metavar="WORDS",
-        type=_positive,
-        default=default,
-        help="the stack limit (default %(default)s)",
-    )
+    text = "the stack limit (default %(default)s)"
+    _option(parser, "--max-stack WORDS", text, type=_positive, default=default)
 
 
 def _asm(parser: Parser) -> None:
@@ -157,7 +130,7 @@ def _disasm(parser: Parser) -> None:
 
 
 def _subject(parser: Parser, output: str) -> None:
-    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
+    _program(parser)
     _output(parser, output)
     _preboot(parser)
     _load(parser)
@@ -165,7 +138,7 @@ def _subject(parser: Parser, output: str) -> None:
 
 
 def _routine(parser: Parser, text: str) -> None:
-    parser.add_argument("--routine", metavar="ADDRESS_OR_NAME", help=text)
+    _option(parser, "--routine ADDRESS_OR_NAME", text)
 
 
 def _diff(parser: Parser) -> None:
@@ -175,58 +148,39 @@ def _diff(parser: Parser) -> None:
 
 
 def _git(parser: Parser) -> None:
-    parser.add_argument(
-        "action",
-        choices=("install", "diff", "textconv"),
-        help="install sets this repository up, and git then calls the other two",
-    )
+    text = "install sets this repository up, and git then calls the other two"
+    parser.add_argument("action", choices=("install", "diff", "textconv"), help=text)
     _comparison(parser)
 
 
 def _comparison(parser: Parser) -> None:
     _preboot(parser)
     _flag(parser, "--python", "compare decompiled Python, rather than assembly")
-    _symbols(parser, "names, comments and entry points (TOML), at OLD's addresses")
-    parser.add_argument(
-        "--color",
-        choices=("auto", "always", "never"),
-        default="auto",
-        help="by default, colour at a terminal",
-    )
+    _symbols(parser, ", at OLD's addresses")
+    text, choices = "by default, colour at a terminal", ("auto", "always", "never")
+    parser.add_argument("--color", choices=choices, default="auto", help=text)
 
 
 def _cfg(parser: Parser) -> None:
-    _subject(
-        parser, ".dot, or .svg or .png through Graphviz; by default standard output"
-    )
+    text = ".dot, or .svg or .png through Graphviz; by default standard output"
+    _subject(parser, text)
     _routine(parser, "draw its blocks, not the call graph")
 
 
 def _bench(parser: Parser) -> None:
-    parser.add_argument("program", metavar="PROGRAM", help=PROGRAM)
+    _program(parser)
     _script(parser)
-    _files(parser, "--input", "plain input, which comes after any script")
+    _repeated(parser, "--input FILE", "plain input, which comes after any script")
     _flag(parser, "--raw", "pass the input byte for byte")
     _flag(parser, "--json", "report as JSON")
     _flag(parser, "--preboot", "also measure prebooted code")
-    parser.add_argument(
-        "--runs",
-        metavar="N",
-        type=_positive,
-        default=7,
-        help="of each engine (default 7)",
-    )
+    _option(parser, "--runs N", "of each engine (default 7)", type=_positive, default=7)
     _time_limit(parser, "for one run of one engine")
 
 
 def _time_limit(parser: Parser, text: str) -> None:
-    parser.add_argument(
-        "--time-limit",
-        metavar="SECONDS",
-        type=_seconds,
-        default=10.0,
-        help=f"{text} (default 10)",
-    )
+    text += " (default 10)"
+    _option(parser, "--time-limit SECONDS", text, type=_seconds, default=10.0)
 
 
 def _flag(parser: Parser, name: str, text: str) -> None:
@@ -234,17 +188,13 @@ def _flag(parser: Parser, name: str, text: str) -> None:
 
 
 def _output(parser: Parser, text: str) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE", type=_name, help=text)
+    _option(parser, "-o --output FILE", text, type=_name)
 
 
 def _level(parser: Parser) -> None:
+    text = "-O0 gives plain blocks; the default is to optimize"
     parser.add_argument(
-        "-O",
-        dest="level",
-        type=int,
-        choices=(0, 1),
-        default=1,
-        help="-O0 gives plain blocks; the default is to optimize",
+        "-O", dest="level", type=int, choices=(0, 1), default=1, help=text
     )
 
 
@@ -252,20 +202,28 @@ def _preboot(parser: Parser) -> None:
     _flag(parser, "--preboot", "first run the program up to where it reads input")
 
 
-def _symbols(
-    parser: Parser,
-    text: str = "names, comments and entry points (TOML)",
-) -> None:
-    _files(parser, "--symbols", text)
+def _symbols(parser: Parser, more: str = "") -> None:
+    _repeated(
+        parser, "--symbols FILE", f"names, comments and entry points (TOML){more}"
+    )
 
 
 def _script(parser: Parser) -> None:
-    _files(parser, "--script", "type this file's lines first, and obey its ! commands")
+    text = "type this file's lines first, and obey its ! commands"
+    _repeated(parser, "--script FILE", text)
 
 
-def _files(parser: Parser, name: str, text: str) -> None:
-    text += "; may be repeated"
-    parser.add_argument(name, metavar="FILE", action="append", default=[], help=text)
+def _program(parser: Parser, text: str = PROGRAM) -> None:
+    parser.add_argument("program", metavar="PROGRAM", help=text)
+
+
+def _option(parser: Parser, usage: str, text: str, **settings: Any) -> None:
+    *names, metavar = usage.split()
+    parser.add_argument(*names, metavar=metavar, help=text, **settings)
+
+
+def _repeated(parser: Parser, usage: str, text: str) -> None:
+    _option(parser, usage, f"{text}; may be repeated", action="append", default=[])
 
 
 def _name(text: str) -> str:

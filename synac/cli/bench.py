@@ -5,9 +5,9 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from synac.bench.race import Disagreement, Engine, Work, engines, measure
 from synac.files.disk import read_bytes, write_file
 from synac.files.scripts import read_scripts
-from synac.runner.bench import Disagreement, Engine, Work, engines, measure
 from synac.runner.programs import ProgramFile
 from synac.runtime.stdio import as_lines, as_utf8, say, with_hint
 
@@ -59,15 +59,8 @@ def _entry(engine: Engine, baseline: Engine) -> Report:
 
 def _table(report: Report) -> Iterator[str]:
     row = "{:<12} {:>11} {:>23} {:>8} {:>12} {:>9}  {}".format
-    yield row(
-        "engine",
-        "median",
-        "spread (min - max)",
-        "speedup",
-        "interpreted",
-        "compile",
-        "",
-    ).rstrip()
+    titles = "engine,median,spread (min - max),speedup,interpreted,compile,"
+    yield row(*titles.split(",")).rstrip()
     for entry in report["engines"]:
         if not entry["finished"]:
             limit = f"{report['time_limit']:g} s"
@@ -83,9 +76,6 @@ def _table(report: Report) -> Iterator[str]:
             ", ".join(entry["labels"]),
         ).rstrip()
     if report["ends"]:
-        count = (
-            f"{report['instructions']:,} instructions, "
-            if report["instructions"]
-            else ""
-        )
+        ran = report["instructions"]
+        count = f"{ran:,} instructions, " if ran else ""
         yield f"\n{count}{report['runs']} runs each, ending in: {report['ends']}"

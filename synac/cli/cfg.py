@@ -18,9 +18,8 @@ def main(options: Namespace) -> int:
     (file, start), output = subject(options), options.output or "-"
     kind = "dot" if output == "-" else os.path.splitext(output)[1][1:].lower()
     if kind not in ("dot", "gv", "svg", "png"):
-        raise SynacError(
-            f"cannot write {output}: its name must end in .dot, .svg or .png"
-        )
+        problem = "its name must end in .dot, .svg or .png"
+        raise SynacError(f"cannot write {output}: {problem}")
     program = start.analyze(file.symbols)
     drawing = Drawing(program, file.symbols)
     if options.routine is None:
@@ -49,11 +48,8 @@ def _picture(graph: bytes, kind: str) -> bytes:
             f".{kind} needs Graphviz, but `dot` is not on the PATH. "
             "Install Graphviz, or write a .dot file"
         )
-    done = subprocess.run(
-        [dot, f"-T{kind}"], input=graph, capture_output=True, check=False
-    )
+    done = subprocess.run([dot, f"-T{kind}"], input=graph, capture_output=True)
     if done.returncode:
-        raise SynacError(
-            f"Graphviz failed: {done.stderr.decode(errors='replace').strip()}"
-        )
+        cause = done.stderr.decode(errors="replace").strip()
+        raise SynacError(f"Graphviz failed: {cause}")
     return done.stdout

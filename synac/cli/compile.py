@@ -8,7 +8,7 @@ from synac.cli.generated import check_stored
 from synac.errors import SynacError
 from synac.files.disk import check_output
 from synac.files.replacing import holds_other_than, write_output
-from synac.ir.semantics import Mode
+from synac.ir.exact import Mode
 from synac.pipeline import build
 from synac.runner.programs import ProgramFile
 

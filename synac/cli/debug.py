@@ -3,17 +3,18 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import suppress
 
-from synac.debugger.commands import Commands
+from synac.console.commands import Quit, command_loop
+from synac.console.completion import Completer
+from synac.console.console import Console
+from synac.console.terminal import is_terminal, shows_colour
+from synac.debugger.commands import DebuggerCommands
 from synac.debugger.engine import for_debugging
 from synac.debugger.session import Session
-from synac.errors import SynacError
 from synac.files.scripts import read_scripts
-from synac.runner.completion import Completer
-from synac.runner.console import COMMANDS, Console, Quit
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
-from synac.runner.terminal import is_terminal, shows_colour
 from synac.runtime.play import Keyboard
 from synac.runtime.stdio import (
     Screen,
@@ -36,35 +37,32 @@ def main(options: Namespace) -> int:
         restore_machine(machine, options.load)
     inputs = [*runnable.inputs, *options.script]
     with Screen() as screen:
-        console = Console(
-            for_debugging(machine, symbols), screen, inputs, lambda: symbols.labels
-        )
+        machine = for_debugging(machine, symbols)
+        console = Console(machine, screen, inputs, lambda: symbols.labels)
         typed = (options.console or is_terminal(0)) and has_real_input()
         keyboard = Keyboard(screen) if typed else None
         session = Session(console, symbols, script, options.echo, keyboard)
-        commands = Commands(session)
+        commands = DebuggerCommands(session)
         context = session.context
         context.is_on, context.has_colour = typed and is_terminal(1), shows_colour(1)
         first = context.text() if context.is_on else session.where()
         session.reply(f"Type `help` for the commands.\n{first}")
-        try:
-            for line in _typed(keyboard, commands) if keyboard else _piped():
-                try:
-                    session.reply(commands.obey(line))
-                except SynacError as error:
-                    say(str(error))
-        except Quit:
-            pass
+        lines = _typed(keyboard, commands) if keyboard else _piped()
+        with suppress(Quit):
+            typed_lines = (("", line) for line in lines)
+            command_loop(
+                typed_lines, lambda line: session.reply(commands.obey(line)), say
+            )
         session.trace(None)
     return 0
 
 
-def _typed(keyboard: Keyboard, commands: Commands) -> Iterator[str]:
+def _typed(keyboard: Keyboard, commands: DebuggerCommands) -> Iterator[str]:
     completer = keyboard.readline and Completer(keyboard.readline, commands.labels)
     while True:
         try:
             if completer:
-                completer.commands = commands.names
+                completer.commands = commands.names()
             if not keyboard.editing and sys.stderr:  # standard output may be a log
                 print(PROMPT, end="", file=sys.stderr, flush=True)
             line = keyboard.read(PROMPT)
@@ -75,7 +73,7 @@ def _typed(keyboard: Keyboard, commands: Commands) -> Iterator[str]:
             say("")
             return
         if completer:  # the program may ask for a line of its own
-            completer.commands = COMMANDS
+            completer.commands = commands.console.commands.names()
         yield line
 
 

@@ -4,18 +4,17 @@ import os
 from argparse import Namespace
 from collections.abc import Iterable
 
+from synac.console.terminal import shows_colour
 from synac.files.disk import write_file
 from synac.review.diff.comparing import compare
 from synac.review.diff.report import coloured
 from synac.runner.programs import ProgramFile
-from synac.runner.terminal import shows_colour
 
 
 def main(options: Namespace) -> int:
     old, new = ProgramFile(options.old, options.symbols), ProgramFile(options.new)
-    lines = list(
-        compare(old, new, (options.old, options.new), options.preboot, options.python)
-    )
+    titles = options.old, options.new
+    lines = list(compare(old, new, titles, options.preboot, options.python))
     show(lines, options.color)
     return int(bool(lines))
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from synac.asm.disassembler import disassemble
 from synac.asm.origin import origin_mark
 from synac.cli.subject import subject
-from synac.decompiler.trials import messages
+from synac.decompiler.emulation import messages
 from synac.files.image import trimmed
 from synac.files.replacing import holds_other_than, write_output
 

@@ -26,9 +26,8 @@ def check_stored(path: str, source: str, verb: str) -> int:
         say(f"synac: {path} is not UTF-8, so Python cannot run it; {verb} it with -o")
         return 1
     old, new = stored.split("\n"), source.split("\n")
-    diff = list(
-        difflib.unified_diff(old, new, path, f"{path} (recompiled)", n=1, lineterm="")
-    )
+    titles = path, f"{path} (recompiled)"
+    diff = list(difflib.unified_diff(old, new, *titles, n=1, lineterm=""))
     if len(diff) > DIFF_LINES:
         diff[DIFF_LINES:] = [f"... and {len(diff) - DIFF_LINES} more lines"]
     write_file("-", "".join(f"{line}\n" for line in diff).encode(errors="replace"))

@@ -15,12 +15,8 @@ def main(options: Namespace) -> int:
         case "textconv", [path]:
             write_file("-", text_of(path).encode())
         case "diff", arguments:
-            show(
-                external_diff(
-                    arguments, options.symbols, options.preboot, options.python
-                ),
-                options.color,
-            )
+            how = options.symbols, options.preboot, options.python
+            show(external_diff(arguments, *how), options.color)
         case _:
             raise SynacError("usage: synac git install, or synac git textconv FILE")
     return 0

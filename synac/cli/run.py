@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import time
 
+from synac.console.console import Console
+from synac.console.terminal import is_terminal
 from synac.errors import SynacError
-from synac.runner.console import Console
-from synac.runner.loading import Runnable
-from synac.runner.terminal import is_terminal
+from synac.runner.loading import COMPILED_ALREADY, Runnable
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen, exit_status, has_real_input, piped_input, say
 
@@ -40,9 +40,8 @@ def main(options: Namespace) -> int:
         with console.screen:
             typed = options.console or (is_terminal(0) and not options.raw)
             at_terminal = typed and has_real_input()
-            console.play(
-                script, options.echo, None if at_terminal else piped_input(options.raw)
-            )
+            piped = None if at_terminal else piped_input(options.raw)
+            console.play(script, options.echo, piped)
         return 0
 
     try:
@@ -56,7 +55,7 @@ def main(options: Namespace) -> int:
 
 def _machine(options: Namespace, runnable: Runnable) -> BaseMachine:
     if options.symbols and not runnable.program:
-        raise SynacError("a module is compiled already; give its source these options")
+        raise SynacError(COMPILED_ALREADY)
     if not options.interpret:
         return runnable.compiled(options.level > 0, options.preboot)
     if options.preboot or not options.level:

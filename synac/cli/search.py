@@ -8,18 +8,18 @@ from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import replace
 
+from synac.console.conditions import parse_condition
+from synac.console.headless import HeadlessConsole
 from synac.errors import SynacError
 from synac.files.disk import write_file
 from synac.files.scripts import read_scripts
-from synac.runner.conditions import parse_condition
 from synac.runner.loading import Runnable
 from synac.runner.modules import compiled_as_it_is
-from synac.runner.rehearsal import Rehearsal
 from synac.runner.saves import restore_machine, snapshot
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MEMORY_SIZE, R0
 from synac.runtime.stdio import say
-from synac.search.crew import Crew
+from synac.search.pool import Pool
 from synac.search.tries import MATCH, Place, Question
 from synac.text import numbers
 from synac.text.numbers import counted, parse_register
@@ -43,28 +43,21 @@ def main(options: Namespace) -> int:
         place.set(machine, value)
     entries = symbols.entries.union([] if routine is None else [routine])
     code = compiled_as_it_is(machine, replace(symbols, entries=entries), debug=False)
-    question = Question(
-        marshal.dumps(code),
-        snapshot(machine),
-        routine,
-        varied,
-        options.until,
-        labels,
-        options.time_limit,
-        options.max_stack,
-    )
-    with Crew(question, values, options.jobs or _cores()) as crew:
-        return _search(crew, varied.name, options.all)
+    start = marshal.dumps(code), snapshot(machine), routine
+    limits = options.time_limit, options.max_stack
+    question = Question(*start, varied, options.until, labels, *limits)
+    with Pool(question, values, options.jobs or _cores()) as pool:
+        return _search(pool, varied.name, options.all)
 
 
-def _search(crew: Crew, name: str, every: bool) -> int:
-    found, values = False, crew.values
+def _search(pool: Pool, name: str, every: bool) -> int:
+    found, values = False, pool.values
     troubles: dict[str, list[int]] = {}
     try:
         with Progress("searching", delay=0.5, timed=True) as progress:
-            for outcome in crew.outcomes():
+            for outcome in pool.outcomes():
                 if outcome is None:
-                    progress(crew.settled - values.start, len(values))
+                    progress(pool.settled - values.start, len(values))
                 elif outcome[1] != MATCH:
                     troubles.setdefault(outcome[1], []).append(outcome[0])
                 else:
@@ -74,7 +67,7 @@ def _search(crew: Crew, name: str, every: bool) -> int:
                     if not every:
                         break
     except KeyboardInterrupt:
-        rest = f"{name}={min(crew.settled, values[-1])}..{values[-1]}"
+        rest = f"{name}={min(pool.settled, values[-1])}..{values[-1]}"
         say(f"\nInterrupted. To go on from here: --vary {shlex.quote(rest)}")
         raise
     finally:
@@ -97,7 +90,7 @@ def _starting_state(options: Namespace, runnable: Runnable) -> BaseMachine:
         restore_machine(machine, options.load)
     if not options.script:
         return machine
-    console = Rehearsal(machine, runnable.labels)
+    console = HeadlessConsole(machine, runnable.labels)
     try:
         console.play(read_scripts(options.script), False, iter(()))
     except machine.Fault as fault:
@@ -125,9 +118,8 @@ def _range(text: str, labels: Mapping[str, int]) -> tuple[Place, range]:
     name, _, extent = text.partition("=")
     low, dots, high = (part.strip() for part in (extent or "..").partition(".."))
     first = numbers.number(low or "0", lambda: labels)
-    last = (
-        numbers.number(high or str(MEMORY_SIZE - 1), lambda: labels) if dots else first
-    )
+    high = (high or str(MEMORY_SIZE - 1)) if dots else str(first)
+    last = numbers.number(high, lambda: labels)
     if last < first:
         raise SynacError(f"the range {extent} is empty; the lower end comes first")
     return _place(name, labels), range(first, last + 1)

@@ -14,9 +14,8 @@ def subject(options: Namespace) -> tuple[ProgramFile, Start]:
     """As loaded, after `--preboot`, or as in the save of `--load`."""
     file = ProgramFile(options.program, options.symbols)
     if not getattr(options, "check", False):
-        check_output(
-            options.output or "-", [*file.inputs, *filter(None, [options.load])]
-        )
+        saves = [options.load] if options.load else []
+        check_output(options.output or "-", file.inputs + saves)
     if options.load is None:
         return file, start_of(file.words, options.preboot)
     restore_machine(game := Interpreter(file.words), options.load)

@@ -16,8 +16,8 @@ FILES = (
     "interpreter",
     "calls",
     "memo",
-    "translation",
-    "translator",
+    "traces",
+    "jit",
     "dispatch",
     "machine",
     "stdio",
@@ -38,17 +38,13 @@ def runtime(calls: bool, memo: bool) -> Runtime:
     for name in FILES:
         if not {"calls": calls, "memo": memo}.get(name, True):
             continue
-        source = (
-            resources.files("synac.runtime").joinpath(f"{name}.py").read_text("utf-8")
-        )
+        source = (resources.files("synac.runtime") / f"{name}.py").read_text("utf-8")
         tree = ast.parse(source)
         # Each file opens with its docstring, its imports and those for type checking.
         header = 1
         for statement in tree.body[1:]:
             text = ast.unparse(statement)
-            if not text.startswith(
-                ("import ", "from ", "TYPE_CHECKING", "if TYPE_CHECKING")
-            ):
+            if not re.match("import |from |(if )?TYPE_CHECKING", text):
                 break
             header = statement.end_lineno or header
             if isinstance(statement, ast.Import | ast.ImportFrom):
@@ -63,27 +59,27 @@ def _without_annotations(code: str) -> str:
     """They slow down every start, so only those of the public interface stay."""
     starts = [0, *accumulate(map(len, code.splitlines(keepends=True)))]
 
-    def begin(node: ast.expr | ast.stmt | ast.arg) -> int:
-        return starts[node.lineno - 1] + node.col_offset
-
     def end(node: ast.expr) -> int:
         return starts[(node.end_lineno or 0) - 1] + (node.end_col_offset or 0)
 
-    def cuts() -> Iterator[tuple[int, int]]:
+    def edits() -> Iterator[tuple[int, int, str]]:
         for node in (n for part in _private(ast.parse(code)) for n in ast.walk(part)):
             match node:
-                case ast.arg(annotation=ast.expr() as annotation):
-                    yield begin(node) + len(node.arg), end(annotation)
-                case ast.FunctionDef(returns=ast.expr() as annotation):
-                    yield code.rindex(" ->", 0, begin(annotation)), end(annotation)
+                case ast.FunctionDef(args=arguments, returns=ast.expr() as returns):
+                    for argument in ast.walk(arguments):
+                        if isinstance(argument, ast.arg):
+                            argument.annotation = None
+                    first = code.index("(", starts[node.lineno - 1])
+                    plain = ast.unparse(arguments).replace("'", '"')
+                    yield first, end(returns), f"({plain})"
                 case ast.AnnAssign(value=None):
-                    yield starts[node.lineno - 1], starts[node.lineno]
+                    yield starts[node.lineno - 1], starts[node.lineno], ""
                 case ast.AnnAssign():
-                    yield end(node.target), end(node.annotation)
+                    yield end(node.target), end(node.annotation), ""
 
-    for first, last in sorted(cuts(), reverse=True):
-        code = code[:first] + code[last:]
-    return code
+    for first, last, text in sorted(edits(), reverse=True):
+        code = code[:first] + text + code[last:]
+    return re.sub(r"\n{3,}(?= )", "\n\n", code)
 
 
 def _private(tree: ast.Module) -> Iterator[ast.stmt]:
@@ -93,7 +89,6 @@ def _private(tree: ast.Module) -> Iterator[ast.stmt]:
             continue
         for member in statement.body:
             name = member.target if isinstance(member, ast.AnnAssign) else member
-            if re.fullmatch(
-                "_[^_].*|__.etstate__", getattr(name, "name", getattr(name, "id", ""))
-            ):
+            text = getattr(name, "name", getattr(name, "id", ""))
+            if re.fullmatch("_[^_].*|__.etstate__", text):
                 yield member

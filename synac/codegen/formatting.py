@@ -1,8 +1,31 @@
-"""Formatting with black."""
+"""Formatting with black, which gets only the lines that are too long.
+
+The templates and the printer write everything else as black would leave it. They put
+each statement on one line, but for comments and the pieces of a string.
+"""
+
+import re
+
+from synac.codegen.printer import INDENT, LINE_LENGTH
+
+TOO_LONG = re.compile(rf'(?m)^(?=.{{{LINE_LENGTH + 1}}})( *)(?![ #]|b?")(.*)')
+# What has to stand before and after a line for it to be valid on its own.
+CONTEXTS = {
+    "elif ": (["if _:", f"{INDENT}pass"], [f"{INDENT}pass"]),
+    "@": ([], ["def _():", f"{INDENT}pass"]),
+} | dict.fromkeys(("if ", "while ", "for ", "def "), (list[str](), [f"{INDENT}pass"]))
 
 
 def formatted(source: str) -> str:
-    """Format top-level statements as black would within the whole module."""
+    return TOO_LONG.sub(lambda match: _split(match[1], match[2]), source)
+
+
+def _split(pad: str, line: str) -> str:
     import black  # takes longer to import than most programs take to run
 
-    return black.format_str(source, mode=black.Mode())
+    contexts = (each for start, each in CONTEXTS.items() if line.startswith(start))
+    before, after = next(contexts, ([], []))
+    mode = black.Mode(line_length=LINE_LENGTH - len(pad))
+    lines = black.format_str("\n".join([*before, line, *after]), mode=mode).splitlines()
+    own = lines[len(before) : len(lines) - len(after)]
+    return "\n".join(pad + each for each in own)

@@ -9,12 +9,18 @@ from synac.analysis.preboot import Start
 from synac.analysis.program import Program, Routine
 from synac.codegen.embed import Runtime, runtime
 from synac.codegen.listing import listing
+from synac.codegen.lowering import Lowering
 from synac.codegen.names import function_name, name_variables
+from synac.codegen.printer import Printer
 from synac.codegen.rows import segments
-from synac.codegen.structure import write_body
+from synac.codegen.structure import Structurer
+from synac.codegen.tree import apply_rule
+from synac.codegen.tuning import count_with_for, hoist_parts, test_for_wrap
+from synac.ir.exact import Mode
+from synac.ir.expressions import Var
 from synac.ir.function import Function
+from synac.ir.operations import Op
 from synac.ir.region import Region
-from synac.ir.semantics import Mode
 from synac.optimizer.keeping import reason_to_keep
 from synac.optimizer.routines import Routines
 from synac.symbols import Symbols
@@ -53,7 +59,7 @@ class Layout:
             notes=[
                 line for note in self._notes(region) for line in wrap(note, NOTE_WIDTH)
             ],
-            body=write_body(function, name_variables(function), self._function_name),
+            body=self._body(function, name_variables(function)),
             keep=self.mode.locals and reason_to_keep(self.program, region, function),
         )
 
@@ -62,10 +68,8 @@ class Layout:
         routine, names = function.routine, name_variables(function)
         assert routine
         parameters = [names[param] for param in function.entry.params]
-        arguments, results = (
-            ", ".join(f"r{r}" for r in each)
-            for each in (routine.arguments, routine.results)
-        )
+        arguments = ", ".join(f"r{register}" for register in routine.arguments)
+        results = ", ".join(f"r{register}" for register in routine.results)
         words = "".join(f", word {cell}" for cell in routine.cells)
         verb = "Memoizes" if routine.memoized else "Runs all of"
         note = f"{verb} routine {self._title(routine.entry)}, which maps "
@@ -80,7 +84,7 @@ class Layout:
                 for r, name in zip(routine.arguments, parameters, strict=False)
             ],
             notes=[line for note in notes for line in wrap(note, NOTE_WIDTH)],
-            body=write_body(function, names, self._function_name),
+            body=self._body(function, names),
         )
 
     def runtime(self, regions: Iterable[Region]) -> str:
@@ -98,6 +102,14 @@ class Layout:
         output = [f"b{quoted(piece)}" for piece in pieces(self.start.output)]
         image = segments(self.start.memory)
         return render("data.py.j2", start=self.start, output=output, segments=image)
+
+    def _body(self, function: Function, names: dict[Var, str]) -> list[str]:
+        lowering = Lowering(function, names, self._function_name)
+        body = Structurer(lowering, avoid_gotos=False).nested()
+        body = apply_rule(count_with_for, body)
+        body, hoisted = hoist_parts(test_for_wrap(body, function.routine is not None))
+        parts = {part: part for part in hoisted}
+        return list(Printer(parts, "b", lambda test: Op.SELECT(test, 1, 0)).lines(body))
 
     def _runtime(self) -> Runtime:
         signatures = self.routines.signatures.values() if self.routines else ()
@@ -131,9 +143,8 @@ class Layout:
         for (address, text), end in zip(lines, ends, strict=True):
             for word in range(address, end):
                 if word in self.symbols.comments and word not in self.program.routines:
-                    yield from (
-                        f"; {c}" for c in comment_lines(self.symbols.comments[word])
-                    )
+                    comment = comment_lines(self.symbols.comments[word])
+                    yield from (f"; {line}" for line in comment)
             yield f"{address}: {text}"
 
     def _notes(self, region: Region) -> Iterator[str]:
@@ -149,12 +160,8 @@ class Layout:
         starts = set(region.all_blocks())
         if self.routines:
             starts |= self.routines.blocks_behind(region.callees())
-        return {
-            word
-            for start in starts
-            for instruction in self.program.blocks[start].instructions
-            for word in self.program.fixed_words(instruction)
-        }
+        code = self.program.instructions_in(starts)
+        return set().union(*map(self.program.fixed_words, code))
 
 
 def spans(words: set[int]) -> list[tuple[int, int]]:

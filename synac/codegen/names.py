@@ -1,10 +1,10 @@
 """Python names for variables: a register's own name, wherever that is free."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import count
 
-from synac.ir.expressions import Expr, Var, variables
+from synac.ir.expressions import Var, variables
 from synac.ir.function import Function, Let, Node
 from synac.symbols import Symbols
 from synac.text.quoting import identifier
@@ -22,13 +22,8 @@ def name_variables(function: Function, by_address: bool = True) -> dict[Var, str
     groups: dict[Var, list[Var]] = {}
     for var in (*(param for node in nodes for param in node.params), *lets):
         groups[var] = [var]
-    copies = [
-        (param, arg)
-        for node in reversed(nodes)
-        for edge in node.edges
-        for param, arg in zip(edge.node.params, edge.args, strict=True)
-        if isinstance(arg, Var)
-    ]
+    edges = (edge for node in reversed(nodes) for edge in node.edges)
+    copies = [(p, arg) for e in edges for p, arg in e.moves() if isinstance(arg, Var)]
     # Copies within one register go first, so that registers keep their own names.
     for param, arg in sorted(copies, key=lambda copy: copy[0].name != copy[1].name):
         mine, other = groups[param], groups[arg]
@@ -36,17 +31,12 @@ def name_variables(function: Function, by_address: bool = True) -> dict[Var, str
             mine += other
             groups.update(dict.fromkeys(other, mine))
 
-    steps = (step for node in nodes for step in node.steps())
-    read = {var for step in steps for expr in step.reads() for var in variables(expr)}
+    read = set(variables(*function.reads()))
     names = {var: "_" for var in lets if var not in read}
     for var, group in groups.items():
         if var not in names:
-            taken = {
-                names.get(other) for member in group for other in conflicts[member]
-            }
-            name = next(
-                name for name in _candidates(var, by_address) if name not in taken
-            )
+            taken = {names.get(other) for each in group for other in conflicts[each]}
+            name = next(n for n in _candidates(var, by_address) if n not in taken)
             names.update(dict.fromkeys(group, name))
     return names
 
@@ -71,20 +61,15 @@ def _conflicts(nodes: list[Node]) -> dict[Var, set[Var]]:
                 conflicts[other].add(var)
         live.difference_update(assigned)
 
-    def read(exprs: Iterable[Expr], live: set[Var]) -> None:
-        live.update(var for expr in exprs for var in variables(expr))
-
     changed = True
     while changed:
         changed = False
         for node in reversed(nodes):
-            live = {
-                var for successor in node.successors() for var in live_in[successor]
-            }
+            live = set[Var]().union(*(live_in[each] for each in node.successors()))
             for step in reversed(node.steps()):
                 if isinstance(step, Let):
                     assign([step.var], live)
-                read(step.reads(), live)
+                live.update(variables(*step.reads()))
             assign(node.params, live)
             changed |= live != live_in[node]
             live_in[node] = live

@@ -8,21 +8,40 @@ When several destinations are pending at once, the edges name theirs in `goto`.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import NamedTuple
 
-from synac.analysis.traversal import dominators, predecessors
-from synac.codegen.calls import CallPrinter
-from synac.codegen.counting import Count, find_count
-from synac.codegen.python import Printer
-from synac.codegen.syntax import Code, If, Loop, Slot, breaks, opened
-from synac.ir.expressions import Var
-from synac.ir.function import Branch, Exit, Function, Jump, Node
+from synac.analysis.traversal import dominators, predecessors, reachable
+from synac.codegen.lowering import Lowering
+from synac.codegen.tree import (
+    FOREVER,
+    Assign,
+    Body,
+    Break,
+    Compound,
+    Continue,
+    If,
+    Loop,
+    Stmt,
+    While,
+    holds,
+    size,
+    walk,
+)
+from synac.ir.expressions import Expr, Var, has_effect, negated
+from synac.ir.function import Branch, Exit, Jump, Node
+from synac.ir.induction import find_count, simple_loops
+from synac.ir.operations import Op
 
 MAX_LOOPS = 8  # each may become two; Python allows 20, and 100 levels of indentation
 MAX_INDENT = 40
 MAX_RECURSION = 150
-HOIST_AT = 4  # uses of a part of the machine that make a local worthwhile
+MAX_COPIED = (
+    8  # statements that a reader would rather see again than follow a `goto` to
+)
+MAX_COPIES = 8  # times that this is done in one function, each of which adds lines
+GOTO = Var("goto")
 
 
 class TooDeep(Exception):
@@ -30,87 +49,115 @@ class TooDeep(Exception):
 
 
 @dataclass(eq=False)
-class Goto:
-    """An edge that is waiting for its node."""
+class Goto(Stmt):
+    """An edge that is waiting for its node. The finished tree has its code instead."""
 
     node: Node
     loops: int  # that were open around the edge
-    slot: Slot = field(default_factory=Slot)
+    code: Body = field(default_factory=list)
 
 
-@dataclass
-class Arm:
-    code: list[Code]
+class Arm(NamedTuple):
+    code: Body
     pending: list[Goto]
     nodes: int
 
 
-@dataclass
-class OpenLoop:
+class OpenLoop(NamedTuple):
     header: Node
-    count: Count | None
-    before_step: Slot = field(default_factory=Slot)  # marks where a `for` would end
-    breaks: list[Goto] = field(default_factory=list)
-
-
-def write_body(
-    function: Function, names: Mapping[Var, str], title: Callable[[int], str]
-) -> list[Code]:
-    printer = CallPrinter(names, set(), function, title)
-    body = Structurer(function, printer).run()
-    hoisted = sorted(part for part, uses in printer.demand.items() if uses >= HOIST_AT)
-    if not hoisted:
-        return body
-    body = Structurer(function, CallPrinter(names, set(hoisted), function, title)).run()
-    rows = [hoisted[index : index + 3] for index in range(0, len(hoisted), 3)]
-    loads = [f"{', '.join(row)} = {', '.join(f'm.{p}' for p in row)}" for row in rows]
-    return [*loads, *body]
+    breaks: list[Goto]
 
 
 class Structurer:
-    def __init__(self, function: Function, printer: Printer) -> None:
-        self.printer = printer
-        self.order = function.nodes()
-        self.loops = function.loops() if len(self.order) > 1 else {}
-        self.open: list[OpenLoop] = []
-        self.awaited: dict[Node, int] = {}  # how many loops are open where it goes
-        self.depth = 0
-        self.written = 0  # nodes
-        self.labels: dict[Node, int] = {}
+    def __init__(self, lowering: Lowering, avoid_gotos: bool) -> None:
+        """To `avoid_gotos`, it copies short code, and nests the ways out of loops."""
+        self.lowering, self.function = lowering, lowering.function
+        self.order = self.function.nodes()
+        self.rank = {node: index for index, node in enumerate(self.order)}
+        self.loops = self.function.loops() if len(self.order) > 1 else {}
+        self.simple_loops = simple_loops(self.function) if self.loops else {}
+        sources = predecessors(self.order, Node.successors)
+        self.parents = dominators(self.order, sources)
+        self.children: dict[Node, list[Node]] = defaultdict(list)
+        for node in self.order[1:]:
+            self.children[self.parents[node]].append(node)
+        ways_in = {
+            n: [s for s in sources[n] if self.rank[s] < self.rank[n]] for n in sources
+        }
+        self.merges = {node for node in self.order if len(ways_in[node]) > 1}
+        self.outside = {node for node in self.order if not isinstance(node.end, Exit)}
+        if avoid_gotos:
+            self.outside = {n for header in self.loops for n in self._sequels(header)}
+        self.copies_left = MAX_COPIES if avoid_gotos else 0
         self.after_node: dict[Node, list[Node]] = defaultdict(list)
         self.after_loop: dict[Node, list[Node]] = defaultdict(list)
         self.inline: set[Node] = set()
-        sources = predecessors(self.order, Node.successors)
-        self.parents = dominators(self.order, sources)
-        self.merges = {
-            node
-            for node in self.order
-            if sum(s not in self.loops.get(node, ()) for s in sources[node]) > 1
-        }
+        self.open: list[OpenLoop] = []
+        self.awaited: dict[Node, int] = {}  # how many loops are open where it goes
+        self.labels: dict[Node, int] = {}
+        self.depth = self.written = 0  # nodes
 
-    def run(self) -> list[Code]:
+    def nested(self) -> Body:
         for node in self.order[1:]:
-            if header := self._loop_before(node):
-                self.after_loop[header].append(node)
+            parent = self.parents[node]
+            left = [h for h, b in self.loops.items() if parent in b and node not in b]
+            if left and (node in self.merges or node in self.outside):
+                self.after_loop[left[-1]].append(node)
             elif node in self.merges:
-                self.after_node[self.parents[node]].append(node)
+                self.after_node[parent].append(node)
             else:
                 self.inline.add(node)
         code, _ = self._tree(self.order[0])
-        return _tidy(code, tail="", indent=1)
+        return _finished(code, implied=None, indent=1)
 
-    def _loops_left(self, node: Node) -> list[Node]:
-        """The headers of those that hold its dominator but not it, inner first."""
-        parent, loops = self.parents[node], self.loops.items()
-        return [header for header, body in loops if parent in body and node not in body]
+    def flat(self) -> Body:
+        """One loop that tests for each node in turn, which any graph can be."""
 
-    def _loop_before(self, node: Node) -> Node | None:
-        """The loop that a node is written after, if any."""
-        left = self._loops_left(node)
-        stays = node not in self.merges and isinstance(node.end, Exit)
-        return left[-1] if left and not stays else None
+        def edge(jump: Jump) -> Body:
+            go = Assign(self.rank[jump.node], target=GOTO, address=jump.address)
+            return [*self.lowering.edge(jump), go]
 
-    def _tree(self, node: Node) -> tuple[list[Code], list[Goto]]:
+        body: Body = []
+        for node, number in self.rank.items():
+            code = self.lowering.body(node)
+            if isinstance(node.end, Exit):
+                code += self.lowering.exit(node.end)
+            elif isinstance(node.end, Branch):
+                code.append(self._if(node.end, *map(edge, node.edges)))
+            else:
+                code += edge(node.end)
+            body.append(If(Op.EQ(GOTO, number), code, address=node.address))
+        return [Assign(0, target=GOTO), While(FOREVER, body)]
+
+    def _sequels(self, header: Node) -> list[Node]:
+        """The ways out of a loop that are written after it. The rest stay inside.
+
+        A `break` can lead to one place only, so choose to leave no other, if possible.
+        """
+        body = self.loops[header]
+        inside = sorted(body, key=self.rank.__getitem__)
+        exits = [(n, way) for n in inside for way in n.successors() if way not in body]
+        own = [(n, way) for n, way in exits if way not in self.merges]
+        onward = {way: self._frontier(way) for _, way in own}
+        shared = {way for _, way in exits} - onward.keys()
+
+        def preference(pair: tuple[Node, Node]) -> tuple[bool, bool]:
+            return pair[0] is not header, header not in pair[0].successors()
+
+        for _, way in sorted(own, key=preference)[:MAX_COPIES]:
+            others = (onward[other] for other in onward if other is not way)
+            if not shared.union(*others):
+                return [way]
+        if len(shared.union(*onward.values())) <= 1:
+            return list(shared)
+        return [way for _, way in exits if onward.get(way, True)]
+
+    def _frontier(self, node: Node) -> set[Node]:
+        """Where the code that a node dominates goes on to."""
+        dominated = set(reachable([node], self.children.__getitem__))
+        return {s for each in dominated for s in each.successors()} - dominated
+
+    def _tree(self, node: Node) -> tuple[Body, list[Goto]]:
         """The code of a node and all that it dominates, and the edges that fall out."""
         self.depth += 1
         self.written += 1
@@ -120,90 +167,98 @@ class Structurer:
         self.depth -= 1
         return result
 
-    def _plain(self, node: Node) -> tuple[list[Code], list[Goto]]:
-        printer = self.printer
-        printer.in_loop = bool(self.open) and not isinstance(node.end, Exit)
+    def _plain(self, node: Node) -> tuple[Body, list[Goto]]:
         self.awaited |= dict.fromkeys(self.after_node[node], len(self.open))
-        code: list[Code] = []
-        for after, statement in enumerate(node.body, 1):
-            loop = self.open[-1] if self.open else None
-            if loop and loop.count and loop.count.step is statement:
-                code.append(loop.before_step)
-            code += printer.statement(statement, node.body[after : after + 8])
-        pending: list[Goto] = []
+        code, pending = self.lowering.body(node), list[Goto]()
         if isinstance(node.end, Exit):
-            code += printer.exit(node.end)
+            code += self.lowering.exit(node.end)
         elif isinstance(node.end, Branch):
-            test = printer.branch(node.end.condition, [], [])
             then, otherwise = map(self._arm, node.edges)
-            code += _arrange(then, otherwise, test)
+            test = self._if(node.end, then.code, otherwise.code)
+            code += _arrange(test, then, otherwise)
             pending = then.pending + otherwise.pending
         else:
             onward, pending = self._edge(node.end)
             code += onward
         return self._sequence(code, pending, self.after_node[node])
 
+    def _if(self, branch: Branch, then: Body, otherwise: Body) -> If:
+        condition = self.lowering.named(branch.condition)
+        return If(condition, then, otherwise, address=branch.address)
+
     def _arm(self, edge: Jump) -> Arm:
         before = self.written
         code, pending = self._edge(edge)
         return Arm(code, pending, self.written - before)
 
-    def _edge(self, edge: Jump) -> tuple[list[Code], list[Goto]]:
-        code, node = self.printer.moves(edge), edge.node
+    def _edge(self, edge: Jump) -> tuple[Body, list[Goto]]:
+        code, node = self.lowering.edge(edge), edge.node
         if self.open and node is self.open[-1].header:
-            return [*code, "continue"], []
+            return [*code, Continue(address=edge.address)], []
         if node in self.inline and all(node is not loop.header for loop in self.open):
             onward, pending = self._tree(node)
             return code + onward, pending
-        goto = Goto(node, len(self.open))
-        code.append(goto.slot)
+        code.append(goto := Goto(node, len(self.open), address=edge.address))
         if self.awaited[node] < len(self.open):
             self.open[-1].breaks.append(goto)
-            return [*code, "break"], []
+            return [*code, Break(address=edge.address)], []
         return code, [goto]
 
-    def _loop(self, header: Node) -> tuple[list[Code], list[Goto]]:
+    def _loop(self, header: Node) -> tuple[Body, list[Goto]]:
         self.awaited |= dict.fromkeys(self.after_loop[header], len(self.open))
-        self.open.append(loop := OpenLoop(header, count := self._count(header)))
+        self.open.append(OpenLoop(header, []))
         self.awaited[header] = len(self.open)
         body, pending = self._plain(header)
-        self.open.pop()
+        breaks = self.open.pop().breaks
         # What falls out of the body has come out of an inner loop.
         leaving = [goto for goto in pending if goto.node is not header]
         if len(leaving) == len(pending) > 0:
-            body.append("break")
+            body.append(Break(address=header.address))
         elif leaving:
-            test = self._test(pending, header, [])
-            body.append(If(test.opposite, test.condition, ["break"]))
-        if count and not pending and loop.before_step in body:
-            body = _with_for(body, body.index(loop.before_step), count, header.address)
-        code: list[Code] = [Loop(header.address, body)]
-        return self._sequence(code, loop.breaks + leaving, self.after_loop[header])
-
-    def _count(self, header: Node) -> Count | None:
-        return find_count(header, self.loops[header], self.printer.names)
+            test = negated(self._is_for(header, pending))
+            body.append(If(test, [Break()], address=header.address))
+        loop = While(FOREVER, body, address=header.address, label=header.address)
+        if header in self.simple_loops:
+            count = find_count(self.simple_loops[header], self.order)
+            loop.count = count and count.rewritten(self.lowering.named)
+        return self._sequence([loop], breaks + leaving, self.after_loop[header])
 
     def _sequence(
-        self, code: list[Code], pending: list[Goto], followers: list[Node]
-    ) -> tuple[list[Code], list[Goto]]:
+        self, code: Body, pending: list[Goto], followers: list[Node]
+    ) -> tuple[Body, list[Goto]]:
         for follower in followers:
             onward, new = self._tree(follower)
             others = [goto for goto in pending if goto.node is not follower]
-            code += self._only_for(follower, pending, onward) if others else onward
+            if not others:
+                code += onward
+            elif not self._copy(onward, [g for g in pending if g.node is follower]):
+                test = self._is_for(follower, pending)
+                code.append(If(test, onward, address=follower.address))
             pending = others + new
         return code, pending
 
-    def _only_for(
-        self, node: Node, pending: list[Goto], code: list[Code]
-    ) -> list[Code]:
-        """A node's code, which the edges to other nodes have to get past."""
-        return [self._test(pending, node, code)]
+    def _copy(self, code: Body, gotos: list[Goto]) -> bool:
+        """Write a node's code at each edge that leads to it, if that is wanted."""
+        if not self.copies_left or any(goto.code for goto in gotos):
+            return False
+        opened = _finished(code, implied=None, indent=1)
+        if size(opened) * (len(gotos) - 1) > MAX_COPIED:
+            return False
+        if any(goto.loops != len(self.open) for goto in gotos):
+            waits = any(isinstance(statement, Goto) for statement in walk(code))
+            if waits or holds(opened, Break, Continue):
+                return False
+        self.copies_left -= 1
+        for goto in gotos:
+            goto.code = code
+        return True
 
-    def _test(self, pending: list[Goto], node: Node, then: list[Code]) -> If:
+    def _is_for(self, node: Node, pending: list[Goto]) -> Expr:
+        """Have the edges name their nodes, and test for this one."""
         for goto in pending:
-            goto.slot.code = [f"goto = {self._label(goto.node)}"]
-        label = self._label(node)
-        return If(f"goto == {label}", f"goto != {label}", then)
+            label = self._label(goto.node)
+            goto.code = [Assign(label, target=GOTO, address=goto.address)]
+        return Op.EQ(GOTO, self._label(node))
 
     def _label(self, node: Node) -> int:
         """The node's address, made unique where a block has been copied."""
@@ -215,51 +270,43 @@ class Structurer:
         return self.labels[node]
 
 
-def _with_for(body: list[Code], end: int, count: Count, address: int) -> list[Code]:
-    if breaks(body[:end]):  # it would leave the `for` instead of the loop
-        return body
-    head = f"for {count.name} in range({count.name}, {count.stop}) or [{count.name}]"
-    return [Loop(address, body[:end], head), *body[end:]]
-
-
-def _arrange(then: Arm, otherwise: Arm, test: If) -> list[Code]:
+def _arrange(test: If, then: Arm, otherwise: Arm) -> Body:
     """An arm that never falls out needs no `else` after it, and the other goes on flat.
 
     If either could, it is the loop's back edge or else the larger arm. Size is counted
     in nodes rather than lines, so that a changed literal does not swap the arms.
     """
-    test.then, test.otherwise = then.code, otherwise.code
+
+    def rank(arm: Arm) -> tuple[bool, bool, int]:
+        return bool(arm.pending), arm.code[-1:] == [Continue()], arm.nodes
+
     if then.pending and otherwise.pending:
         return [test]
-    ranks = [
-        (bool(a.pending), a.code[-1:] == ["continue"], a.nodes)
-        for a in (then, otherwise)
-    ]
-    if ranks[0] > ranks[1]:
+    if rank(then) > rank(otherwise):
         test = test.flipped()
-    rest, test.otherwise = test.otherwise, []
-    return [test, *rest]
+    return [replace(test, otherwise=[]), *test.otherwise]
 
 
-def _tidy(code: list[Code], tail: str, indent: int) -> list[Code]:
-    """Open the slots of gotos, and drop empty arms and a last line equal to `tail`."""
+def _opened(code: Body) -> Body:
+    parts = (_opened(s.code) if isinstance(s, Goto) else [s] for s in code)
+    return list(chain(*parts))
+
+
+def _finished(code: Body, implied: Stmt | None, indent: int) -> Body:
+    """A copy with no Goto, no empty arm, and no last statement that is implied."""
     if indent > MAX_INDENT:
         raise TooDeep
-    flat = opened(code)
-    result: list[Code] = []
-    for index, line in enumerate(flat):
-        ending = tail if index == len(flat) - 1 else ""
-        if isinstance(line, Loop):
-            body = _tidy(line.body, "continue", indent + 1)
-            line = replace(line, body=body or ["pass"])
-        elif isinstance(line, If):
-            then = _tidy(line.then, ending, indent + 1)
-            otherwise = _tidy(line.otherwise, ending, indent + 1)
-            line = replace(line, then=then, otherwise=otherwise)
-            line = line if line.then else line.flipped()
-            if not (line.then or line.acts):
+    opened, result = _opened(code), list[Stmt]()
+    for index, statement in enumerate(map(replace, opened), 1):
+        ending = implied if index == len(opened) else None
+        if isinstance(statement, Compound):
+            inner = Continue() if isinstance(statement, Loop) else ending
+            statement.body = _finished(statement.body, inner, indent + 1)
+            statement.otherwise = _finished(statement.otherwise, ending, indent + 1)
+        if isinstance(statement, If) and not statement.body:
+            if not (statement.otherwise or has_effect(statement.value)):
                 continue
-            line.then = line.then or ["pass"]
-        if line != ending:
-            result.append(line)
+            statement = statement.flipped()
+        if statement != ending:
+            result.append(statement)
     return result

@@ -7,27 +7,24 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count, islice
 
+from synac.console.commands import EDITS, Commands, expect
+from synac.console.conditions import parse_condition, parse_term
+from synac.console.memory import place
 from synac.debugger import views
 from synac.debugger.engine import Trap
 from synac.debugger.session import Session
 from synac.debugger.vocabulary import HELP, REPEATED, resolve
 from synac.errors import SynacError
-from synac.runner import inspection
-from synac.runner.conditions import parse_condition, parse_term
-from synac.runner.console import Quit
-from synac.runner.inspection import expect
-from synac.runner.memory import place
 from synac.text import numbers
 from synac.text.numbers import counted, parse_register
 
 
-class Commands:
+class DebuggerCommands(Commands):
     def __init__(self, session: Session) -> None:
-        self.session = session
+        super().__init__(session.console)
+        self.session, self.symbols = session, session.symbols
         self.machine, self.engine = session.machine, session.engine
-        self.symbols, self.labels = session.symbols, session.console.labels
-        self.console, self.rewinder = session.console, session.rewinder
-        self.names = [n[3:].replace("_", "-") for n in dir(self) if n.startswith("do_")]
+        self.rewinder = session.rewinder
         self._numbers = count(1)
         self._repeat = ""
 
@@ -37,32 +34,33 @@ class Commands:
         self._repeat = ""
         if not line or line.startswith("#"):
             return ""
-        word, *rest = line.removeprefix("!").split(maxsplit=1) or [""]
+        word, text, *_ = *line.removeprefix("!").split(maxsplit=1), "", ""
         if match := re.fullmatch(r"x/(\d*)([a-z]?)", word):  # as gdb spells them
             word = {"i": "disassemble", "s": "text"}.get(match[2], "x")
-            rest.append(match[1])
-        name = resolve(word.lower(), self.names)
+            text = f"{text} {match[1]}".strip()
+        name = resolve(word.lower(), self.names())
         self._repeat = line if name.removeprefix("reverse-") in REPEATED else ""
-        method: Callable[[str], str] = getattr(self, f"do_{name.replace('-', '_')}")
-        return method(" ".join(rest))
+        if name not in EDITS:
+            return self.run(name, text)
+        reply = self.session.edit(lambda: self.run(name, text))
+        return f"{reply}\n{self.session.where()}" if name == "load" else reply
 
     def _value(self, text: str) -> int:
         self.session.synchronize()
         return int(parse_term(text, self.labels)(self.engine.core))
 
-    def _with_address(self, text: str) -> list[str]:
-        """The arguments, the first of which may be a register that holds an address."""
+    def _with_address(self, text: str) -> str:
+        """The first argument may be a register that holds an address."""
         first, *rest = text.split() or [""]
-        return [str(self._value(first)), *rest] if first else []
+        return " ".join([str(self._value(first)), *rest]) if first else ""
 
     def _trap(self, text: str, watch: str | None) -> str:
         head, *condition = re.split(r"(?i)\s*\bif\b\s*", text, maxsplit=1)
-        words = head.lstrip("*").split() or [str(self.machine.pc)] * (not watch)
-        access = (
-            {"read": "r", "write": "w"}.get(words[-1].lower()) if words[1:] else None
-        )
+        words = head.lstrip("*").split() or ([] if watch else [str(self.machine.pc)])
+        access = {"read": "r", "write": "w"}.get(" ".join(words[1:]).lower())
         usage = "watch ADDRESS_OR_REGISTER [read|write]" if watch else "break ADDRESS"
-        expect(words, 1, 2 if access and watch else 1, f"{usage} [if CONDITION]")
+        most = 2 if access and watch else 1
+        expect(" ".join(words), 1, most, f"{usage} [if CONDITION]")
         test = parse_condition(condition[0], self.labels) if condition else None
         register = parse_register(words[0]) if watch else None
         access = access or watch or ""
@@ -75,8 +73,8 @@ class Commands:
         else:
             kind = "word" if watch else "break"
             target = numbers.address(words[0].strip("[]"), self.labels)
-            what = ("changes to word " if watch else "at ") + place(
-                target, self.symbols
+            what = (
+                f"{'changes to word' if watch else 'at'} {place(target, self.symbols)}"
             )
         number = next(self._numbers)
         title = f"{'Watchpoint' if watch else 'Breakpoint'} {number}: {what}"
@@ -96,23 +94,19 @@ class Commands:
     def do_info(self, text: str) -> str:
         if text and "registers".startswith(text.lower()):
             return self.do_regs("")
-        if not any(
-            topic.startswith(text.lower()) for topic in ("breakpoints", "watchpoints")
-        ):
+        topics = "breakpoints", "watchpoints"
+        if not any(topic.startswith(text.lower()) for topic in topics):
             raise SynacError("usage: info [breakpoints|registers]")
         traps = self.engine.traps
-        lines = [
-            f"{trap.description}, hit {counted(trap.hits, 'time')}" for trap in traps
-        ]
+        lines = [f"{t.description}, hit {counted(t.hits, 'time')}" for t in traps]
         return "\n".join(lines) or "No breakpoints or watchpoints."
 
     def do_delete(self, text: str) -> str:
         known = {trap.number for trap in self.engine.traps}
         chosen = {numbers.number(word) for word in text.split()} or known
         if missing := chosen - known:
-            raise SynacError(
-                f"no breakpoint or watchpoint has the number {min(missing)}"
-            )
+            first = min(missing)
+            raise SynacError(f"no breakpoint or watchpoint has the number {first}")
         self.engine.traps = [t for t in self.engine.traps if t.number not in chosen]
         return f"Deleted {', '.join(map(str, sorted(chosen))) or 'nothing'}."
 
@@ -134,11 +128,11 @@ class Commands:
         return self._advance(text, self.engine.step_over)
 
     def do_finish(self, text: str) -> str:
-        expect(text.split(), 0, 0, "finish")
+        expect(text, 0, 0, "finish")
         return self.session.execute(self.engine.finish)
 
     def do_continue(self, text: str) -> str:
-        expect(text.split(), 0, 0, "continue")
+        expect(text, 0, 0, "continue")
         return self.session.execute(self.engine.resume)
 
     def do_reverse_step(self, text: str) -> str:
@@ -148,11 +142,11 @@ class Commands:
         return self.session.execute(partial(self.rewinder.step_over, _times(text)))
 
     def do_reverse_finish(self, text: str) -> str:
-        expect(text.split(), 0, 0, "reverse-finish")
+        expect(text, 0, 0, "reverse-finish")
         return self.session.execute(self.rewinder.finish)
 
     def do_reverse_continue(self, text: str) -> str:
-        expect(text.split(), 0, 0, "reverse-continue")
+        expect(text, 0, 0, "reverse-continue")
         return self.session.execute(self.rewinder.resume)
 
     def do_context(self, text: str) -> str:
@@ -163,20 +157,11 @@ class Commands:
         return "" if text.lower() == "off" else context.text()
 
     def do_input(self, text: str) -> str:
-        self.session.script.append(
-            ("input", "!" + text if text.startswith("!") else text)
-        )
+        self.session.script.append(("input", f"!{text}" if text[:1] == "!" else text))
         return ""
 
-    def do_regs(self, text: str) -> str:
-        expect(text.split(), 0, 0, "regs")
-        return inspection.registers(self.machine)
-
-    def do_stack(self, text: str) -> str:
-        return inspection.stack(self.machine, text.split())
-
     def do_backtrace(self, text: str) -> str:
-        expect(text.split(), 0, 0, "backtrace")
+        expect(text, 0, 0, "backtrace")
         machine = self.machine
         return views.backtrace(machine.memory, machine.stack, machine.pc, self.symbols)
 
@@ -184,77 +169,41 @@ class Commands:
         return f"{text} = {self._value(text)}"
 
     def do_x(self, text: str) -> str:
-        return inspection.peek(
-            self.machine.memory, self._with_address(text), self.labels, 8
-        )
+        return self.peek(self._with_address(text), 8)
 
     def _extent(self, text: str, usage: str) -> tuple[int, int | None]:
-        expect(words := self._with_address(text), 1, 2, usage)
+        words = expect(self._with_address(text), 1, 2, usage)
         length = numbers.number(words[1]) if words[1:] else None
         return numbers.address(words[0], self.labels), length
 
     def do_text(self, text: str) -> str:
-        return views.text_at(
-            self.machine.memory, *self._extent(text, "text ADDRESS [COUNT]")
-        )
+        start, length = self._extent(text, "text ADDRESS [COUNT]")
+        return views.text_at(self.machine.memory, start, length)
 
     def do_disassemble(self, text: str) -> str:
         start, length = self._extent(text or "pc", "disassemble [ADDRESS [COUNT]]")
-        lines = views.instructions(
-            self.machine.memory, start, self.machine.pc, self.symbols
-        )
+        memory, pc = self.machine.memory, self.machine.pc
+        lines = views.instructions(memory, start, pc, self.symbols)
         return "\n".join(islice(lines, length or 10))
 
     def do_set(self, text: str) -> str:
         words = text.replace("=", " ").split()
         if words and not re.fullmatch(r"(?i)\$?(pc|r\d+|reg\d+),?|\$\d,?", words[0]):
             return self.do_poke(" ".join([words[0].strip("[]*"), *words[1:]]))
-        return self._edit(inspection.assign, words)
-
-    def do_poke(self, text: str) -> str:
-        return self._edit(inspection.poke, text.split())
-
-    def do_push(self, text: str) -> str:
-        return self._edit(inspection.push, text.split())
-
-    def do_pop(self, text: str) -> str:
-        return self.session.edit(lambda: inspection.pop(self.machine, text.split()))
-
-    def _edit(self, change: Callable[..., str], words: list[str]) -> str:
-        return self.session.edit(lambda: change(self.machine, words, self.labels))
-
-    def do_find(self, text: str) -> str:
-        return self.console.examine("find", text)
-
-    def do_changes(self, text: str) -> str:
-        return self.console.examine("changes", text)
-
-    def do_mark(self, text: str) -> str:
-        return self.console.examine("mark", text)
-
-    def do_dump(self, text: str) -> str:
-        return self.console.transfer("dump", text)
+        return super().do_set(text)
 
     def do_count(self, text: str) -> str:
-        expect(text.split(), 0, 0, "count")
+        expect(text, 0, 0, "count")
         executed = self.engine.core.executed
         return f"{executed} instruction{'' if executed == 1 else 's'} run."
 
     def do_trace(self, text: str) -> str:
-        return self.session.trace(None if text.lower() == "off" else text)
-
-    def do_save(self, text: str) -> str:
-        return self.console.transfer("save", text)
-
-    def do_load(self, text: str) -> str:
-        reply = self.session.edit(lambda: self.console.transfer("load", text))
-        return f"{reply}\n{self.session.where()}"
+        if text.lower() == "off":
+            return self.session.trace(None)
+        return self.session.trace(self.output_file("trace", text, "FILE|off"))
 
     def do_help(self, text: str) -> str:
         return HELP
-
-    def do_quit(self, text: str) -> str:
-        raise Quit
 
 
 def _times(text: str) -> int:

@@ -32,7 +32,7 @@ class Context:
         registers = self._register_rows(columns)
         room = rows - SPARE_ROWS - len(registers) - 1
         ruled = room >= 9
-        room -= 4 * ruled
+        room -= 4 if ruled else 0
         calls = self._calls(min(MAX_CALLS, room // 3))
         sections = {
             "registers": registers,
@@ -42,7 +42,8 @@ class Context:
         }
         lines = []
         for title, section in sections.items():
-            lines += [self._paint(f"-- {title} ".ljust(columns - 1, "-"), RULE)] * ruled
+            if ruled:
+                lines.append(self._paint(f"-- {title} ".ljust(columns - 1, "-"), RULE))
             lines += section
         return "\n".join(lines)
 
@@ -62,9 +63,7 @@ class Context:
         memory, pc = live_memory(self.machine), self.machine.pc
         earlier = _leading_to(memory, pc)[: rows // 3]
         lines = views.instructions(memory, min([*earlier, pc]), pc, self.symbols)
-        shown = [_fitted(line) for line in islice(lines, rows)] or [
-            f"=> {pc}: outside memory"
-        ]
+        shown = [*map(_fitted, islice(lines, rows))] or [f"=> {pc}: outside memory"]
         return [self._paint(line, CURRENT, line.startswith("=>")) for line in shown]
 
     def _stack_row(self, columns: int) -> str:
@@ -74,8 +73,9 @@ class Context:
             self._paint(str(stack[i]), CHANGED, self._stack.get(i) != stack[i])
             for i in places
         ]
-        more = [f"and {len(stack) - len(words)} more"] * (len(words) < len(stack))
-        return " ".join(["top:", *words, *more]) if stack else "empty"
+        if len(words) < len(stack):
+            words.append(f"and {len(stack) - len(words)} more")
+        return " ".join(["top:", *words]) if stack else "empty"
 
     def _calls(self, rows: int) -> list[str]:
         machine = self.machine

@@ -9,12 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from time import perf_counter
 from typing import BinaryIO
 
 from synac.analysis.instructions import Instruction, decode
+from synac.console.conditions import Term
 from synac.debugger.history import History
-from synac.runner.conditions import Term
 from synac.runner.contract import core_of, unchecked_steps
 from synac.runner.modules import compiled_as_it_is, machine_class
 from synac.runner.saves import restore, snapshot
@@ -23,13 +22,14 @@ from synac.runtime.core import Core
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import HALTED, RUNNING, WAITING, interpret
 from synac.runtime.machine import BaseMachine
-from synac.runtime.opcodes import R0
+from synac.runtime.opcodes import CALL, R0, RET
 from synac.symbols import Symbols
 
-CALL, RET = 17, 18
 NEVER = float("inf")
 STRIDE = 50_000  # instructions between two looks at whether a snapshot is due
-PATIENCE = 15  # times as long as a snapshot took, before the next
+# Instructions between two snapshots, for each word in one. More makes running
+# forwards faster, and going back slower.
+SPACING = 8
 
 
 @dataclass
@@ -69,22 +69,21 @@ class Engine:
         self.trace: BinaryIO | None = None
         self.history = History(self.core)
         self.interrupted = False
-        self.limit: float = NEVER  # the moment that `run` must not pass
+        self.limit: float = NEVER  # the time that `run` must not pass
         self.on_hit: Callable[[int, Trap, str], None] | None = None  # instead of Stop
-        # This close to a moment that has to be met exactly, only the interpreter runs.
+        # This close to a time that has to be met exactly, only the interpreter runs.
         self._margin = unchecked_steps(machine) + 1
         self._edit_time: float = NEVER
-        self._next_snapshot = 0.0
 
     def interrupt(self) -> None:
         self.interrupted, self.core.deadline = True, -1
 
     def attend(self) -> None:
         """Take a snapshot if one is due, and heed Ctrl-C."""
-        began = perf_counter()
-        if began > self._next_snapshot:
-            self.history.add_snapshot()
-            self._next_snapshot = began + (perf_counter() - began) * PATIENCE
+        core, history = self.core, self.history
+        due = core.executed - SPACING * (len(core.memory) + len(core.stack))
+        if not history.snapshots or history.latest(core.executed).time <= due:
+            history.add_snapshot()
         self.plan()
         if self.interrupted:
             raise Stop("Interrupted.")
@@ -113,9 +112,8 @@ class Engine:
         try:
             while (status := interpret(core, 1, False)) == WAITING:
                 if not self.supply():
-                    raise Stop(
-                        "The program is waiting for input; `input TEXT` types a line."
-                    )
+                    advice = "`input TEXT` types a line"
+                    raise Stop(f"The program is waiting for input; {advice}.")
                 if core.pc != pc:  # the script has moved it
                     return None
                 before = core.get_registers()
@@ -132,7 +130,8 @@ class Engine:
         for trap, word in zip(watches, words, strict=True):
             if change := self._watched(trap, instruction, before, word):
                 report = f"Watchpoint {trap.number}: {change} by {pc}: {instruction}"
-                reports += [report] * self._hit(trap, core.executed - 1, report)
+                if self._hit(trap, core.executed - 1, report):
+                    reports.append(report)
         if core.executed == self._edit_time:
             self.history.redo_edit()
             self.plan()
@@ -145,9 +144,8 @@ class Engine:
         core = self.core
         for trap in self.traps:
             if trap.kind == "break" and trap.target == core.pc:
-                if self._hit(
-                    trap, core.executed, report := f"Breakpoint {trap.number}."
-                ):
+                report = f"Breakpoint {trap.number}."
+                if self._hit(trap, core.executed, report):
                     raise Stop(report)
         if core.executed > core.deadline != core.horizon or self.interrupted:
             self.attend()
@@ -158,9 +156,8 @@ class Engine:
         instruction = self.step()
         if instruction and instruction.name == "call":
             back = instruction.next
-            self.run(
-                {back}, lambda: self.core.pc == back and len(self.core.stack) <= depth
-            )
+            core = self.core
+            self.run({back}, lambda: core.pc == back and len(core.stack) <= depth)
         return instruction
 
     def finish(self) -> None:
@@ -184,7 +181,7 @@ class Engine:
                 self.step()
 
     def run_to(self, time: int) -> None:
-        """Get to a later moment of the history as fast as can be, with no traps."""
+        """Get to a later time of the history as fast as can be, with no traps."""
         core, self.limit = self.core, time
         self.attend()
         while core.executed < time:
@@ -207,7 +204,7 @@ class Engine:
     def _run_block(self, aside: set[int]) -> bool:
         """False if the next instruction is for the interpreter."""
         core = self.core
-        block = None if core.pc in aside else core.code.admit(core.pc, core.memory)
+        block = None if core.pc in aside else core.code.validate(core.pc, core.memory)
         if block is None or self.trace or len(core.stack) >= core.max_stack:
             return False
         if core.executed > core.horizon:
@@ -237,11 +234,8 @@ class Engine:
     ) -> str:
         if trap.kind == "word":
             now = self.core.memory[trap.target]
-            return (
-                f"word {trap.target} changed from {word} to {now}"
-                if now != word
-                else ""
-            )
+            change = f"word {trap.target} changed from {word} to {now}"
+            return change if now != word else ""
         operands = zip(ran.roles, ran.operands, strict=True)
         roles = {role for role, operand in operands if operand == R0 + trap.target}
         old, new = before[trap.target], self.core.get_registers()[trap.target]
@@ -257,5 +251,6 @@ class Engine:
             return False
         if self.on_hit:
             self.on_hit(time, trap, report)
-        trap.hits += not self.on_hit
-        return not self.on_hit
+            return False
+        trap.hits += 1
+        return True

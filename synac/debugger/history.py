@@ -1,6 +1,6 @@
-"""What it takes to get back to any moment of a run: snapshots, input and edits.
+"""What it takes to get back to any time of a run: snapshots, input and edits.
 
-A moment is a count of instructions. A cached call counts all that it stands for, so the
+Time is a count of instructions. A cached call counts all that it stands for, so the
 count is the same however the code is run.
 """
 
@@ -11,7 +11,7 @@ from operator import attrgetter
 
 from synac.runtime.core import Core
 
-MAX_SNAPSHOTS = 600
+MAX_SNAPSHOTS = 600  # more take more memory, and make going far back faster
 MAX_WORDS = 50_000_000  # in all snapshots, at two bytes each
 TIME = attrgetter("time")
 
@@ -33,8 +33,8 @@ class History:
         self.core = core
         self.printed = 0
         self.snapshots: list[Snapshot] = []
-        self.lines: dict[int, bytes] = {}  # input, by the moment when it was needed
-        self.edits: list[Snapshot] = []  # the state from that moment on
+        self.lines: dict[int, bytes] = {}  # input, by the time when it was needed
+        self.edits: list[Snapshot] = []  # the state from that time on
 
     def capture(self) -> Snapshot:
         core = self.core
@@ -51,10 +51,10 @@ class History:
         core.memory[: len(state.memory)] = state.memory
         for address, word in state.changed.items():
             core.memory[address] = word
-        core.code.doubt(core.memory)
+        core.code.revalidate(core.memory)
 
     def latest(self, time: int) -> Snapshot:
-        """The last snapshot that is not after a moment."""
+        """The last snapshot that is not after a time."""
         return self.snapshots[bisect_right(self.snapshots, time, key=TIME) - 1]
 
     def add_snapshot(self) -> None:
@@ -94,7 +94,7 @@ class History:
         return self.edits[index] if index < len(self.edits) else None
 
     def redo_edit(self) -> None:
-        """If the state was edited at this moment, do that again."""
+        """If the state was edited at this time, do that again."""
         index = bisect_right(self.edits, self.core.executed, key=TIME)
         if index and self.edits[index - 1].time == self.core.executed:
             self.restore(self.edits[index - 1])

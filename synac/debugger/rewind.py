@@ -1,4 +1,4 @@
-"""Going backwards: restore a snapshot, and run forwards again to an earlier moment."""
+"""Going backwards: restore a snapshot, and run forwards again to an earlier time."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from synac.analysis.instructions import open_calls
-from synac.debugger.engine import NEVER, RET, STRIDE, Engine, Stop, Trap
-from synac.runner.conditions import Term
+from synac.console.conditions import Term
+from synac.debugger.engine import NEVER, STRIDE, Engine, Stop, Trap
+from synac.runtime.opcodes import RET
 
 MAX_FRAMES = 30  # words on the stack that are tried as the return address
 START = "This is the start of the history."
@@ -128,11 +129,8 @@ class Rewinder:
         engine, core, present = self.engine, self.core, self.history.capture()
         usual = engine.traps, engine.trace, core.max_stack
         # Compiled code polls the stack limit, so it may have run on a little past it.
-        engine.traps, engine.trace, core.max_stack = (
-            traps,
-            None,
-            core.max_stack * 2 + STRIDE,
-        )
+        core.max_stack = core.max_stack * 2 + STRIDE
+        engine.traps, engine.trace = traps, None
         try:
             yield
         except Stop:

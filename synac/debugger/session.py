@@ -4,15 +4,14 @@ import signal
 from collections import deque
 from collections.abc import Callable
 
+from synac.console.commands import command_loop
+from synac.console.console import Console, is_command
 from synac.debugger import views
 from synac.debugger.context import Context
 from synac.debugger.engine import Engine, Stop
 from synac.debugger.rewind import Rewinder
-from synac.errors import SynacError
-from synac.files.disk import check_output
-from synac.files.replacing import refuse_other_than
+from synac.errors import SourceError, SynacError
 from synac.runner import contract
-from synac.runner.console import Console, file_name, is_command
 from synac.runtime.play import Keyboard
 from synac.runtime.stdio import line_bytes, say
 from synac.symbols import Symbols
@@ -38,9 +37,7 @@ class Session:
         self.context = Context(self.machine, symbols)
         console.memory_before = self._memory_before
         self._taken: list[tuple[int, str, str]] = []  # script lines, and when each was
-        self._shown = (
-            0  # bytes of output, which going back does not take off the screen
-        )
+        self._shown = 0  # bytes of output, which going back leaves on the screen
         self._mid_line = False  # has the program's output stopped short of a newline?
         self.synchronize()
         self.engine.attend()
@@ -52,7 +49,8 @@ class Session:
 
     def reply(self, text: str) -> None:
         if text:
-            self._show(("\n" * self._mid_line + text + "\n").encode(errors="replace"))
+            lines = f"\n{text}\n" if self._mid_line else f"{text}\n"
+            self._show(lines.encode(errors="replace"))
             self.console.screen.file.flush()
 
     def synchronize(self, data: bytes = b"") -> None:
@@ -89,29 +87,26 @@ class Session:
     def _forget_future(self) -> None:
         """What the script gave the program there is given again."""
         now = self.engine.core.executed
-        while self._taken and self._taken[-1][0] >= now + is_command(
-            self._taken[-1][2]
-        ):
+        while self._taken:
+            time, _, line = self._taken[-1]
+            if time < now or (time == now and is_command(line)):
+                break
             self.script.appendleft(self._taken.pop()[1:])
         self.history.forget_future()
         self._shown = self.history.printed
 
     def _memory_before(self) -> list[int]:
         self.synchronize()
-        earlier = (
-            time for time in self.history.lines if time < self.engine.core.executed
-        )
+        earlier = (t for t in self.history.lines if t < self.engine.core.executed)
         try:
             return self.rewinder.memory_at(max(earlier, default=0))
         except Stop as stop:
             raise SynacError(str(stop)) from None
 
-    def trace(self, name: str | None) -> str:
+    def trace(self, path: str | None) -> str:
         """A trace is a log, so it is written as it grows rather than atomically."""
         file = None
-        if name is not None:
-            check_output(path := file_name(name, "trace FILE|off"), self.console.inputs)
-            refuse_other_than("trace", path)
+        if path is not None:
             try:
                 file = open(path, "wb", buffering=0)
             except OSError as error:
@@ -134,19 +129,19 @@ class Session:
         else:
             return False
         contract.leave(self.machine)
-        data = b""
         try:
-            if is_command(line):
-                say(self.edit(lambda: self.console.command(line)[0]))
-            else:
-                data = line_bytes(line.removeprefix("!"))
-                self.history.lines[self.engine.core.executed] = data
-        except SynacError as error:
-            if place:
-                raise Stop(f"{place}: {error}") from None
-            say(str(error))
-        self.synchronize(data)
+            command_loop([(place, line)], self._obey, say)
+        except SourceError as error:
+            raise Stop(str(error)) from None
         return True
+
+    def _obey(self, line: str) -> None:
+        if is_command(line):
+            say(self.edit(lambda: self.console.commands.obey(line)[0]))
+        else:
+            data = line_bytes(line.removeprefix("!"))
+            self.history.lines[self.engine.core.executed] = data
+            self.synchronize(data)
 
     def _ask(self, keyboard: Keyboard) -> str | None:
         waiting = signal.signal(signal.SIGINT, signal.default_int_handler)

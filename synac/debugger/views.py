@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from synac.analysis.instructions import decode, open_calls
-from synac.runner.memory import place
+from synac.console.memory import place
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
 from synac.text.quoting import escape, quoted, visible
@@ -47,4 +47,6 @@ def backtrace(memory: list[int], stack: list[int], pc: int, symbols: Symbols) ->
         lines.append(
             f"#{depth:<2} {place(call.address, symbols)}: {call}{callee}, {back}"
         )
-    return "\n".join(lines + ["(more frames follow)"] * (next(calls, None) is not None))
+    if next(calls, None):
+        lines.append("(more frames follow)")
+    return "\n".join(lines)

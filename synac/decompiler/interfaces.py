@@ -4,10 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from synac.analysis.traversal import reachable
-from synac.decompiler.flows import Place, Result, calls_of, sources
-from synac.decompiler.lifting import REGISTERS, Lifted, Site
-from synac.ir.expressions import Expr, Op, Var, args_of, op, variables
-from synac.ir.function import Branch, Exit, Jump, Let, Statement
+from synac.decompiler.dataflow import (
+    Place,
+    Result,
+    callees_of,
+    calls_of,
+    site_of,
+    sources,
+)
+from synac.decompiler.readable import Lifted, Site
+from synac.ir.expressions import Expr, Var, args_of, packed, variables
+from synac.ir.function import Branch, Effect, Exit, Jump, Let, Statement, Via
+from synac.ir.lift import REGISTERS
+from synac.ir.operations import Apply, Op
 
 
 def trim_interfaces(routines: Mapping[int, Lifted]) -> None:
@@ -33,11 +42,7 @@ def trim_interfaces(routines: Mapping[int, Lifted]) -> None:
 def _needed(routines: Mapping[int, Lifted]) -> Iterator[Expr | Result]:
     """What matters whatever callers do. A routine with no caller gives all it has."""
     called = {
-        callee.entry
-        for entry, routine in routines.items()
-        for _, site, _ in calls_of(routine)
-        for callee in site.callees
-        if callee.entry != entry
+        c.entry for e, r in routines.items() for c in callees_of(r) if c.entry != e
     }
     for entry, routine in routines.items():
         if entry not in called or routine.outline.flaw:
@@ -60,33 +65,33 @@ def _trim_calls(
     """A single result becomes the call's value, and one of several becomes an item."""
     calls = {let.var: (let, site, args) for let, site, args in calls_of(routine)}
     used: dict[Var, list[int]] = {var: [] for var in calls}
+    steps = routine.function.steps()
     results = [
-        (step, *found)
-        for node in routine.function.nodes()
-        for step in node.body
-        if (found := _returned(step)) and isinstance(step, Let)
+        (s, *found) for s in steps if isinstance(s, Let) and (found := _returned(s))
     ]
     for let, call, register in results:
-        used[call] += [register] * (let.var in live)
+        if let.var in live:
+            used[call].append(register)
     for var, (let, site, (target, *arguments)) in calls.items():
         site.indirect &= [callee.entry for callee in site.callees] != [target]
         _shape(site, [routines[callee.entry] for callee in site.callees], used[var])
         passed = [arguments[register] for register in site.arguments]
-        let.value = op("invoke", site.number, *[target] * site.indirect, *passed)
+        passed = [target, *passed] if site.indirect else passed
+        let.value = Op.INVOKE(args_of(let.value, Op.INVOKE)[0], *passed)
         var.name = f"r{site.results[0]}" if len(site.results) == 1 else "results"
     for let, call, register in results:
         given = calls[call][1].results
         if register not in given:
-            let.value = op("unused")
+            let.value = Op.UNUSED()
         elif len(given) == 1:
             let.value = call
         else:
-            let.value = op("item", call, given.index(register), len(given))
+            let.value = Op.ITEM(call, given.index(register), len(given))
 
 
 def _returned(step: Statement) -> tuple[Var, int] | None:
     match step:
-        case Let(_, Op("returned", (Var() as call, int(register)))):
+        case Let(_, Apply(Op.RETURNED, (Var() as call, int(register)))):
             return call, register
     return None
 
@@ -109,40 +114,38 @@ def _trim_exits(routine: Lifted) -> None:
     function.entry.params = [routine.registers[r] for r in routine.parameters]
     for node in function.nodes():
         for way_out in node.exits():
-            way_out.pushes = []  # a disciplined routine holds some only when it stops
-            if way_out.kind == "result":
-                values = [way_out.registers[register] for register in routine.results]
-                way_out.target = op("tuple", *values) if len(values) != 1 else values[0]
+            way_out.pushes = []  # a balanced routine holds some only when it stops
+            if way_out.via is Via.RESULT:
+                way_out.target = packed(way_out.registers[r] for r in routine.results)
                 way_out.registers = {}
 
 
 def unpack_results(routine: Lifted) -> None:
-    """A call's results are returned whole or are unpacked, but never both.
+    """Assign the results of a call at once, if any is used by itself.
 
     x = f(); a = x[0]; out(a); return x     ->     a, b = f(); out(a); return a, b
     """
-    nodes = routine.function.nodes()
-    whole: dict[Expr, list[Exit]] = defaultdict(list)
-    for way_out in (way_out for node in nodes for way_out in node.exits()):
-        if way_out.kind == "result" and isinstance(way_out.target, Var):
-            whole[way_out.target].append(way_out)
-    sites = {let.var: site for let, site, _ in calls_of(routine) if let.var in whole}
-    for node in nodes:
-        items: dict[Expr, dict[Expr, Let]] = defaultdict(dict)
-        for step in node.body:
-            if isinstance(step, Let) and (args := args_of(step.value, "item")):
-                items[args[0]][args[1]] = step
+    items: dict[Expr, dict[Expr, Var]] = defaultdict(dict)
+    for node in routine.function.nodes():
+        for step in node.body[:]:
+            match step:
+                case Let(var, Apply(Op.ITEM, (call, index, _))):
+                    items[call][index] = var
+                    node.body.remove(step)
+    whole: dict[Var, Expr] = {}
+    for node in routine.function.nodes():
         body: list[Statement] = []
         for step in node.body:
-            body.append(step)
-            if isinstance(step, Let) and step.var in sites and step.var in items:
-                call, taken, given = step.var, items[step.var], sites[step.var].results
-                for index, register in enumerate(given):
-                    if index not in taken:
-                        value = op("item", call, index, len(given))
-                        taken[index] = Let(Var(f"r{register}", call.address), value)
-                        body.append(taken[index])
-                values = [taken[index].var for index in range(len(given))]
-                for way_out in whole[call]:
-                    way_out.target = op("tuple", *values)
+            if not (isinstance(step, Let) and step.var in items):
+                body.append(step)
+                continue
+            args = args_of(step.value, Op.INVOKE)
+            results = [
+                items[step.var].get(index) or Var(f"r{register}", step.address)
+                for index, register in enumerate(site_of(routine, args).results)
+            ]
+            body.append(Effect(Op.INVOKE, args, step.address))
+            body += [Let(result, Op.RESULT()) for result in results]
+            whole[step.var] = Op.TUPLE(*results)
         node.body = body
+    routine.function.substitute(whole)

@@ -9,7 +9,7 @@ from synac.analysis.preboot import Start, start_of
 from synac.codegen.formatting import formatted
 from synac.codegen.module import spans
 from synac.codegen.rows import segments
-from synac.decompiler.lifting import Site
+from synac.decompiler.readable import Site
 from synac.decompiler.view import View
 from synac.files.image import checked_words
 from synac.pipeline import symbols_from, with_room
@@ -64,10 +64,9 @@ def _dispatchers(view: View, kept: list[int]) -> Iterator[str]:
         sites |= view.shown[entry].mentions.dispatches
     for name, site in sites.items():
         entries = sorted({callee.entry for callee in site.callees}.intersection(kept))
-        callees = ((entry, view.routines[entry]) for entry in entries)
+        found = ((entry, view.routines[entry]) for entry in entries)
         arms = [
-            Arm(e, view.glossary.routine(e), c.parameters, c.results)
-            for e, c in callees
+            Arm(e, view.names.routine(e), c.parameters, c.results) for e, c in found
         ]
         yield render("decompiled/dispatcher.py.j2", name=name, site=site, arms=arms)
 
@@ -87,15 +86,15 @@ def _helpers(view: View, kept: list[int], wanted: int | None) -> str:
     return render(
         "decompiled/helpers.py.j2",
         interprets=plain or _first(view, wanted) is None,
-        callbacks=[(view.glossary.routine(entry), entry) for entry in callbacks],
-        places=[(view.glossary.places[place], place) for place in places],
+        callbacks=[(view.names.routine(entry), entry) for entry in callbacks],
+        places=[(view.names.places[place], place) for place in places],
     )
 
 
 def _memory(view: View, kept: list[int], wanted: int | None) -> str:
     program, start, first = view.program, view.start, _first(view, wanted)
     blocks = {block for entry in kept for block in view.routines[entry].outline.blocks}
-    code = {word for block in blocks for word in program.blocks[block].words}
+    code = {word for i in program.instructions_in(blocks) for word in i.words}
     parameters = () if first is None else view.routines[first].parameters
     return render(
         "decompiled/memory.py.j2",
@@ -103,6 +102,6 @@ def _memory(view: View, kept: list[int], wanted: int | None) -> str:
         segments=segments(start.memory),
         start=start,
         output=[quoted(piece) for piece in pieces(start.output)],
-        first=None if first is None else view.glossary.routine(first),
+        first=None if first is None else view.names.routine(first),
         arguments=[start.registers[register] for register in parameters],
     )

@@ -4,19 +4,38 @@ from copy import copy
 from functools import partial
 
 from synac.ir.expressions import (
-    OPPOSITE,
     Expr,
-    Op,
     Var,
     has_effect,
-    op,
+    negated,
     operations,
     reads_memory,
     substitute,
+    variables,
 )
-from synac.ir.function import Branch, Exit, Function, Jump, Node
+from synac.ir.function import Branch, Exit, Function, Jump, Let, Node
+from synac.ir.operations import Apply, Op
+from synac.optimizer.substitution import Use, substitute_forward
 
-MAX_TERMS = 6  # in one chain of `and` and `or`
+MAX_TERMS = 6  # in one chain of `and` and `or`, beyond which an `if` is clearer
+MAX_SIZE = 6  # operations in one expression, beyond which a variable is clearer
+
+
+def nest_values(function: Function) -> None:
+    """Write each value that is used once, and nearby, where it is used."""
+
+    def is_wanted(let: Let, node: Node, uses: list[Use]) -> bool:
+        if len(uses) != 1 or uses[0].node is not node or let.value == Op.RESULT():
+            return False
+        user = next(e for e in uses[0].step.reads() if let.var in variables(e))
+        return _size(let.value) <= 1 or _size(let.value) + _size(user) <= MAX_SIZE
+
+    substitute_forward(function, is_wanted)
+
+
+def _size(expr: Expr) -> int:
+    sizes = {Op.INVOKE: 3, Op.INVOKE_PLAIN: 3, Op.UNUSED: 0, Op.TUPLE: 0}
+    return sum(sizes.get(part.op, 1) for part in operations(expr))
 
 
 def copy_returns(function: Function) -> None:
@@ -24,7 +43,7 @@ def copy_returns(function: Function) -> None:
     for node, edges in function.incoming().items():
         if isinstance(node.end, Exit) and not node.body and edges[1:]:
             for edge in edges:
-                values = dict(zip(node.params, edge.args, strict=True))
+                values = dict(edge.moves())
                 (end := copy(node.end)).rewrite(partial(substitute, values=values))
                 edge.node, edge.args = Node(node.address, [], [], end), []
 
@@ -52,12 +71,9 @@ def _joined(first: Branch, incoming: dict[Node, list[Jump]]) -> Branch | None:
             if _lead_together(shared, twin) and not moved:
                 incoming[twin.node].remove(twin)
                 a = first.condition if shared is first.yes else negated(first.condition)
-                b = (
-                    second.condition
-                    if twin is second.yes
-                    else negated(second.condition)
-                )
-                return Branch(op("either", a, b), shared, other)
+                b = second.condition
+                b = b if twin is second.yes else negated(b)
+                return Branch(Op.EITHER(a, b), shared, other, first.address)
     return None
 
 
@@ -69,34 +85,21 @@ def _lead_together(a: Jump, b: Jump) -> bool:
 
 
 def _terms(condition: Expr) -> int:
-    return 1 + sum(part.name in ("either", "both") for part in operations(condition))
-
-
-def negated(condition: Expr) -> Expr:
-    match condition:
-        case Op("either" | "both" as name, args):
-            return op("both" if name == "either" else "either", *map(negated, args))
-        case Op(name, args) if name in OPPOSITE:
-            return Op(OPPOSITE[name], args)
-    return op("eq", condition, 0)
+    return 1 + sum(part.op in (Op.EITHER, Op.BOTH) for part in operations(condition))
 
 
 def share_steps(function: Function) -> None:
     """Where every way round a loop ends with the same step, write it once."""
     incoming = function.incoming()
     for header, body in function.loops().items():
-        edges = [
-            e
-            for node in incoming
-            if node in body
-            for e in node.edges
-            if e.node is header
-        ]
+        inside = {edge for node in body for edge in node.edges}
+        edges = [edge for edge in incoming[header] if edge in inside]
         columns = list(zip(*(edge.args for edge in edges), strict=True))
         shared = [len({*column}) == 1 and _is_plain(column[0]) for column in columns]
         if len(edges) < 2 or not any(shared):
             continue
-        latch = Node(header.address, [], [], onward := Jump(header, []))
+        onward = Jump(header, [], edges[-1].address)
+        latch = Node(header.address, [], [], onward)
         for param, column, is_shared in zip(
             header.params, columns, shared, strict=True
         ):
@@ -104,11 +107,10 @@ def share_steps(function: Function) -> None:
             onward.args.append(column[0] if is_shared else latch.params[-1])
         for edge in edges:
             own = zip(edge.args, shared, strict=True)
-            edge.node, edge.args = latch, [
-                arg for arg, is_shared in own if not is_shared
-            ]
+            edge.args = [arg for arg, is_shared in own if not is_shared]
+            edge.node = latch
 
 
 def _is_plain(value: Expr) -> bool:
-    computes = isinstance(value, Op) and not all(isinstance(a, int) for a in value.args)
+    computes = isinstance(value, Apply) and bool(variables(value))
     return computes and not (has_effect(value) or reads_memory(value))

@@ -4,46 +4,43 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from textwrap import wrap
 
-from synac.analysis.discipline import Callee
 from synac.analysis.preboot import Start
+from synac.analysis.summaries import Callee
 from synac.analysis.traversal import reachable
+from synac.codegen.lowering import Lowering
 from synac.codegen.names import name_variables
-from synac.decompiler.flows import calls_of
-from synac.decompiler.glossary import Glossary, Mentions
+from synac.codegen.printer import Printer
+from synac.codegen.structure import Structurer, TooDeep
+from synac.decompiler.callgraph import CallGraph
+from synac.decompiler.dataflow import callees_of
+from synac.decompiler.emulation import changed_code, messages
 from synac.decompiler.interfaces import trim_interfaces, unpack_results
-from synac.decompiler.lifting import Lifted, Lifter
-from synac.decompiler.meanings import Meanings
-from synac.decompiler.nesting import nest_values
-from synac.decompiler.printer import Writer
-from synac.decompiler.reshaping import copy_returns, join_conditions, share_steps
-from synac.decompiler.shaping import write_body
-from synac.decompiler.survey import Survey
-from synac.decompiler.trials import changed_code, messages
-from synac.optimizer import Pass, run_passes
+from synac.decompiler.literals import Literals
+from synac.decompiler.naming import Mentions, Names
+from synac.decompiler.readable import Lifted, Readable
+from synac.decompiler.reshaping import (
+    copy_returns,
+    join_conditions,
+    nest_values,
+    share_steps,
+)
+from synac.decompiler.rules import for_reading
+from synac.ir.operations import Op
+from synac.optimizer import SIMPLIFY, run_passes
 from synac.optimizer.dead import drop_dead_values
-from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
+from synac.optimizer.flow import join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants
-from synac.optimizer.fuse import fuse_comparisons
-from synac.optimizer.ranges import narrow_ranges
-from synac.optimizer.stack import hold_pushes
+from synac.optimizer.stack import virtualize_stack
 from synac.symbols import Symbols
 from synac.text.quoting import comment_lines
 from synac.text.rendering import render
 
 COMMENT_WIDTH = 82
-EARLY: tuple[Pass, ...] = (
-    *(join_nodes, fold_constants, fuse_comparisons, drop_constant_parameters),
-    *(fold_constants, join_nodes, narrow_ranges, fold_constants, join_nodes),
-    *(drop_constant_parameters, fold_constants),
+PRINTER = Printer(
+    {"memory": "memory", "stack": "stack", "put": "out", "write": "out"}, "", Op.INT
 )
-TRIMMED: tuple[Pass, ...] = (
-    fold_constants,
-    drop_dead_values,
-    skip_empty_nodes,
-    copy_returns,
-    join_nodes,
-)
-LATE: tuple[Pass, ...] = (nest_values, join_conditions, nest_values, share_steps)
+TRIMMED = fold_constants, drop_dead_values, skip_empty_nodes, copy_returns, join_nodes
+LATE = nest_values, join_conditions, nest_values, share_steps
 
 
 @dataclass
@@ -64,72 +61,67 @@ class View:
             program = start.analyze(symbols | Symbols(entries=frozenset([wanted])))
         written = program.written | changed_code(program, start)
         self.program = replace(program, written=written)
-        self.survey = survey = Survey(self.program, wanted)
+        self.graph = graph = CallGraph(self.program, wanted)
         self.routines = {
-            entry: Lifter(survey, outline).lift()
-            for entry, outline in survey.outlines.items()
+            e: Readable(graph, o).lift() for e, o in graph.outlines.items()
         }
         for routine in self.routines.values():
-            stack = () if routine.outline.flaw else (hold_pushes,)
-            run_passes(routine.function, (*stack, *EARLY))
-        meanings = Meanings(self.routines)
-        self.calls = {
-            entry: [
-                callee for _, site, _ in calls_of(routine) for callee in site.callees
-            ]
-            for entry, routine in self.routines.items()
-        }
+            stack = () if routine.outline.flaw else (virtualize_stack,)
+            run_passes(routine.function, (*stack, *SIMPLIFY, fold_constants))
+        self.names = Names(graph, symbols, messages(self.program))
+        self.literals = Literals(self.routines, self.names)
+        self.calls = {entry: callees_of(each) for entry, each in self.routines.items()}
         trim_interfaces(self.routines)
-        for routine in self.routines.values():
-            for transform in TRIMMED:
-                transform(routine.function)
-            meanings.mark(routine)
-            unpack_results(routine)
-            for transform in LATE:
-                transform(routine.function)
-        self.glossary = Glossary(survey, symbols, messages(self.program))
         self.shown = {entry: self._show(each) for entry, each in self.routines.items()}
 
     def closure(self, entry: int) -> set[int]:
         """A routine and all that it can call, given the callbacks that it passes."""
-        survey = self.survey
+        graph = self.graph
 
         def callees(routine: Callee) -> Iterator[Callee]:
             yield from map(Callee, self.shown[routine.entry].mentions.callbacks)
             if not routine.callbacks:
                 yield from self.calls[routine.entry]
                 return
-            yield from survey.callees_of(routine)
+            yield from graph.callees_of(routine)
             sites = self.routines[routine.entry].sites
             yield from (c for s in sites if s.is_tail for c in s.callees)
 
         return {routine.entry for routine in reachable([Callee(entry)], callees)}
 
     def _show(self, routine: Lifted) -> Shown:
-        function, glossary = routine.function, self.glossary
-        glossary.mentions = Mentions()
+        function, mentions = routine.function, Mentions()
+        self.names.mentions = mentions
+        for transform in TRIMMED:
+            transform(function)
+        unpack_results(routine)
+        self.literals.name_all(routine)
+        for transform in LATE:
+            transform(function)
         names = name_variables(function, by_address=False)
-        body = write_body(function, Writer(names, routine, glossary))
+        structurer = Structurer(Lowering(function, names, str), avoid_gotos=True)
+        try:
+            body = structurer.nested()
+        except TooDeep:
+            body = structurer.flat()
         source = render(
             "decompiled/routine.py.j2",
-            name=glossary.routine(routine.outline.entry),
+            name=self.names.routine(routine.outline.entry),
             parameters=[names[param] for param in function.entry.params],
             comments=list(self._comments(routine)),
-            body=["pushed = []"] * routine.is_loose + body,
+            body=PRINTER.lines(for_reading(body)),
         )
-        return Shown(routine, source, glossary.mentions)
+        return Shown(routine, source, mentions)
 
     def _comments(self, routine: Lifted) -> Iterator[str]:
         outline, comments = routine.outline, self.symbols.comments
         yield from comment_lines(comments.get(outline.entry, ""))
-        words = {
-            w for start in outline.blocks for w in self.program.blocks[start].words
-        }
+        code = self.program.instructions_in(outline.blocks)
+        words = {word for instruction in code for word in instruction.words}
         for word in sorted(comments.keys() & words - {outline.entry}):
             yield from comment_lines(f"At {word}: {comments[word]}")
         if outline.flaw:
-            yield from wrap(
-                f"In the plain form, because {outline.flaw}.", COMMENT_WIDTH
-            )
-        if routine.is_loose:
+            reason = f"In the plain form, because {outline.flaw}."
+            yield from wrap(reason, COMMENT_WIDTH)
+        if outline.local_pushes:
             yield "It pushes in one loop and pops in another. Those have to balance."

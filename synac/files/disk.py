@@ -77,9 +77,8 @@ def _decode(data: bytes) -> str:
 def check_output(path: str, inputs: Iterable[str]) -> None:
     """Refuse an output path early, before any long work is done for it."""
     if os.path.isfile(path):
-        if any(
-            os.path.exists(each) and os.path.samefile(path, each) for each in inputs
-        ):
+        present = filter(os.path.exists, inputs)
+        if any(os.path.samefile(path, each) for each in present):
             raise SynacError(f"cannot write {path}: it is also an input")
         if not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
             raise SynacError(f"cannot write {path}: it is read-only")

@@ -18,9 +18,8 @@ def checked_words(words: Iterable[int]) -> list[int]:
         raise SynacError(f"{len(image)} words do not fit a memory of {MEMORY_SIZE}")
     for address, word in enumerate(image):
         if not isinstance(word, int) or not 0 <= word <= 65535:
-            raise SynacError(
-                f"word {address} is {word!r}, not a number from 0 to 65535"
-            )
+            wanted = "a number from 0 to 65535"
+            raise SynacError(f"word {address} is {word!r}, not {wanted}")
     return image
 
 

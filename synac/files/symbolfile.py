@@ -10,7 +10,7 @@ from synac.errors import SynacError, suggestion, warn
 from synac.files.disk import read_text
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
-from synac.text.numbers import doubt_about, parse_number
+from synac.text.numbers import ambiguity, parse_number
 
 KEYS = ("names", "comments", "entries")
 
@@ -25,8 +25,8 @@ def read_symbols(path: str | os.PathLike[str]) -> Symbols:
     except ValueError as error:
         raise SynacError(f"{path}: {error}") from None
     keys = (key for part in document.values() for key in part if isinstance(key, str))
-    for doubt in filter(None, map(doubt_about, keys)):
-        warn(os.fspath(path), doubt)
+    for remark in filter(None, map(ambiguity, keys)):
+        warn(os.fspath(path), remark)
         break
     return symbols
 
@@ -50,10 +50,7 @@ def _symbols(document: dict[str, object]) -> Symbols:
     entries = document.get("entries", [])
     if not isinstance(entries, list):
         raise SynacError("entries must be a list, such as entries = [1458]")
-    found = (
-        labels[e] if isinstance(e, str) and e in labels else _address(e)
-        for e in entries
-    )
+    found = (_address(labels.get(e, e) if isinstance(e, str) else e) for e in entries)
     return Symbols(labels, _table(document, "comments"), frozenset(found))
 
 

@@ -1,85 +1,100 @@
-"""What a call means when its routine is a Python function.
+"""The calling convention of routines that are Python functions.
 
-The call is a guard: if the routine has to leave compiled code, it raises, and the
-guard's exit adds the caller's share of the state. The results follow the guard.
+A call is a guard: if the routine has to leave compiled code, it raises, and the guard's
+exit adds the caller's share of the state. The results follow the guard.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from synac.ir.expressions import Expr, Var, op
-from synac.ir.function import Exit, Guard
+from synac.ir.expressions import Expr, Var, packed
+from synac.ir.function import Exit, Via
+from synac.ir.lift import REGISTERS, Lifter
+from synac.ir.operations import Op
 from synac.ir.region import Signature
-from synac.ir.semantics import Builder
 
 SAME = -1  # a memoized routine's name for a register's value that it was not given
 
 
-def parameters(routine: Signature) -> tuple[list[Var], list[Expr]]:
-    """Those of its function, and the registers at its start."""
-    given = {r: Var(f"r{r}", routine.entry) for r in routine.arguments}
-    row = [Var("row", routine.entry)] * routine.memoized
-    return [*row, *given.values()], [given.get(r, SAME) for r in range(8)]
+class Convention:
+    def __init__(
+        self,
+        lifter: Lifter,
+        routine: Signature | None,
+        exit: Callable[[Via, Expr], Exit],
+    ) -> None:
+        """`routine` is the one that is being lifted, unless that is a block."""
+        self.lifter, self.routine, self.exit = lifter, routine, exit
+        # A debugger's results end with the number of instructions that they stand for.
+        self.counts = lifter.policy.counter is not None
+        self.params: list[Var] = []
+
+    def receive(self) -> None:
+        """Begin the routine's function."""
+        routine = self.routine
+        assert routine
+        given = {r: Var(f"r{r}", routine.entry) for r in routine.arguments}
+        self.params = list(given.values())
+        if routine.memoized:
+            self.params.insert(0, Var("row", routine.entry))
+        self.lifter.registers = [given.get(r, SAME) for r in REGISTERS]
+        if self.counts:
+            self.lifter.do(Op.ZERO_STEPS)
+
+    def call(self, callee: Signature, room: Expr) -> None:
+        """The return address is on the stack, and stays there."""
+        lifter, way_out = self.lifter, self.exit(Via.UNWIND, callee.entry)
+        if callee.memoized:
+            lifter.guard(Op.ASK(*self._lookup(callee)), way_out)
+            items = self.take_results(callee, lifter.let("known", Op.RESULT()))
+            if lifter.policy.counter:
+                lifter.do(lifter.policy.counter, items[-1])
+            return
+        for register in callee.arguments:  # it reports these itself
+            way_out.registers.pop(register, None)
+        arguments = self._registers(callee.arguments)
+        lifter.guard(Op.CALL(callee.entry, room, *arguments), way_out)
+        for register in callee.results:
+            lifter.set(register, Op.RESULT())
+
+    def recall(self, callee: Signature) -> Var:
+        """A memoized routine's result for a block, or None if it has to run as such."""
+        self.lifter.count()
+        recall = Op.RECALL_COUNTING if self.counts else Op.RECALL
+        return self.lifter.let("known", recall(*self._lookup(callee)))
+
+    def take_results(self, callee: Signature, known: Var) -> Sequence[Expr]:
+        size = len(callee.results) + self.counts
+        items = [Op.ITEM(known, n, size) if size > 1 else known for n in range(size)]
+        for register, value in zip(callee.results, items, strict=False):
+            if register in callee.carried:
+                value = Op.UNLESS_SAME(value, self.lifter.registers[register])
+            self.lifter.set(register, value)
+        return items
+
+    def give_results(self) -> Exit:
+        lifter, routine = self.lifter, self.routine
+        assert routine
+        lifter.count()
+        values = self._registers(routine.results)
+        result = _one_value([*values, Op.STEPS()] if self.counts else values)
+        if routine.memoized:
+            row, *arguments = self.params
+            given = dict(zip(routine.arguments, arguments, strict=True))
+            index = _one_value([given[register] for register in routine.index])
+            lifter.do(Op.CACHE, row, index, result := lifter.let("known", result))
+        return Exit(Via.RESULT, result, lifter.address)
+
+    def _registers(self, numbers: Sequence[int]) -> list[Expr]:
+        return [self.lifter.registers[register] for register in numbers]
+
+    def _lookup(self, callee: Signature) -> list[Expr]:
+        lifter = self.lifter
+        key = self._registers([r for r in callee.arguments if r not in callee.index])
+        key += [lifter.let("word", Op.LOAD(cell)) for cell in callee.cells]
+        row = lifter.let("row", Op.ROW(callee.entry, *key))
+        index = _one_value(self._registers(callee.index))
+        return [callee.entry, row, index, *self._registers(callee.arguments)]
 
 
-def call(builder: Builder, callee: Signature, room: Expr) -> None:
-    """The return address is on the stack, and stays there."""
-    way_out = builder.exit("unwind", callee.entry)
-    if callee.memoized:
-        builder.body.append(Guard(op("ask", *_lookup(builder, callee)), way_out))
-        take_results(builder, callee, builder.let("known", op("result")), counted=False)
-        return
-    arguments = [builder.registers[register] for register in callee.arguments]
-    for register in callee.arguments:  # it reports these itself
-        way_out.registers.pop(register, None)
-    builder.body.append(Guard(op("call", callee.entry, room, *arguments), way_out))
-    for register in callee.results:
-        builder.set(register, op("result"))
-
-
-def recall(builder: Builder, callee: Signature) -> Var:
-    """A memoized routine's result from outside, or None if it has to run as blocks."""
-    builder.count()
-    return builder.let(
-        "known", op("recall", builder.mode.debug, *_lookup(builder, callee))
-    )
-
-
-def take_results(
-    builder: Builder, callee: Signature, known: Var, counted: bool
-) -> None:
-    """A debugger's results end with the number of instructions that they stand for."""
-    size = len(callee.results) + builder.mode.debug
-    items = [op("item", known, n, size) if size > 1 else known for n in range(size)]
-    for register, value in zip(callee.results, items, strict=False):
-        if register in callee.carried:
-            value = op("unless_same", value, builder.registers[register])
-        builder.set(register, value)
-    if builder.mode.debug and not counted:
-        builder.do("count", items[-1])
-
-
-def give_results(builder: Builder, routine: Signature, params: list[Var]) -> Exit:
-    builder.count()
-    values = [builder.registers[register] for register in routine.results]
-    values += [op("steps")] * builder.mode.debug
-    result = _packed(values)
-    if routine.memoized:
-        result = builder.let("known", result)
-        given = dict(zip(routine.arguments, params[1:], strict=True))
-        builder.do(
-            "cache", params[0], _packed([given[r] for r in routine.index]), result
-        )
-    return Exit("result", result)
-
-
-def _packed(values: Sequence[Expr]) -> Expr:
-    return op("tuple", *values) if values[1:] else values[0] if values else 0
-
-
-def _lookup(builder: Builder, callee: Signature) -> list[Expr]:
-    registers = builder.registers
-    others = [registers[r] for r in callee.arguments if r not in callee.index]
-    cells = [builder.let("word", op("load", cell)) for cell in callee.cells]
-    row = builder.let("row", op("row", callee.entry, *others, *cells))
-    index = _packed([registers[r] for r in callee.index])
-    return [callee.entry, row, index, *(registers[r] for r in callee.arguments)]
+def _one_value(values: Sequence[Expr]) -> Expr:
+    return packed(values) if values else 0

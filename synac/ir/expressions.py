@@ -2,115 +2,95 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
-MASK = 32767  # the largest narrow word
-WIDE = 65535  # the largest word
+from synac.ir.intervals import MASK
+from synac.ir.operations import OPPOSITE, Apply, Op
+
+SMALL_NEGATIVE = MASK - 1023  # adding this much or more is taken for subtracting
 
 
 @dataclass(eq=False, slots=True)
 class Var:
     name: str  # what to call it if that name is free
-    address: int  # of the instruction that made it
+    address: int = 0  # of the instruction that made it
 
     def __repr__(self) -> str:
         return f"{self.name}@{self.address}"
 
 
-class Op(NamedTuple):
-    name: str
-    args: tuple[Expr, ...] = ()
+class Symbol(int):
+    """A number that is printed as a name, perhaps with a comment above its line."""
 
-    def __repr__(self) -> str:
-        return f"{self.name}({', '.join(map(repr, self.args))})"
+    text: str
+    note: str | None
 
-
-Expr = int | Var | Op
-
-# Operations that depend on their arguments alone.
-ARITHMETIC: dict[str, Callable[..., int]] = {
-    "add": lambda a, b: (a + b) & MASK,
-    "sub": lambda a, b: (a - b) & MASK,
-    "mult": lambda a, b: (a * b) & MASK,
-    "not": lambda a: ~a & MASK,
-    "plus": lambda a, b: a + b,  # these four do not wrap
-    "minus": lambda a, b: a - b,
-    "times": lambda a, b: a * b,
-    "invert": lambda a: ~a,
-    "mod": lambda a, b: a % b,
-    "and": lambda a, b: a & b,
-    "or": lambda a, b: a | b,
-    "xor": lambda a, b: a ^ b,
-    "eq": lambda a, b: int(a == b),
-    "ne": lambda a, b: int(a != b),
-    "gt": lambda a, b: int(a > b),
-    "le": lambda a, b: int(a <= b),
-    "least": lambda *values: min(values),
-    "either": lambda a, b: int(bool(a or b)),
-    "both": lambda a, b: int(bool(a and b)),
-    "select": lambda condition, a, b: a if condition else b,
-}
-OPPOSITE = {"eq": "ne", "ne": "eq", "gt": "le", "le": "gt"}
-
-# Also pure:
-#   register(n)          rn as the machine holds it
-#   tuple(...), item(x, n, size), found(x) several results; one; whether x is not None
-#   unless_same(new, old)                  a carried result, or the register as it was
-#   row(routine, *key)                     the cached results that share this key
-#   guarded(address, value)    whether storing that would change compiled code
-#   load(address), stack_empty(), input_empty(), overflow(), late(), has(row, index)
-# And these do something, so they are never moved or dropped:
-#   pop(address)         faults at that instruction if the stack is empty; pop() cannot
-#   read()               the next byte of input
-#   operand(address, word, r0, ..., r7)    the register that a patched operand names
-#   call(routine, room, *arguments), ask(routine, row, index, *arguments), result()
-#                        a routine's function, behind the cache or not; see calling.py
-#   room(routine), recall(debug, routine, row, index, *arguments)     from a block
-#   steps()              the instructions that this call has counted
-#   invoke(site, target, *arguments), unpile()      for decompiled code; see lifting.py
-EFFECTS = frozenset(
-    "pop read operand call ask result room recall steps invoke unpile".split()
-)
+    def __new__(cls, value: int, text: str, note: str | None = None) -> Symbol:
+        symbol = super().__new__(cls, value)
+        symbol.text, symbol.note = text, note
+        return symbol
 
 
-def op(name: str, *args: Expr) -> Op:
-    return Op(name, args)
+Expr = int | Var | Apply
+Rewrite = Callable[[Expr], Expr]
 
 
-def args_of(expr: Expr, name: str) -> tuple[Expr, ...]:
-    """The arguments of an operation with this name, or () for anything else."""
-    return expr.args if isinstance(expr, Op) and expr.name == name else ()
+def op_of(expr: Expr | None) -> Op | None:
+    return expr.op if isinstance(expr, Apply) else None
 
 
-def variables(expr: Expr) -> Iterator[Var]:
-    if isinstance(expr, Var):
-        yield expr
-    elif isinstance(expr, Op):
-        for arg in expr.args:
-            yield from variables(arg)
+def args_of(expr: Expr, op: Op) -> tuple[Expr, ...]:
+    """The arguments of such an operation, or () for anything else."""
+    return expr.args if isinstance(expr, Apply) and expr.op is op else ()
 
 
-def operations(expr: Expr) -> Iterator[Op]:
-    if isinstance(expr, Op):
-        yield expr
-        for arg in expr.args:
-            yield from operations(arg)
+def parts(*exprs: Expr) -> Iterator[Expr]:
+    """The expressions and all that they hold, from left to right."""
+    work = list(reversed(exprs))
+    while work:
+        yield (expr := work.pop())
+        if isinstance(expr, Apply):
+            work += reversed(expr.args)
 
 
-def has_effect(expr: Expr) -> bool:
-    return any(operation.name in EFFECTS for operation in operations(expr))
+def variables(*exprs: Expr) -> list[Var]:
+    return [part for part in parts(*exprs) if isinstance(part, Var)]
 
 
-def reads_memory(expr: Expr) -> bool:
-    return any(operation.name == "load" for operation in operations(expr))
+def operations(*exprs: Expr) -> list[Apply]:
+    return [part for part in parts(*exprs) if isinstance(part, Apply)]
+
+
+def has_effect(*exprs: Expr) -> bool:
+    return any(part.op.acts for part in operations(*exprs))
+
+
+def reads_memory(*exprs: Expr) -> bool:
+    return any(part.op.loads for part in operations(*exprs))
 
 
 def substitute(expr: Expr, values: Mapping[Var, Expr]) -> Expr:
     """Replace variables, and the variables in their replacements."""
     while isinstance(expr, Var) and expr in values:
         expr = values[expr]
-    if isinstance(expr, Op) and expr.args:
-        return Op(expr.name, tuple([substitute(arg, values) for arg in expr.args]))
+    if isinstance(expr, Apply) and expr.args:
+        return Apply(expr.op, tuple([substitute(arg, values) for arg in expr.args]))
     return expr
+
+
+def packed(values: Iterable[Expr]) -> Expr:
+    """A single value as it is, and any other number of them as a tuple."""
+    items = tuple(values)
+    return items[0] if len(items) == 1 else Op.TUPLE(*items)
+
+
+def negated(condition: Expr) -> Expr:
+    match condition:
+        case Apply(Op.EITHER, terms):
+            return Op.BOTH(*map(negated, terms))
+        case Apply(Op.BOTH, terms):
+            return Op.EITHER(*map(negated, terms))
+        case Apply(op, args) if op in OPPOSITE:
+            return OPPOSITE[op](*args)
+    return Op.EQ(condition, 0)

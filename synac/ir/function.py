@@ -7,31 +7,35 @@ to be written back.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from synac.analysis.traversal import loop_body, loop_forest, reverse_postorder
-from synac.ir.expressions import Expr, Op, Var, substitute
+from synac.ir.expressions import Expr, Rewrite, Var, operations, substitute
+from synac.ir.operations import Op
 from synac.ir.region import Signature
 
-Rewrite = Callable[[Expr], Expr]
+
+class Via(Enum):
+    """The ways out of a function."""
+
+    JUMP = auto()  # to the target
+    RETURN = auto()  # to the popped word, as the `ret` at the target does
+    FALLBACK = auto()  # to the interpreter, which runs the instruction at the target
+    HALT = auto()  # the same, for an instruction that will stop the machine
+    WAIT = auto()
+    FAULT = auto()  # raises the fault of the instruction at the target
+    RESULT = auto()  # returns the target, from a routine's function
+    UNWIND = auto()  # the routine at the target was called, and is leaving
+    TAIL = auto()  # returns what the target does, which is to go on or to stop
 
 
 @dataclass(slots=True)
 class Exit:
-    """Leaves the function, by one of these kinds:
-
-    jump       to the target
-    return     to the popped word, as the `ret` at the target does
-    fallback   to the interpreter, which runs the instruction at the target
-    halt, wait the same, for an instruction that will stop the machine
-    fault      raises the fault of the instruction at the target
-    result     returns the target, from a routine's function
-    unwind     passes on the leaving of the routine at the target, which was called
-    """
-
-    kind: str
+    via: Via
     target: Expr
+    address: int = field(compare=False)  # of the instruction, as in every step
     registers: dict[int, Expr] = field(default_factory=dict)
     pushes: list[Expr] = field(default_factory=list)
 
@@ -49,6 +53,10 @@ class Let:
     var: Var
     value: Expr
 
+    @property
+    def address(self) -> int:
+        return self.var.address
+
     def reads(self) -> list[Expr]:
         return [self.value]
 
@@ -58,12 +66,9 @@ class Let:
 
 @dataclass(slots=True)
 class Effect:
-    """One of: store(address, value), push(value), put(byte), put_run(address, count),
-    set(register, value),
-    restore(address, *registers), cache(row, index, result), spend(entries), and for
-    the debugger count(instructions) and begin(), which zeroes a routine's own count."""
+    """An operation that is done for its effect, and has no value."""
 
-    name: str
+    op: Op
     args: tuple[Expr, ...]
     address: int
 
@@ -79,6 +84,7 @@ class Text:
     """Outputs literal bytes."""
 
     data: bytearray
+    address: int
 
     def reads(self) -> list[Expr]:
         return []
@@ -94,18 +100,16 @@ class Guard:
     condition: Expr
     exit: Exit
 
+    @property
+    def address(self) -> int:
+        return self.exit.address
+
     def reads(self) -> list[Expr]:
         return [self.condition, *self.exit.reads()]
 
     def rewrite(self, change: Rewrite) -> None:
         self.condition = change(self.condition)
         self.exit.rewrite(change)
-
-
-def is_call(statement: object) -> bool:
-    """Such a guard runs a routine, and takes its exit if that leaves."""
-    condition = statement.condition if isinstance(statement, Guard) else None
-    return isinstance(condition, Op) and condition.name in ("call", "ask")
 
 
 Statement = Let | Effect | Text | Guard
@@ -117,12 +121,16 @@ class Jump:
 
     node: Node
     args: list[Expr]
+    address: int = 0
 
     def reads(self) -> list[Expr]:
         return self.args
 
     def rewrite(self, change: Rewrite) -> None:
         self.args = list(map(change, self.args))
+
+    def moves(self) -> Iterator[tuple[Var, Expr]]:
+        return zip(self.node.params, self.args, strict=True)
 
     def __repr__(self) -> str:
         return f"Jump({self.node.address}, {self.args})"
@@ -133,6 +141,7 @@ class Branch:
     condition: Expr
     yes: Jump
     no: Jump
+    address: int = 0
 
     def reads(self) -> list[Expr]:
         return [self.condition, *self.yes.args, *self.no.args]
@@ -144,6 +153,13 @@ class Branch:
 
 
 End = Jump | Branch | Exit
+Step = Statement | End
+
+
+def may_store(step: Step) -> bool:
+    if isinstance(step, Effect) and step.op.stores:
+        return True
+    return any(part.op.stores for part in operations(*step.reads()))
 
 
 @dataclass(eq=False, slots=True)
@@ -162,7 +178,7 @@ class Node:
     def successors(self) -> list[Node]:
         return [edge.node for edge in self.edges]
 
-    def steps(self) -> list[Statement | End]:
+    def steps(self) -> list[Step]:
         return [*self.body, self.end]
 
     def exits(self) -> Iterator[Exit]:
@@ -176,9 +192,7 @@ class Function:
     entry: Node  # no edge leads back to it
     code: Sequence[int]  # sorted: every word that any function depends on
     hot: bool  # whether it is expected to run often
-    routine: Signature | None = (
-        None  # a routine's function takes the entry's parameters
-    )
+    routine: Signature | None = None  # if it is a routine's, rather than a block's
 
     def nodes(self) -> list[Node]:
         """The reachable nodes, in reverse postorder."""
@@ -199,11 +213,16 @@ class Function:
         forest = loop_forest([self.entry], Node.successors)
         return {header: set(loop_body(forest, header)) for header in forest}
 
+    def steps(self) -> list[Step]:
+        return [step for node in self.nodes() for step in node.steps()]
+
+    def reads(self) -> list[Expr]:
+        return [expr for step in self.steps() for expr in step.reads()]
+
     def substitute(self, values: Mapping[Var, Expr]) -> None:
         if values:
-            for node in self.nodes():
-                for step in node.steps():
-                    step.rewrite(lambda expr: substitute(expr, values))
+            for step in self.steps():
+                step.rewrite(lambda expr: substitute(expr, values))
 
     def __str__(self) -> str:
         return "\n".join(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 
 
 @dataclass(eq=False)
@@ -15,9 +16,7 @@ class Region:
     inlined: dict[int, list[Region]] = field(default_factory=dict)  # by calling block
     recursive: frozenset[int] = frozenset()  # routines whose calls stay inside
     hot: bool = False
-    calls: dict[int, list[int]] = field(
-        default_factory=dict
-    )  # as Python calls, by block
+    calls: dict[int, list[int]] = field(default_factory=dict)  # Python calls, likewise
     enters: bool = False  # it first tries its own routine as a Python call
 
     def all_blocks(self) -> list[int]:
@@ -26,10 +25,8 @@ class Region:
 
     def callees(self) -> list[int]:
         """The routines that it calls as Python functions."""
-        called = [
-            e for part in self.walk() for each in part.calls.values() for e in each
-        ]
-        return called + [self.entry] * self.enters
+        called = [e for part in self.walk() for e in chain(*part.calls.values())]
+        return [*called, self.entry] if self.enters else called
 
     def walk(self) -> Iterator[Region]:
         yield self

@@ -1,11 +1,11 @@
 """The rules that every pass must keep. The tests check them after each one."""
 
-from synac.ir.expressions import Var, variables
+from synac.ir.expressions import Var, operations, variables
 from synac.ir.function import Function, Jump, Let
 
 
 def verify(function: Function) -> None:
-    """Raise AssertionError unless each variable is assigned once, before its uses."""
+    """Raise AssertionError unless arities are right, and variables are set once."""
     assigned: set[Var] = set()
     available: dict[Jump, set[Var]] = {}
 
@@ -22,7 +22,9 @@ def verify(function: Function) -> None:
         for param in node.params:
             assign(param, known)
         for step in node.steps():
-            for var in (var for expr in step.reads() for var in variables(expr)):
+            for op, args in operations(*step.reads()):
+                assert op.arity in (None, len(args)), f"bad {op} in\n{function}"
+            for var in variables(*step.reads()):
                 assert var in known, f"{var} is read before it is set in\n{function}"
             if isinstance(step, Let):
                 assign(step.var, known)

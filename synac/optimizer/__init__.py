@@ -7,22 +7,21 @@ from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants
 from synac.optimizer.fuse import fuse_comparisons
-from synac.optimizer.ladder import climb_ladders
 from synac.optimizer.masks import merge_masks
 from synac.optimizer.ranges import narrow_ranges
 from synac.optimizer.reducible import make_reducible
 from synac.optimizer.restore import group_restores
 from synac.optimizer.reuse import reuse_values
-from synac.optimizer.sink import sink_values
-from synac.optimizer.stack import hold_pushes
+from synac.optimizer.stack import virtualize_stack
 from synac.optimizer.strings import put_runs
+from synac.optimizer.substitution import substitute_for_speed
+from synac.optimizer.tabulation import tabulate
 from synac.optimizer.writeback import write_back_early
 
 Pass = Callable[[Function], None]
 
 # These take each argument to be a number or a variable, or a pure operation on those.
-EARLY: tuple[Pass, ...] = (
-    hold_pushes,
+SIMPLIFY: tuple[Pass, ...] = (
     join_nodes,
     fold_constants,
     fuse_comparisons,  # while merging nodes still take every register as a parameter
@@ -37,14 +36,13 @@ EARLY: tuple[Pass, ...] = (
     fold_constants,
     join_nodes,
     drop_constant_parameters,
-    drop_dead_values,
-    skip_empty_nodes,
 )
+EARLY = virtualize_stack, *SIMPLIFY, drop_dead_values, skip_empty_nodes
 PASSES: tuple[Pass, ...] = (
     *EARLY,
-    climb_ladders,
+    tabulate,
     put_runs,
-    sink_values,
+    substitute_for_speed,
     merge_masks,
     write_back_early,
     group_restores,

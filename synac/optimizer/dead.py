@@ -3,8 +3,9 @@
 from collections import defaultdict
 
 from synac.analysis.traversal import reachable
-from synac.ir.expressions import Expr, Var, has_effect, op, variables
+from synac.ir.expressions import Expr, Var, has_effect, variables
 from synac.ir.function import Branch, Function, Jump, Let
+from synac.ir.operations import Op
 from synac.optimizer.flow import keep_parameters
 
 
@@ -21,7 +22,7 @@ def drop_dead_values(function: Function) -> None:
                 register: value
                 for register, value in way_out.registers.items()
                 if not isinstance(value, Var)
-                or loaded.get(value) != op("register", register)
+                or loaded.get(value) != Op.REGISTER(register)
             }
         for step in node.steps():
             if isinstance(step, Let):
@@ -32,13 +33,10 @@ def drop_dead_values(function: Function) -> None:
             elif not isinstance(step, Jump):
                 needed += step.reads()
         for edge in node.edges:
-            for param, arg in zip(edge.node.params, edge.args, strict=True):
+            for param, arg in edge.moves():
                 sources[param].append(arg)
 
-    def within(exprs: list[Expr]) -> list[Var]:
-        return [var for expr in exprs for var in variables(expr)]
-
-    live = set(reachable(within(needed), lambda var: within(sources[var])))
+    live = set(reachable(variables(*needed), lambda var: variables(*sources[var])))
     for node in nodes:
         node.body = [s for s in node.body if not isinstance(s, Let) or s.var in live]
     keep_parameters(function, live)

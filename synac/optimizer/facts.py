@@ -16,8 +16,4 @@ def common_facts(edges: Sequence[Jump], facts: Mapping[Jump, dict[K, V]]) -> dic
     it. Facts about memory are another matter.
     """
     first, *others = [facts[edge] for edge in edges if edge in facts] or [{}]
-    return {
-        key: value
-        for key, value in first.items()
-        if all(other.get(key) == value for other in others)
-    }
+    return {k: v for k, v in first.items() if all(each.get(k) == v for each in others)}

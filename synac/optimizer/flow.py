@@ -9,8 +9,8 @@ def join_nodes(function: Function) -> None:
     for node in function.nodes():
         body = []
         for statement in node.body:
-            if not isinstance(statement, Guard) or not isinstance(
-                statement.condition, int
+            if not (
+                isinstance(statement, Guard) and isinstance(statement.condition, int)
             ):
                 body.append(statement)
             elif statement.condition:
@@ -24,7 +24,7 @@ def join_nodes(function: Function) -> None:
     values: dict[Var, Expr] = {}
     for node, edges in incoming.items():
         if len(edges) == 1:
-            values.update(zip(node.params, edges[0].args, strict=True))
+            values.update(edges[0].moves())
             node.params, edges[0].args = [], []
     for node in reversed(incoming):
         if isinstance(node.end, Jump) and len(incoming[node.end.node]) == 1:
@@ -52,15 +52,14 @@ def drop_constant_parameters(function: Function) -> None:
             param
             for node, edges in incoming.items()
             for edge in edges
-            for param, arg in zip(node.params, edge.args, strict=True)
+            for param, arg in edge.moves()
             if param in values and substitute(arg, values) != values[param]
         }
         if not wrong:
             break
         varying |= wrong
-    keep_parameters(
-        function, {p for n in incoming for p in n.params if p not in values}
-    )
+    params = {param for node in incoming for param in node.params}
+    keep_parameters(function, params - values.keys())
     function.substitute(values)
 
 
@@ -72,8 +71,7 @@ def skip_empty_nodes(function: Function) -> None:
         var: node  # the last one, which is the owner only if no later node reads it
         for node in incoming
         for step in node.steps()
-        for expr in step.reads()
-        for var in variables(expr)
+        for var in variables(*step.reads())
     }
     for node, edges in incoming.items():
         onward = node.end
@@ -81,12 +79,9 @@ def skip_empty_nodes(function: Function) -> None:
             continue
         if all(readers.get(param, node) is node for param in node.params):
             for edge in edges:
-                values = dict(zip(node.params, edge.args, strict=True))
+                values = dict(edge.moves())
                 edge.node = onward.node
-                edge.args = [
-                    values.get(arg, arg) if isinstance(arg, Var) else arg
-                    for arg in onward.args
-                ]
+                edge.args = [substitute(arg, values) for arg in onward.args]
             incoming[onward.node] = [*edges, *incoming[onward.node]]
             incoming[onward.node].remove(onward)
 

@@ -8,8 +8,9 @@ and sinking then moves the comparison there.
 
 from functools import partial
 
-from synac.ir.expressions import OPPOSITE, Expr, Op, Var, substitute
+from synac.ir.expressions import Expr, Var, op_of, substitute
 from synac.ir.function import Branch, Function, Jump, Let
+from synac.ir.operations import COMPARISONS
 from synac.optimizer.facts import common_facts
 
 
@@ -21,9 +22,8 @@ def fuse_comparisons(function: Function) -> None:
         for step in node.steps():
             if values:
                 step.rewrite(partial(substitute, values=values))
-            if isinstance(step, Let) and isinstance(step.value, Op):
-                if step.value.name in OPPOSITE:
-                    flags.add(step.var)
+            if isinstance(step, Let) and op_of(step.value) in COMPARISONS:
+                flags.add(step.var)
         known.update(dict.fromkeys(node.edges, values))
         match node.end:
             case Branch(Var() as flag, yes, no) if flag in flags:

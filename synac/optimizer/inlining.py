@@ -1,10 +1,14 @@
 """Choosing the routines that are copied into their callers."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
+from itertools import islice
 
 from synac.analysis.program import Block, Program
+from synac.analysis.summaries import Summaries
 from synac.ir.region import Region
+from synac.optimizer.stack import MAX_VIRTUAL
 
+# Each limit trades the cost of a call against lines, which cost time at every start.
 MAX_DEPTH = 7
 # The most instructions that an inlined routine may have, with all that it inlines.
 IN_LOOP = 80
@@ -14,6 +18,10 @@ ELSEWHERE = 12
 # is then known, and is inlined into the loop that calls it.
 WITH_CALLBACK = 160
 SMALL_ROUTINE = 32
+# In a routine's function, a callee is copied if it is tiny, or while that stays small.
+TINY, SMALL, MAX_UNROLLED = 8, 40, 120
+MAX_LEVELS = 2  # of copies of a recursive routine
+MAX_PARTS = 24
 
 # In all, so that the module grows no faster than the program.
 BUDGET, BUDGET_PER_INSTRUCTION = 2500, 1
@@ -25,6 +33,7 @@ class Inliner:
     def __init__(self, program: Program, recursive: Container[int]) -> None:
         self.program = program
         self.recursive = recursive
+        self.summaries = Summaries(program)
         indirect = (block for block in program.blocks.values() if block.indirect)
         self._callbacks = frozenset(c for block in indirect for c in block.callees)
         self.budget = BUDGET + BUDGET_PER_INSTRUCTION * len(program.instructions)
@@ -42,7 +51,8 @@ class Inliner:
     def afford(self, instructions: int) -> bool:
         """Pay for that many instructions' worth of extra code, if the budget allows."""
         affordable = instructions <= self.budget
-        self.budget -= instructions * affordable
+        if affordable:
+            self.budget -= instructions
         return affordable
 
     def choose(self, block: Block, in_loop: bool) -> list[Region]:
@@ -57,14 +67,42 @@ class Inliner:
         copies = filter(None, (self._copy(c, 1, offered) for c in block.callees))
         return sorted((c for c in copies if self.size(c)[1] <= limit), key=self.size)
 
+    def whole(self, entry: int, may_unroll: Callable[[int], bool]) -> Region:
+        """For a routine's function: small callees are copied in, nearest first."""
+        program, summaries = self.program, self.summaries
+        root = Region(entry, set(summaries[entry].depths), hot=True)
+        spare = MAX_UNROLLED - program.length(root.blocks)
+        parts = [(root, 0, 0)]  # each with its level, and the words pushed above it
+        for region, level, pushed in parts:
+            for start in sorted(region.blocks):
+                block = program.blocks[start]
+                above = pushed + summaries[region.entry].depths[start] + 1
+                above += sum(i.name == "push" for i in block.instructions)
+                for callee in block.callees:
+                    size = program.length(
+                        islice(summaries[callee].depths, MAX_UNROLLED)
+                    )
+                    wanted = size <= TINY or size <= min(spare, SMALL)
+                    if program.routines[callee].cycle:
+                        wanted = (
+                            may_unroll(callee) and level < MAX_LEVELS and size <= spare
+                        )
+                    if wanted and above < MAX_VIRTUAL // 2 and len(parts) < MAX_PARTS:
+                        spare -= size
+                        copy = Region(callee, set(summaries[callee].depths))
+                        region.inlined.setdefault(start, []).append(copy)
+                        parts.append((copy, level + 1, above))
+                    else:
+                        region.calls.setdefault(start, []).append(callee)
+        return root
+
     def _is_small(self, entry: int) -> bool:
         blocks = self.program.routines[entry].blocks
         return self.program.length(blocks[:SMALL_ROUTINE]) <= SMALL_ROUTINE
 
     def _offers(self, block: Block) -> Callbacks:
-        passed = (
-            i.operands[-1] for i in block.instructions if i.name in ("set", "push")
-        )
+        code = block.instructions
+        passed = (i.operands[-1] for i in code if i.name in ("set", "push"))
         return self._callbacks.intersection(passed)
 
     def _copy(self, entry: int, depth: int, offered: Callbacks) -> Region | None:

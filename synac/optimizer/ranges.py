@@ -2,18 +2,18 @@
 
 if gt(r1, 99): exit                          if gt(r1, 99): exit
 r2 = add(r1, 5000)                    ->     r2 = plus(r1, 5000)
-if gt(r2, 32767) or guarded(r2): exit        (no code lies in 5000 to 5099)
+if gt(r2, 32767) or changes_code(r2): exit        (no code lies in 5000 to 5099)
 """
 
 from bisect import bisect_left
 from functools import partial
 
-from synac.ir.expressions import MASK, OPPOSITE, WIDE, Expr, Op, Var, op
+from synac.ir.expressions import Expr, Var
 from synac.ir.function import Branch, Function, Guard, Jump, Let, Node
+from synac.ir.intervals import MASK, WIDE, Range, hull
+from synac.ir.operations import COMPARISONS, OPPOSITE, UNWRAPPED, Apply, Op
 
-Range = tuple[int, int]  # inclusive
 Facts = dict[Var, Range]  # what branches and guards have shown on the way here
-EXACT = {"add": "plus", "sub": "minus", "mult": "times"}
 
 
 def narrow_ranges(function: Function) -> None:
@@ -36,11 +36,8 @@ class Ranges:
         facts_on: dict[Jump, Facts] = {}
         for node, edges in self.incoming.items():
             seen = [facts_on[edge] for edge in edges if edge in facts_on] or [{}]
-            facts = {
-                var: _hull([other[var] for other in seen])
-                for var in seen[0]
-                if all(var in other for other in seen)
-            }
+            known = set(seen[0]).intersection(*seen)
+            facts = {var: hull(*(each[var] for each in seen)) for var in known}
             is_loop = len(seen) < len(edges)
             for param, bounds in self._arriving(node):
                 # A loop's ranges are widened so as to settle. The last round can use
@@ -55,7 +52,7 @@ class Ranges:
                     self._assume(node.end.condition, edge is node.end.yes, on_edge)
                 self.passed[edge] = [self._range(arg, on_edge) for arg in edge.args]
         return any(
-            _hull([self.defined[param], bounds]) != self.defined[param]
+            hull(self.defined[param], bounds) != self.defined[param]
             for node in self.incoming
             for param, bounds in self._arriving(node)
         )
@@ -63,7 +60,7 @@ class Ranges:
     def _arriving(self, node: Node) -> list[tuple[Var, Range]]:
         passed = [self.passed[e] for e in self.incoming[node] if e in self.passed]
         params = enumerate(node.params if passed else ())
-        return [(p, _hull([args[i] for args in passed])) for i, p in params]
+        return [(p, hull(*(args[i] for args in passed))) for i, p in params]
 
     def _run(self, node: Node, facts: Facts, rewrite: bool) -> None:
         for step in node.steps():
@@ -85,72 +82,50 @@ class Ranges:
         if isinstance(expr, Var):
             return facts.get(expr) or self.defined[expr]
         args = [self._range(arg, facts) for arg in expr.args]
-        match expr.name, args:
-            case "add" | "sub" | "mult", [a, b]:
-                low, high = _exact(EXACT[expr.name], a, b)
-                return (low, high) if low >= 0 and high <= MASK else (0, MASK)
-            case "not", _:
-                return 0, MASK
-            case "and", [a, b]:
-                return 0, min(a[1], b[1])
-            case "or" | "xor", [a, b]:
-                return 0, (1 << max(a[1], b[1]).bit_length()) - 1
-            case "mod", [a, b]:
-                return 0, min(a[1], max(b[1] - 1, 0))
-            case "eq" | "ne" | "gt" | "le", [a, b]:
-                return _compare(expr.name, a, b)
-            case "select", [_, a, b]:
-                return _hull([a, b])
-            case "guarded", [(low, high), _]:
-                first = bisect_left(self.code, low)
-                return 0, int(first < len(self.code) and self.code[first] <= high)
-            case "read", _:
-                return 0, 255
-        return 0, WIDE
+        if expr.op is Op.CHANGES_CODE:
+            low, high = args[0]
+            first = bisect_left(self.code, low)
+            return 0, int(first < len(self.code) and self.code[first] <= high)
+        return expr.op.range(*args)
 
     def _rewrite(self, expr: Expr, facts: Facts) -> Expr:
-        if not isinstance(expr, Op):
+        if not isinstance(expr, Apply):
             return expr
-        if expr.name in OPPOSITE or expr.name == "guarded":
+        if expr.op in COMPARISONS or expr.op is Op.CHANGES_CODE:
             low, high = self._range(expr, facts)
             if low == high:
                 return low
         ranges = [self._range(arg, facts) for arg in expr.args]
         args = [self._rewrite(arg, facts) for arg in expr.args]
-        match expr.name, args:
-            case "and", [a, int(mask)] if (
-                mask & (mask + 1) == 0 and ranges[0][1] <= mask
-            ):
+        match expr.op, args:
+            case Op.AND, [a, int(mask)] if mask & (mask + 1) == 0:
+                if ranges[0][1] <= mask:
+                    return a
+            case Op.MOD, [a, _] if ranges[0][1] < ranges[1][0]:
                 return a
-            case "mod", [a, _] if ranges[0][1] < ranges[1][0]:
-                return a
-            case "add", [a, int(b)] if 0 <= ranges[0][0] + b - MASK - 1:
+            case Op.ADD, [a, int(b)] if 0 <= ranges[0][0] + b - MASK - 1:
                 if ranges[0][1] + b - MASK - 1 <= MASK and b <= MASK:  # wraps just once
-                    return op("minus", a, MASK + 1 - b)
-            case "add" | "sub" | "mult", _:
-                low, high = _exact(EXACT[expr.name], *ranges)
+                    return Op.MINUS(a, MASK + 1 - b)
+            case Op.ADD | Op.SUB | Op.MULT, _:
+                low, high = UNWRAPPED[expr.op].range(*ranges)
                 if low >= 0 and high <= MASK:
-                    return op(EXACT[expr.name], *args)
-        return op(expr.name, *args)
+                    return UNWRAPPED[expr.op](*args)
+        return expr.op(*args)
 
     def _assume(self, condition: Expr, holds: bool, facts: Facts) -> None:
         if isinstance(condition, Var):
-            self._assume(op("ne", condition, 0), holds, facts)
-            if isinstance(definition := self.definitions.get(condition), Op):
+            self._assume(Op.NE(condition, 0), holds, facts)
+            if isinstance(definition := self.definitions.get(condition), Apply):
                 self._assume(definition, holds, facts)
-        elif isinstance(condition, Op) and condition.name == "either" and not holds:
+        elif isinstance(condition, Apply) and condition.op is Op.EITHER and not holds:
             for part in condition.args:
                 self._assume(part, False, facts)
-        elif isinstance(condition, Op) and condition.name in OPPOSITE:
-            relation = condition.name if holds else OPPOSITE[condition.name]
+        elif isinstance(condition, Apply) and condition.op in COMPARISONS:
+            relation = condition.op if holds else OPPOSITE[condition.op]
             a, b = (self._range(arg, facts) for arg in condition.args)
             for arg, bounds in zip(condition.args, _given(relation, a, b), strict=True):
                 if isinstance(arg, Var):
                     facts[arg] = bounds
-
-
-def _hull(ranges: list[Range]) -> Range:
-    return min(low for low, _ in ranges), max(high for _, high in ranges)
 
 
 def _meet(a: Range, b: Range) -> Range:
@@ -164,29 +139,13 @@ def _widen(old: Range, new: Range) -> Range:
     return old[0] if new[0] >= old[0] else min(new[0], 1), high
 
 
-def _exact(name: str, a: Range, b: Range) -> Range:
-    if name == "minus":
-        return a[0] - b[1], a[1] - b[0]
-    return (a[0] + b[0], a[1] + b[1]) if name == "plus" else (a[0] * b[0], a[1] * b[1])
-
-
-def _compare(name: str, a: Range, b: Range) -> Range:
-    if name in ("gt", "le"):
-        low, high = int(a[0] > b[1]), int(a[1] > b[0])
-    else:
-        low, high = int(a[0] == a[1] == b[0] == b[1]), int(
-            a[0] <= b[1] and b[0] <= a[1]
-        )
-    return (low, high) if name in ("gt", "eq") else (1 - high, 1 - low)
-
-
-def _given(relation: str, a: Range, b: Range) -> tuple[Range, Range]:
+def _given(relation: Op, a: Range, b: Range) -> tuple[Range, Range]:
     """The ranges of two values once the relation is known to hold between them."""
-    if relation == "eq":
+    if relation is Op.EQ:
         return _meet(a, b), _meet(b, a)
-    if relation == "gt":
+    if relation is Op.GT:
         return _meet(a, (b[0] + 1, WIDE)), _meet(b, (0, a[1] - 1))
-    if relation == "le":
+    if relation is Op.LE:
         return _meet(a, (0, b[1])), _meet(b, (a[0], WIDE))
     return _without(a, b), _without(b, a)
 

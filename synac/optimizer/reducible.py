@@ -5,8 +5,9 @@ instead, with a number that says where it was heading.
 """
 
 from synac.analysis.traversal import dominators, predecessors
-from synac.ir.expressions import Expr, Var, op
+from synac.ir.expressions import Expr, Var
 from synac.ir.function import Branch, Function, Jump, Node
+from synac.ir.operations import Op
 
 
 def make_reducible(function: Function) -> None:
@@ -27,7 +28,7 @@ def make_reducible(function: Function) -> None:
                 numbers[edge.node] = number = len(numbers)
                 onward = Jump(edge.node, [*state[: len(edge.args)]])
                 otherwise = Jump(Node(address, [], [], hub.end), [])
-                hub.end = Branch(op("eq", resume, number), onward, otherwise)
+                hub.end = Branch(Op.EQ(resume, number), onward, otherwise)
             args: list[Expr] = [numbers[edge.node], *edge.args, 0]
             edge.node, edge.args = hub, args[: len(hub.params)]
         edges = _side_entries(function)

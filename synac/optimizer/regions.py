@@ -24,6 +24,7 @@ from synac.ir.region import Region
 from synac.optimizer.inlining import Inliner
 from synac.optimizer.routines import Routines
 
+# A larger function is left less often, and takes longer to compile and to read.
 MAX_BLOCKS = 160  # in one function, inlined ones included
 MAX_INSTRUCTIONS = 800
 MAX_LOOP_HEIGHT = 4  # each level holds another copy of the innermost loop
@@ -86,9 +87,7 @@ class Planner:
         regions = single_blocks(program) | regions
         for entry in self.routines.entered:
             regions[entry].enters = True
-        for (
-            region
-        ) in regions.values():  # a jump to a memoized routine must be looked up
+        for region in regions.values():  # a memoized routine must be looked up
             if region.entry in self.memoized:
                 region.blocks, region.inlined, region.calls = {region.entry}, {}, {}
             region.blocks -= self.memoized - {region.entry}
@@ -114,18 +113,16 @@ class Planner:
         # A call spelled `push back; jmp routine` hides any loop that it stands in.
         for block in blocks.values():
             pushed = [i.operands[0] for i in block.instructions if i.name == "push"]
-            if block.last.name == "jmp" and (
-                back := routines.keys() & filter(None, pushed)
-            ):
+            back = routines.keys() & filter(None, pushed)
+            if back and block.last.name == "jmp":
                 roots += [*back, *block.targets]
         onward = reachable(roots, lambda s: blocks[s].successors + blocks[s].callees)
         return looping.union(onward)
 
     def _if_small(self, starts: Iterator[int]) -> set[int]:
         found = set(islice(starts, MAX_BLOCKS + 1))
-        return (
-            found if Budget().spend(len(found), self.program.length(found)) else set()
-        )
+        fits = Budget().spend(len(found), self.program.length(found))
+        return found if fits else set()
 
     def _grow(
         self, root: int, body: set[int], recursive: frozenset[int] = frozenset()
@@ -170,9 +167,8 @@ class Planner:
         if self.inliner.budget < CALL_COST or not self.routines.request(entry, False):
             return False
         behind = len(self.routines.blocks_behind([entry]))
-        return budget.spend(1, CALL_COST) and self.inliner.afford(
-            CALL_COST + behind // 4
-        )
+        cost = CALL_COST + behind // 4
+        return budget.spend(1, CALL_COST) and self.inliner.afford(cost)
 
     def _may_follow(self, start: int) -> bool:
         is_root = start in self.program.loops or start in self.program.routines

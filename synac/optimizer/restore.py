@@ -7,10 +7,8 @@ Python compiles a script on every start, and such runs end most routines.
 
 from itertools import groupby
 
-from synac.ir.expressions import Op
 from synac.ir.function import Effect, Function, Statement
-
-MIN_RUN = 2
+from synac.ir.operations import Apply, Op
 
 
 def group_restores(function: Function) -> None:
@@ -21,11 +19,9 @@ def group_restores(function: Function) -> None:
         for origin, group in groupby(enumerate(node.body), _origin):
             run = [statement for _, statement in group]
             pops = [s for s in run if isinstance(s, Effect) and origin is not None]
-            if len(pops) >= MIN_RUN:
-                first = pops[0].address
-                run = [
-                    Effect("restore", (first, *(pop.args[0] for pop in pops)), first)
-                ]
+            if len(pops) > 1:
+                first, registers = pops[0].address, (pop.args[0] for pop in pops)
+                run = [Effect(Op.RESTORE, (first, *registers), first)]
             body += run
         node.body = body
 
@@ -33,6 +29,6 @@ def group_restores(function: Function) -> None:
 def _origin(numbered: tuple[int, Statement]) -> int | None:
     """The same for adjacent `pop` instructions, which are two words long."""
     match numbered:
-        case index, Effect("set", (_, Op("pop", (int(address),)))):
+        case index, Effect(Op.SET, (_, Apply(Op.POP_OR_FAULT, (int(address),)))):
             return address - 2 * index
     return None

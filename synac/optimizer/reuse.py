@@ -5,20 +5,12 @@ store(900, a); b = load(900)     ->     store(900, a); b = a
 
 from functools import partial
 
-from synac.ir.expressions import (
-    OPPOSITE,
-    Expr,
-    Op,
-    Var,
-    args_of,
-    has_effect,
-    op,
-    substitute,
-)
-from synac.ir.function import Effect, Function, Jump, Let, Statement, is_call
+from synac.ir.expressions import Expr, Var, args_of, has_effect, substitute
+from synac.ir.function import Effect, Function, Jump, Let, Statement, may_store
+from synac.ir.operations import COMPARISONS, Apply, Op
 from synac.optimizer.facts import common_facts
 
-MAX_REMEMBERED = 32  # keeps the time linear, and the number of live variables small
+MAX_REMEMBERED = 32  # more finds more reuse, and costs compile time and variables
 Available = dict[Expr, Expr]
 
 
@@ -42,22 +34,22 @@ def reuse_values(function: Function) -> None:
 
 def _step(statement: Statement, available: Available, copies: dict[Var, Expr]) -> None:
     match statement:
-        case Let(var, Op() as value) if value in available:
+        case Let(var, Apply() as value) if value in available:
             statement.value = copies[var] = available[value]
-        case Let(var, Op() as value) if not has_effect(value):
-            if value.name not in OPPOSITE:  # a comparison is cheaper fused than kept
+        case Let(var, Apply() as value) if not has_effect(value):
+            if value.op not in COMPARISONS:  # a comparison is cheaper fused than kept
                 available[value] = var
-        case Effect("store", (address, value)):
+        case Effect(Op.STORE, (address, value)):
             _forget_loads(available, address)
-            available[op("load", address)] = value
-        case _ if is_call(statement):
+            available[Op.LOAD(address)] = value
+        case _ if may_store(statement):
             _forget_loads(available, None)
 
 
 def _forget_loads(available: Available, stored: Expr | None) -> None:
     """Only two different literal addresses are certain not to be the same word."""
     for expr in list(available):
-        for address in args_of(expr, "load"):
+        for address in args_of(expr, Op.LOAD):
             literals = isinstance(address, int) and isinstance(stored, int)
             if not literals or address == stored:
                 del available[expr]

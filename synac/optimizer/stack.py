@@ -1,43 +1,54 @@
-"""Hold pushes back in variables, so that a later pop can take them from there.
+"""Keep the top of the stack in variables, as a virtual stack.
 
     push(r1); r1 = 5; ...; r1 = pop()     ->     saved = r1; r1 = 5; ...; r1 = saved
 
-No stack discipline is assumed. What is still held back at an exit is pushed there.
+No routine is taken to be stack-balanced. What is still virtual at an exit is pushed.
 """
 
-from synac.ir.expressions import Expr, Op, Var, op
-from synac.ir.function import Effect, Exit, Function, Guard, Jump, Let, Node, Statement
+from dataclasses import replace
 
-MAX_HELD = 40
-Held = list[Effect]  # pushes that have not happened yet, oldest first
+from synac.ir.exact import STACK_EMPTY
+from synac.ir.expressions import Expr, Var, op_of
+from synac.ir.function import (
+    Effect,
+    Exit,
+    Function,
+    Guard,
+    Jump,
+    Let,
+    Node,
+    Statement,
+    Step,
+    Via,
+)
+from synac.ir.operations import Op
+
+MAX_VIRTUAL = 40  # words: each saves a push and a pop, and lengthens every exit
+VirtualStack = list[Effect]  # pushes that have not happened yet, oldest first
 
 
-def hold_pushes(function: Function) -> None:
+def virtualize_stack(function: Function) -> None:
     depths = _depths(function)
-    arriving: dict[Node, Held] = {function.entry: []}
+    arriving: dict[Node, VirtualStack] = {function.entry: []}
     for node in function.nodes():
-        held = [
-            Effect("push", (Var("saved", push.address),), push.address)
-            for push in arriving[node]
-        ]
-        node.params += [slot for push in held if isinstance(slot := push.args[0], Var)]
-        node.body = [new for old in node.body for new in _step(old, held)]
+        slots = [Var("saved", push.address) for push in arriving[node]]
+        virtual = [Effect(Op.PUSH, (slot,), slot.address) for slot in slots]
+        node.params += slots
+        node.body = [new for old in node.body for new in _step(old, virtual)]
         if isinstance(node.end, Exit):
-            _settle(node.end, held)
+            _materialize(node.end, virtual)
         for edge in node.edges:
-            surplus = len(held) - depths[edge.node]
-            arriving.setdefault(edge.node, held[surplus:])
-            edge.args += _values(held[surplus:])
+            surplus = len(virtual) - depths[edge.node]
+            arriving.setdefault(edge.node, virtual[surplus:])
+            edge.args += _values(virtual[surplus:])
             if surplus:
-                pushes: list[Statement] = [
-                    Effect("push", push.args, push.address) for push in held[:surplus]
-                ]
+                pushes: list[Statement] = [replace(push) for push in virtual[:surplus]]
                 onward = Jump(edge.node, edge.args)
                 edge.node, edge.args = Node(node.address, [], pushes, onward), []
 
 
 def _depths(function: Function) -> dict[Node, int]:
-    """How many pushes are held on entry to each node: what every path can supply."""
+    """How many pushes are virtual on entry to each node: what every path can supply."""
     order = function.nodes()
     unbalanced: set[Node] = set()  # loops that go round with another depth
     while True:
@@ -47,7 +58,7 @@ def _depths(function: Function) -> dict[Node, int]:
             depth = depths[node] = 0 if node in unbalanced else depths[node]
             for statement in node.body:
                 if _is_push(statement):
-                    depth = min(depth + 1, MAX_HELD)
+                    depth = min(depth + 1, MAX_VIRTUAL)
                 elif _is_pop(statement):
                     depth = max(depth - 1, 0)
             for successor in node.successors():
@@ -59,44 +70,37 @@ def _depths(function: Function) -> dict[Node, int]:
             return depths
 
 
-def _step(statement: Statement, held: Held) -> list[Statement]:
+def _step(statement: Statement, virtual: VirtualStack) -> list[Statement]:
     if isinstance(statement, Effect) and _is_push(statement):
-        held.append(statement)
-        return [held.pop(0)] if len(held) > MAX_HELD else []
-    if isinstance(statement, Let) and _is_pop(statement) and held:
-        return [Let(statement.var, held.pop().args[0])]
+        virtual.append(statement)
+        return [virtual.pop(0)] if len(virtual) > MAX_VIRTUAL else []
+    if isinstance(statement, Let) and _is_pop(statement) and virtual:
+        return [Let(statement.var, virtual.pop().args[0])]
     if isinstance(statement, Guard):
-        if held and statement.condition == op("stack_empty"):
+        if virtual and statement.condition == STACK_EMPTY:
             return []
-        _settle(statement.exit, held)
+        _materialize(statement.exit, virtual)
     return [statement]
 
 
-def _settle(way_out: Exit, held: Held) -> None:
-    if way_out.kind != "fault":
-        way_out.pushes = _values(held)
-    if way_out.kind == "return" and held:
-        way_out.kind, way_out.target = "jump", way_out.pushes.pop()
+def _materialize(way_out: Exit, virtual: VirtualStack) -> None:
+    if way_out.via is not Via.FAULT:
+        way_out.pushes = _values(virtual)
+    if way_out.via is Via.RETURN and virtual:
+        way_out.via, way_out.target = Via.JUMP, way_out.pushes.pop()
 
 
-def _values(held: Held) -> list[Expr]:
-    return [push.args[0] for push in held]
+def _values(virtual: VirtualStack) -> list[Expr]:
+    return [push.args[0] for push in virtual]
 
 
-def _action(statement: Statement) -> str:
-    if isinstance(statement, Let) and isinstance(statement.value, Op):
-        return statement.value.name
-    return statement.name if isinstance(statement, Effect) else ""
+def _is_push(step: Step) -> bool:
+    return isinstance(step, Effect) and step.op is Op.PUSH
 
 
-def _is_push(statement: Statement) -> bool:
-    return _action(statement) == "push"
-
-
-def _is_pop(statement: Statement) -> bool:
-    return _action(statement) == "pop"
+def _is_pop(step: Step) -> bool:
+    return isinstance(step, Let) and op_of(step.value) in (Op.POP, Op.POP_OR_FAULT)
 
 
 def uses_real_stack(function: Function) -> bool:
-    nodes = function.nodes()
-    return any(_is_push(s) or _is_pop(s) for node in nodes for s in node.body)
+    return any(_is_push(step) or _is_pop(step) for step in function.steps())

@@ -62,20 +62,17 @@ class Drawing:
         boxes, arrows = [], []
         for block in map(program.blocks.__getitem__, own):
             label = _label(self._lines(block), "\\l")
-            boxes.append(
-                Box(block.start, label, block.start in looping, self._is_written(block))
-            )
+            written = self._is_written(block)
+            boxes.append(Box(block.start, label, block.start in looping, written))
             for target, kind in self._edges(block):
-                back = target in headers and block.start in loop_body(
-                    program.loops, target
-                )
+                body = loop_body(program.loops, target) if target in headers else ()
+                back = block.start in body
                 arrows.append(Arrow(block.start, target, kind, back))
             if block.indirect and not block.targets:
                 arrows.append(Arrow(block.start, f"unknown_{block.start}", "indirect"))
         others = {a.target for a in arrows if isinstance(a.target, int)} - inside
-        boxes += [
-            Box(a, _label([self._title(a)], ""), outside=True) for a in sorted(others)
-        ]
+        for other in sorted(others):
+            boxes.append(Box(other, _label([self._title(other)], ""), outside=True))
         return self._render(f"Routine {self._title(entry)}", boxes, arrows, calls=False)
 
     def _edges(self, block: Block) -> list[tuple[int, str]]:
@@ -92,21 +89,16 @@ class Drawing:
         names = self.symbols.names
         lines = [f"{names[block.start]}:"] if block.start in names else []
         for address, text in listing(block.instructions):
-            lines += [
-                f"; {c}" for c in comment_lines(self.symbols.comments.get(address, ""))
-            ]
+            comment = comment_lines(self.symbols.comments.get(address, ""))
+            lines += [f"; {line}" for line in comment]
             target = self.program.instructions[address].target
-            name = (
-                f" <{names[target]}>" if target is not None and target in names else ""
-            )
+            name = f" <{names[target or 0]}>" if target in names else ""
             lines.append(f"{address}: {text}{name}")
         return lines
 
     def _caption(self, entry: int) -> list[str]:
-        return [
-            self._title(entry),
-            *comment_lines(self.symbols.comments.get(entry, "")),
-        ]
+        comment = comment_lines(self.symbols.comments.get(entry, ""))
+        return [self._title(entry), *comment]
 
     def _title(self, address: int) -> str:
         name = self.symbols.names.get(address)
@@ -120,9 +112,8 @@ class Drawing:
     ) -> str:
         ordered = sorted(set(arrows), key=lambda a: (a.source, str(a.target), a.kind))
         title = _label([title], "")
-        return render(
-            "graph.dot.j2", title=title, boxes=boxes, arrows=ordered, calls=calls
-        )
+        drawn = {"boxes": boxes, "arrows": ordered}
+        return render("graph.dot.j2", title=title, calls=calls, **drawn)
 
 
 def _label(lines: list[str], ending: str) -> str:

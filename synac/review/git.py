@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 
 from synac.analysis.preboot import start_of
 from synac.asm.disassembler import disassemble
-from synac.decompiler.trials import messages
+from synac.decompiler.emulation import messages
 from synac.errors import SynacError
 from synac.files.disk import check_output, read_text, write_file
 from synac.review.diff.comparing import compare

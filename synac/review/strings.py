@@ -6,9 +6,10 @@ from itertools import groupby
 from synac.analysis.program import Program
 from synac.analysis.texts import Stored, stored_texts
 from synac.codegen.names import function_name
-from synac.decompiler.survey import has_company
-from synac.decompiler.trials import messages
+from synac.decompiler.callgraph import has_company
+from synac.decompiler.emulation import messages
 from synac.symbols import Symbols
+from synac.text.numbers import abridged
 from synac.text.quoting import quoted
 
 USERS_SHOWN = 4
@@ -30,17 +31,15 @@ def strings(program: Program, symbols: Symbols) -> Iterator[str]:
         kind = "pstring" if counted else "string"
         found.append((address, kind, users[address], text))
     for address, kind, names, text in sorted(found):
-        more = [f"{len(names) - USERS_SHOWN} more"] * (len(names) > USERS_SHOWN)
-        who = ", ".join(names[:USERS_SHOWN] + more) or "-"
+        who = ", ".join(abridged(names, USERS_SHOWN, "{} more")) or "-"
         yield f"{address:5}  {kind:<7}  {who:<14}  {quoted(text)}"
 
 
 def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
     """Each run of `out` that prints more than white space."""
     for block in program.blocks.values():
-        for is_text, run in groupby(
-            block.instructions, lambda i: i.character is not None
-        ):
+        runs = groupby(block.instructions, lambda i: i.character is not None)
+        for is_text, run in runs:
             outs = list(run) if is_text else []
             if (text := bytes(i.operands[0] for i in outs)).strip():
                 yield outs[0].address, text
@@ -56,7 +55,7 @@ def _users(
             for word in users.keys() & i.operands:
                 if word >= MIN_POINTER or i.name not in ("add", "eq"):
                     users[word][owners[i.address]] = None
-    taken = {word for i in program.instructions.values() for word in i.words}
+    taken = set(program.covered)
     taken.update(word for each in texts for word in range(each.address, each.end))
     pointers = {
         address: word

@@ -1,1 +1,1 @@
-"""Running programs: loading, the cache, saves, the console and measurements."""
+"""Loading programs, modules and saves, and the cache of compiled code."""

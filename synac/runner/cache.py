@@ -67,15 +67,11 @@ def _installation() -> bytes:
             for folder, inner, names in os.walk(top):
                 inner[:] = set(inner) - {"__pycache__"}
                 sources += (os.path.join(folder, name) for name in names)
-    dates = sorted(
-        os.stat(path).st_mtime_ns for path in sources if os.path.exists(path)
-    )
+    dates = sorted(os.stat(p).st_mtime_ns for p in sources if os.path.exists(p))
     return repr((synac.__version__, sys.version, dates)).encode()
 
 
 def _prune(folder: str) -> None:
-    ours = [
-        e for e in os.scandir(folder) if len(e.name) == 21 and e.name.endswith(".code")
-    ]
+    ours = [e for e in os.scandir(folder) if e.name[16:] == ".code"]
     for entry in sorted(ours, key=lambda entry: entry.stat().st_mtime)[:-MAX_ENTRIES]:
         os.remove(entry.path)

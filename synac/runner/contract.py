@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     Write = Callable[[bytes], object]
     Spans = Iterable[tuple[int, int]]
 
-FORMAT = 2  # as templates/head.py.j2 writes it; format 1 translates nothing at run time
+FORMAT = 3  # as templates/head.py.j2 writes it
 
 
 def loaded_image(machine: BaseMachine) -> list[int]:
@@ -51,15 +51,18 @@ def compiled_spans(machine: BaseMachine) -> dict[int, Spans]:
     return {start: spans for start, (_, spans) in machine._core.code.functions.items()}
 
 
-def translations(machine: BaseMachine) -> list[tuple[int, int]]:
+def compiled_units(machine: BaseMachine) -> list[tuple[int, int]]:
     """The first address and the size of each function that was made at run time."""
-    translator = getattr(machine, "_translator", None)
-    return list(translator.made.values()) if translator else []
+    if translator := getattr(machine, "_translator", None):  # format 2
+        return list(translator.made.values())
+    jit = getattr(machine, "_jit", None)  # format 1 has none
+    return list(jit.units.values()) if jit else []
 
 
 def interpreted_from(machine: BaseMachine) -> dict[int, int]:
     """How many instructions the interpreter has run, by the address where it began."""
-    return machine._stints
+    counts: dict[int, int] | None = getattr(machine, "_stints", None)  # formats 1 and 2
+    return machine._interpreted_from if counts is None else counts
 
 
 def has_cached_results(machine: BaseMachine) -> bool:

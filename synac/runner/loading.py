@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from synac.runtime.machine import BaseMachine
     from synac.symbols import Symbols
 
+COMPILED_ALREADY = "a module is compiled already; give its source these options"
+
 
 class Runnable:
     """A program or a generated module, with its symbols."""
@@ -37,9 +39,7 @@ class Runnable:
         if self.program:
             return load_compiled(self.program.runnable(), optimize, preboot)
         if preboot or not optimize:
-            raise SynacError(
-                "a module is compiled already; give its source these options"
-            )
+            raise SynacError(COMPILED_ALREADY)
         return load_module(self.path)
 
     def interpreted(self) -> BaseMachine:

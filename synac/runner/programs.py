@@ -33,9 +33,8 @@ class ProgramFile:
 
             self.words = read_word_list(path)
         elif suffix == ".py":
-            raise SynacError(
-                f"{path}: a Python file; give the .bin or .asm it came from"
-            )
+            advice = "give the .bin or .asm it came from"
+            raise SynacError(f"{path}: a Python file; {advice}")
         else:
             self.words = _read_binary(path)
         if symbol_files:

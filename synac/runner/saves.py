@@ -59,11 +59,7 @@ def restore(machine: BaseMachine, state: State) -> None:
 def save_machine(machine: AnyMachine, path: str | os.PathLike[str]) -> None:
     """Write a machine's state, for any engine that runs the same program."""
     state = snapshot(cast(BaseMachine, machine))
-    fields = {
-        "format": FORMAT,
-        "version": VERSION,
-        "checksum": _checksum(state),
-    } | state
+    fields = dict(format=FORMAT, version=VERSION, checksum=_checksum(state), **state)
     lines = ",\n".join(f'"{key}": {_compact(value)}' for key, value in fields.items())
     check_output(os.fspath(path), [])
     write_file(os.fspath(path), f"{{\n{lines}\n}}\n".encode())

@@ -4,7 +4,7 @@ from collections import Counter
 
 from synac.runner import contract
 from synac.runtime.machine import BaseMachine
-from synac.text.numbers import counted
+from synac.text.numbers import abridged, counted
 
 SHOWN = 10
 
@@ -19,9 +19,8 @@ def report(machine: BaseMachine, loading: float, running: float) -> str:
         start: [word for first, last in spans for word in range(first, last + 1)]
         for start, spans in sorted(compiled.items())
     }
-    changed = (
-        (s, w) for s in words for w in reversed(words[s]) if memory[w] != image[w]
-    )
+    used = ((start, word) for start in words for word in reversed(words[start]))
+    changed = ((start, word) for start, word in used if memory[word] != image[word])
     retired, covered = dict(changed), set[int]().union(*words.values())
 
     def why(address: int) -> str:
@@ -32,7 +31,7 @@ def report(machine: BaseMachine, loading: float, running: float) -> str:
         return "a write to compiled code, or a jump into a block"
 
     places = Counter(contract.interpreted_from(machine)).most_common()
-    made = contract.translations(machine)
+    made = contract.compiled_units(machine)
     lines += _section(
         f"fallback: {counted(machine.interpreted, 'instruction')}",
         [f"{steps:,} from address {start}: {why(start)}" for start, steps in places],
@@ -43,14 +42,10 @@ def report(machine: BaseMachine, loading: float, running: float) -> str:
     )
     lines += _section(
         f"compiled at run time: {counted(len(made), 'function')}",
-        [
-            f"{counted(size, 'instruction')} from address {start}"
-            for start, size in made
-        ],
+        [f"{counted(size, 'instruction')} from address {at}" for at, size in made],
     )
     return "\n".join(lines)
 
 
 def _section(title: str, items: list[str]) -> list[str]:
-    more = [f"and {len(items) - SHOWN:,} more"] * (len(items) > SHOWN)
-    return [title, *(f"  {item}" for item in [*items[:SHOWN], *more])]
+    return [title, *(f"  {item}" for item in abridged(items, SHOWN))]

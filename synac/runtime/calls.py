@@ -1,12 +1,14 @@
-"""Routines as Python functions: how deep they may go, and how they leave.
+"""Routines as Python functions: how deep they may go, and how they unwind.
 
 Their pushes and return addresses exist only in Python's frames. To leave compiled code,
-one raises Leave, and each frame adds its share of the state as that passes.
+one raises Unwind, and each frame adds its share of the state as that passes.
 """
 
 from __future__ import annotations
 
 import sys
+
+from synac.runtime.opcodes import IN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,26 +17,26 @@ if TYPE_CHECKING:
 
     from synac.runtime.core import Core
 
-MAX_ROOM = 800  # words of stack, and so at most that many frames
+MAX_ROOM = 800  # words of stack, and so frames: more risks the C stack of old Pythons
 SPARE_FRAMES = 120  # for routines that do not recurse, and for output
-MAX_REST = 255  # calls that run as blocks after one that left
+MAX_BACKOFF = 255  # calls that run as blocks, so as to spare another unwinding
 # PyPy traces each path through a recursion, and a search tree has too many of them.
 RECURSION_PAYS = sys.implementation.name != "pypy"
 
 
-class Leave(Exception):
+class Unwind(Exception):
     def __init__(
         self, address: int, push: Sequence[int] = (), **registers: int
     ) -> None:
         self.address, self.pushes, self.registers = address, [push], registers
         self.deferred: list[Any] = []
 
-    def through(self, push: Sequence[int] = (), **registers: int) -> Leave:
+    def through(self, push: Sequence[int] = (), **registers: int) -> Unwind:
         self.pushes.append(push)
         self.registers.update(registers)
         return self
 
-    def defer(self, *call: object) -> Leave:
+    def defer(self, *call: object) -> Unwind:
         self.deferred.append(call)
         return self
 
@@ -43,8 +45,8 @@ def room_for(m: Core, entry: int, pays: bool = RECURSION_PAYS) -> int:
     """The words of stack that a call may use, or 0 if it has to run as blocks."""
     if not pays:
         return 0
-    if entry in m.rests and m.rests[entry][0]:
-        m.rests[entry][0] -= 1
+    if entry in m.backoffs and m.backoffs[entry][0]:
+        m.backoffs[entry][0] -= 1
         return 0
     if m.headroom < 0:
         m.headroom, frame = sys.getrecursionlimit() - SPARE_FRAMES, sys._getframe()
@@ -55,19 +57,19 @@ def room_for(m: Core, entry: int, pays: bool = RECURSION_PAYS) -> int:
     return m.headroom if room > m.headroom else max(room, 0)
 
 
-def rest(m: Core, entry: int, most: int) -> None:
+def back_off(m: Core, entry: int, most: int) -> None:
     """Leaving is slow, so the more often a routine does, the longer it is not tried."""
-    calls = m.rests.get(entry, [0, 0])[1]
-    m.rests[entry] = [calls, min(2 * calls + 1, most)]
+    calls = m.backoffs.get(entry, [0, 0])[1]
+    m.backoffs[entry] = [calls, min(2 * calls + 1, most)]
 
 
-def land(
-    m: Core, leave: Leave, entry: int, push: Sequence[int] = (), **registers: int
+def deoptimize(
+    m: Core, unwind: Unwind, entry: int, push: Sequence[int] = (), **registers: int
 ) -> int:
     """Give the machine the state of all the frames that were left."""
-    for words in reversed(leave.through(push, **registers).pushes):
+    for words in reversed(unwind.through(push, **registers).pushes):
         m.stack += words
-    waits = m.memory[leave.address : leave.address + 1] == [20]
+    waits = m.memory[unwind.address : unwind.address + 1] == [IN]
     if not waits:
-        rest(m, entry, MAX_REST)
-    return m.fallback(leave.address, (), **leave.registers)
+        back_off(m, entry, MAX_BACKOFF)
+    return m.fallback(unwind.address, (), **unwind.registers)

@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     Pieces = list[tuple[slice, list[int]]]  # stretches of memory, and what they held
 
 FALLBACK = 65536  # not an address: a block returns it to call in the interpreter
-STALE = 65536  # added to the address at which a translation found other words
-MAX_SEARCHES = 6  # for the functions that hold a word, before all guards are dropped
-MAX_RETIREMENTS = 3  # of one function, after which its code is taken to keep changing
-MAX_RECHECKED = 64  # functions that are compared with memory together, before any runs
+STALE = 65536  # added to the address at which a trace found other words
+MAX_SEARCHES = 6  # for the functions that hold a word; then dropping all is cheaper
+MAX_INVALIDATIONS = 3  # of one function; then guarding it costs more than it gains
+MAX_RECHECKED = (
+    64  # functions compared before a run; with more, each waits until needed
+)
 
 
 def matches(memory: list[int], pieces: Iterable[tuple[slice, list[int]]]) -> bool:
@@ -32,76 +34,80 @@ def matches(memory: list[int], pieces: Iterable[tuple[slice, list[int]]]) -> boo
 
 
 class CodeMap:
-    """A function may run while its words are guarded, and are as the image has them."""
+    """A function is valid while its words are guarded, and as the image has them."""
 
     def __init__(self, functions: Functions, code: Spans, image: memoryview) -> None:
         """`code` is all the functions' words, which memory has to hold so far."""
         self.functions = functions
         self.image = image
         self.entries = set(functions)  # where the interpreter hands back; only a hint
-        self.watched = dict(functions)  # the functions whose words are guarded
         self.ready = {address: each[0] for address, each in functions.items()}
-        self.guarded = [False] * MEMORY_SIZE  # must a change here call retire()?
-        self.shared = False  # `guarded` is a copy's too, so no guard may be dropped
-        self.retirements: dict[int, int] = {}
-        self._pieces: dict[int, Pieces] = {}
-        self._admitted: dict[int, Pieces] | None = None  # None: the whole image was
+        self.guarded = [False] * MEMORY_SIZE  # must a change here call invalidate()?
+        self.invalidations: dict[int, int] = {}  # how often, by function
+        self._watched = dict(functions)  # the functions whose words are guarded
+        self._is_shared = False  # `guarded` is a copy's too, so no guard may be dropped
+        self._expected: dict[int, Pieces] = {}  # each function's words, once needed
+        # The functions that may be in `ready`. None stands for all of them.
+        self._validated: dict[int, Pieces] | None = None
         self._searches = 0
         self._guard(code)
 
-    def admit(self, address: int, memory: list[int]) -> Block | None:
+    def validate(self, address: int, memory: list[int]) -> Block | None:
         """The module's function for an address, if memory holds its words."""
         if address not in self.functions:
             return None
         function, spans = self.functions[address]
-        if (pieces := self._pieces.get(address)) is None:
+        if address not in self._expected:
             places = (slice(first, last + 1) for first, last in spans)
-            pieces = self._pieces[address] = [
-                (p, self.image[p].tolist()) for p in places
-            ]
-        if not matches(memory, pieces):
+            self._expected[address] = [(p, self.image[p].tolist()) for p in places]
+        if not matches(memory, self._expected[address]):
             return None
-        if address not in self.watched:
-            if self.retirements.get(address, 0) >= MAX_RETIREMENTS:
+        if address not in self._watched:
+            if self.invalidations.get(address, 0) >= MAX_INVALIDATIONS:
                 return None
             self._guard(spans)
-            self.watched[address] = function, spans
-        if self._admitted is not None:
-            self._admitted[address] = pieces
+            self._watched[address] = function, spans
+        if self._validated is not None:
+            self._validated[address] = self._expected[address]
         return function
 
-    def retire(self, word: int) -> None:
+    def invalidate(self, word: int) -> None:
         """A guarded word is about to change."""
-        for address in [
+        holders = [
             address
-            for address, (_, spans) in self.watched.items()
+            for address, (_, spans) in self._watched.items()
             for first, last in spans
             if first <= word <= last
-        ]:
-            self.retirements[address] = self.retirements.get(address, 0) + 1
+        ]
+        for address in holders:
+            self.invalidations[address] = self.invalidations.get(address, 0) + 1
             self.ready.pop(address, None)
-            del self.watched[address]
+            del self._watched[address]
         self._searches += 1
-        if self._searches % MAX_SEARCHES and not self.shared:
+        if self._searches % MAX_SEARCHES and not self._is_shared:
             self.guarded[word] = False
         else:  # start afresh, and guard only the functions that turn out to be needed
-            self.guarded, self.shared = [False] * MEMORY_SIZE, False
+            self.guarded, self._is_shared = [False] * MEMORY_SIZE, False
             self.ready.clear()
-            self.watched.clear()
+            self._watched.clear()
 
-    def doubt(self, memory: list[int]) -> None:
+    def revalidate(self, memory: list[int]) -> None:
         """Memory may have been edited from outside, so look at it again."""
-        self.retirements.clear()
-        few = self._admitted is not None and len(self._admitted) <= MAX_RECHECKED
-        if not (few and matches(memory, chain(*(self._admitted or {}).values()))):
-            self.ready.clear()
-            self._admitted = {}
+        self.invalidations.clear()
+        if self._validated is not None and len(self._validated) <= MAX_RECHECKED:
+            if matches(memory, chain(*self._validated.values())):
+                return
+        self.ready.clear()
+        self._validated = {}
 
     def copy(self) -> CodeMap:
-        self.shared, twin = True, CodeMap.__new__(CodeMap)
-        vars(twin).update(vars(self), ready=dict(self.ready))
-        twin.watched, twin.retirements = dict(self.watched), dict(self.retirements)
-        twin._admitted = None if self._admitted is None else dict(self._admitted)
+        self._is_shared = True
+        twin = CodeMap.__new__(CodeMap)
+        vars(twin).update(vars(self))
+        twin.ready, twin._watched = dict(self.ready), dict(self._watched)
+        twin.invalidations = dict(self.invalidations)
+        if self._validated is not None:
+            twin._validated = dict(self._validated)
         return twin
 
     def _guard(self, spans: Spans) -> None:

@@ -34,17 +34,8 @@ class Core:
     __slots__ = (
         *("r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"),
         *("memory", "stack", "pc", "max_stack", "input", "put", "write"),
-        *(
-            "code",
-            "guarded",
-            "rests",
-            "headroom",
-            "executed",
-            "deadline",
-            "horizon",
-            "burst",
-            "_values",
-        ),
+        *("code", "guarded", "backoffs", "headroom", "burst", "traces_run"),
+        *("executed", "deadline", "horizon", "_values"),
     )
 
     put: Callable[[int], object]  # outputs one byte
@@ -58,8 +49,9 @@ class Core:
         self.pc = 0
         self.max_stack = max_stack
         self.input = bytearray()  # reversed, so that pop() gives the next byte
-        self.rests: dict[int, list[int]] = {}  # routine -> calls to skip, now and next
+        self.backoffs: dict[int, list[int]] = {}  # calls to skip, now and next time
         self.headroom = -1  # Python frames that routines may use; found when needed
+        self.traces_run = 0  # since the dispatcher last looked
         self.executed = 0  # by the interpreter, and by blocks built for debugging
         self.deadline = float("inf")  # the count at which those blocks stop
         self.horizon = float("inf")  # the count that no cached call may skip past
@@ -93,8 +85,8 @@ class Core:
 
     halt = wait = fallback  # only the interpreter stops the machine
 
-    def stop(self, address: int) -> int:
-        """Leave a translation, for the interpreter or for one that fits memory."""
+    def side_exit(self, address: int) -> int:
+        """Leave a unit, for the interpreter or for another that fits memory."""
         if address < STALE:
             self.pc = address
             return FALLBACK

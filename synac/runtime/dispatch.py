@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from time import perf_counter
-
 from synac.runtime.codemap import FALLBACK
 from synac.runtime.core import WARM_UP
 from synac.runtime.fault import STACK_LIMIT, diagnose
@@ -12,27 +10,29 @@ from synac.runtime.interpreter import RUNNING, interpret
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from synac.runtime.core import Core
-    from synac.runtime.translator import Translator
+    from synac.runtime.jit import Jit
 
-STINT = 1000  # instructions that the interpreter runs before we look again
-CROSSING_HEAT, BURST_HEAT = 20, 192  # the cost of each, in interpreted instructions
-BRIEF = 3  # crossings' time: a shorter stay in compiled code does not repay them
+SLICE = 1000  # instructions interpreted at a time: fewer notice hot code sooner
+SIDE_EXIT_HEAT, BURST_HEAT = 20, 192  # the cost of each, in interpreted instructions
+BRIEF = 4  # functions and traces: a shorter stay does not repay its side exit
 MAX_BRIEF = 16  # such stays in a row, after which the interpreter keeps control
 
 
-def dispatch(m: Core, translator: Translator, stints: dict[int, int]) -> str:
-    """Run until the machine stops. `stints` counts interpreted steps by their start."""
+def dispatch(m: Core, jit: Jit, interpreted: dict[int, int]) -> str:
+    """Run until the machine stops. `interpreted` counts steps by where they began."""
     # Blocks check the stack limit only in their own loops, so it is polled here.
     burst = m.burst = range(min(m.max_stack // 256 + 1, 256))
-    ready, find = m.code.ready.get, translator.find
-    status, brief, handed_back = RUNNING, 0, 0.0
+    ready, find = m.code.ready.get, jit.find
+    status, brief_stays = RUNNING, 0
     while status == RUNNING:
-        pc = m.pc
-        for _ in burst:
+        first = last = pc = m.pc
+        m.traces_run = 0
+        for functions_run in burst:
             if (block := ready(pc)) is None:
                 if pc == FALLBACK or (block := find(m, pc)) is None:
+                    m.traces_run += functions_run
                     break
-            pc = block(m)
+            last, pc = pc, block(m)
         if pc != FALLBACK:
             m.pc = pc
         if len(m.stack) > m.max_stack:
@@ -41,23 +41,22 @@ def dispatch(m: Core, translator: Translator, stints: dict[int, int]) -> str:
         start, before = m.pc, m.executed
         try:
             if pc == FALLBACK or block is None:
-                stay = perf_counter() - handed_back
-                brief = brief + 1 if stay < BRIEF * translator.crossing else 0
-                if brief < MAX_BRIEF:
-                    status = interpret(m, STINT if before > WARM_UP else WARM_UP)
+                has_loop = first in jit.kept or last in jit.kept
+                is_brief = 0 < m.traces_run < BRIEF and not has_loop
+                brief_stays = brief_stays + 1 if is_brief else 0
+                if brief_stays < MAX_BRIEF:
+                    status = interpret(m, SLICE if before > WARM_UP else WARM_UP)
                 else:
-                    status = interpret(m, STINT * min(translator.studies + 1, 4), False)
-                    brief = MAX_BRIEF - 4
-                steps = m.executed - before
-                translator.heat += steps and steps + CROSSING_HEAT
-                # A stint that ran its course is no sign that crossing fails to pay.
-                handed_back = perf_counter() if steps != STINT else 0.0
+                    status = interpret(m, SLICE * min(jit.recordings + 1, 4), False)
+                    brief_stays = MAX_BRIEF - 4
+                if m.executed > before:
+                    jit.heat += m.executed - before + SIDE_EXIT_HEAT
             else:
-                # Most programs never need a translation, so the first is put off.
-                translator.heat += BURST_HEAT if translator.made else BURST_HEAT // 6
-            if translator.heat > translator.due and status == RUNNING:
-                status = translator.study(m)
+                # Most programs never need compiling again, so the first is put off.
+                jit.heat += BURST_HEAT if jit.units else BURST_HEAT // 6
+            if jit.heat > jit.threshold and status == RUNNING:
+                status = jit.compile_hot_code(m)
         finally:
-            if m.executed != before:
-                stints[start] = stints.get(start, 0) + m.executed - before
+            if m.executed > before:
+                interpreted[start] = interpreted.get(start, 0) + m.executed - before
     return status

@@ -51,7 +51,7 @@ def interpret(m: Core, steps: int, hand_back: bool = True) -> str:
                 elif op == 16:  # wmem
                     a, b = value[memory[pc + 1]], value[memory[pc + 2]]
                     if guarded[a] and memory[a] != b:
-                        m.code.retire(a)
+                        m.code.invalidate(a)
                         guarded = m.guarded = m.code.guarded
                     memory[a] = b
                     pc += 3

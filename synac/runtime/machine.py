@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any, Self
 
-    from synac.runtime.translator import Translator
+    from synac.runtime.jit import Jit
 
 MAX_STACK = 16_777_216
 NOWHERE = 65533  # where call() has its routine return to, which faults
@@ -51,7 +51,7 @@ class BaseMachine:
 
     Fault = Fault
     origin: str | None = None  # if prebooted, the digest of the program as it was given
-    _translator: Translator | None = None  # without one, all is interpreted
+    _jit: Jit | None = None  # without one, all is interpreted
     r0, r1, r2, r3 = Register(), Register(), Register(), Register()
     r4, r5, r6, r7 = Register(), Register(), Register(), Register()
 
@@ -66,7 +66,7 @@ class BaseMachine:
         self._core = self._new_core(image.tolist())
         self._backlog = b""  # output that a preboot produced and no run has delivered
         self._exposed = False  # has a caller had the chance to edit memory?
-        self._stints: dict[int, int] = {}  # where the interpreter started -> its steps
+        self._interpreted_from: dict[int, int] = {}  # the same, by where it began
 
     def _new_core(self, memory: list[int]) -> Core:
         return Core(memory, CodeMap({}, (), self._image), self.max_stack)
@@ -106,7 +106,8 @@ class BaseMachine:
         """An independent machine in the same state."""
         core = self._core
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _stints=dict(self._stints))
+        vars(twin).update(vars(self))
+        twin._interpreted_from = dict(self._interpreted_from)
         twin.registers, twin.stack = list(self.registers), list(self.stack)
         twin._core = Core(core.memory[:], core.code.copy(), self.max_stack)
         twin._core.input += core.input
@@ -122,7 +123,7 @@ class BaseMachine:
         return {**vars(self), "_image": bytes(self._image), "_core": core}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _exposed=True)
+        vars(self).update({"_interpreted_from": {}, **state}, _exposed=True)
         self._image = memoryview(state["_image"]).cast("H")
         self._core = self._new_core(state["_core"][0])
         self._core.input += state["_core"][1]
@@ -187,7 +188,7 @@ class BaseMachine:
         if not all(0 <= word <= 65535 for word in (self.pc, *self.registers)):
             raise ValueError("pc and the registers must hold 0 to 65535")
         if self._exposed:
-            core.code.doubt(core.memory)
+            core.code.revalidate(core.memory)
         core.input[:0] = bytes(memoryview(data))[::-1]
         core.set_registers(self.registers)
         core.stack, core.pc, core.max_stack = self.stack, self.pc, self.max_stack
@@ -201,11 +202,10 @@ class BaseMachine:
         self.pc = self._core.pc
 
     def _dispatch(self, core: Core) -> str:
-        if self._translator:
-            return dispatch(core, self._translator, self._stints)
+        if self._jit:
+            return dispatch(core, self._jit, self._interpreted_from)
         status = RUNNING
         while status == RUNNING:
-            status = interpret(
-                core, WARM_UP if core.executed < WARM_UP else 1 << 29, False
-            )
+            steps = WARM_UP if core.executed < WARM_UP else 1 << 29
+            status = interpret(core, steps, False)
         return status

@@ -7,7 +7,7 @@ result that it was waiting for.
 
 from __future__ import annotations
 
-from synac.runtime.calls import Leave, rest, room_for
+from synac.runtime.calls import Unwind, back_off, room_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     Row = dict[int, Any]
 
 TOO_DEEP = -1  # in place of the address to leave for
-MAX_RESULTS = 700_000  # about 200 MB at most
+MAX_RESULTS = 700_000  # about 200 MB at most; fewer are more often worked out again
 ROW_COST = 3  # in results
-MAX_OPEN_CALLS = 400_000
+MAX_OPEN_CALLS = 400_000  # with more, blocks take less memory for a deep recursion
 MAX_PURGES = 4  # during one deep call, which may then never find what it waits for
 
 
@@ -40,7 +40,7 @@ class Results(dict):  # type: ignore[type-arg]
 
     def make_room(self, room: int) -> None:
         if room < 0:
-            raise Leave(TOO_DEEP)
+            raise Unwind(TOO_DEEP)
         size = sum(map(len, self.values())) + ROW_COST * len(self)
         if size > MAX_RESULTS:
             self.purges += 1
@@ -66,16 +66,16 @@ def recall(
             try:
                 known = calls[-1][0](m, room, *calls[-1][1:])
                 calls.pop()
-            except Leave as leave:
-                calls += reversed(leave.deferred)
-                if leave.address != TOO_DEEP or not leave.deferred:
-                    rest(m, entry, m.max_stack)
+            except Unwind as unwind:
+                calls += reversed(unwind.deferred)
+                if unwind.address != TOO_DEEP or not unwind.deferred:
+                    back_off(m, entry, m.max_stack)
                     return None
                 most = min(m.max_stack - len(m.stack), MAX_OPEN_CALLS)
                 if len(calls) > most or RESULTS.purges > purges + MAX_PURGES:
-                    m.rests[entry] = [16 * len(calls), 0]
+                    m.backoffs[entry] = [16 * len(calls), 0]
                     return None
-        m.rests.pop(entry, None)
+        m.backoffs.pop(entry, None)
     return known
 
 

@@ -32,6 +32,9 @@ OPCODES = (
     ("in", "w"),
     ("noop", ""),
 )
+HALT, SET, PUSH, POP, EQ, GT, JMP, JT, JF, ADD, MULT = range(11)
+MOD, AND, OR, NOT, RMEM, WMEM, CALL, RET, OUT, IN, NOOP = range(11, len(OPCODES))
+JUMPS = (JMP, JT, JF, CALL)
 
 
 def operand_text(word: int) -> str:

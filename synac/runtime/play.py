@@ -56,9 +56,8 @@ class Keyboard:
                 self.screen.file.write(b"\r" if prompt and self.editing else b"")
                 return self.read(prompt)
             except KeyboardInterrupt:
-                if cancelled and not (
-                    self.readline and self.readline.get_line_buffer()
-                ):
+                typed = self.readline and self.readline.get_line_buffer()
+                if cancelled and not typed:
                     raise
                 cancelled = True
                 say("\nCtrl-C again leaves.")
@@ -85,9 +84,8 @@ def main(machine: BaseMachine) -> int:
 
         parser = argparse.ArgumentParser(description="Run this Synacor program.")
         parser.add_argument("--raw", action="store_true", help="pass input unchanged")
-        parser.add_argument(
-            "--max-stack", type=int, default=MAX_STACK, help="stack limit in words"
-        )
+        text = "stack limit in words"
+        parser.add_argument("--max-stack", type=int, default=MAX_STACK, help=text)
         options = parser.parse_args()
         if options.max_stack < 1:
             parser.error("--max-stack must be at least 1")

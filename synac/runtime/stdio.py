@@ -90,9 +90,7 @@ def with_hint(chunks: Iterable[bytes]) -> Iterator[bytes]:
     rest, line = iter(chunks), b""
     for chunk in rest:
         *lines, line = (line[:16] + chunk).split(b"\n")
-        words = (
-            b"".join(each.lower().split()[:1]) for each in lines if each[:1] == b"!"
-        )
+        words = (each.lower().split()[0] for each in lines if each[:1] == b"!")
         if word := next((w for w in words if w in CONSOLE_WORDS), None):
             say(f"note: {word.decode()} is plain input here; synac's --script obeys it")
             yield chunk
@@ -168,9 +166,8 @@ class Screen:
 
 def is_closed_pipe(error: OSError) -> bool:
     """Windows says EINVAL where others say EPIPE."""
-    return isinstance(error, BrokenPipeError) or (
-        error.errno == 22 and not error.filename
-    )
+    is_invalid = error.errno == 22 and not error.filename
+    return is_invalid or isinstance(error, BrokenPipeError)
 
 
 def exit_status(name: str, job: Callable[[], int], fault: type[Fault] = Fault) -> int:

@@ -13,8 +13,8 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
+from synac.console.conditions import parse_condition
 from synac.runner import contract
-from synac.runner.conditions import parse_condition
 from synac.runner.modules import machine_class
 from synac.runner.saves import State, restore
 from synac.runner.timelimit import TimeLimit
@@ -71,9 +71,8 @@ def work(question: Question, parent: Connection) -> None:
         machine = start.copy()
         question.varied.set(machine, value)
         try:
-            if not limit.allows(
-                partial(contract.run_silently, machine, question.routine)
-            ):
+            run = partial(contract.run_silently, machine, question.routine)
+            if not limit.allows(run):
                 return f"passed the time limit of {question.time_limit:g} s"
         except machine.Fault as fault:
             return f"stopped with a {fault}".partition(";")[0]

@@ -14,15 +14,14 @@ REGISTER = r"(?ai)(?:r|reg|\$r?)([0-7])"
 
 def parse_number(text: str) -> int | None:
     """Decimal, 0x hexadecimal or 0b binary. Leading zeros do not mean octal."""
-    text = (
-        re.sub(r"(?ai)(?<=[0-9a-fx])_(?=[0-9a-f])", "", text) if "_" in text else text
-    )
+    if "_" in text:
+        text = re.sub(r"(?ai)(?<=[0-9a-fx])_(?=[0-9a-f])", "", text)
     if not re.fullmatch(NUMBER, text):
         return None
     return int(text, 10 if text.isdigit() else 0)
 
 
-def doubt_about(text: str) -> str | None:
+def ambiguity(text: str) -> str | None:
     """What to tell the author of a number that other tools would read otherwise."""
     digits = text.replace("_", "")
     if not re.fullmatch("0+[1-9][0-9]{1,19}", digits):
@@ -55,10 +54,9 @@ def number(text: str, labels: Labels = dict, maximum: int = 65535) -> int:
         elif parts and parts[1] in known and offset is not None:
             value = known[parts[1]] + (offset if parts[2] == "+" else -offset)
         else:
-            kind = (
-                "a number or a known name" if known else f"a number from 0 to {maximum}"
-            )
-            raise SynacError(f"{text!r} is not {kind}{suggestion(text, list(known))}")
+            kind = "or a known name" if known else f"from 0 to {maximum}"
+            hint = suggestion(text, list(known))
+            raise SynacError(f"{text!r} is not a number {kind}{hint}")
     if not 0 <= value <= maximum:
         raise SynacError(f"{value} is not from 0 to {maximum}")
     return value
@@ -66,3 +64,8 @@ def number(text: str, labels: Labels = dict, maximum: int = 65535) -> int:
 
 def address(text: str, labels: Labels) -> int:
     return number(text, labels, MEMORY_SIZE - 1)
+
+
+def abridged(items: list[str], most: int, more: str = "and {:,} more") -> list[str]:
+    """The first few, and then one that says how many are left out."""
+    return [*items[:most], more.format(len(items) - most)] if items[most:] else items

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from support.commands import needs_posix, run, write_binary
 from support.commands import synac as command
 from support.engines import EXAMPLES, FIXTURES, OPTIONS, assemble, load
+from support.generate import generate
 
 import synac
 from synac.symbols import Symbols
@@ -27,13 +28,27 @@ NASTY = [
 ]
 
 
-@pytest.mark.parametrize("engine", OPTIONS)
-@pytest.mark.parametrize("name", ["adventure", "ackermann", "hello"])
+@pytest.mark.parametrize(
+    ("name", "engine"),
+    [("adventure", "preboot"), ("ackermann", "optimized"), ("hello", "O0")],
+)
 def test_black_leaves_a_module_alone(name, engine):
     source = synac.transpile(
         synac.read_program(EXAMPLES / f"{name}.asm"), **OPTIONS[engine]
     )
     assert black.format_str(source, mode=black.Mode()) == source
+
+
+@settings(max_examples=settings().max_examples // 5)
+@given(st.randoms(use_true_random=True), st.sampled_from(list(OPTIONS.values())))
+def test_black_leaves_any_program_s_functions_alone(random, options):
+    source = synac.transpile(assemble(generate(random)), **options)
+    own = (
+        source[: source.index("\n\n# ====")]
+        + "\n"
+        + source[source.index("\nCODE = [") :]
+    )
+    assert black.format_str(own, mode=black.Mode()) == own
 
 
 def test_a_module_is_python_3_9_whose_names_do_not_collide():
@@ -129,7 +144,7 @@ def test_a_symbol_file_names_comments_and_adds_entries(here):
     assert "# Grüße\n@block(2, 4)\ndef block_2_second(m):" in source
 
 
-@pytest.mark.parametrize("format", [1, 2])
+@pytest.mark.parametrize("format", [1, 2, 3])
 def test_a_module_of_each_format_still_runs_everywhere(here, format):
     module = FIXTURES / f"ackermann_format_{format}.py"
     assert run([sys.executable, module], b"2 3").out == "9\n"

@@ -14,10 +14,10 @@ from support.generate import generate
 from support.model import Model
 
 import synac
+from synac.console.console import Console
 from synac.debugger import engine, history
-from synac.debugger.commands import Commands
+from synac.debugger.commands import DebuggerCommands
 from synac.debugger.session import Session
-from synac.runner.console import Console
 from synac.runtime.stdio import Screen
 from synac.symbols import Symbols
 
@@ -32,7 +32,7 @@ class Debugger:
         self.session = Session(
             console, Symbols(), [("s", x) for x in lines], False, None
         )
-        self.obey, self.machine = Commands(self.session).obey, machine
+        self.obey, self.machine = DebuggerCommands(self.session).obey, machine
 
     @property
     def time(self):
@@ -43,7 +43,7 @@ class Debugger:
 def crowded(monkeypatch):
     """Snapshots come often, and few are kept."""
     monkeypatch.setattr(engine, "STRIDE", 20)
-    monkeypatch.setattr(engine, "PATIENCE", 0)
+    monkeypatch.setattr(engine, "SPACING", 0)
     monkeypatch.setattr(history, "MAX_SNAPSHOTS", 8)
 
 
@@ -73,7 +73,7 @@ def test_random_programs_go_back_through_their_trace(seed):
     )
     states, output = recorded(words)
     assume(states and len(states) > 2)
-    with mock.patch.multiple(engine, STRIDE=50, PATIENCE=0):
+    with mock.patch.multiple(engine, STRIDE=50, SPACING=0):
         with mock.patch.object(history, "MAX_SNAPSHOTS", 8):
             debugger, end = Debugger(words), len(states) - 1
             debugger.obey("continue")

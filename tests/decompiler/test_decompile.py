@@ -2,16 +2,17 @@ import json
 import random
 import re
 import sys
+from collections import Counter
 
 import black
 import pytest
 from corpus import FIRST_HALF
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
+from support.balanced import Balanced
 from support.commands import run
 from support.commands import synac as command
-from support.decompiled import Outdated, agrees, ends_well, played
-from support.disciplined import Disciplined
+from support.decompiled import Outdated, agrees, ends_well, played, undefined_names
 from support.engines import EXAMPLES, assemble, load
 from support.generate import generate
 
@@ -66,8 +67,8 @@ def test_ackermann_is_what_a_person_would_write():
 @some
 @given(st.integers(0, 2**32))
 @example(1110163)  # its data decodes as a routine
-def test_disciplined_programs_agree(seed):
-    source = Disciplined(random.Random(seed)).program()
+def test_balanced_programs_agree(seed):
+    source = Balanced(random.Random(seed)).program()
     *words, cells = assemble(f"{source}\n.word cells")
     assume(ends_well(words, DATA, 50_000))
     try:
@@ -76,21 +77,38 @@ def test_disciplined_programs_agree(seed):
         assert "the instruction at" in str(said.__cause__)
 
 
-@some
-@given(st.integers(0, 2**32))
-def test_no_program_is_silently_wrong(seed):
-    words = assemble(generate(random.Random(seed)))
-    assume(ends_well(words, DATA, 50_000))
-    try:
-        agrees(words, DATA)
-    except Outdated:
-        assert "assumes" in synac.decompile(words)
+@pytest.mark.hypothesis
+def test_no_program_is_silently_wrong():
+    endings = Counter()
+
+    @some
+    @given(st.integers(0, 2**32))
+    def check(seed):
+        words = assemble(generate(random.Random(seed)))
+        assume(ends_well(words, DATA, 50_000))
+        try:
+            source = agrees(words, DATA)
+            assert black.format_str(source, mode=black.Mode()) == source
+            endings["compared"] += 1
+        except Outdated:
+            endings["refused"] += 1
+
+    check()
+    assert endings["compared"] > endings["refused"]
+
+
+def test_a_crash_is_not_taken_for_a_refusal(monkeypatch):
+    monkeypatch.setattr(synac, "decompile", lambda _: "raise RecursionError", False)
+    with pytest.raises(RecursionError):
+        agrees([0])
 
 
 @some
 @given(st.lists(st.integers(0, 21) | st.integers(32766, 32777), max_size=40))
 def test_any_words_decompile(words):
-    assert "memory" in load(synac.decompile(words))
+    source = synac.decompile(words)
+    assert load(source)["memory"][: len(words)] == words
+    assert not undefined_names(source)
 
 
 FORMS = """
@@ -238,10 +256,11 @@ def test_a_game_in_progress_can_be_looked_at(here):
     for name in "decompile", "strings", "disasm", "cfg":
         saved = command(name, path, "--load", "game.sav").out
         assert name == "cfg" or saved != command(name, path).out
-        assert (
-            saved.split("\n")[1:30]
-            == command(name, path, "--preboot").out.split("\n")[1:30]
-        )
+        booted = command(name, path, "--preboot").out
+        if name == "decompile":  # only the prebooted one has output still to deliver
+            assert routines(saved) == routines(booted) != {}
+        else:
+            assert saved.split("\n")[1:] == booted.split("\n")[1:]
         assert (
             "another program"
             in command(name, EXAMPLES / "hello.asm", "--load", "game.sav", status=2).err
@@ -271,7 +290,7 @@ def test_the_game(game):
     assert played(lambda: function(*arguments), data) == (machine.run(data), "")
 
 
-def test_a_hidden_callback_that_breaks_the_discipline_still_runs():
+def test_a_hidden_callback_that_is_unbalanced_still_runs():
     text = shown(
         "in r0 / and r0 r0 1 / rmem r1 p / add r0 r0 r1 / rmem r0 r0 / call r0 / halt"
         " / a: out 65 / ret / b: pop r0 / out r0 / jmp r0 / p: .word t / t: .word a, b"

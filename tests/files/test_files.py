@@ -147,7 +147,7 @@ def test_a_damaged_or_newer_module(here):
     source = synac.transpile([0], format=False)
     (here / "p.py").write_text(source[: len(source) // 2])
     assert "damaged" in refused("run", "p.py")
-    (here / "p.py").write_text(source.replace("format 2", "format 3"))
+    (here / "p.py").write_text(source.replace("format 3", "format 99"))
     assert "newer synac" in refused("run", "p.py")
 
 

@@ -105,7 +105,7 @@ def test_a_loop_calls_what_it_cannot_inline():
     "bottom",
     ["pop r3\npush r3", "push y.end\nret\n.end: noop", "jt r7 .a\npush 1\n.a:"],
 )
-def test_an_undisciplined_routine_stays_blocks(bottom):
+def test_an_unbalanced_routine_stays_blocks(bottom):
     assert not functions(recursion(3, bottom))
     agree(recursion(3, bottom))
 

@@ -6,7 +6,7 @@ from support.engines import EXAMPLES, agree, assemble, module_of, outcome, start
 
 import synac
 from synac.analysis import analyze
-from synac.analysis.discipline import Discipline
+from synac.analysis.summaries import Summaries
 
 # r0 = fibonacci(r0). r1 is scratch, and is left alone when r0 < 2.
 FIBONACCI = """
@@ -50,7 +50,7 @@ def results(machine):
 
 
 def test_the_analysis_finds_inputs_outputs_and_carried_registers():
-    summary = Discipline(analyze(assemble(program("call fib"))))[3]
+    summary = Summaries(analyze(assemble(program("call fib"))))[3]
     assert (summary.inputs, summary.outputs, summary.carried) == ((0,), (0, 1), (1,))
     assert proofs(program("call fib"))
 
@@ -181,7 +181,7 @@ def test_a_routine_that_recurses_once_is_not_memoized():
     assert not proofs("call f\nhalt\nf: jf r0 a\nadd r0 r0 -1\ncall f\na: ret")
 
 
-def test_a_recursion_that_is_deep_but_no_ladder():
+def test_a_recursion_that_is_deep_but_not_tabulated():
     source = program("set r0 20000\ncall fib").replace(
         "add r0 r0 -1", "mult r0 r0 -1\nnot r0 r0"
     )
@@ -192,7 +192,7 @@ def test_a_recursion_that_is_deep_but_no_ladder():
 
 @pytest.mark.parametrize("r0", [0, 1, 2, 3, 4, 9, 12, 32768 + 9])
 @pytest.mark.parametrize("step", [1, 2, 3])
-def test_a_ladder_stops_where_the_calls_would(r0, step):
+def test_tabulation_stops_where_the_calls_would(r0, step):
     source = f"""
             call f
             halt

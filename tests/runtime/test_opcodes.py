@@ -1,9 +1,20 @@
 import json
+import sys
+from itertools import product
 
 import pytest
-from support.engines import FIXTURES, assemble, outcome, start
+from support.decompiled import played
+from support.engines import FIXTURES, assemble, load, outcome, start
+from support.model import Model
 
+import synac
+from synac.ir.operations import Op
+from synac.runtime import opcodes
+from synac.runtime.codemap import FALLBACK
+from synac.runtime.interpreter import interpret
+from synac.runtime.jit import Jit
 from synac.runtime.opcodes import OPCODES
+from synac.runtime.traces import Unit
 
 EDGES = [
     json.loads(line) for line in (FIXTURES / "edges.jsonl").read_text().splitlines()
@@ -51,6 +62,76 @@ def test_opcode(engine, source, r1, r2, r0):
     assert machine.run(b"\xc8") == (b"A" if source.startswith("out") else b"")
     assert machine.halted
     assert machine.registers[:3] == [r0, r1, r2]
+
+
+def interpreted(words, registers):
+    machine = start(words, "interpreter")
+    machine.registers[:], machine.stack[:] = registers, [9]
+    output = machine.run(b"x")
+    return output, machine.registers, machine.stack, machine.memory[:20]
+
+
+def compiled_at_run_time(words, registers):
+    machine = start([], "bare").copy()
+    machine.memory[: len(words)], output = words, bytearray()
+    machine.registers[:], machine.stack[:] = registers, [9]
+    core, jit = machine._enter(b"x", output.append, output.extend), Jit({})
+    unit, core.burst = Unit({0: words[: 1 + len(OPCODES[words[0]][1])]}, {}), range(1)
+    unit.add([0])
+    jit._install(core, unit)
+    end = jit.find(core, 0)(core)
+    assert end != 0
+    core.pc = core.pc if end == FALLBACK else end
+    interpret(core, 9, hand_back=False)
+    return output, core.get_registers(), core.stack, core.memory[:20]
+
+
+def in_a_decompiled_file(words, registers):
+    file = load(PLAIN_FILE)
+    file["memory"][:20], file["stack"][:] = [*words, *[0] * 20][:20], [9]
+    file["open_calls"].append(None)
+
+    def halt():
+        registers[:] = sys._getframe(1).f_locals["r"]
+        sys.exit()
+
+    file["halt"] = halt
+    output, _ = played(lambda: file["jump"](0, *registers), b"x")
+    return output, registers, file["stack"], file["memory"][:20]
+
+
+PLAIN_FILE = compile(synac.decompile([3, 32768]), "decompiled", "exec")
+
+
+@pytest.mark.parametrize(
+    "run", [interpreted, compiled_at_run_time, in_a_decompiled_file]
+)
+@pytest.mark.parametrize("opcode", range(len(OPCODES)), ids=lambda n: OPCODES[n][0])
+def test_each_hand_written_engine_follows_the_tables(run, opcode):
+    """After the instruction, `out 33` shows that it had its length and fell through."""
+    name, roles = OPCODES[opcode]
+    assert getattr(opcodes, name.upper()) == opcode
+    words = [opcode, *range(32768, 32768 + len(roles)), 19, 33]
+    is_arithmetic = name.upper() in Op.__members__ and Op[name.upper()].evaluate
+    values = (
+        [1, 12, 32767, 40000] if is_arithmetic else [0, 12] if "t" in roles else [12]
+    )
+    for a, b in product(values, repeat=2):
+        registers = [12 if roles == "t" else a, 12 if "t" in roles else a, b, *[0] * 5]
+        model = Model(words)
+        model.registers[:], model.stack[:] = registers, [9]
+        expected = (
+            model.run(b"x", 9)[0],
+            model.registers,
+            model.stack,
+            model.memory[:20],
+        )
+        assert run(words, registers[:]) == expected
+        if is_arithmetic:
+            assert (
+                Op[name.upper()].evaluate(*[a, b][: len(roles) - 1])
+                == model.registers[0]
+            )
 
 
 def test_every_opcode_has_a_case():

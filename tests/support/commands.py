@@ -7,6 +7,8 @@ import time
 
 import pytest
 
+from support.forking import forked
+
 SYNAC = [sys.executable, "-m", "synac"]
 
 
@@ -17,14 +19,20 @@ def run(command, stdin=b"", status=0, **options):
     done = subprocess.run(
         [*map(str, command)], input=stdin, capture_output=True, check=False, **options
     )
+    return checked(done, status)
+
+
+def checked(done, status):
     done.out, done.err = done.stdout.decode("latin-1"), done.stderr.decode()
     assert "Traceback" not in done.err, done.err
     assert done.returncode == status, done.err
     return done
 
 
-def synac(*arguments, **options):
-    return run([*SYNAC, *arguments], **options)
+def synac(*arguments, stdin=b"", status=0, **options):
+    if options or not hasattr(os, "fork"):
+        return run([*SYNAC, *arguments], stdin, status, **options)
+    return checked(forked([*map(str, arguments)], stdin), status)
 
 
 def write_binary(path, words):

@@ -12,6 +12,8 @@ import synac
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import RUNNING, interpret
 
+REFUSAL = re.compile(r"the instruction at \d+ does what this file cannot show")
+
 
 def played(job, data=b""):
     """What a job prints on its two streams, given its input."""
@@ -71,7 +73,9 @@ def agrees(words, data=b"", cells=(), **options):
     try:
         output, _ = played(lambda: exec(source, file), data)
     except RuntimeError as error:
-        raise Outdated from error
+        if type(error) is RuntimeError and REFUSAL.fullmatch(str(error)):
+            raise Outdated from error
+        raise
     machine = synac.Interpreter(words)
     assert output == machine.run(data)
     assert file["memory"][:] == machine.memory

@@ -8,7 +8,7 @@ ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 FIXTURES = ROOT / "tests" / "fixtures"
 OPTIONS = {"O0": {"optimize": False}, "optimized": {}, "preboot": {"preboot": True}}
-# `eager` translates at run time as soon as it can, and has little room for calls and
+# `eager` has the shipped policy with low thresholds, and little room for calls and
 # results. `bare` has no blocks besides.
 ENGINES = ["interpreter", *OPTIONS, "eager", "bare"]
 UNCOMPILED = ("interpreter", "bare")
@@ -31,9 +31,9 @@ def load(source):
 def _module(words, engine):
     module = load(_source(words, engine if engine in OPTIONS else "optimized"))
     if engine not in OPTIONS:
-        module.update(MAX_HEAT=40, STINT=7, WARM_UP=7, BURST_HEAT=6000, MAX_BRIEF=1e9)
+        module.update(MAX_THRESHOLD=40, SLICE=7, WARM_UP=7, BURST_HEAT=6000)
         module.update(MAX_ROOM=7, MAX_RESULTS=400)
-        module["Machine"]._translator.due = 0
+        module["Machine"]._jit.threshold = 0
     if engine == "bare":
         module["BLOCKS"].clear()
         module["KEPT"].clear()

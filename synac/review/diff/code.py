@@ -11,7 +11,7 @@ from synac.analysis.program import Program
 from synac.codegen.listing import listing
 from synac.runtime.opcodes import R0
 
-MIN_SIMILARITY = 0.5
+MIN_SIMILARITY = 0.5  # lower pairs more routines that changed, and more strangers
 MAX_CANDIDATES = 40  # that a routine without an equal is compared with
 MAX_EXACT = 2000  # items, beyond which difflib may skip common ones to stay fast
 
@@ -31,9 +31,8 @@ class Line:
         """What stays the same when any of the literals change."""
         if self.instruction is None:
             return "out"
-        return self.instruction.name, *(
-            max(w, R0 - 1) for w in self.instruction.operands
-        )
+        registers = (max(word, R0 - 1) for word in self.instruction.operands)
+        return self.instruction.name, *registers
 
     @cached_property
     def content(self) -> Hashable:
@@ -107,19 +106,16 @@ def pair_routines(old: list[Body], new: list[Body]) -> dict[Body, Body]:
 
 def pair_lines(old: Body, new: Body) -> list[tuple[Line, Line]]:
     """A moved address can equal another by chance, so shape alone gets its turn too."""
-    by_shape = [
-        (old.lines[i], new.lines[j]) for i, j in matches(old.shapes, new.shapes)
-    ]
+    alike = matches(old.shapes, new.shapes)
+    by_shape = [(old.lines[i], new.lines[j]) for i, j in alike]
     return max(list(_by_content(old, new)), by_shape, key=len)
 
 
 def _by_content(old: Body, new: Body) -> Iterator[tuple[Line, Line]]:
     """Equal lines first, and between those, lines of the same shape."""
     i, j = 0, 0
-    for a, b in [
-        *matches(old.contents, new.contents),
-        (len(old.lines), len(new.lines)),
-    ]:
+    ends = len(old.lines), len(new.lines)
+    for a, b in [*matches(old.contents, new.contents), ends]:
         if i < a and j < b:
             between = matches(old.shapes[i:a], new.shapes[j:b])
             yield from ((old.lines[i + x], new.lines[j + y]) for x, y in between)
@@ -133,12 +129,9 @@ def matches(a: Sequence[Hashable], b: Sequence[Hashable]) -> list[tuple[int, int
     head = next((k for k in range(shorter) if a[k] != b[k]), shorter)
     tail = next((k for k in range(shorter - head) if a[~k] != b[~k]), shorter - head)
     a_end, b_end = len(a) - tail, len(b) - tail
-    matcher = SequenceMatcher(
-        None, a[head:a_end], b[head:b_end], b_end - head > MAX_EXACT
-    )
-    middle = [
-        (head + i, head + j, size) for i, j, size in matcher.get_matching_blocks()
-    ]
+    is_long = b_end - head > MAX_EXACT
+    matcher = SequenceMatcher(None, a[head:a_end], b[head:b_end], is_long)
+    middle = [(head + i, head + j, n) for i, j, n in matcher.get_matching_blocks()]
     runs = [(0, 0, head), *middle, (a_end, b_end, tail)]
     return [(i + k, j + k) for i, j, size in runs for k in range(size)]
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 
 from synac.analysis.program import Program
 from synac.files.image import trimmed
@@ -17,7 +17,7 @@ MIN_VOTES = 4  # the same for pointers into data that has changed throughout
 class Moves:
     def __init__(self, old: Program, new: Program, lines: Iterable[tuple[Line, Line]]):
         self.old, self.new = old, new
-        self.old_code, self.new_code = _covered(old), _covered(new)
+        self.old_code, self.new_code = old.covered, new.covered
         self.old_size, self.new_size = _size(old), _size(new)
         self.blocks: dict[int, int] = {}  # by the first line that the two share
         self.code: dict[int, int] = {}
@@ -30,9 +30,8 @@ class Moves:
             self.blocks.setdefault(before.block, after.block)
             length = _length(old, before)
             if length == _length(new, after):
-                self.code |= {
-                    before.address + k: after.address + k for k in range(length)
-                }
+                for k in range(length):
+                    self.code[before.address + k] = after.address + k
         self.data = self._anchors()
         self._shifts = self._common_shifts(literals)
         self._fill(ends | self.code | self.data)
@@ -66,9 +65,8 @@ class Moves:
         # In data that has changed throughout, all we know is how far its ends moved.
         index = bisect_left(self._sorted, before)
         shifts = [self._known[a] - a for a in self._sorted[index - 1 : index + 1]]
-        return (
-            min(shifts) <= after - before <= max(shifts) and after not in self.new_code
-        )
+        is_between = min(shifts) <= after - before <= max(shifts)
+        return is_between and after not in self.new_code
 
     def estimate(self, before: int) -> int:
         """An address, moved as far as the nearest known word that is not after it."""
@@ -100,12 +98,9 @@ class Moves:
         """Distances by which many pointers to data moved, even if that data changed."""
         if self.old_size == self.new_size:
             return set()
+        changed = set(self.old_data()) - self.data.keys()
         votes = Counter(
-            after - before
-            for before, after in literals
-            if before < self.old_size
-            and before not in self.old_code
-            and before not in self.data
+            after - before for before, after in literals if before in changed
         )
         return {shift for shift, count in votes.items() if count >= MIN_VOTES}
 
@@ -143,14 +138,10 @@ class Moves:
 
 
 def _both_end(
-    last: tuple[int, int], old_code: set[int], new_code: set[int], known: dict[int, int]
+    last: tuple[int, int], old_code: Set[int], new_code: Set[int], known: dict[int, int]
 ) -> bool:
     before, after = last[0] + 1, last[1] + 1
     return known.get(before) == after or (before in old_code and after in new_code)
-
-
-def _covered(program: Program) -> set[int]:
-    return {word for i in program.instructions.values() for word in i.words}
 
 
 def _size(program: Program) -> int:
@@ -163,9 +154,8 @@ def _length(program: Program, line: Line) -> int:
 
 
 def _unique_runs(memory: list[int], data: list[int]) -> dict[tuple[int, ...], int]:
-    starts = [
-        a for a, z in zip(data, data[ANCHOR - 1 :], strict=False) if z - a < ANCHOR
-    ]
+    ends = zip(data, data[ANCHOR - 1 :], strict=False)
+    starts = [first for first, last in ends if last - first < ANCHOR]
     runs = [tuple(memory[a : a + ANCHOR]) for a in starts]
     counts = Counter(runs)
     return {run: a for run, a in zip(runs, starts, strict=True) if counts[run] == 1}

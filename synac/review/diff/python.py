@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from functools import cached_property
+from itertools import chain, starmap
 
 from synac.codegen.formatting import formatted
 from synac.decompiler.view import View
@@ -36,9 +37,7 @@ class PythonReport(Report):
             if (entry := entries.get(body.entry)) in free:
                 self.pairs[body] = free.pop(entry)
         self.entries = {a.entry: b.entry for a, b in self.pairs.items()}
-        self.lines = dict(
-            two for pair in self.pairs.items() for two in pair_lines(*pair)
-        )
+        self.lines = dict(chain(*starmap(pair_lines, self.pairs.items())))
 
     def _unchanged(self, line: Line) -> bool:
         other = self.lines.get(line)

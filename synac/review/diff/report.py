@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from difflib import SequenceMatcher
-from itertools import groupby
+from itertools import chain, groupby, starmap
 
 from synac.analysis.program import Program
 from synac.review.diff.code import Body, Line, bodies, pair_lines, pair_routines
 from synac.review.diff.moves import Moves
 from synac.symbols import Symbols
-from synac.text.numbers import counted
+from synac.text.numbers import abridged, counted
 from synac.text.quoting import visible
 
 CONTEXT = 2
@@ -28,11 +28,7 @@ class Report:
     ) -> None:
         self.old, self.new = bodies(old, old_names), bodies(new, new_names)
         self.pairs = pair_routines(self.old, self.new)
-        self.lines = {
-            before: after
-            for pair in self.pairs.items()
-            for before, after in pair_lines(*pair)
-        }
+        self.lines = dict(chain(*starmap(pair_lines, self.pairs.items())))
         self.moves = Moves(old, new, self.lines.items())
 
     def text(self, old_path: str, new_path: str) -> Iterator[str]:
@@ -91,9 +87,8 @@ class Report:
         if other is None or line.instruction is None or other.instruction is None:
             return other is not None and line.text == other.text
         name = line.instruction.name
-        operands = zip(
-            line.instruction.operands, other.instruction.operands, strict=True
-        )
+        old, new = line.instruction, other.instruction
+        operands = zip(old.operands, new.operands, strict=True)
         for index, (before, after) in enumerate(operands):
             addressing = (name, index) in (("rmem", 1), ("wmem", 0))
             if line.instruction.roles[index] == "t":
@@ -109,26 +104,20 @@ class Report:
     def _data(self) -> Iterator[str]:
         moves = self.moves
         old, new = moves.old.memory, moves.new.memory
-        changed = [
-            a for a, b in moves.data.items() if not moves.same_value(old[a], new[b])
-        ]
+        pairs = moves.data.items()
+        changed = sorted(a for a, b in pairs if not moves.same_value(old[a], new[b]))
         removed = [a for a in moves.old_data() if a not in moves.data]
         added = sorted(set(moves.new_data()) - set(moves.data.values()))
-        for verb, addresses in (
-            ("changed", sorted(changed)),
-            ("removed", removed),
-            ("added", added),
-        ):
+        kinds = {"changed": changed, "removed": removed, "added": added}
+        for verb, addresses in kinds.items():
             places = _runs(addresses)
             if places:
                 words = counted(len(addresses), "word")
                 yield f"Data {verb}: {words} in {counted(len(places), 'place')}."
             for run in places[:PLACES_SHOWN]:
-                now = (
-                    f" -> {_words([new[moves.data[a]] for a in run])}"
-                    if verb == "changed"
-                    else ""
-                )
+                now = ""
+                if verb == "changed":
+                    now = f" -> {_words([new[moves.data[a]] for a in run])}"
                 memory = new if verb == "added" else old
                 where = f"{run[0]}-{run[-1]}" if run[1:] else str(run[0])
                 yield f"  at {where}: {_words([memory[a] for a in run])}{now}"
@@ -145,9 +134,8 @@ def _title(before: Body | None, after: Body | None) -> str:
     entries = dict.fromkeys(str(body.entry) for body in (before, after) if body)
     name = next((body.name for body in (after, before) if body and body.name), None)
     state = "" if before and after else ", removed" if before else ", added"
-    return (
-        f"routine {' -> '.join(entries)}{f' ({visible(name)})' if name else ''}{state}"
-    )
+    title = f" ({visible(name)})" if name else ""
+    return f"routine {' -> '.join(entries)}{title}{state}"
 
 
 def _row(sign: str, line: Line) -> str:
@@ -161,5 +149,5 @@ def _runs(addresses: list[int]) -> list[list[int]]:
 
 def _words(words: list[int]) -> str:
     if len(words) > 1 and all(32 <= word < 127 for word in words):
-        return repr("".join(map(chr, words[:40]))) + "..." * (len(words) > 40)
-    return " ".join(map(str, words[:WORDS_SHOWN])) + " ..." * (len(words) > WORDS_SHOWN)
+        return repr("".join(map(chr, words[:40]))) + ("..." if words[40:] else "")
+    return " ".join(abridged(list(map(str, words)), WORDS_SHOWN, "..."))

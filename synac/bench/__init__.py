@@ -1,0 +1,1 @@
+"""`synac bench`: timing the engines against each other."""

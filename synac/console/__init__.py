@@ -1,0 +1,1 @@
+"""Playing a program with a script or at a terminal, and the commands of both."""

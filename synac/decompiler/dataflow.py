@@ -1,0 +1,78 @@
+"""Where each value comes from, across all of a program's functions."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from synac.analysis.summaries import Callee
+from synac.decompiler.readable import Lifted, Site
+from synac.ir.expressions import Expr, Var, args_of
+from synac.ir.function import Let
+from synac.ir.operations import Apply, Op
+
+
+class Result(NamedTuple):
+    """What a routine leaves in a register."""
+
+    entry: int
+    register: int
+
+
+Place = Var | Result
+Flows = dict[Place, list[Expr | Result]]
+
+
+def calls_of(routine: Lifted) -> Iterator[tuple[Let, Site, tuple[Expr, ...]]]:
+    """Each call that is still a statement of its own, with its target and arguments."""
+    for node in routine.function.nodes():
+        for step in node.body:
+            if isinstance(step, Let) and (args := args_of(step.value, Op.INVOKE)):
+                yield step, site_of(routine, args), args[1:]
+
+
+def callees_of(routine: Lifted) -> list[Callee]:
+    return [callee for _, site, _ in calls_of(routine) for callee in site.callees]
+
+
+def site_of(routine: Lifted, args: tuple[Expr, ...]) -> Site:
+    assert isinstance(args[0], int)
+    return routine.sites[args[0]]
+
+
+def sources(routines: Mapping[int, Lifted]) -> Flows:
+    """For each variable and result, the expressions that it may be a copy of."""
+    flows: Flows = defaultdict(list)
+    for entry, routine in routines.items():
+        calls = {let.var: (site, args[1:]) for let, site, args in calls_of(routine)}
+        for site, arguments in calls.values():
+            for callee in site.callees:
+                for register, param in routines[callee.entry].registers.items():
+                    flows[param].append(arguments[register])
+        for node in routine.function.nodes():
+            for edge in node.edges:
+                for param, arg in edge.moves():
+                    flows[param].append(arg)
+            for way_out in node.exits():
+                for register, value in way_out.registers.items():
+                    flows[Result(entry, register)].append(value)
+            for step in node.body:
+                match step:
+                    case Let(var, Apply(Op.RETURNED, (Var() as call, int(register)))):
+                        flows[var] += _results(routines, *calls[call], register)
+                    case Let(var, value) if var not in calls:
+                        flows[var].append(value)
+    return flows
+
+
+def _results(
+    routines: Mapping[int, Lifted],
+    site: Site,
+    arguments: tuple[Expr, ...],
+    register: int,
+) -> Iterable[Expr | Result]:
+    for callee in site.callees:
+        outline = routines[callee.entry].outline
+        if outline.flaw or register in outline.summary.outputs:
+            yield Result(callee.entry, register)
+        elif outline.summary.final:
+            yield arguments[register]

@@ -1,0 +1,187 @@
+"""The decompiler's policy for lifting: nothing faults, and the code stays as shown.
+
+A call is `invoke(site, target, r0, ..., r7)`, and `returned(call, register)` gives what
+it left in a register. `interfaces.py` then cuts both down to what is used.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+
+from synac.analysis.program import Block
+from synac.analysis.summaries import Callee, Summary
+from synac.decompiler.callgraph import CallGraph, Outline
+from synac.ir.expressions import Expr, Var
+from synac.ir.function import End, Exit, Function, Via
+from synac.ir.intervals import MASK
+from synac.ir.lift import REGISTERS, Frame, Lifter
+from synac.ir.operations import Op
+from synac.ir.region import Region
+from synac.runtime.opcodes import MEMORY_SIZE, R0
+
+
+@dataclass(eq=False)
+class Site:
+    """A call, or a jump to another routine."""
+
+    address: int
+    callees: list[Callee]
+    indirect: bool = False
+    plain: bool = False  # it passes and gets back all the registers
+    is_tail: bool = False
+    back: int | None = None  # the return address, if that is really pushed
+    arguments: tuple[int, ...] = REGISTERS
+    results: tuple[int, ...] = REGISTERS
+
+
+@dataclass(eq=False)
+class Lifted:
+    outline: Outline
+    function: Function
+    sites: list[Site]
+    registers: dict[int, Var] = field(default_factory=dict)  # the entry's parameters
+    parameters: tuple[int, ...] = REGISTERS
+    results: tuple[int, ...] = REGISTERS
+
+
+class Readable:
+    locals = True
+    counter: Op | None = None
+    max_chain = MEMORY_SIZE  # a list of cases reads better than a search
+
+    def __init__(self, graph: CallGraph, outline: Outline) -> None:
+        self.graph, self.outline, self.program = graph, outline, graph.program
+        self.plain = outline.flaw is not None
+        self.lifter = Lifter(self.program, self, outline.entry)
+        self.sites: list[Site] = []
+
+    def lift(self) -> Lifted:
+        lifter, outline = self.lifter, self.outline
+        params = [Var(f"r{register}", outline.entry) for register in REGISTERS]
+        lifter.registers = list(params)
+        if outline.local_pushes:
+            lifter.do(Op.BEGIN_LOCAL)
+        frame = Frame(Region(outline.entry, outline.blocks))
+        entry = lifter.function(params, partial(lifter.enter, frame, outline.entry))
+        function = Function(entry, code=(), hot=False)
+        return Lifted(outline, function, self.sites, dict(enumerate(params)))
+
+    def enter_block(self, frame: Frame, block: Block) -> None:
+        pass
+
+    def check(self, failure: Expr) -> None:
+        if isinstance(failure, int):  # it is certain
+            self.lifter.guard(failure, self._unforeseen())
+
+    def check_opcode(self) -> None:
+        self._unchanged(self.lifter.address)
+
+    def patched_operand(self, place: int) -> Expr:
+        if self.program.memory[place] >= R0:
+            return self.lifter.registers[self._unchanged(place) - R0]
+        self._interpret_if(Op.GT(Op.LOAD(place), MASK))
+        return self.lifter.let("operand", Op.LOAD(place))
+
+    def patched_destination(self, place: int, result: Callable[[], Expr]) -> None:
+        self.lifter.set(self._unchanged(place) - R0, result())
+
+    def push(self, value: Expr) -> None:
+        is_local = self.lifter.address in self.outline.local_pushes
+        self.lifter.do(Op.PUSH_LOCAL if is_local else Op.PUSH, value)
+
+    def pop(self) -> Expr:
+        is_local = self.lifter.address in self.outline.local_pushes
+        return Op.POP_LOCAL() if is_local else Op.POP()
+
+    def read(self) -> Expr:
+        return Op.GET()
+
+    def put(self, value: Expr) -> None:
+        self.lifter.do(Op.PUT, value)
+
+    def store(self, address: Expr, value: Expr) -> None:
+        self.lifter.do(Op.STORE, address, value)
+
+    def halt(self) -> End:
+        return self._tail(Op.STOP())
+
+    def guesses(self, frame: Frame, block: Block) -> Iterable[int]:
+        return block.targets
+
+    def go(self, frame: Frame, target: int) -> End:
+        if target in frame.region.blocks:
+            return self.lifter.enter(frame, target)
+        outline = self.graph.outlines.get(target)
+        if outline is None or not self.graph.lies_ahead(self.outline.entry, target):
+            return self.leave(frame, target)
+        site = Site(self.lifter.address, [Callee(target)], is_tail=True)
+        site.plain = outline.flaw is not None
+        never = self._invoke(site, target)
+        return never or (self._result(REGISTERS) if site.plain else self.ret(frame))
+
+    def leave(self, frame: Frame, target: Expr) -> End:
+        if self.plain or isinstance(target, int):
+            return self._tail(Op.INTERPRET(target, *self.lifter.registers))
+        return self._unforeseen()
+
+    def call(self, frame: Frame, block: Block, target: Expr) -> End:
+        last = block.last
+        if not self.plain:
+            callees = self.outline.summary.calls[block.start]
+            site = Site(last.address, callees, block.indirect)
+        elif isinstance(target, int) and target in self.graph.outlines:
+            site = Site(last.address, [Callee(target)])
+            if self.graph.outlines[target].flaw:
+                site.plain, site.back = True, last.next
+        else:
+            site = Site(last.address, [], indirect=True, plain=True, back=last.next)
+        return self._invoke(site, target) or self.go(frame, last.next)
+
+    def ret(self, frame: Frame) -> End:
+        if self.plain:
+            return self._tail(Op.RET(*self.lifter.registers))
+        if self.outline.local_pushes:
+            self.lifter.do(Op.END_LOCAL)
+        return self._result(self.outline.summary.outputs)
+
+    def _result(self, registers: Iterable[int]) -> Exit:
+        values = {register: self.lifter.registers[register] for register in registers}
+        return Exit(Via.RESULT, 0, self.lifter.address, values)
+
+    def _tail(self, value: Expr) -> Exit:
+        return Exit(Via.TAIL, value, self.lifter.address)
+
+    def _unforeseen(self) -> Exit:
+        return self._tail(Op.UNFORESEEN(self.lifter.address))
+
+    def _unchanged(self, place: int) -> int:
+        word = self.program.memory[place]
+        self._interpret_if(Op.NE(Op.LOAD(place), word))
+        return word
+
+    def _interpret_if(self, condition: Expr) -> None:
+        lifter = self.lifter
+        rest = Op.INTERPRET(lifter.address, *lifter.registers)
+        lifter.guard(condition, self._tail(rest))
+
+    def _invoke(self, site: Site, target: Expr) -> Exit | None:
+        """Make the call. If it never returns, the result ends the node."""
+        lifter = self.lifter
+        summaries = [self.graph.summaries[callee] for callee in site.callees]
+        needed, changed = set(REGISTERS), set(REGISTERS)
+        if not site.plain:
+            changed = {r for summary in summaries for r in summary.outputs}
+            needed = {r for s in summaries for r in (*s.inputs, *_kept(s, changed))}
+        held = enumerate(lifter.registers)
+        arguments = [value if r in needed else Op.UNUSED() for r, value in held]
+        call = lifter.let("result", Op.INVOKE(len(self.sites), target, *arguments))
+        self.sites.append(site)
+        for register in sorted(changed):
+            lifter.set(register, Op.RETURNED(call, register))
+        returns = site.plain or any(summary.final for summary in summaries)
+        return None if returns else self._tail(call)
+
+
+def _kept(summary: Summary, registers: set[int]) -> list[int]:
+    """Those of the registers that a routine may leave as they were."""
+    return [r for r in registers if summary.final and r in summary.final[r]]

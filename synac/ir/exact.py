@@ -1,0 +1,229 @@
+"""The compiler's policy for lifting: whatever is rare gets a guard and a side exit.
+
+Nothing here trusts the analysis. An inlined call still pushes its return address, its
+`ret` still pops and tests it, and a guessed target is compared before it is taken. The
+optimizer removes only what it can prove to be redundant.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from synac.analysis.program import Block, Program
+from synac.ir.calling import Convention
+from synac.ir.expressions import Expr, Var, negated
+from synac.ir.function import End, Exit, Function, Node, Via
+from synac.ir.intervals import MASK
+from synac.ir.lift import REGISTERS, Frame, Lifter, Way
+from synac.ir.operations import Op
+from synac.ir.region import Region, Signature
+from synac.runtime.opcodes import MEMORY_SIZE, R0
+
+STACK_EMPTY = negated(Op.STACK())
+
+
+@dataclass(frozen=True)
+class Mode:
+    locals: bool = True  # registers live in variables, rather than in the machine
+    debug: bool = False  # count instructions, and leave faults to the interpreter
+
+
+class Exact:
+    max_chain = 6  # a comparison that fails costs about as much as one that halves
+
+    def __init__(
+        self,
+        program: Program,
+        signatures: Mapping[int, Signature],
+        mode: Mode,
+        region: Region,
+        routine: Signature | None = None,
+    ) -> None:
+        """For a block's function, or for that of a routine."""
+        self.program, self.signatures = program, signatures
+        self.region, self.routine = region, routine
+        self.locals, self.debug = mode.locals, mode.debug
+        self.counter = (Op.COUNT_STEPS if routine else Op.COUNT) if mode.debug else None
+        self.lifter = Lifter(program, self, region.entry)
+        self.convention = Convention(self.lifter, routine, self.exit)
+        self._rooms: dict[int, Expr] = {}  # for each recursion that the function calls
+        self._return_node: Node | None = None
+
+    def lift(self) -> Function:
+        lifter, region, frame = self.lifter, self.region, Frame(self.region)
+        if self.routine:
+            self.convention.receive()
+        elif self.locals:
+            for register in REGISTERS:
+                lifter.set(register, Op.REGISTER(register))
+            for entry in sorted({e for each in region.calls.values() for e in each}):
+                if self.signatures[entry].deep:
+                    self._rooms[entry] = lifter.let("room", Op.ROOM(entry))
+        first: Way = partial(lifter.enter, frame, region.entry)
+        if region.enters:
+            attempt = partial(self._call_or_blocks, first)
+            first = partial(lifter.jump, lifter.merge(region.entry, attempt))
+        node = lifter.function(self.convention.params, first)
+        # A debugger may watch any word, so no write is taken to be harmless.
+        code = range(MEMORY_SIZE) if self.debug else self.program.code
+        return Function(node, code, region.hot, self.routine)
+
+    def exit(self, via: Via, target: Expr) -> Exit:
+        lifter = self.lifter
+        lifter.count()
+        held = REGISTERS if self.locals else ()
+        if self.routine:  # a memoized call changes nothing, so it can just be dropped
+            held = () if self.routine.memoized else self.routine.arguments
+        registers = {register: lifter.registers[register] for register in held}
+        return Exit(via, target, lifter.address, registers)
+
+    def side_exit(self, condition: Expr, via: Via = Via.FALLBACK) -> None:
+        """If the condition holds, leave before the instruction in hand."""
+        self.lifter.guard(condition, self.exit(via, self.lifter.address))
+
+    def check(self, failure: Expr) -> None:
+        if self.debug:
+            self.side_exit(failure)
+        else:  # machines need not agree on the state at a fault, so none is written
+            address = self.lifter.address
+            self.lifter.guard(failure, Exit(Via.FAULT, address, address))
+
+    def check_opcode(self) -> None:
+        """A write to an opcode invalidates the function, which need not look."""
+
+    def enter_block(self, frame: Frame, block: Block) -> None:
+        repeats = block.start in self.program.loops or frame.region.recursive
+        if self.debug and (repeats or self._is_memoized_entry(frame, block.start)):
+            self.side_exit(Op.EITHER(Op.LATE(), Op.OVERFLOW()))
+
+    def patched_operand(self, place: int) -> Expr:
+        lifter = self.lifter
+        word = lifter.let("word", Op.LOAD(place))
+        if self.debug:  # the debugger has to see which registers are read
+            self.side_exit(Op.GT(word, MASK))
+            return word
+        named = Op.OPERAND(lifter.address, word, *lifter.registers)
+        return lifter.let("operand", Op.SELECT(Op.GT(word, MASK), named, word))
+
+    def patched_destination(self, place: int, result: Callable[[], Expr]) -> None:
+        lifter = self.lifter
+        word = lifter.let("destination", Op.LOAD(place))
+        self.check(1 if self.debug else Op.EITHER(Op.GT(R0, word), Op.GT(word, R0 + 7)))
+        value = lifter.let("result", result())
+        for register, old in enumerate(lifter.registers[:]):
+            lifter.set(register, Op.SELECT(Op.EQ(word, R0 + register), value, old))
+
+    def push(self, value: Expr) -> None:
+        self.lifter.do(Op.PUSH, value)
+
+    def pop(self) -> Expr:
+        if not self.debug:
+            return Op.POP_OR_FAULT(self.lifter.address)
+        self.side_exit(STACK_EMPTY)
+        return Op.POP()
+
+    def read(self) -> Expr:
+        self.side_exit(negated(Op.INPUT()), Via.WAIT)
+        return Op.READ()
+
+    def put(self, value: Expr) -> None:
+        self.lifter.do(Op.PUT, Op.AND(value, 255))
+
+    def store(self, address: Expr, value: Expr) -> None:
+        changes_code = Op.CHANGES_CODE(address, value)
+        if not isinstance(address, int):
+            self.side_exit(Op.EITHER(Op.GT(address, MASK), changes_code))
+        elif self.debug or self.program.holds_code(address):
+            self.side_exit(changes_code)
+        self.lifter.do(Op.STORE, address, value)
+
+    def halt(self) -> End:
+        return self.exit(Via.HALT, self.lifter.address)
+
+    def guesses(self, frame: Frame, block: Block) -> Iterable[int]:
+        return [target for target in block.targets if target in frame.region.blocks]
+
+    def go(self, frame: Frame, target: int) -> End:
+        # At -O0 not even a loop stays inside the function.
+        if not (self.locals and target in frame.region.blocks):
+            return self.leave(frame, target)
+        if self.routine and self._is_memoized_entry(frame, target):
+            self.convention.call(self.routine, 0)  # a tail call, so that it is cached
+            return self.convention.give_results()
+        return self.lifter.enter(frame, target)
+
+    def leave(self, frame: Frame, target: Expr) -> End:
+        return self.exit(Via.JUMP, target)
+
+    def call(self, frame: Frame, block: Block, target: Expr) -> End:
+        lifter, region, back = self.lifter, frame.region, block.last.next
+        self.push(back)
+        recursive = [entry for entry in block.callees if entry in region.recursive]
+        ways = {entry: lifter.way(frame, entry) for entry in recursive}
+        for callee in region.inlined.get(block.start, ()):
+            ways[callee.entry] = lifter.way(Frame(callee, frame, back), callee.entry)
+        for entry in region.calls.get(block.start, ()):
+            ways[entry] = partial(self._call_function, frame, entry, back)
+        return lifter.switch(frame, target, ways)
+
+    def ret(self, frame: Frame) -> End:
+        lifter = self.lifter
+        if self.routine and not frame.caller:
+            lifter.uncounted += 1
+            return self.convention.give_results()
+        if not (frame.caller or frame.region.recursive or self.debug):
+            return self.exit(Via.RETURN, lifter.address)
+        self.side_exit(STACK_EMPTY, Via.HALT)
+        lifter.uncounted += 1
+        target = lifter.let("target", Op.POP())
+        if frame.caller:
+            back = frame.return_address
+            return lifter.switch(frame, target, {back: lifter.way(frame.caller, back)})
+        if frame.region.recursive:
+            return lifter.jump(self._shared_return(frame), target)
+        return self.leave(frame, target)
+
+    def _is_memoized_entry(self, frame: Frame, address: int) -> bool:
+        memoized = self.routine is not None and self.routine.memoized
+        return memoized and not frame.caller and address == frame.region.entry
+
+    def _call_function(self, frame: Frame, entry: int, back: int) -> End:
+        if room := self._rooms.get(entry, 0):
+            self.lifter.guard(Op.EQ(room, 0), self.exit(Via.JUMP, entry))
+        self.convention.call(self.signatures[entry], room)
+        self.lifter.let("target", Op.POP())
+        return self.go(frame, back)
+
+    def _call_or_blocks(self, blocks: Way) -> End:
+        """Try the whole routine as a Python call, before running it as blocks."""
+        lifter, convention = self.lifter, self.convention
+        callee = self.signatures[self.region.entry]
+
+        def after(call: Callable[[], object]) -> End:
+            call()
+            return self.exit(Via.JUMP, lifter.let("target", Op.POP()))
+
+        def attempt() -> End:
+            if callee.memoized:
+                known = convention.recall(callee)
+                take = partial(convention.take_results, callee, known)
+                return lifter.branch(Op.FOUND(known), partial(after, take), blocks)
+            room = lifter.let("room", Op.ROOM(callee.entry))
+            call = partial(convention.call, callee, room)
+            return lifter.branch(room, partial(after, call), blocks)
+
+        # On an empty stack its `ret` halts, and pc has to say which `ret` that was.
+        return lifter.branch(STACK_EMPTY, blocks, attempt)
+
+    def _shared_return(self, frame: Frame) -> Node:
+        """The one node that sends each `ret` of a recursion back to its call."""
+        if self._return_node is None:
+            lifter, region = self.lifter, frame.region
+            blocks = (self.program.blocks[start] for start in sorted(region.blocks))
+            sites = [b.last.next for b in blocks if region.recursive & set(b.callees)]
+            ways = {site: lifter.way(frame, site) for site in sites}
+            target = Var("target", region.entry)
+            switch = partial(lifter.switch, frame, target, ways)
+            self._return_node = lifter.merge(region.entry, switch)
+            self._return_node.params.append(target)
+        return self._return_node

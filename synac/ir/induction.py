@@ -1,0 +1,135 @@
+"""Induction variables: a loop's parameters that go up or down by 1 on every trip."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from synac.ir.expressions import (
+    Expr,
+    Rewrite,
+    Var,
+    has_effect,
+    negated,
+    reads_memory,
+    variables,
+)
+from synac.ir.function import Branch, Function, Jump, Let, Node
+from synac.ir.intervals import MASK
+from synac.ir.operations import COMPARISONS, MIRRORED, Apply, Op
+
+STRIDES = {(Op.ADD, 1): 1, (Op.PLUS, 1): 1, (Op.ADD, MASK): -1, (Op.MINUS, 1): -1}
+
+
+class Counter(NamedTuple):
+    var: Var  # its value at the top of the loop
+    start: Expr
+    next: Expr  # its value for the next trip
+    step: Apply  # how that is worked out
+    stride: int
+
+
+class Count(NamedTuple):
+    """A counter that a loop tests against a limit, at its top or at its bottom."""
+
+    var: Var
+    start: Expr
+    step: Apply
+    stride: int
+    condition: Expr  # for staying in the loop
+    relation: Op  # of the counter to the limit, in that condition
+    stop: Expr  # the first value that fails it, unless the counter starts beyond that
+    at_top: bool
+    is_read_after: bool
+
+    def rewritten(self, change: Rewrite) -> "Count":
+        exprs = ("var", "start", "step", "condition", "stop")
+        changed: dict[str, Any] = {name: change(getattr(self, name)) for name in exprs}
+        return self._replace(**changed)
+
+
+class SimpleLoop:
+    """A loop with one edge back."""
+
+    def __init__(
+        self, header: Node, body: set[Node], entries: list[Jump], latch: Node
+    ) -> None:
+        self.header, self.body, self.entries, self.latch = header, body, entries, latch
+        self.back = next(edge for edge in latch.edges if edge.node is header)
+        lets = (step for node in body for step in node.body if isinstance(step, Let))
+        self.defined = {let.var: let.value for let in lets}
+
+    def definition(self, value: Expr) -> Expr:
+        return self.defined.get(value, value) if isinstance(value, Var) else value
+
+    def counters(self) -> Iterator[Counter]:
+        for index, var in enumerate(self.header.params):
+            start = var if self.entries[1:] else self.entries[0].args[index]
+            after = self.back.args[index]
+            match step := self.definition(after):
+                case Apply(op, (base, int(n))) if base is var and (op, n) in STRIDES:
+                    yield Counter(var, start, after, step, STRIDES[op, n])
+
+    def is_invariant(self, value: Expr) -> bool:
+        inside = {param for node in self.body for param in node.params}
+        changes = has_effect(value) or reads_memory(value)
+        return not changes and inside.union(self.defined).isdisjoint(variables(value))
+
+    def condition(self, node: Node) -> Expr | None:
+        """On which a node stays in the loop, if it can also leave."""
+        end, body = node.end, self.body
+        if not isinstance(end, Branch) or body.issuperset(node.successors()):
+            return None
+        return end.condition if end.yes.node in body else negated(end.condition)
+
+
+def simple_loops(function: Function) -> dict[Node, SimpleLoop]:
+    """By header, inner loops first."""
+    loops, found = function.loops(), {}
+    arriving: dict[Node, list[tuple[Node, Jump]]] = {header: [] for header in loops}
+    for node in function.nodes() if loops else ():
+        for edge in node.edges:
+            if edge.node in loops:
+                arriving[edge.node].append((node, edge))
+    for header, body in loops.items():
+        latches = [node for node, _ in arriving[header] if node in body]
+        entries = [edge for node, edge in arriving[header] if node not in body]
+        if len(latches) == 1 and len(arriving[header]) == len(entries) + 1:
+            found[header] = SimpleLoop(header, body, entries, latches[0])
+    return found
+
+
+def find_count(loop: SimpleLoop, nodes: list[Node]) -> Count | None:
+    """`nodes` are all those of the function."""
+    for var, start, after, step, stride in loop.counters():
+        for node, tested in (loop.latch, after), (loop.header, var):
+            condition = loop.condition(node)
+            if condition is None or (tested is var and node.body):
+                continue
+            relation, limit = _comparison(condition, tested)
+            if (stop := _stop(relation, limit, stride)) is None:
+                continue
+            if loop.is_invariant(limit):
+                outside = (s for n in nodes if n not in loop.body for s in n.steps())
+                edges = (edge for node in loop.body for edge in node.edges)
+                leaving = (edge for edge in edges if edge.node not in loop.body)
+                read = variables(*(e for s in (*outside, *leaving) for e in s.reads()))
+                where = tested is var, var in read or after in read
+                test = condition, relation, stop
+                return Count(var, start, step, stride, *test, *where)
+    return None
+
+
+def _comparison(condition: Expr, value: Expr) -> tuple[Op, Expr]:
+    """How a value has to compare with what. EQ stands for any other condition too."""
+    match condition:
+        case Apply(op, (a, b)) if op in COMPARISONS and value in (a, b):
+            return (op, b) if a == value else (MIRRORED[op], a)
+    return (Op.NE if condition == value else Op.EQ), 0
+
+
+def _stop(relation: Op, limit: Expr, stride: int) -> Expr | None:
+    match relation, stride:
+        case (Op.NE, _) | (Op.LT, 1) | (Op.GT, -1):
+            return limit
+        case Op.LE, 1:
+            return limit + 1 if isinstance(limit, int) else Op.PLUS(limit, 1)
+    return None
