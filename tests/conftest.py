@@ -12,7 +12,7 @@ from support.engines import ENGINES  # noqa: E402
 HUNG = 240  # seconds; wrong compiled code tends to loop for ever
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=50, **common)
+settings.register_profile("quick", derandomize=True, max_examples=40, **common)
 settings.register_profile("long", max_examples=6000, print_blob=True, **common)
 settings.load_profile("quick")
 

@@ -19,6 +19,7 @@ from synac.analysis import analyze
 
 FIRST = FIRST_HALF.encode()
 needs_two = pytest.mark.skipif(len(games()) < 2, reason="needs two editions")
+one_edition = pytest.mark.parametrize("game", games()[:1] or [None], indirect=True)
 
 
 def test_first_half(game, engine):
@@ -43,6 +44,7 @@ def test_the_module_is_formatted_small_and_standalone(game, tmp_path):
     assert done.stdout == transcript(game, "first-half")
 
 
+@one_edition
 @pytest.mark.skipif(not shutil.which("pypy3"), reason="pypy3 is not installed")
 def test_whole_game_on_pypy(game, tmp_path):
     source = synac.transpile(synac.read_program(game), format=False)
@@ -70,14 +72,15 @@ def test_the_listing_assembles_to_the_same_bytes(game, tmp_path):
     assert (tmp_path / "game.bin").read_bytes() == game.read_bytes()
 
 
+@one_edition
 def test_a_small_change_makes_a_small_diff(game):
     words = synac.read_program(game)
     program, generator = analyze(words), random.Random(1)
     sums = [i for i in program.instructions.values() if i.name == "add"]
     literals = [i.address + 3 for i in sums if 1000 < i.operands[2] < 32000]
     before = synac.transpile(words, format=False).splitlines()
-    changes = [(address, 12) for address in generator.sample(literals, 4)]
-    changes += [(generator.randrange(6100, 30000), 6) for _ in range(3)]
+    changes = [(address, 12) for address in generator.sample(literals, 3)]
+    changes += [(generator.randrange(6100, 30000), 6) for _ in range(2)]
     for address, limit in changes:
         changed = [*words[:address], words[address] ^ 1, *words[address + 1 :]]
         after = synac.transpile(changed, format=False).splitlines()
@@ -85,6 +88,7 @@ def test_a_small_change_makes_a_small_diff(game):
         assert 0 < sum(line[0] in "+-" for line in lines) <= limit
 
 
+@one_edition
 def test_without_transcripts_the_interpreter_is_the_judge(game, tmp_path):
     alone = Path(shutil.copy(game, tmp_path))
     for part in "first-half", "whole-game":

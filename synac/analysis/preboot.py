@@ -32,6 +32,13 @@ class Start:
     output: bytes = b""  # printed on the way here
     origin: str | None = None  # the digest of the program, if memory has moved on
 
+    def core(self, output: bytearray) -> Core:
+        """In this state, for the interpreter alone."""
+        core = Core(self.memory[:], CodeMap({}, (), in_memory([])), MAX_STACK)
+        core.pc, core.stack, core.put = self.pc, list(self.stack), output.append
+        core.set_registers(self.registers)
+        return core
+
     def analyze(self, symbols: Symbols) -> Program:
         # The calls that are open will return, and 0 is where a restart would go.
         hints = [0] if self.origin else []
@@ -50,11 +57,8 @@ def start_at(memory: list[int], pc: int, stack: Sequence[int], origin: str) -> S
 
 def boot(words: Sequence[int]) -> Start:
     """Run until the program reads input, is about to stop, or passes a limit."""
-    core = Core(padded(words), CodeMap({}, (), in_memory(words)), MAX_STACK)
-    output = bytearray()
-    core.put = output.append
-    origin = digest(words)
-    start = Start(padded(words), origin=origin)
+    start = Start(padded(words), origin=(origin := digest(words)))
+    core = start.core(output := bytearray())
     for _ in range(STEP_BUDGET // SLICE):
         try:
             running = interpret(core, SLICE, hand_back=False) == RUNNING

@@ -62,10 +62,10 @@ def components(nodes: Iterable[N], successors: Successors[N]) -> list[list[N]]:
     return groups
 
 
-def dominators(order: list[N], sources: dict[N, list[N]]) -> dict[N, N]:
+def dominators(order: list[N], successors: Successors[N]) -> dict[N, N]:
     """Each node's immediate dominator, given a reverse postorder from one root."""
     rank = {node: index for index, node in enumerate(order)}
-    parent = {order[0]: order[0]}
+    parent, sources = {order[0]: order[0]}, predecessors(order, successors)
     changed = True
     while changed:
         changed = False

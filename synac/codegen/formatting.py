@@ -5,6 +5,7 @@ each statement on one line, but for comments and the pieces of a string.
 """
 
 import re
+from functools import cache
 
 from synac.codegen.printer import INDENT, LINE_LENGTH
 
@@ -20,6 +21,7 @@ def formatted(source: str) -> str:
     return TOO_LONG.sub(lambda match: _split(match[1], match[2]), source)
 
 
+@cache
 def _split(pad: str, line: str) -> str:
     import black  # takes longer to import than most programs take to run
 

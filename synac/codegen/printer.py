@@ -23,16 +23,9 @@ from synac.codegen.tree import (
     While,
     Write,
 )
+from synac.ir import operations as table
 from synac.ir.expressions import Expr, Rewrite, Symbol, Var, negated, op_of
-from synac.ir.operations import (
-    ASSOCIATIVE,
-    COMPARISONS,
-    MIRRORED,
-    OPPOSITE,
-    Apply,
-    Level,
-    Op,
-)
+from synac.ir.operations import COMPARISONS, MIRRORED, OPPOSITE, Apply, Op
 from synac.text.quoting import pieces, quoted
 
 INDENT = "    "
@@ -116,7 +109,7 @@ class Printer:
         rows = [joined] if len(pad + INDENT + joined) <= LINE_LENGTH else literals
         return [call, *(pad + INDENT + row for row in rows), f"{pad})"]
 
-    def value(self, expr: Expr, context: Level = Level.CONDITIONAL) -> str:
+    def value(self, expr: Expr, context: int = table.CHOICE) -> str:
         if isinstance(expr, int):
             return expr.text if isinstance(expr, Symbol) else str(expr)
         if isinstance(expr, Var):
@@ -132,14 +125,14 @@ class Printer:
             return ", ".join(map(self.value, expr.args))
         return self.value(expr)
 
-    def _test(self, condition: Expr, context: Level = Level.BOOLEAN) -> str:
+    def _test(self, condition: Expr, context: int = table.BOOLEAN) -> str:
         match condition:
             case Apply(Op.NE, (a, 0)):
                 return self._test(a, context)
             case Apply(Op.EQ, (Apply(op) as test, 0)) if op in OPPOSITE:
                 return self._test(negated(test), context)
             case Apply(Op.EQ, (a, 0)):
-                return f"not {self.value(a, Level.SUM)}"
+                return f"not {self.value(a, table.SUM)}"
             case Apply(op) if op in COMPARISONS:
                 return self._operation(condition)
         return self.value(condition, context)
@@ -162,12 +155,12 @@ class Printer:
         return "".join(text)
 
     def _argument(self, op: Op, arg: Expr, context: str) -> str:
-        is_chained = op in ASSOCIATIVE and op_of(arg) is op
+        is_chained = op in table.ASSOCIATIVE and op_of(arg) is op
         if isinstance(arg, Apply) and (is_chained or context == "flag"):
             return self._operation(arg)
         if context in ("test", "term"):
-            return self._test(arg, Level.BOOLEAN if context == "test" else Level.TERM)
-        return self.value(arg, Level[context or "CONDITIONAL"])
+            return self._test(arg, table.BOOLEAN if context == "test" else table.TERM)
+        return self.value(arg, table.LEVELS.index(context or "CHOICE"))
 
     def _part(self, name: str) -> str:
         return self.parts.get(name) or f"m.{name}"

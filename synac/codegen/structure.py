@@ -74,10 +74,10 @@ class Structurer:
         self.lowering, self.function = lowering, lowering.function
         self.order = self.function.nodes()
         self.rank = {node: index for index, node in enumerate(self.order)}
-        self.loops = self.function.loops() if len(self.order) > 1 else {}
-        self.simple_loops = simple_loops(self.function) if self.loops else {}
+        self.loops = self.function.loops()
+        self.simple_loops = simple_loops(self.function)
         sources = predecessors(self.order, Node.successors)
-        self.parents = dominators(self.order, sources)
+        self.parents = dominators(self.order, Node.successors)
         self.children: dict[Node, list[Node]] = defaultdict(list)
         for node in self.order[1:]:
             self.children[self.parents[node]].append(node)

@@ -43,11 +43,7 @@ def is_command(line: str) -> bool:
 
 class Console:
     def __init__(
-        self,
-        machine: BaseMachine,
-        screen: Screen,
-        inputs: list[str],
-        labels: Labels,
+        self, machine: BaseMachine, screen: Screen, inputs: list[str], labels: Labels
     ) -> None:
         """`inputs` are the files that a save must not replace."""
         self.machine = machine

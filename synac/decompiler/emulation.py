@@ -1,13 +1,12 @@
 """Emulation: what is learnt by running a little of a program on the interpreter."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from synac.analysis.pointers import follow_pointers
 from synac.analysis.preboot import Start
 from synac.analysis.program import Block, Program
-from synac.files.image import in_memory
-from synac.runtime.codemap import CodeMap
 from synac.runtime.core import Core
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import HALTED, interpret
@@ -18,7 +17,6 @@ PROGRAM_STEPS = 1_000_000  # to see which code it changes
 CALL_STEPS = 200_000
 ALL_CALLS_STEPS = 6_000_000
 CALL_COST = 200  # steps that setting a call up is counted as
-MAX_STACK = 10_000
 MAX_MESSAGE = 4000
 TEXT = bytes([9, 10, 13, *range(32, 127)])
 
@@ -39,27 +37,15 @@ class Unknown:
 UNKNOWN: Any = Unknown()
 
 
-class Recorder(CodeMap):
-    def __init__(self, program: Program) -> None:
-        super().__init__({}, (), in_memory([]))
-        self.changed: set[int] = set()
-        for word in program.code:
-            self.guarded[word] = True
-
-    def invalidate(self, word: int) -> None:
-        self.changed.add(word)
-
-
 def changed_code(program: Program, start: Start) -> set[int]:
     """The words of code that the program changes before it needs input."""
-    core = Core(start.memory[:], recorder := Recorder(program), MAX_STACK)
-    core.pc, core.stack, core.put = start.pc, list(start.stack), bytearray().append
-    core.set_registers(start.registers)
-    try:
+    core, changed = start.core(bytearray()), set[int]()
+    vars(core.code)["invalidate"] = changed.add
+    for word in program.code:
+        core.guarded[word] = True
+    with suppress(Fault):
         interpret(core, PROGRAM_STEPS, hand_back=False)
-    except Fault:
-        pass
-    return recorder.changed
+    return changed
 
 
 def messages(program: Program) -> dict[int, bytes]:
@@ -70,7 +56,7 @@ def messages(program: Program) -> dict[int, bytes]:
 class Caller:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.core = Core([], CodeMap({}, (), in_memory([])), MAX_STACK)
+        self.core = Start([]).core(bytearray())
         self.memory = program.memory[:]
         for word in program.written | follow_pointers(program.blocks).buffers:
             self.memory[word] = UNKNOWN

@@ -65,10 +65,11 @@ def _trim_calls(
     """A single result becomes the call's value, and one of several becomes an item."""
     calls = {let.var: (let, site, args) for let, site, args in calls_of(routine)}
     used: dict[Var, list[int]] = {var: [] for var in calls}
-    steps = routine.function.steps()
-    results = [
-        (s, *found) for s in steps if isinstance(s, Let) and (found := _returned(s))
-    ]
+    results = []
+    for step in routine.function.steps():
+        match step:
+            case Let(_, Apply(Op.RETURNED, (Var() as call, int(register)))):
+                results.append((step, call, register))
     for let, call, register in results:
         if let.var in live:
             used[call].append(register)
@@ -87,13 +88,6 @@ def _trim_calls(
             let.value = call
         else:
             let.value = Op.ITEM(call, given.index(register), len(given))
-
-
-def _returned(step: Statement) -> tuple[Var, int] | None:
-    match step:
-        case Let(_, Apply(Op.RETURNED, (Var() as call, int(register)))):
-            return call, register
-    return None
 
 
 def _shape(site: Site, callees: list[Lifted], used: list[int]) -> None:

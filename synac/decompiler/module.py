@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from synac.analysis.places import code_address
 from synac.analysis.preboot import Start, start_of
@@ -16,13 +15,6 @@ from synac.pipeline import symbols_from, with_room
 from synac.symbols import Symbols
 from synac.text.quoting import pieces, quoted
 from synac.text.rendering import render
-
-
-class Arm(NamedTuple):
-    entry: int
-    name: str
-    arguments: tuple[int, ...]
-    results: tuple[int, ...]
 
 
 def decompile(
@@ -64,10 +56,7 @@ def _dispatchers(view: View, kept: list[int]) -> Iterator[str]:
         sites |= view.shown[entry].mentions.dispatches
     for name, site in sites.items():
         entries = sorted({callee.entry for callee in site.callees}.intersection(kept))
-        found = ((entry, view.routines[entry]) for entry in entries)
-        arms = [
-            Arm(e, view.names.routine(e), c.parameters, c.results) for e, c in found
-        ]
+        arms = [(view.names.routine(entry), view.routines[entry]) for entry in entries]
         yield render("decompiled/dispatcher.py.j2", name=name, site=site, arms=arms)
 
 

@@ -210,7 +210,7 @@ class Function:
 
     def loops(self) -> dict[Node, set[Node]]:
         """Each loop's header and all of its nodes, inner loops first."""
-        forest = loop_forest([self.entry], Node.successors)
+        forest = loop_forest([self.entry], Node.successors) if self.entry.edges else {}
         return {header: set(loop_body(forest, header)) for header in forest}
 
     def steps(self) -> list[Step]:

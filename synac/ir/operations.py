@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from enum import Enum, IntEnum, auto, unique
+from enum import Enum, auto, unique
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from synac.ir import intervals
@@ -18,20 +18,6 @@ from synac.ir.intervals import MASK, Range
 
 if TYPE_CHECKING:
     from synac.ir.expressions import Expr
-
-
-class Level(IntEnum):
-    """How tightly a spelling binds."""
-
-    CONDITIONAL = auto()
-    BOOLEAN = auto()
-    TERM = auto()  # of an `or`
-    COMPARISON = auto()
-    BITWISE = auto()
-    SUM = auto()
-    PRODUCT = auto()
-    UNARY = auto()
-    ATOM = auto()
 
 
 class Effects(Enum):
@@ -43,13 +29,16 @@ class Effects(Enum):
 
 NONE, LOADS, ACTS, STORES = Effects
 ANY = None  # number of arguments
+# How tightly a spelling binds, loosest first. TERM is for a term of an `or`.
+LEVELS = "CHOICE BOOLEAN TERM COMPARISON BITWISE SUM PRODUCT UNARY ATOM".split()
+CHOICE, BOOLEAN, TERM, COMPARISON, BITWISE, SUM, PRODUCT, UNARY, ATOM = range(9)
 
 
 class Row(NamedTuple):
     arity: int | None
     spelling: str  # empty if it is rewritten before anything is printed
     effects: Effects = NONE
-    level: Level = Level.ATOM
+    level: int = ATOM
     evaluate: Callable[..., int] | None = None  # if it depends on its arguments alone
     range: Callable[..., Range] = intervals.word
     symbol: str = ""  # of an infix operator
@@ -57,14 +46,14 @@ class Row(NamedTuple):
 
 def _infix(
     symbol: str,
-    level: Level,
+    level: int,
     evaluate: Callable[[int, int], int],
     range: Callable[..., Range],
 ) -> Row:
     # Few readers know how Python ranks the bitwise operators, so brackets say it.
-    left = {Level.COMPARISON: Level.SUM, Level.BITWISE: Level.UNARY}.get(level, level)
-    right = max(left, Level(level + 1))
-    spelling = f"{{0:{left.name}}} {symbol} {{1:{right.name}}}"
+    left = {COMPARISON: SUM, BITWISE: UNARY}.get(level, level)
+    right = max(left, level + 1)
+    spelling = f"{{0:{LEVELS[left]}}} {symbol} {{1:{LEVELS[right]}}}"
     return Row(2, spelling, NONE, level, evaluate, range, symbol)
 
 
@@ -73,7 +62,7 @@ def _wrapping(arity: int, spelling: str, exact: Any, range: Any) -> Row:
     return Row(
         arity,
         f"{spelling} & {MASK}",
-        level=Level.BITWISE,
+        level=BITWISE,
         evaluate=lambda *words: exact(*words) & MASK,
         range=lambda *ranges: intervals.wrapped(range(*ranges)),
     )
@@ -81,7 +70,7 @@ def _wrapping(arity: int, spelling: str, exact: Any, range: Any) -> Row:
 
 def _junction(word: str, holds: Callable[[Any], bool]) -> Row:
     spelling = f"{{0:term}} {word} {{1:term}}"
-    return Row(2, spelling, NONE, Level.BOOLEAN, lambda *terms: holds(terms))
+    return Row(2, spelling, NONE, BOOLEAN, lambda *terms: holds(terms))
 
 
 class Apply(NamedTuple):
@@ -101,32 +90,32 @@ class Op(Enum):
     SUB = _wrapping(2, "({0:SUM} - {1:PRODUCT})", operator.sub, intervals.minus)
     MULT = _wrapping(2, "({0:PRODUCT} * {1:UNARY})", operator.mul, intervals.times)
     NOT = _wrapping(1, "~{0:ATOM}", operator.invert, intervals.inverse)
-    MOD = _infix("%", Level.PRODUCT, operator.mod, intervals.remainder)
-    AND = _infix("&", Level.BITWISE, operator.and_, intervals.common_bits)
-    OR = _infix("|", Level.BITWISE, operator.or_, intervals.any_bits)
-    XOR = _infix("^", Level.BITWISE, operator.xor, intervals.any_bits)
+    MOD = _infix("%", PRODUCT, operator.mod, intervals.remainder)
+    AND = _infix("&", BITWISE, operator.and_, intervals.common_bits)
+    OR = _infix("|", BITWISE, operator.or_, intervals.any_bits)
+    XOR = _infix("^", BITWISE, operator.xor, intervals.any_bits)
 
     # Arithmetic that does not wrap.
-    PLUS = _infix("+", Level.SUM, operator.add, intervals.plus)
-    MINUS = _infix("-", Level.SUM, operator.sub, intervals.minus)
-    TIMES = _infix("*", Level.PRODUCT, operator.mul, intervals.times)
-    INVERT = Row(1, "~{0:ATOM}", NONE, Level.UNARY, operator.invert)
-    NEGATE = Row(1, "-{0:ATOM}", NONE, Level.UNARY, operator.neg)
+    PLUS = _infix("+", SUM, operator.add, intervals.plus)
+    MINUS = _infix("-", SUM, operator.sub, intervals.minus)
+    TIMES = _infix("*", PRODUCT, operator.mul, intervals.times)
+    INVERT = Row(1, "~{0:ATOM}", NONE, UNARY, operator.invert)
+    NEGATE = Row(1, "-{0:ATOM}", NONE, UNARY, operator.neg)
     MIN = Row(ANY, "min({rest})", evaluate=min)
 
     # Conditions. LT and GE arise only where a comparison is turned round.
-    EQ = _infix("==", Level.COMPARISON, operator.eq, intervals.equal)
-    NE = _infix("!=", Level.COMPARISON, operator.ne, intervals.unequal)
-    GT = _infix(">", Level.COMPARISON, operator.gt, intervals.greater)
-    LE = _infix("<=", Level.COMPARISON, operator.le, intervals.at_most)
-    LT = _infix("<", Level.COMPARISON, operator.lt, intervals.word)
-    GE = _infix(">=", Level.COMPARISON, operator.ge, intervals.word)
+    EQ = _infix("==", COMPARISON, operator.eq, intervals.equal)
+    NE = _infix("!=", COMPARISON, operator.ne, intervals.unequal)
+    GT = _infix(">", COMPARISON, operator.gt, intervals.greater)
+    LE = _infix("<=", COMPARISON, operator.le, intervals.at_most)
+    LT = _infix("<", COMPARISON, operator.lt, intervals.word)
+    GE = _infix(">=", COMPARISON, operator.ge, intervals.word)
     EITHER = _junction("or", any)
     BOTH = _junction("and", all)
     SELECT = Row(
         3,
         "{1:BOOLEAN} if {0:test} else {2:BOOLEAN}",
-        level=Level.CONDITIONAL,
+        level=CHOICE,
         evaluate=lambda condition, a, b: a if condition else b,
         range=intervals.choice,
     )
@@ -140,19 +129,15 @@ class Op(Enum):
     OPERAND = Row(10, "m.operand({rest})", ACTS)  # the register that a word names
     LOAD = Row(1, "{memory}[{0}]", LOADS)
     STORE = Row(2, "{memory}[{0}] = {1}", STORES)
-    CHANGES_CODE = Row(
-        2, "{guarded}[{0}] and {memory}[{0}] != {1:SUM}", LOADS, Level.TERM
-    )
+    CHANGES_CODE = Row(2, "{guarded}[{0}] and {memory}[{0}] != {1:SUM}", LOADS, TERM)
     PUSH = Row(1, "{stack}.append({0})", ACTS)
     PUSH_ALL = Row(ANY, "{stack} += {rest}", ACTS)
     POP = Row(0, "{stack}.pop()", ACTS)
-    POP_OR_FAULT = Row(
-        1, "{stack}.pop() if {stack} else m.fault({0})", ACTS, Level.CONDITIONAL
-    )
+    POP_OR_FAULT = Row(1, "{stack}.pop() if {stack} else m.fault({0})", ACTS, CHOICE)
     POP_RUN = Row(2, "m.pop({0}, {1})", ACTS)
     RESTORE = Row(ANY, "", ACTS)  # the first pop's address, and the registers
     STACK = Row(0, "{stack}")  # true unless it is empty
-    OVERFLOW = Row(0, "len({stack}) > {max_stack}", NONE, Level.COMPARISON)
+    OVERFLOW = Row(0, "len({stack}) > {max_stack}", NONE, COMPARISON)
     INPUT = Row(0, "{input}")  # likewise
     READ = Row(0, "{input}.pop()", ACTS, range=intervals.byte)
     PUT = Row(1, "{put}({0})", ACTS)
@@ -178,22 +163,20 @@ class Op(Enum):
     # routine, and RECALL from a block. Both take a routine, row, index and arguments.
     ROW = Row(ANY, "RESULTS[{rest}]")
     LOOK_UP = Row(2, "{0}.get({1})")
-    HAS = Row(2, "{1:SUM} in {0}", NONE, Level.COMPARISON)
-    LACKS = Row(2, "{1:SUM} not in {0}", NONE, Level.COMPARISON)
-    FOUND = Row(1, "{0} is not None", NONE, Level.COMPARISON)
-    MISSING = Row(1, "{0} is None", NONE, Level.COMPARISON)
+    HAS = Row(2, "{1:SUM} in {0}", NONE, COMPARISON)
+    LACKS = Row(2, "{1:SUM} not in {0}", NONE, COMPARISON)
+    FOUND = Row(1, "{0} is not None", NONE, COMPARISON)
+    MISSING = Row(1, "{0} is None", NONE, COMPARISON)
     CACHE = Row(3, "{0}[{1}] = {2}", ACTS)
     SPEND = Row(1, "RESULTS.credit -= {0}", ACTS)
     ASK = Row(ANY, "", STORES)
     RECALL = Row(ANY, "recall(m, {rest})", ACTS)
     DEFER = Row(ANY, "unwind.defer({rest})", ACTS)
-    UNLESS_SAME = Row(
-        2, "{1:BOOLEAN} if {0:SUM} < 0 else {0:SUM}", NONE, Level.CONDITIONAL
-    )
+    UNLESS_SAME = Row(2, "{1:BOOLEAN} if {0:SUM} < 0 else {0:SUM}", NONE, CHOICE)
 
     # Counting instructions, for the debugger. A routine's function counts in `steps`.
     COUNT = Row(1, "m.executed += {0}", ACTS)
-    LATE = Row(0, "m.executed > m.deadline", NONE, Level.COMPARISON)
+    LATE = Row(0, "m.executed > m.deadline", NONE, COMPARISON)
     ZERO_STEPS = Row(0, "steps = 0", ACTS)
     COUNT_STEPS = Row(1, "steps += {0}", ACTS)
     STEPS = Row(0, "steps", ACTS)
@@ -201,7 +184,7 @@ class Op(Enum):
 
     # The heads of `for` loops.
     RANGE = Row(ANY, "range({rest})")
-    RANGE_OR_FIRST = Row(2, "range({0}, {1}) or [{0}]", NONE, Level.BOOLEAN)
+    RANGE_OR_FIRST = Row(2, "range({0}, {1}) or [{0}]", NONE, BOOLEAN)
 
     # Decompiled code: see decompiler/readable.py, and the helpers' template.
     INVOKE = Row(ANY, "{0}({rest})", STORES)  # the call site, and the arguments

@@ -4,7 +4,7 @@ An edge that goes back into the middle of a loop goes to the top of the function
 instead, with a number that says where it was heading.
 """
 
-from synac.analysis.traversal import dominators, predecessors
+from synac.analysis.traversal import dominators
 from synac.ir.expressions import Expr, Var
 from synac.ir.function import Branch, Function, Jump, Node
 from synac.ir.operations import Op
@@ -39,7 +39,7 @@ def _side_entries(function: Function) -> list[Jump]:
     order = function.nodes()
     rank = {node: index for index, node in enumerate(order)}
     backward = [(n, e) for n in order for e in n.edges if rank[e.node] <= rank[n]]
-    parent = dominators(order, predecessors(order, Node.successors)) if backward else {}
+    parent = dominators(order, Node.successors) if backward else {}
     found = []
     for node, edge in backward:
         while rank[node] > rank[edge.node]:

@@ -35,7 +35,7 @@ class Core:
         *("r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"),
         *("memory", "stack", "pc", "max_stack", "input", "put", "write"),
         *("code", "guarded", "backoffs", "headroom", "burst", "traces_run"),
-        *("executed", "deadline", "horizon", "_values"),
+        *("executed", "stale_exits", "deadline", "horizon", "_values"),
     )
 
     put: Callable[[int], object]  # outputs one byte
@@ -51,7 +51,7 @@ class Core:
         self.input = bytearray()  # reversed, so that pop() gives the next byte
         self.backoffs: dict[int, list[int]] = {}  # calls to skip, now and next time
         self.headroom = -1  # Python frames that routines may use; found when needed
-        self.traces_run = 0  # since the dispatcher last looked
+        self.traces_run = self.stale_exits = 0  # since the dispatcher last looked
         self.executed = 0  # by the interpreter, and by blocks built for debugging
         self.deadline = float("inf")  # the count at which those blocks stop
         self.horizon = float("inf")  # the count that no cached call may skip past
@@ -90,6 +90,7 @@ class Core:
         if address < STALE:
             self.pc = address
             return FALLBACK
+        self.stale_exits += 1
         self.code.ready.pop(address - STALE, None)
         return address - STALE
 

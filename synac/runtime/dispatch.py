@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 SLICE = 1000  # instructions interpreted at a time: fewer notice hot code sooner
 SIDE_EXIT_HEAT, BURST_HEAT = 20, 192  # the cost of each, in interpreted instructions
-BRIEF = 4  # functions and traces: a shorter stay does not repay its side exit
+BRIEF = 6  # functions and traces: a shorter stay does not repay its side exit
 MAX_BRIEF = 16  # such stays in a row, after which the interpreter keeps control
 
 
@@ -22,17 +22,17 @@ def dispatch(m: Core, jit: Jit, interpreted: dict[int, int]) -> str:
     """Run until the machine stops. `interpreted` counts steps by where they began."""
     # Blocks check the stack limit only in their own loops, so it is polled here.
     burst = m.burst = range(min(m.max_stack // 256 + 1, 256))
-    ready, find = m.code.ready.get, jit.find
+    ready, find, invalid = m.code.ready.get, jit.find, m.code.invalidations
     status, brief_stays = RUNNING, 0
     while status == RUNNING:
         first = last = pc = m.pc
-        m.traces_run = 0
-        for functions_run in burst:
+        m.traces_run = m.stale_exits = 0
+        for functions_run in burst:  # noqa: B007
             if (block := ready(pc)) is None:
                 if pc == FALLBACK or (block := find(m, pc)) is None:
-                    m.traces_run += functions_run
                     break
             last, pc = pc, block(m)
+        m.traces_run += functions_run
         if pc != FALLBACK:
             m.pc = pc
         if len(m.stack) > m.max_stack:
@@ -40,20 +40,24 @@ def dispatch(m: Core, jit: Jit, interpreted: dict[int, int]) -> str:
             raise diagnose(m.memory, m.pc, STACK_LIMIT)
         start, before = m.pc, m.executed
         try:
-            if pc == FALLBACK or block is None:
-                has_loop = first in jit.kept or last in jit.kept
-                is_brief = 0 < m.traces_run < BRIEF and not has_loop
-                brief_stays = brief_stays + 1 if is_brief else 0
-                if brief_stays < MAX_BRIEF:
-                    status = interpret(m, SLICE if before > WARM_UP else WARM_UP)
-                else:
-                    status = interpret(m, SLICE * min(jit.recordings + 1, 4), False)
-                    brief_stays = MAX_BRIEF - 4
-                if m.executed > before:
-                    jit.heat += m.executed - before + SIDE_EXIT_HEAT
-            else:
-                # Most programs never need compiling again, so the first is put off.
+            left = pc == FALLBACK or block is None
+            exits = m.stale_exits + left
+            is_brief = 0 < m.traces_run < BRIEF * exits
+            if is_brief and all(
+                a not in jit.kept or a in invalid for a in (first, last)
+            ):
+                brief_stays += exits
+            else:  # a function that is kept may have looped for long
+                brief_stays = 0
+            if brief_stays >= MAX_BRIEF:
+                status = interpret(m, SLICE * min(jit.recordings + 1, 8), False)
+                brief_stays = MAX_BRIEF - 4
+            elif left:
+                status = interpret(m, SLICE if before > WARM_UP else WARM_UP)
+            else:  # most programs never need compiling again, so the first is put off
                 jit.heat += BURST_HEAT if jit.units else BURST_HEAT // 6
+            if m.executed > before:
+                jit.heat += m.executed - before + SIDE_EXIT_HEAT
             if jit.heat > jit.threshold and status == RUNNING:
                 status = jit.compile_hot_code(m)
         finally:

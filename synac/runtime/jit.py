@@ -10,7 +10,7 @@ from synac.runtime.core import Core
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import RUNNING, interpret
 from synac.runtime.opcodes import HALT, JMP, JUMPS, R0, RET, flaw, instruction_at
-from synac.runtime.traces import Unit
+from synac.runtime.traces import NEXT_LAP, Unit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ MAX_UNIT = 1500  # instructions: a larger unit is left less often, and is slower
 MAX_COMPILED = 30_000  # instructions in all units
 MAX_VERSIONS = 64  # of the code at one address
 MAX_FORMS = 8  # of one instruction
-SHORT_STAY = 48  # instructions, which compiled code runs in the time of one side exit
+SHORT_STAY = 200  # instructions: a loop that runs fewer gains less than leaving costs
 TRUSTED = 4  # long stays in a loop of the module, after which it is tested no more
 
 
@@ -200,7 +200,7 @@ class Jit:
             return False
 
         names: dict[str, Any] = {"is_stale": is_stale, "checks_of": unit.checks_of}
-        names["lines"] = source.splitlines()
+        names.update(lines=source.splitlines(), NEXT_LAP=NEXT_LAP)
         exec(source, names)
         for label, trace in unit.traces.items():
             version = unit.checks[trace.first_check], names["starting_at"](label), unit

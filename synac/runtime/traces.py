@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     Forms = dict[int, list[list[int]]]  # all the words that each has been seen with
 
 MAX_TRACE = 200  # instructions: longer traces jump less, and repeat more code
+NEXT_LAP = [*range(1, 256), 255]  # counts as far as matters, and makes no new number
 ANY_LITERAL = -1  # in a form, for an operand that is read from memory
 # In these lines, {0} is the instruction's address. One that can fail ends with that.
 ASSIGNMENTS = {
@@ -69,7 +70,7 @@ def starting_at(start):
    while len(stack) <= m.max_stack:
     for jumps in m.burst:
      {traces}
-    else: laps += jumps; continue
+    else: laps = 255; continue
     break
   except (IndexError, ZeroDivisionError) as error:
    m.fault(int(lines[error.__traceback__.tb_lineno - 1].rpartition("#")[2]))
@@ -233,7 +234,7 @@ class Trace:
 
     def _jump(self, target: int | str) -> str:
         if target == self.label and not self.pushes:
-            return "laps += 1; continue"
+            return "laps = NEXT_LAP[laps]; continue"
         if str(target).isdigit():
             self.targets.append(int(target))
         for word in self.pushes:  # a call will come back there

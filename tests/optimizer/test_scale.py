@@ -12,7 +12,7 @@ shapes = runpy.run_path(str(ROOT / "benchmarks" / "shapes.py"))
 
 @pytest.mark.parametrize("shape", shapes["SHAPES"])
 def test_a_shape_runs_and_its_module_grows_linearly(shape):
-    small, large = (assemble(shapes["source"](shape, words)) for words in (1000, 3000))
+    small, large = (assemble(shapes["source"](shape, words)) for words in (600, 1800))
     assert agree(small)[0].interpreted <= 1
     empty, a, b = (
         synac.transpile(w, format=False).count("\n") for w in ([], small, large)

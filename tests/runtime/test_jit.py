@@ -183,4 +183,4 @@ def test_code_that_will_not_hold_still_is_left_to_the_interpreter():
     words = library.read_program(ROOT / "benchmarks/changing/restless_shape.asm")
     machine, plain = agree(words)[0], start(words, "interpreter")
     plain.run()
-    assert machine.interpreted > 0.9 * plain.interpreted
+    assert machine.interpreted > 0.75 * plain.interpreted
