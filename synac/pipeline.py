@@ -8,6 +8,8 @@ from functools import partial
 from itertools import islice
 
 from synac.analysis.preboot import Start, start_of
+from synac.analysis.traversal import reverse_postorder
+from synac.analysis.versions import with_versions
 from synac.codegen.formatting import formatted
 from synac.codegen.module import Layout
 from synac.codegen.structure import TooDeep
@@ -15,8 +17,10 @@ from synac.errors import SynacError
 from synac.files.image import checked_words
 from synac.files.symbolfile import read_symbols
 from synac.ir.exact import Exact, Mode
+from synac.ir.function import Function
 from synac.ir.region import Region
 from synac.optimizer import EARLY, PASSES, Pass, run_passes
+from synac.optimizer.acceleration import accelerate_loops
 from synac.optimizer.limit import check_stack_limit
 from synac.optimizer.regions import Planner, single_blocks
 from synac.optimizer.routines import Routines
@@ -70,6 +74,8 @@ def build(
     passes: Sequence[Pass] = PASSES,
 ) -> str:
     program = start.analyze(symbols)
+    if mode.locals and not mode.debug:
+        program = with_versions(program)
     refused: set[int] = set()
     while True:
         planner = Planner(program, mode.debug, refused) if mode.locals else None
@@ -77,13 +83,19 @@ def build(
         routines = planner.routines if planner else None
         policy = partial(Exact, program, routines.signatures if routines else {}, mode)
         layout = Layout(program, routines, symbols, start, mode)
-        whole = _whole_routines(routines, policy, layout, passes) if routines else {}
+        functions: dict[int, Function] = {}  # of routines
+        whole = (
+            _whole_routines(routines, policy, layout, passes, functions)
+            if routines
+            else {}
+        )
         if all(whole.values()):
             break
         refused.update(entry for entry, text in whole.items() if not text)
 
     def block_function(region: Region) -> str:
         function = policy(region).lift()
+        function.callees = functions
         if mode.locals:
             run_passes(function, passes)
             if not mode.debug:
@@ -116,18 +128,26 @@ def _whole_routines(
     policy: Callable[..., Exact],
     layout: Layout,
     passes: Sequence[Pass],
+    functions: dict[int, Function],
 ) -> dict[int, str | None]:
     """The source of each routine's function, or None where there can be none."""
-    for entry, routine in routines.signatures.items():
+    signatures, regions = routines.signatures, routines.regions
+    for entry, routine in signatures.items():
         if routine.memoized:  # its callers have to know how its results are filed
-            run_passes(early := policy(routines.regions[entry], routine).lift(), EARLY)
+            run_passes(early := policy(regions[entry], routine).lift(), EARLY)
             for descent in islice(descents(early), 1):
                 routine.index = (routine.arguments[descent.argument],)
-    sources: dict[int, str | None] = dict.fromkeys(routines.regions)
-    for entry, region in routines.regions.items():
-        function = policy(region, routines.signatures[entry]).lift()
+    sources: dict[int, str | None] = dict.fromkeys(regions)
+    for entry in reversed(reverse_postorder(regions, lambda e: regions[e].callees())):
+        function = policy(regions[entry], signatures[entry]).lift()
+        function.callees = functions
+        if plain := routines.plain(entry):
+            function.plain = policy(*plain, tail_calls=True).lift()
+            function.plain.callees = functions
+            run_passes(function.plain, (*EARLY, accelerate_loops))
         run_passes(function, passes)
         if not uses_real_stack(function):
+            functions[entry] = function
             with suppress(TooDeep):
-                sources[entry] = layout.routine(region, function)
+                sources[entry] = layout.routine(regions[entry], function)
     return sources

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from synac.analysis.discovery import Discovery
 from synac.analysis.program import Program
 from synac.analysis.routines import group_routines
+from synac.analysis.summaries import Summaries
 from synac.analysis.traversal import loop_forest
 from synac.files.image import padded
 
@@ -19,8 +20,21 @@ def analyze(
     memory, entries = padded(words), sorted(entries)
     discovery = Discovery(memory)
     blocks = discovery.find([start, *entries], hints)
-    # A prebooted program starts in the middle of some routine.
-    routines, owner = group_routines(blocks, [0, *entries])
-    loops = loop_forest([*routines, *blocks], lambda block: blocks[block].successors)
     code, written = dict(sorted(discovery.instructions.items())), discovery.written
-    return Program(memory, start, code, blocks, routines, owner, loops, written)
+
+    def program() -> Program:
+        # A prebooted program starts in the middle of some routine.
+        routines, owner = group_routines(blocks, [0, *entries])
+        loops = loop_forest([*routines, *blocks], lambda b: blocks[b].successors)
+        return Program(memory, start, code, blocks, routines, owner, loops, written)
+
+    first = program()
+    jumps = {s for s, block in blocks.items() if block.indirect and not block.calls}
+    summaries = Summaries(first)
+    owners = sorted(first.routines) if jumps else []
+    returns = jumps.intersection(
+        s for entry in owners for s in summaries[entry].returns
+    )
+    for each in returns:
+        blocks[each].returns, blocks[each].targets = True, ()
+    return program() if returns else first

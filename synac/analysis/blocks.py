@@ -28,20 +28,22 @@ def split_blocks(
             run,
             targets=tuple(sorted(leaders.intersection(targets))),
             indirect=last.jumps and (last.target is None or last.next - 1 in written),
-            follower=last.next if last.falls_through and last.next in leaders else None,
+            follower=(
+                last.onward if last.falls_through and last.onward in leaders else None
+            ),
         )
     return blocks
 
 
 def _leaders(instructions: Mapping[int, Instruction]) -> set[int]:
     # Overlapping instructions can fall through to the same address.
-    arrivals = Counter(i.next for i in instructions.values() if i.falls_through)
+    arrivals = Counter(i.onward for i in instructions.values() if i.falls_through)
     leaders = {address for address in instructions if arrivals[address] != 1}
     for instruction in instructions.values():
         if instruction.target is not None:
             leaders.add(instruction.target)
         if instruction.ends_block and instruction.falls_through:
-            leaders.add(instruction.next)
+            leaders.add(instruction.onward)
         if instruction.name == "in":  # a paused machine resumes here
             leaders.add(instruction.address)
     return leaders

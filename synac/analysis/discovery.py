@@ -11,6 +11,7 @@ from functools import cached_property
 
 from synac.analysis.blocks import split_blocks
 from synac.analysis.instructions import Instruction, decode
+from synac.analysis.landings import Landings
 from synac.analysis.pointers import Facts, Kind, follow_pointers, of_kind
 from synac.analysis.program import Block
 from synac.analysis.traversal import reachable
@@ -33,7 +34,10 @@ class Discovery:
         self.entries: set[int] = set()  # where blocks must start
         self.guesses: dict[int, set[int]] = defaultdict(set)  # indirect targets
         self.written: frozenset[int] = frozenset()
-        self._covered: set[int] = set()  # every word of every instruction
+        self._covered: set[int] = (
+            set()
+        )  # every word of every instruction, with its data
+        self._landings = Landings(memory)
         self._unsolved: list[int] = []  # indirect jumps that may have more targets
         self._fallen_into: set[int] = set()
         self._variables: set[int] = set()  # words read or written by literal address
@@ -65,16 +69,17 @@ class Discovery:
             if address in self.instructions:
                 continue
             if instruction := decode(self.memory, address):
+                instruction = self._landings.with_data(instruction)
                 self.instructions[address] = instruction
-                self._covered.update(instruction.words)
+                self._covered.update(range(address, instruction.onward))
                 if instruction.name in ("rmem", "wmem"):
                     index = instruction.roles.index("v")
                     self._variables.add(instruction.operands[index])
                 if instruction.target is not None:
                     work.append(instruction.target)
                 if instruction.falls_through:
-                    work.append(instruction.next)
-                    self._fallen_into.add(instruction.next)
+                    work.append(instruction.onward)
+                    self._fallen_into.add(instruction.onward)
 
     def _follow_pointers(self) -> None:
         for _ in range(POINTER_ROUNDS):

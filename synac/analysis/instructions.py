@@ -12,6 +12,7 @@ class Instruction:
     name: str
     roles: str  # a letter for each operand, as in OPCODES
     operands: tuple[int, ...]
+    data: int = 0  # the words after a call that its routine returns past
 
     def __str__(self) -> str:
         return " ".join([self.name, *map(operand_text, self.operands)])
@@ -19,6 +20,11 @@ class Instruction:
     @property
     def next(self) -> int:
         return self.address + 1 + len(self.operands)
+
+    @property
+    def onward(self) -> int:
+        """Where control goes on, if it falls through."""
+        return self.next + self.data
 
     @property
     def words(self) -> range:

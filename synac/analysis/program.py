@@ -7,6 +7,12 @@ from functools import cached_property
 
 from synac.analysis.instructions import Instruction
 
+VERSION = 65536  # times its number, this is added to a version's start: see versions.py
+
+
+def address_of(start: int) -> int:
+    return start % VERSION
+
 
 @dataclass(eq=False, slots=True)
 class Block:
@@ -16,10 +22,13 @@ class Block:
     targets: tuple[int, ...] = ()  # of the last instruction; guesses if it is indirect
     indirect: bool = False  # whether the target is known only at run time
     follower: int | None = None  # the block that it falls through or returns to
+    returns: bool = False  # its jump is how its routine returns, and so has no targets
+    version: int = 0
+    walks_in: bool = False  # its call is taken for a push and a jump
 
     @property
     def start(self) -> int:
-        return self.instructions[0].address
+        return self.instructions[0].address + VERSION * self.version
 
     @property
     def last(self) -> Instruction:
@@ -27,16 +36,25 @@ class Block:
 
     @property
     def words(self) -> range:
-        return range(self.start, self.last.next)
+        return range(address_of(self.start), self.last.next)
+
+    @property
+    def calls(self) -> bool:
+        return self.last.name == "call" and not self.walks_in
+
+    @property
+    def onward(self) -> int:
+        """Its follower, or else the address where that would be."""
+        return self.last.onward if self.follower is None else self.follower
 
     @property
     def callees(self) -> tuple[int, ...]:
-        return self.targets if self.last.name == "call" else ()
+        return self.targets if self.calls else ()
 
     @property
     def successors(self) -> tuple[int, ...]:
         """Where control goes on within the routine, taking every call to return."""
-        jumps = () if self.last.name == "call" else self.targets
+        jumps = () if self.calls else self.targets
         return jumps if self.follower is None else (*jumps, self.follower)
 
 

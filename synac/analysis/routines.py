@@ -30,9 +30,16 @@ def group_routines(
         calls.update((owner[start], callee) for callee in block.callees)
     for caller, callee in sorted(calls):
         routines[callee].callers.append(caller)
+    for entry, cycle in recursions(blocks).items():
+        routines[entry].cycle = cycle
+    return routines, owner
+
+
+def recursions(blocks: Mapping[int, Block]) -> dict[int, tuple[int, ...]]:
+    """For each recursive routine, those that call each other."""
+    cycles = {}
     for group in components(blocks, lambda s: blocks[s].successors + blocks[s].callees):
         callees = {callee for start in group for callee in blocks[start].callees}
         cycle = tuple(sorted(callees.intersection(group)))
-        for entry in cycle:
-            routines[entry].cycle = cycle
-    return routines, owner
+        cycles.update(dict.fromkeys(cycle, cycle))
+    return cycles

@@ -1,11 +1,12 @@
 """Each routine's use of the stack, its inputs and its outputs.
 
-A routine is *stack-balanced* if it never pops below its own pushes, so never sees its
-return address, and returns with its pushes all gone, as do all that it calls. Each
-register and stack slot is described by its *origins*: the registers whose values on
-entry it may be a copy of, COMPUTED, or the literal address of a callback. What is
-proved holds for the paths along the blocks' edges, so code that relies on it has to
-notice a jump that nobody guessed.
+A routine has a fixed *stack effect* if all its returns take as many words from below
+its return address, and leave as many, as do those of all that it calls. It is
+*stack-balanced* if it does not even pop that address. Each register and stack slot is
+described by its *origins*: the registers and slots whose values on entry it may be a
+copy of, COMPUTED, or the literal address of a callback. What is proved holds for the
+paths along the blocks' edges, so code that relies on it has to notice a jump that
+nobody guessed, and has to test a return that is not certain.
 """
 
 from collections import defaultdict, deque
@@ -21,12 +22,17 @@ from synac.runtime.opcodes import R0
 MAX_DEPTH = 64  # words that a routine holds on the stack: each is part of every state
 MAX_CELLS = 64  # words that are read by a fixed address: each lengthens a cache key
 EFFORT = 40  # visits to each instruction, on average, which keeps the time linear
+MAX_TAKEN = 12  # words below the return address; likewise part of every state
+BACK = 8 + MAX_TAKEN  # the return address's place in a state, and its origin
+NEAR_BACK = BACK + 1  # the origin of what was made from it, or was loaded from its word
 COMPUTED = -1
 LITERAL = -2  # minus an address: the origin of that literal
 
 Registers = frozenset[int]
 State = tuple[Registers, ...]  # the origins of the eight registers, then of the stack
 ALL = frozenset(range(8))
+UNKNOWN, RETURNS = frozenset({COMPUTED}), frozenset({BACK, NEAR_BACK})
+ON_ENTRY = tuple(frozenset({place}) for place in range(BACK + 1))
 
 
 class Callee(NamedTuple):
@@ -44,6 +50,7 @@ class Assumptions:
     flaws: dict[int, str] = field(default_factory=dict)  # by block, as are the callees
     local_pushes: set[int] = field(default_factory=set)  # pushes and pops that balance
     callbacks: set[int] = field(default_factory=set)  # literals that are followed
+    balanced_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,22 +62,34 @@ class Summary:
     stray           it may go where no code was found
     """
 
-    flaw: str | None = None  # why it is not stack-balanced; nothing else counts then
-    used: Registers = frozenset()  # those whose values on entry matter
-    final: State | None = None  # the registers at `ret`; None if no path returns
+    flaw: str | None = (
+        None  # why it has no fixed stack effect; nothing else counts then
+    )
+    used: Registers = frozenset()  # the registers and slots whose values matter
+    final: State | None = (
+        None  # the registers and what it leaves, unless it never returns
+    )
     touched: Registers = frozenset()  # those that are named at all
     effects: frozenset[str] = frozenset()
     cells: frozenset[int] = frozenset()  # words that are read by a fixed address
     called: Registers = frozenset()  # those whose values on entry it may call
-    # Of its own blocks: the depth of the stack, and whom each calls.
+    sees_return: bool = False  # it pops its return address before it returns
+    takes: int = 0  # words from below that
+    is_certain: bool = True  # that it returns to just that address
+    # Of its own blocks: the depth of the stack, whom each calls, and those that return.
     depths: dict[int, int] = field(default_factory=dict, compare=False)
     calls: dict[int, list[Callee]] = field(default_factory=dict, compare=False)
+    returns: frozenset[int] = field(default=frozenset(), compare=False)
     escaped: frozenset[int] = field(default=frozenset(), compare=False)  # callbacks
+
+    @property
+    def leaves(self) -> int:
+        return len(self.final) - 8 if self.final else 0
 
     @cached_property
     def outputs(self) -> tuple[int, ...]:
         """The registers that may change."""
-        return tuple(r for r, o in enumerate(self.final or ()) if o != {r})
+        return tuple(r for r, o in enumerate((self.final or ())[:8]) if o != {r})
 
     @cached_property
     def inputs(self) -> tuple[int, ...]:
@@ -149,77 +168,128 @@ class _Walk:
         self.touched: set[int] = set()
         self.effects: set[str] = set()
         self.cells: set[int] = set()
+        self.lowest = BACK + 1  # the length that a state has had
+        self.homes: set[int | None] = set()  # of the return address; None is a pointer
+        self.returns: dict[int, Registers] = {}  # by block, the origins of the address
 
     def summary(self) -> Summary:
         final: State | None = None
-        states = {self.entry: tuple(frozenset({register}) for register in range(8))}
+        states = {self.entry: ON_ENTRY}
         work = {self.entry: None}
         while work:
             del work[start := next(iter(work))]
-            block = self.program.blocks[start]
-            state = self._run(block, list(states[start]))
-            if state is None:
+            block, state = self.program.blocks[start], list(states[start])
+            target = self._run(block, state)
+            successors = block.successors
+            if self._is_return(block, target, state):
+                self.returns[start] = target
+                final = _join(final, tuple(state), start)
+                successors = () if block.follower is None else (block.follower,)
+            elif block.last.jumps and not (block.calls or block.targets):
+                self.effects.add("stray")
+            after = self._call(block, target, state) if block.calls else tuple(state)
+            if after is None:  # the call never returns
                 continue
-            if block.last.name == "ret":
-                if len(state) != 8:
-                    address = block.last.address
-                    raise Flaw(f"it returns at {address} to a word it pushed")
-                final = _join(final, state, start)
-            for successor in block.successors:
-                joined = _join(states.get(successor), state, successor)
+            if (
+                block.last.falls_through
+                and block.follower is None
+                and not block.walks_in
+            ):
+                self.effects.add("stray")
+            for successor in successors:
+                joined = _join(states.get(successor), after, successor)
                 if joined != states.get(successor):
                     states[successor], work[successor] = joined, None
         if len(self.cells) > MAX_CELLS or "rmem" in self.effects:
             self.effects.add("rmem")
             self.cells.clear()
         return Summary(
-            None,
-            ALL & self.used,
-            final,
-            frozenset(self.touched),
-            frozenset(self.effects),
-            frozenset(self.cells),
-            ALL & self.called,
-            {start: len(state) - 8 for start, state in states.items()},
-            self.calls,
-            frozenset(LITERAL - origin for origin in self.used if origin <= LITERAL),
+            used=frozenset(origin for origin in self.used if 0 <= origin < BACK),
+            final=final and final[:8] + final[min(self.lowest, BACK) :],
+            touched=frozenset(self.touched),
+            effects=frozenset(self.effects),
+            cells=frozenset(self.cells),
+            called=ALL & self.called,
+            sees_return=self.lowest <= BACK,
+            takes=max(BACK - self.lowest, 0),
+            is_certain=all(origins == {BACK} for origins in self.returns.values()),
+            depths={start: len(state) - BACK - 1 for start, state in states.items()},
+            calls=self.calls,
+            returns=frozenset(self.returns),
+            escaped=frozenset(LITERAL - o for o in self.used if o <= LITERAL),
         )
 
-    def _run(self, block: Block, state: list[Registers]) -> State | None:
-        """The state after a block, or None if it ends in a call that never returns."""
+    def _run(self, block: Block, state: list[Registers]) -> Registers:
+        """Run a block up to its jump, and give the origins of the target."""
         self.summaries.spend(len(block.instructions))
         if block.start in self.assumed.flaws:
             raise Flaw(self.assumed.flaws[block.start])
         for instruction in block.instructions:
             values = self._read(instruction, state)
-            result = frozenset({COMPUTED})
-            if instruction.address in self.assumed.local_pushes:
-                self.used.update(*values)
-            elif instruction.name == "push":
-                state.append(values[0])
-            elif instruction.name == "pop" and len(state) > 8:
-                result = state.pop()
-            elif instruction.name == "pop":
-                raise Flaw(f"it pops at {instruction.address} what it did not push")
-            elif instruction.name == "set":
-                result = values[0]
-            elif instruction.name != "call":
-                self.used.update(*values)
+            result = self._result(instruction, values, state)
             if instruction.roles.startswith("w"):
                 state[instruction.operands[0] - R0] = result
-        if len(state) > 8 + MAX_DEPTH:
+        if block.walks_in:
+            state.append(UNKNOWN)
+        if len(state) > BACK + MAX_DEPTH:
             raise Flaw(f"it holds over {MAX_DEPTH} words on the stack")
-        last, after = block.last, tuple(state) or None
-        targets: Iterable[int] = block.targets
-        if last.name == "call":
-            self.called.update(*values)
-            targets = self._targets(block, values[0])
-            after = self._call(block, targets, state)
-        if last.jumps and not targets:
-            self.effects.add("stray")
-        if after and last.falls_through and block.follower is None:
-            self.effects.add("stray")
-        return after
+        if block.last.name == "ret":
+            is_plain = len(state) == self.lowest == BACK + 1
+            return state.pop() if is_plain else self._pop(state, 1, block.last)[0]
+        return values[-1] if block.last.jumps else UNKNOWN
+
+    def _result(
+        self, instruction: Instruction, values: list[Registers], state: list[Registers]
+    ) -> Registers:
+        name = instruction.name
+        if instruction.address in self.assumed.local_pushes:
+            self.used.update(*values)
+        elif name == "push":
+            state.append(values[0])
+        elif name == "pop":
+            return self._pop(state, 1, instruction)[0]
+        elif name == "set":
+            return values[0]
+        elif name != "call":
+            self.used.update(*values)
+        if name == "wmem" and values[1] <= RETURNS:
+            self.homes.add(instruction.literal(0))
+        is_reloaded = name == "rmem" and instruction.literal(1) in self.homes
+        if is_reloaded or (name == "add" and any(each <= RETURNS for each in values)):
+            return frozenset({NEAR_BACK})
+        return UNKNOWN
+
+    def _pop(self, state: list[Registers], count: int, at: Instruction) -> State:
+        lowest = len(state) - count
+        if lowest < 8 or (lowest <= BACK and self.assumed.balanced_only):
+            raise Flaw(f"it pops at {at.address} what it did not push")
+        self.lowest = min(self.lowest, lowest)
+        popped, state[lowest:] = tuple(state[lowest:]), []
+        return popped
+
+    def _is_return(
+        self, block: Block, target: Registers, state: list[Registers]
+    ) -> bool:
+        address, is_ret = block.last.address, block.last.name == "ret"
+        is_table = None in self.homes and block.targets and BACK not in target
+        if target <= RETURNS and block.last.name != "call" and not is_table:
+            return True
+        if BACK in target:
+            raise Flaw(f"it may go on at {address} as its caller's coroutine")
+        if is_ret and not block.targets:
+            where = (
+                "a word it pushed" if len(state) >= self.lowest > BACK else "elsewhere"
+            )
+            raise Flaw(f"it returns at {address} to {where}")
+        if (
+            block.indirect
+            and not block.calls
+            and len(state) <= BACK
+            and not block.version
+        ):
+            raise Flaw(f"it may go on at {address} as its caller's coroutine")
+        self.used |= target if is_ret else set()
+        return False
 
     def _targets(self, block: Block, origins: Registers) -> list[int]:
         known = {self._callback(origin) for origin in origins}
@@ -241,27 +311,34 @@ class _Walk:
         return Callee(entry, tuple(given))
 
     def _call(
-        self, block: Block, entries: Iterable[int], state: list[Registers]
+        self, block: Block, target: Registers, state: list[Registers]
     ) -> State | None:
         def here(origins: Iterable[int]) -> Registers:
-            each = (state[origin] if origin >= 0 else {origin} for origin in origins)
-            return frozenset[int]().union(*each)
+            return frozenset[int]().union(*map(passed, origins))
 
-        after = None
+        def passed(origin: int) -> Iterable[int]:
+            if 0 <= origin < BACK:  # the callee's slots are counted from the top
+                return state[origin if origin < 8 else origin - BACK]
+            return {origin} if origin < 0 else UNKNOWN
+
+        after, entries = None, self._targets(block, target)
+        self.called |= target
+        self.effects |= set() if entries else {"stray"}
         self.calls[block.start] = [self._callee(entry, state) for entry in entries]
         for callee in self.calls[block.start]:
             self.summaries.spend(1)
             summary = self.summaries.called_by(self.routine, callee)
             if summary.flaw:
-                raise Flaw(f"it calls {callee.entry}, which is not stack-balanced")
+                raise Flaw(f"it calls {callee.entry}, which has no fixed stack effect")
+            self._pop(kept := state[:], summary.takes, block.last)
             self.used |= here(summary.used.union({*summary.inputs} - summary.called))
             self.called |= here(summary.called)
             self.touched |= summary.touched
             self.effects |= summary.effects
             self.cells |= summary.cells
             if summary.final is not None:
-                registers = map(here, summary.final)
-                after = _join(after, (*registers, *state[8:]), callee.entry)
+                final = [*map(here, summary.final)]
+                after = _join(after, (*final[:8], *kept[8:], *final[8:]), callee.entry)
         return after
 
     def _read(
@@ -302,4 +379,4 @@ def _join(a: State | None, b: State, address: int) -> State:
         return b
     if len(a) != len(b):
         raise Flaw(f"two paths reach {address} with stacks of different depths")
-    return tuple(x | y for x, y in zip(a, b, strict=True))
+    return tuple(x if x is y else x | y for x, y in zip(a, b, strict=True))

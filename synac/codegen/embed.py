@@ -14,6 +14,7 @@ FILES = (
     "codemap",
     "core",
     "interpreter",
+    "counting",
     "calls",
     "memo",
     "traces",
@@ -32,11 +33,11 @@ class Runtime(NamedTuple):
 
 
 @cache
-def runtime(calls: bool, memo: bool) -> Runtime:
+def runtime(counting: bool, calls: bool, memo: bool) -> Runtime:
     imports: set[str] = set()
     sections = []
     for name in FILES:
-        if not {"calls": calls, "memo": memo}.get(name, True):
+        if not {"counting": counting, "calls": calls, "memo": memo}.get(name, True):
             continue
         source = (resources.files("synac.runtime") / f"{name}.py").read_text("utf-8")
         tree = ast.parse(source)

@@ -6,7 +6,7 @@ from itertools import takewhile
 from textwrap import wrap
 
 from synac.analysis.preboot import Start
-from synac.analysis.program import Program, Routine
+from synac.analysis.program import Program, Routine, address_of
 from synac.codegen.embed import Runtime, runtime
 from synac.codegen.listing import listing
 from synac.codegen.lowering import Lowering
@@ -17,13 +17,14 @@ from synac.codegen.structure import Structurer
 from synac.codegen.tree import apply_rule
 from synac.codegen.tuning import count_with_for, hoist_parts, test_for_wrap
 from synac.ir.exact import Mode
-from synac.ir.expressions import Var
+from synac.ir.expressions import Var, operations
 from synac.ir.function import Function
-from synac.ir.operations import Op
+from synac.ir.operations import COUNTING, Op
 from synac.ir.region import Region
 from synac.optimizer.keeping import reason_to_keep
 from synac.optimizer.routines import Routines
 from synac.symbols import Symbols
+from synac.text.numbers import counted
 from synac.text.quoting import comment_lines, identifier, pieces, quoted
 from synac.text.rendering import render
 
@@ -37,6 +38,7 @@ class Layout:
     symbols: Symbols
     start: Start
     mode: Mode
+    counts: bool = False  # whether a function so far needs runtime/counting.py
 
     def head(self) -> str:
         imports = self._runtime().imports
@@ -44,7 +46,7 @@ class Layout:
 
     def function(self, region: Region, function: Function) -> str:
         """One block's function, under its routine's heading if it is the first."""
-        address = region.entry
+        address = address_of(region.entry)
         routine = self.program.routines[self.program.owner[address]]
         words = self._dependencies(region)
         own = list(takewhile(words.__contains__, self.program.blocks[address].words))
@@ -74,15 +76,20 @@ class Layout:
         verb = "Memoizes" if routine.memoized else "Runs all of"
         note = f"{verb} routine {self._title(routine.entry)}, which maps "
         notes = [f"{note}({arguments}{words}) to ({results}).", *self._inlining(region)]
+        pairs = zip(routine.arguments, parameters, strict=False)
+        held = [f"r{register}={name}" for register, name in pairs]
+        if routine.sees_return:
+            held.insert(0, f"push=[{', '.join(parameters[len(held) :])}]")
+            taken = counted(routine.takes, "word")
+            notes.insert(
+                1, f"It takes {taken} from the stack, and leaves {routine.leaves}."
+            )
         return render(
             "routine.py.j2",
             routine=routine,
             name=self._function_name(routine.entry),
             parameters=parameters,
-            held=[
-                f"r{r}={name}"
-                for r, name in zip(routine.arguments, parameters, strict=False)
-            ],
+            held=held,
             notes=[line for note in notes for line in wrap(note, NOTE_WIDTH)],
             body=self._body(function, names),
         )
@@ -104,6 +111,7 @@ class Layout:
         return render("data.py.j2", start=self.start, output=output, segments=image)
 
     def _body(self, function: Function, names: dict[Var, str]) -> list[str]:
+        self.counts |= any(p.op in COUNTING for p in operations(*function.reads()))
         lowering = Lowering(function, names, self._function_name)
         body = Structurer(lowering, avoid_gotos=False).nested()
         body = apply_rule(count_with_for, body)
@@ -113,7 +121,8 @@ class Layout:
 
     def _runtime(self) -> Runtime:
         signatures = self.routines.signatures.values() if self.routines else ()
-        return runtime(bool(signatures), any(each.memoized for each in signatures))
+        memo = any(each.memoized for each in signatures)
+        return runtime(self.counts, bool(signatures), memo)
 
     def _function_name(self, entry: int, kind: str = "routine") -> str:
         return function_name(kind, entry, self.symbols)
@@ -148,7 +157,7 @@ class Layout:
             yield f"{address}: {text}"
 
     def _notes(self, region: Region) -> Iterator[str]:
-        if others := region.blocks - {region.entry}:
+        if others := {*map(address_of, region.blocks)} - {address_of(region.entry)}:
             yield f"Carries on through inlined blocks {self._titles(others)}."
         yield from self._inlining(region)
 

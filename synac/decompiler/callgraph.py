@@ -36,7 +36,7 @@ class CallGraph:
         self.entries = {*program.routines, *([] if wanted is None else [wanted])}
         followers = {block.follower for block in program.blocks.values()}
         starts = program.routines.keys() | (program.blocks.keys() - followers)
-        self.assumed = Assumptions(callbacks=starts - {0})
+        self.assumed = Assumptions(callbacks=starts - {0}, balanced_only=True)
         self._open: list[int] = []  # blocks whose calls may lead to any callback
         groups = components(program.blocks, program.successors)
         self._cycle = {start: n for n, group in enumerate(groups) for start in group}

@@ -105,8 +105,8 @@ class Readable:
     def halt(self) -> End:
         return self._tail(Op.STOP())
 
-    def guesses(self, frame: Frame, block: Block) -> Iterable[int]:
-        return block.targets
+    def jump(self, frame: Frame, block: Block, target: Expr) -> End:
+        return self.lifter.switch(frame, target, self.lifter.ways(frame, block.targets))
 
     def go(self, frame: Frame, target: int) -> End:
         if target in frame.region.blocks:
@@ -117,7 +117,7 @@ class Readable:
         site = Site(self.lifter.address, [Callee(target)], is_tail=True)
         site.plain = outline.flaw is not None
         never = self._invoke(site, target)
-        return never or (self._result(REGISTERS) if site.plain else self.ret(frame))
+        return never or (self._result(REGISTERS) if site.plain else self._return())
 
     def leave(self, frame: Frame, target: Expr) -> End:
         if self.plain or isinstance(target, int):
@@ -135,9 +135,12 @@ class Readable:
                 site.plain, site.back = True, last.next
         else:
             site = Site(last.address, [], indirect=True, plain=True, back=last.next)
-        return self._invoke(site, target) or self.go(frame, last.next)
+        return self._invoke(site, target) or self.go(frame, block.onward)
 
-    def ret(self, frame: Frame) -> End:
+    def ret(self, frame: Frame, block: Block) -> End:
+        return self._return()
+
+    def _return(self) -> End:
         if self.plain:
             return self._tail(Op.RET(*self.lifter.registers))
         if self.outline.local_pushes:

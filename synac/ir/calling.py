@@ -36,12 +36,29 @@ class Convention:
         self.params = list(given.values())
         if routine.memoized:
             self.params.insert(0, Var("row", routine.entry))
+        if routine.sees_return:
+            for name in ["word"] * routine.takes + ["back"]:
+                self.params.append(Var(name, routine.entry))
+                self.lifter.do(Op.PUSH, self.params[-1])
         self.lifter.registers = [given.get(r, SAME) for r in REGISTERS]
         if self.counts:
             self.lifter.do(Op.ZERO_STEPS)
 
-    def call(self, callee: Signature, room: Expr) -> None:
-        """The return address is on the stack, and stays there."""
+    def call_and_return(self, callee: Signature, room: Expr) -> Expr:
+        """The return address is on the stack. This gives the one that it returns to."""
+        lifter = self.lifter
+        if not callee.sees_return:
+            self.call(callee, room)
+            return lifter.let("target", Op.POP())
+        words = self._pop(callee.takes + 1)
+        self.call(callee, room, words)
+        left = [lifter.let("word", Op.RESULT()) for _ in range(callee.leaves)]
+        target = words[-1] if callee.is_certain else lifter.let("target", Op.RESULT())
+        for word in left:
+            lifter.do(Op.PUSH, word)
+        return target
+
+    def call(self, callee: Signature, room: Expr, words: Sequence[Expr] = ()) -> None:
         lifter, way_out = self.lifter, self.exit(Via.UNWIND, callee.entry)
         if callee.memoized:
             lifter.guard(Op.ASK(*self._lookup(callee)), way_out)
@@ -52,7 +69,7 @@ class Convention:
         for register in callee.arguments:  # it reports these itself
             way_out.registers.pop(register, None)
         arguments = self._registers(callee.arguments)
-        lifter.guard(Op.CALL(callee.entry, room, *arguments), way_out)
+        lifter.guard(Op.CALL(callee.entry, room, *arguments, *words), way_out)
         for register in callee.results:
             lifter.set(register, Op.RESULT())
 
@@ -71,11 +88,12 @@ class Convention:
             self.lifter.set(register, value)
         return items
 
-    def give_results(self) -> Exit:
+    def give_results(self, target: Expr = 0) -> Exit:
         lifter, routine = self.lifter, self.routine
         assert routine
         lifter.count()
-        values = self._registers(routine.results)
+        values = self._registers(routine.results) + self._pop(routine.leaves)
+        values += [] if routine.is_certain else [target]
         result = _one_value([*values, Op.STEPS()] if self.counts else values)
         if routine.memoized:
             row, *arguments = self.params
@@ -83,6 +101,10 @@ class Convention:
             index = _one_value([given[register] for register in routine.index])
             lifter.do(Op.CACHE, row, index, result := lifter.let("known", result))
         return Exit(Via.RESULT, result, lifter.address)
+
+    def _pop(self, count: int) -> list[Expr]:
+        """In the order in which they were pushed."""
+        return [*reversed([self.lifter.let("word", Op.POP()) for _ in range(count)])]
 
     def _registers(self, numbers: Sequence[int]) -> list[Expr]:
         return [self.lifter.registers[register] for register in numbers]

@@ -5,11 +5,11 @@ Nothing here trusts the analysis. An inlined call still pushes its return addres
 optimizer removes only what it can prove to be redundant.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from synac.analysis.program import Block, Program
+from synac.analysis.program import Block, Program, address_of
 from synac.ir.calling import Convention
 from synac.ir.expressions import Expr, Var, negated
 from synac.ir.function import End, Exit, Function, Node, Via
@@ -26,6 +26,7 @@ STACK_EMPTY = negated(Op.STACK())
 class Mode:
     locals: bool = True  # registers live in variables, rather than in the machine
     debug: bool = False  # count instructions, and leave faults to the interpreter
+    watches: bool = False  # any word may be guarded, and not only those of the code
 
 
 class Exact:
@@ -38,13 +39,20 @@ class Exact:
         mode: Mode,
         region: Region,
         routine: Signature | None = None,
+        tail_calls: bool = False,
     ) -> None:
-        """For a block's function, or for that of a routine."""
+        """For a block's function, or for that of a routine.
+
+        With `tail_calls`, a jump to the routine's start is a call. So it is in one that
+        is memoized, so that the result is cached.
+        """
+        self.tail_calls = tail_calls or (routine is not None and routine.memoized)
         self.program, self.signatures = program, signatures
         self.region, self.routine = region, routine
         self.locals, self.debug = mode.locals, mode.debug
+        self.watches = mode.watches or mode.debug
         self.counter = (Op.COUNT_STEPS if routine else Op.COUNT) if mode.debug else None
-        self.lifter = Lifter(program, self, region.entry)
+        self.lifter = Lifter(program, self, address_of(region.entry))
         self.convention = Convention(self.lifter, routine, self.exit)
         self._rooms: dict[int, Expr] = {}  # for each recursion that the function calls
         self._return_node: Node | None = None
@@ -64,8 +72,7 @@ class Exact:
             attempt = partial(self._call_or_blocks, first)
             first = partial(lifter.jump, lifter.merge(region.entry, attempt))
         node = lifter.function(self.convention.params, first)
-        # A debugger may watch any word, so no write is taken to be harmless.
-        code = range(MEMORY_SIZE) if self.debug else self.program.code
+        code = range(MEMORY_SIZE) if self.watches else self.program.code
         return Function(node, code, region.hot, self.routine)
 
     def exit(self, via: Via, target: Expr) -> Exit:
@@ -93,7 +100,7 @@ class Exact:
 
     def enter_block(self, frame: Frame, block: Block) -> None:
         repeats = block.start in self.program.loops or frame.region.recursive
-        if self.debug and (repeats or self._is_memoized_entry(frame, block.start)):
+        if self.debug and (repeats or self._calls_at(frame, block.start)):
             self.side_exit(Op.EITHER(Op.LATE(), Op.OVERFLOW()))
 
     def patched_operand(self, place: int) -> Expr:
@@ -133,22 +140,25 @@ class Exact:
         changes_code = Op.CHANGES_CODE(address, value)
         if not isinstance(address, int):
             self.side_exit(Op.EITHER(Op.GT(address, MASK), changes_code))
-        elif self.debug or self.program.holds_code(address):
+        elif self.watches or self.program.holds_code(address):
             self.side_exit(changes_code)
         self.lifter.do(Op.STORE, address, value)
 
     def halt(self) -> End:
         return self.exit(Via.HALT, self.lifter.address)
 
-    def guesses(self, frame: Frame, block: Block) -> Iterable[int]:
-        return [target for target in block.targets if target in frame.region.blocks]
+    def jump(self, frame: Frame, block: Block, target: Expr) -> End:
+        if block.returns:
+            return self._return(frame, target)
+        inside = [start for start in block.targets if start in frame.region.blocks]
+        return self.lifter.switch(frame, target, self.lifter.ways(frame, inside))
 
     def go(self, frame: Frame, target: int) -> End:
         # At -O0 not even a loop stays inside the function.
         if not (self.locals and target in frame.region.blocks):
-            return self.leave(frame, target)
-        if self.routine and self._is_memoized_entry(frame, target):
-            self.convention.call(self.routine, 0)  # a tail call, so that it is cached
+            return self.leave(frame, address_of(target))
+        if self.routine and self._calls_at(frame, target):
+            self.convention.call(self.routine, 0)
             return self.convention.give_results()
         return self.lifter.enter(frame, target)
 
@@ -156,72 +166,89 @@ class Exact:
         return self.exit(Via.JUMP, target)
 
     def call(self, frame: Frame, block: Block, target: Expr) -> End:
-        lifter, region, back = self.lifter, frame.region, block.last.next
-        self.push(back)
-        recursive = [entry for entry in block.callees if entry in region.recursive]
-        ways = {entry: lifter.way(frame, entry) for entry in recursive}
+        lifter, region = self.lifter, frame.region
+        self.push(block.last.next)
+        ways = lifter.ways(frame, (e for e in block.callees if e in region.recursive))
         for callee in region.inlined.get(block.start, ()):
-            ways[callee.entry] = lifter.way(Frame(callee, frame, back), callee.entry)
+            ways |= lifter.ways(Frame(callee, frame, block.onward), [callee.entry])
         for entry in region.calls.get(block.start, ()):
-            ways[entry] = partial(self._call_function, frame, entry, back)
+            ways[entry] = partial(self._call_function, frame, entry, block)
         return lifter.switch(frame, target, ways)
 
-    def ret(self, frame: Frame) -> End:
-        lifter = self.lifter
-        if self.routine and not frame.caller:
+    def ret(self, frame: Frame, block: Block) -> End:
+        lifter, stays = self.lifter, frame.caller or block.targets
+        if self.routine and not (stays or self.routine.sees_return):
             lifter.uncounted += 1
             return self.convention.give_results()
-        if not (frame.caller or frame.region.recursive or self.debug):
+        if not (stays or self.routine or frame.region.recursive or self.debug):
             return self.exit(Via.RETURN, lifter.address)
         self.side_exit(STACK_EMPTY, Via.HALT)
         lifter.uncounted += 1
         target = lifter.let("target", Op.POP())
+        return (
+            self.jump(frame, block, target)
+            if block.targets
+            else self._return(frame, target)
+        )
+
+    def _return(self, frame: Frame, target: Expr) -> End:
+        lifter = self.lifter
         if frame.caller:
-            back = frame.return_address
-            return lifter.switch(frame, target, {back: lifter.way(frame.caller, back)})
+            return lifter.switch(
+                frame, target, lifter.ways(frame.caller, [frame.return_to])
+            )
+        if self.routine:
+            return self.convention.give_results(target)
         if frame.region.recursive:
             return lifter.jump(self._shared_return(frame), target)
         return self.leave(frame, target)
 
-    def _is_memoized_entry(self, frame: Frame, address: int) -> bool:
-        memoized = self.routine is not None and self.routine.memoized
-        return memoized and not frame.caller and address == frame.region.entry
+    def _calls_at(self, frame: Frame, start: int) -> bool:
+        return self.tail_calls and not frame.caller and start == frame.region.entry
 
-    def _call_function(self, frame: Frame, entry: int, back: int) -> End:
+    def _call_function(self, frame: Frame, entry: int, block: Block) -> End:
+        lifter, callee = self.lifter, self.signatures[entry]
+        if self.routine and self.routine.entry == entry:
+            callee = self.routine
         if room := self._rooms.get(entry, 0):
-            self.lifter.guard(Op.EQ(room, 0), self.exit(Via.JUMP, entry))
-        self.convention.call(self.signatures[entry], room)
-        self.lifter.let("target", Op.POP())
-        return self.go(frame, back)
+            lifter.guard(Op.EQ(room, 0), self.exit(Via.JUMP, entry))
+        if callee.takes:
+            lifter.guard(Op.SHORTER_THAN(callee.takes + 1), self.exit(Via.JUMP, entry))
+        target = self.convention.call_and_return(callee, room)
+        if callee.is_certain and not block.last.data:
+            return self.go(frame, block.onward)
+        return lifter.switch(frame, target, lifter.ways(frame, [block.onward]))
 
     def _call_or_blocks(self, blocks: Way) -> End:
         """Try the whole routine as a Python call, before running it as blocks."""
         lifter, convention = self.lifter, self.convention
         callee = self.signatures[self.region.entry]
 
-        def after(call: Callable[[], object]) -> End:
-            call()
+        def recalled(known: Var) -> End:
+            convention.take_results(callee, known)
             return self.exit(Via.JUMP, lifter.let("target", Op.POP()))
+
+        def called(room: Var) -> End:
+            return self.exit(Via.JUMP, convention.call_and_return(callee, room))
 
         def attempt() -> End:
             if callee.memoized:
                 known = convention.recall(callee)
-                take = partial(convention.take_results, callee, known)
-                return lifter.branch(Op.FOUND(known), partial(after, take), blocks)
+                return lifter.branch(Op.FOUND(known), partial(recalled, known), blocks)
             room = lifter.let("room", Op.ROOM(callee.entry))
-            call = partial(convention.call, callee, room)
-            return lifter.branch(room, partial(after, call), blocks)
+            return lifter.branch(room, partial(called, room), blocks)
 
-        # On an empty stack its `ret` halts, and pc has to say which `ret` that was.
-        return lifter.branch(STACK_EMPTY, blocks, attempt)
+        # With too few words it halts or faults, and pc has to say where that was.
+        too_few = Op.SHORTER_THAN(callee.takes + 1) if callee.takes else STACK_EMPTY
+        return lifter.branch(too_few, blocks, attempt)
 
     def _shared_return(self, frame: Frame) -> Node:
         """The one node that sends each `ret` of a recursion back to its call."""
         if self._return_node is None:
             lifter, region = self.lifter, frame.region
             blocks = (self.program.blocks[start] for start in sorted(region.blocks))
-            sites = [b.last.next for b in blocks if region.recursive & set(b.callees)]
-            ways = {site: lifter.way(frame, site) for site in sites}
+            sites = [b.onward for b in blocks if region.recursive & set(b.callees)]
+            ways = lifter.ways(frame, sites)
             target = Var("target", region.entry)
             switch = partial(lifter.switch, frame, target, ways)
             self._return_node = lifter.merge(region.entry, switch)

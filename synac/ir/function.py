@@ -193,6 +193,8 @@ class Function:
     code: Sequence[int]  # sorted: every word that any function depends on
     hot: bool  # whether it is expected to run often
     routine: Signature | None = None  # if it is a routine's, rather than a block's
+    callees: Mapping[int, Function] = field(default_factory=dict)  # as far as known
+    plain: Function | None = None  # a recursion again, with no copies and no cache
 
     def nodes(self) -> list[Node]:
         """The reachable nodes, in reverse postorder."""

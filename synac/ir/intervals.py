@@ -10,6 +10,10 @@ def word(*_: Range) -> Range:
     return 0, WIDE
 
 
+def narrow(*_: Range) -> Range:
+    return 0, MASK
+
+
 def byte() -> Range:
     return 0, 255
 
@@ -36,6 +40,10 @@ def times(a: Range, b: Range) -> Range:
 
 def inverse(a: Range) -> Range:
     return ~a[1], ~a[0]
+
+
+def quotient(a: Range, b: Range) -> Range:
+    return a[0] // max(b[1], 1), a[1] // max(b[0], 1)
 
 
 def remainder(a: Range, b: Range) -> Range:

@@ -12,7 +12,7 @@ from functools import partial
 from typing import Protocol
 
 from synac.analysis.instructions import Instruction
-from synac.analysis.program import Block, Program
+from synac.analysis.program import Block, Program, address_of
 from synac.ir.expressions import Expr, Var
 from synac.ir.function import (
     Branch,
@@ -42,7 +42,7 @@ class Frame:
 
     region: Region
     caller: Frame | None = None
-    return_address: int = 0
+    return_to: int = 0  # the block in the caller
     nodes: dict[int, Node] = field(default_factory=dict)
 
 
@@ -63,11 +63,11 @@ class Policy(Protocol):
     def read(self) -> Expr: ...
     def put(self, value: Expr) -> None: ...
     def store(self, address: Expr, value: Expr) -> None: ...
-    def guesses(self, frame: Frame, block: Block) -> Iterable[int]: ...
     def go(self, frame: Frame, target: int) -> End: ...
     def leave(self, frame: Frame, target: Expr) -> End: ...
     def call(self, frame: Frame, block: Block, target: Expr) -> End: ...
-    def ret(self, frame: Frame) -> End: ...
+    def jump(self, frame: Frame, block: Block, target: Expr) -> End: ...
+    def ret(self, frame: Frame, block: Block) -> End: ...
     def halt(self) -> End: ...
 
 
@@ -130,11 +130,15 @@ class Lifter:
         """Go to the frame's copy of a block."""
         if start not in frame.nodes:
             block = partial(self._block, frame, self.program.blocks[start])
-            frame.nodes[start] = self.merge(start, block)
+            frame.nodes[start] = self.merge(address_of(start), block)
         return self.jump(frame.nodes[start])
 
     def way(self, frame: Frame, target: int) -> Way:
         return partial(self.policy.go, frame, target)
+
+    def ways(self, frame: Frame, starts: Iterable[int]) -> dict[int, Way]:
+        """To these blocks, by address."""
+        return {address_of(start): self.way(frame, start) for start in starts}
 
     def branch(self, condition: Expr, yes: Way, no: Way) -> Branch:
         return Branch(condition, self._arm(yes), self._arm(no), self.address)
@@ -173,19 +177,20 @@ class Lifter:
             if not instruction.ends_block:
                 self._instruction(instruction, values)
                 self.uncounted += 1
-        onward = self.way(frame, last.next)
+        onward = self.way(frame, block.onward)
         if not last.ends_block:
             return onward()
         if last.name == "halt":
             return policy.halt()
         if last.name == "ret":
-            return policy.ret(frame)
+            return policy.ret(frame, block)
         self.uncounted += 1
-        if last.name == "call":
+        if block.calls:
             return policy.call(frame, block, values[0])
-        ways = {guess: self.way(frame, guess) for guess in policy.guesses(frame, block)}
-        taken = partial(self.switch, frame, values[-1], ways)
-        if last.name == "jmp":
+        if block.walks_in:
+            policy.push(last.next)
+        taken = partial(policy.jump, frame, block, values[-1])
+        if last.name in ("jmp", "call"):
             return taken()
         if last.name == "jt":
             return self.branch(values[0], taken, onward)

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from synac.ir import intervals
 from synac.ir.intervals import MASK, Range
+from synac.runtime import counting
 
 if TYPE_CHECKING:
     from synac.ir.expressions import Expr
@@ -68,6 +69,10 @@ def _wrapping(arity: int, spelling: str, exact: Any, range: Any) -> Row:
     )
 
 
+def _closed_form(arity: int | None, spelling: str, evaluate: Callable[..., int]) -> Row:
+    return Row(arity, spelling, evaluate=evaluate, range=intervals.narrow)
+
+
 def _junction(word: str, holds: Callable[[Any], bool]) -> Row:
     spelling = f"{{0:term}} {word} {{1:term}}"
     return Row(2, spelling, NONE, BOOLEAN, lambda *terms: holds(terms))
@@ -101,7 +106,15 @@ class Op(Enum):
     TIMES = _infix("*", PRODUCT, operator.mul, intervals.times)
     INVERT = Row(1, "~{0:ATOM}", NONE, UNARY, operator.invert)
     NEGATE = Row(1, "-{0:ATOM}", NONE, UNARY, operator.neg)
-    MIN = Row(ANY, "min({rest})", evaluate=min)
+
+    # Closed forms of loops, from narrow words to narrow words: see runtime/counting.py.
+    DIV = _infix("//", PRODUCT, operator.floordiv, intervals.quotient)
+    MIN = _closed_form(ANY, "min({rest})", min)
+    POWER = _closed_form(2, "pow({rest}, 32768)", lambda a, b: pow(a, b, MASK + 1))
+    GEOMETRIC_SUM = _closed_form(2, "geometric_sum({rest})", counting.geometric_sum)
+    BINOMIAL = _closed_form(2, "binomial({rest})", counting.binomial)
+    STEPS_TO = _closed_form(2, "steps_to({rest})", counting.steps_to)
+    PAYS = Row(2, "{0:SUM} > {1:SUM}", NONE, COMPARISON)  # only speed depends on it
 
     # Conditions. LT and GE arise only where a comparison is turned round.
     EQ = _infix("==", COMPARISON, operator.eq, intervals.equal)
@@ -130,6 +143,7 @@ class Op(Enum):
     LOAD = Row(1, "{memory}[{0}]", LOADS)
     STORE = Row(2, "{memory}[{0}] = {1}", STORES)
     CHANGES_CODE = Row(2, "{guarded}[{0}] and {memory}[{0}] != {1:SUM}", LOADS, TERM)
+    GUARDED = Row(1, "{guarded}[{0}]", LOADS)
     PUSH = Row(1, "{stack}.append({0})", ACTS)
     PUSH_ALL = Row(ANY, "{stack} += {rest}", ACTS)
     POP = Row(0, "{stack}.pop()", ACTS)
@@ -137,8 +151,10 @@ class Op(Enum):
     POP_RUN = Row(2, "m.pop({0}, {1})", ACTS)
     RESTORE = Row(ANY, "", ACTS)  # the first pop's address, and the registers
     STACK = Row(0, "{stack}")  # true unless it is empty
+    SHORTER_THAN = Row(1, "len({stack}) < {0}", NONE, COMPARISON)
     OVERFLOW = Row(0, "len({stack}) > {max_stack}", NONE, COMPARISON)
-    INPUT = Row(0, "{input}")  # likewise
+    HAS_ROOM = Row(1, "len({stack}) + {0} < {max_stack}", NONE, COMPARISON)
+    INPUT = Row(0, "{input}")  # true unless it is empty
     READ = Row(0, "{input}.pop()", ACTS, range=intervals.byte)
     PUT = Row(1, "{put}({0})", ACTS)
     PUT_RUN = Row(2, "m.put_run({0}, {1})", ACTS)
@@ -216,6 +232,7 @@ class Op(Enum):
 
 
 UNWRAPPED = {Op.ADD: Op.PLUS, Op.SUB: Op.MINUS, Op.MULT: Op.TIMES, Op.NOT: Op.INVERT}
+COUNTING = {Op.GEOMETRIC_SUM, Op.BINOMIAL, Op.STEPS_TO}  # need helpers
 ASSOCIATIVE = frozenset({Op.AND, Op.OR, Op.XOR, Op.EITHER, Op.BOTH})
 COMMUTATIVE = frozenset({Op.ADD, Op.MULT, Op.AND, Op.OR, Op.XOR, Op.EQ, Op.NE})
 

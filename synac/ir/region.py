@@ -45,6 +45,12 @@ class Signature:
     recursive: bool  # so it has to watch its depth
     deep: bool  # it or something that it calls is recursive
     memoized: bool = False
+    # A routine that pops its return address is also passed the words that it takes, and
+    # that address. It also gives those that it leaves, and perhaps where it returns to.
+    sees_return: bool = False
+    takes: int = 0
+    leaves: int = 0
+    is_certain: bool = True
     # The rest is for a memoized routine. Its results are kept in rows: `index` lists
     # the arguments that pick an entry, and the others and the cells pick the row.
     index: tuple[int, ...] = ()

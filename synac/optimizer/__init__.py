@@ -3,17 +3,18 @@
 from collections.abc import Callable, Iterable
 
 from synac.ir.function import Function
+from synac.optimizer.acceleration import accelerate_loops
 from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants
 from synac.optimizer.fuse import fuse_comparisons
 from synac.optimizer.masks import merge_masks
 from synac.optimizer.ranges import narrow_ranges
+from synac.optimizer.recursion import solve_recursion
 from synac.optimizer.reducible import make_reducible
 from synac.optimizer.restore import group_restores
 from synac.optimizer.reuse import reuse_values
 from synac.optimizer.stack import virtualize_stack
-from synac.optimizer.strings import put_runs
 from synac.optimizer.substitution import substitute_for_speed
 from synac.optimizer.tabulation import tabulate
 from synac.optimizer.writeback import write_back_early
@@ -41,7 +42,8 @@ EARLY = virtualize_stack, *SIMPLIFY, drop_dead_values, skip_empty_nodes
 PASSES: tuple[Pass, ...] = (
     *EARLY,
     tabulate,
-    put_runs,
+    accelerate_loops,
+    solve_recursion,
     substitute_for_speed,
     merge_masks,
     write_back_early,

@@ -44,7 +44,7 @@ class Folder:
         if op.evaluate is None:
             return op(*args)
         if all(isinstance(arg, int) for arg in args):
-            divides_by_zero = op is Op.MOD and args[1] == 0  # behind its own check
+            divides_by_zero = op in (Op.MOD, Op.DIV) and args[1] == 0  # behind a check
             return op(*args) if divides_by_zero else int(op.evaluate(*args))
         if op in COMMUTATIVE and isinstance(args[0], int):
             args.reverse()
@@ -62,9 +62,13 @@ class Folder:
                 return yes if condition else no
             case (Op.EITHER, [0, other]) | (Op.EITHER, [other, 0]):
                 return other
+            case (Op.BOTH, [int(known), other]) | (Op.BOTH, [other, int(known)]):
+                return other if known else 0
+            case Op.OR | Op.ADD, [a, b] if sides := self._at_least(a, b):
+                return Op.LE(sides[1], sides[0])
             case (Op.AND | Op.MULT, [_, 0]) | (Op.MOD, [_, 1]):
                 return 0
-            case (Op.ADD, [a, 0]) | (Op.MULT, [a, 1]):
+            case (Op.ADD | Op.SUB, [a, 0]) | (Op.MULT, [a, 1]):
                 return Op.AND(a, MASK)  # a wide word still loses its top bit
             case Op.OR | Op.XOR, [a, 0]:
                 return a
@@ -84,6 +88,14 @@ class Folder:
                 if pair := self._xor_of(op, a, b):
                     return Op.AND(Op.XOR(*pair), MASK)
         return op(*args)
+
+    def _at_least(self, a: Expr, b: Expr) -> tuple[Expr, ...]:
+        """The two values, if one flag says "greater" of them and the other "equal"."""
+        for greater, equal in permutations((a, b)):
+            sides = self._args(greater, Op.GT)
+            if sides and {*sides} == {*self._args(equal, Op.EQ)}:
+                return sides
+        return ()
 
     def _sum(self, a: Expr, b: Expr) -> Expr:
         if b == 1 and (inverted := self._args(a, Op.NOT)):

@@ -72,7 +72,9 @@ class Inliner:
         program, summaries = self.program, self.summaries
         root = Region(entry, set(summaries[entry].depths), hot=True)
         spare = MAX_UNROLLED - program.length(root.blocks)
-        parts = [(root, 0, 0)]  # each with its level, and the words pushed above it
+        parts = [
+            (root, 0, summaries[entry].takes)
+        ]  # each with its level, and the words pushed above it
         for region, level, pushed in parts:
             for start in sorted(region.blocks):
                 block = program.blocks[start]
@@ -121,8 +123,8 @@ class Inliner:
             size += len(block.instructions)
             if size > WITH_CALLBACK:
                 return None
-            returns |= block.last.name == "ret"
-            if block.last.name == "call":
+            returns |= block.returns or block.last.name == "ret"
+            if block.calls:
                 known = [c for c in block.callees if not block.indirect or c in offered]
                 if block.indirect and not known:
                     return None

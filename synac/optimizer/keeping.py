@@ -18,7 +18,8 @@ def reason_to_keep(program: Program, region: Region, function: Function) -> str 
         return "calls"
     if function.loops():
         blocks = map(program.blocks.__getitem__, region.all_blocks())
-        return "guess" if any(block.indirect for block in blocks) else "loop"
+        guesses = (b.targets and (b.indirect or b.last.name == "ret") for b in blocks)
+        return "guess" if any(guesses) else "loop"
     if region.hot and program.length(region.all_blocks()) > MUCH:
         return "size"
     ops = {part.op for part in operations(*function.reads())}

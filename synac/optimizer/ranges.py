@@ -8,11 +8,12 @@ if gt(r2, 32767) or changes_code(r2): exit        (no code lies in 5000 to 5099)
 from bisect import bisect_left
 from functools import partial
 
-from synac.ir.expressions import Expr, Var
+from synac.ir.expressions import Expr, Var, args_of
 from synac.ir.function import Branch, Function, Guard, Jump, Let, Node
 from synac.ir.intervals import MASK, WIDE, Range, hull
 from synac.ir.operations import COMPARISONS, OPPOSITE, UNWRAPPED, Apply, Op
 
+ANY_VALUE = -1, WIDE  # a memoized routine has a mark below 0
 Facts = dict[Var, Range]  # what branches and guards have shown on the way here
 
 
@@ -60,7 +61,7 @@ class Ranges:
     def _arriving(self, node: Node) -> list[tuple[Var, Range]]:
         passed = [self.passed[e] for e in self.incoming[node] if e in self.passed]
         params = enumerate(node.params if passed else ())
-        return [(p, hull(*(args[i] for args in passed))) for i, p in params]
+        return [(p, _meet(hull(*(a[i] for a in passed)), ANY_VALUE)) for i, p in params]
 
     def _run(self, node: Node, facts: Facts, rewrite: bool) -> None:
         for step in node.steps():
@@ -117,9 +118,9 @@ class Ranges:
             self._assume(Op.NE(condition, 0), holds, facts)
             if isinstance(definition := self.definitions.get(condition), Apply):
                 self._assume(definition, holds, facts)
-        elif isinstance(condition, Apply) and condition.op is Op.EITHER and not holds:
-            for part in condition.args:
-                self._assume(part, False, facts)
+        elif terms := args_of(condition, Op.BOTH if holds else Op.EITHER):
+            for term in terms:
+                self._assume(term, holds, facts)
         elif isinstance(condition, Apply) and condition.op in COMPARISONS:
             relation = condition.op if holds else OPPOSITE[condition.op]
             a, b = (self._range(arg, facts) for arg in condition.args)

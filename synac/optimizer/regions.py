@@ -13,7 +13,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from synac.analysis.program import Program
+from synac.analysis.program import VERSION, Program, address_of
 from synac.analysis.traversal import (
     loop_body,
     predecessors,
@@ -33,7 +33,9 @@ CALL_COST = 4  # the lines of a Python call, in instructions
 
 
 def single_blocks(program: Program) -> dict[int, Region]:
-    return {start: Region(start, {start}) for start in program.blocks}
+    return {
+        start: Region(start, {start}) for start in program.blocks if start < VERSION
+    }
 
 
 @dataclass
@@ -69,11 +71,19 @@ class Planner:
     def plan(self) -> dict[int, Region]:
         program, regions = self.program, {}
         heights: dict[int, int] = {}
+        # An address has one function. That is for the last version of a loop there.
+        versions = [
+            h for h in program.loops if address_of(h) not in self.routines.entered
+        ]
+        chosen = {
+            address_of(h): h for h in sorted(versions, key=lambda h: h >= VERSION)
+        }
         for header, members in program.loops.items():
             heights[header] = 1 + max(heights.get(member, 0) for member in members)
             fits = heights[header] <= MAX_LOOP_HEIGHT
-            body = self._if_small(loop_body(program.loops, header)) if fits else set()
-            regions[header] = self._grow(header, body)
+            if chosen.get(address := address_of(header), address) == header:
+                body = self._if_small(loop_body(program.loops, header))
+                regions[address] = self._grow(header, body if fits else set())
         for entry, cycle in self.cycles.items():
             if entry in self.memoized:
                 continue
@@ -81,7 +91,12 @@ class Planner:
                 regions[entry] = self._grow(entry, body, frozenset(cycle))
         taken = {start for region in regions.values() for start in region.blocks}
         for start in reverse_postorder(program.routines, program.successors):
-            if start in self.hot and start not in taken:
+            if (
+                start in self.hot
+                and start < VERSION
+                and start not in taken
+                and start not in regions
+            ):
                 regions[start] = self._grow(start, set())
                 taken |= regions[start].blocks
         regions = single_blocks(program) | regions
@@ -152,7 +167,7 @@ class Planner:
             elif start in body and not (inside or block.indirect or recursive):
                 if block.callees and self._may_call(block.callees[0], budget):
                     region.calls[start] = [*block.callees]
-            if block.last.name != "call" or inside or copies or start in region.calls:
+            if not block.calls or inside or copies or start in region.calls:
                 for onward in filter(joins, (*inside, *block.successors)):
                     region.blocks.add(onward)
                     queue.append(onward)

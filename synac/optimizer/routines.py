@@ -1,7 +1,7 @@
 """Choosing the routines that become Python functions, and those that are memoized.
 
-Only a stack-balanced routine can be one, and each costs lines. So they are the
-recursive ones, those that a loop calls and cannot inline, and whatever these call.
+Only a routine with a fixed stack effect can be one, and each costs lines. So they are
+the recursive ones, those that a loop calls and cannot inline, and whatever these call.
 """
 
 from collections.abc import Container, Iterable
@@ -55,6 +55,17 @@ class Routines:
             self._answers[entry] = self._plan(entry, memoized=False)
         return self._answers[entry]
 
+    def plain(self, entry: int) -> tuple[Region, Signature] | None:
+        """A routine that calls only itself, with no cache and no copies of itself."""
+        if self.debug or self.program.routines[entry].cycle != (entry,):
+            return None
+        if self.summaries[entry].effects & {"in", "out"}:
+            return None
+        region = self.inliner.whole(entry, lambda _: False)
+        if not all(callee in self.signatures for callee in region.callees()):
+            return None
+        return region, self._signature(entry, recursive=True, deep=True, cached=False)
+
     def blocks_behind(self, entries: Iterable[int]) -> set[int]:
         """All the code that calls of these routines may run."""
         closure = reachable(entries, lambda entry: self.regions[entry].callees())
@@ -97,6 +108,10 @@ class Routines:
                 or self._effort[memoized] < 0
                 or entry in self.refused
                 or (known and known.memoized and not memoized)
+                or (
+                    self._is_cached(entry, memoized)
+                    and self.summaries[entry].sees_return
+                )
             ):
                 return False
             closure += [e for e in dict.fromkeys(region.callees()) if e not in closure]
@@ -116,12 +131,16 @@ class Routines:
         for entry in new:
             below = reachable([entry], lambda entry: regions[entry].callees())
             deep = not recursive.isdisjoint(below)
-            # The cache is also what lets a recursion below a memoized one go deep.
-            cached = memoized and (entry in recursive or self.debug)
             self.regions[entry] = regions[entry]
-            kind = entry in recursive, deep, cached
+            kind = entry in recursive, deep, self._is_cached(entry, memoized)
             self.signatures[entry] = self._signature(entry, *kind)
         return True
+
+    def _is_cached(self, entry: int, below_memoized: bool) -> bool:
+        """The cache is also what lets a recursion below a memoized one go deep."""
+        return below_memoized and (
+            self.debug or bool(self.program.routines[entry].cycle)
+        )
 
     def _signature(
         self, entry: int, recursive: bool, deep: bool, cached: bool
@@ -130,7 +149,13 @@ class Routines:
         if not cached:
             # It is given all that it touches, so that it can report them if it leaves.
             touched = tuple(sorted(summary.touched))
-            return Signature(entry, touched, summary.outputs, recursive, deep)
+            routine = Signature(entry, touched, summary.outputs, recursive, deep)
+            routine.sees_return, routine.is_certain = (
+                summary.sees_return,
+                summary.is_certain,
+            )
+            routine.takes, routine.leaves = summary.takes, summary.leaves
+            return routine
         cycle = self.program.routines[entry].cycle or (entry,)
         code = self.program.instructions_in(
             s for e in cycle for s in self.summaries[e].depths

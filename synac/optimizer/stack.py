@@ -8,7 +8,7 @@ No routine is taken to be stack-balanced. What is still virtual at an exit is pu
 from dataclasses import replace
 
 from synac.ir.exact import STACK_EMPTY
-from synac.ir.expressions import Expr, Var, op_of
+from synac.ir.expressions import Expr, Var, args_of, op_of
 from synac.ir.function import (
     Effect,
     Exit,
@@ -79,6 +79,11 @@ def _step(statement: Statement, virtual: VirtualStack) -> list[Statement]:
     if isinstance(statement, Guard):
         if virtual and statement.condition == STACK_EMPTY:
             return []
+        if wanted := args_of(statement.condition, Op.SHORTER_THAN):
+            assert isinstance(wanted[0], int)
+            if wanted[0] <= len(virtual):
+                return []
+            statement.condition = Op.SHORTER_THAN(wanted[0] - len(virtual))
         _materialize(statement.exit, virtual)
     return [statement]
 

@@ -75,12 +75,9 @@ def has_cached_results(machine: BaseMachine) -> bool:
 # today's format.
 
 
-def run_silently(machine: BaseMachine, routine: int | None) -> None:
-    """Like `call`, or like `run` if there is no routine, but dropping the output."""
-    if routine is None:
-        machine._run(b"", bool, bool)
-    else:
-        machine._call(routine, bool, bool)
+def run_core(machine: BaseMachine) -> str:
+    """Run on from the core's state, which `enter` has once prepared."""
+    return machine._dispatch(machine._core)
 
 
 def core_of(machine: BaseMachine) -> Core:

@@ -63,7 +63,10 @@ def load_module(path: str) -> BaseMachine:
 
 
 def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> CodeType:
-    """A module of today's format from a machine's memory, to restore() it into."""
+    """A module of today's format from a machine's memory, to restore() it into.
+
+    It tests the guards on every write, so that any word can be watched.
+    """
     from synac.analysis.preboot import start_at
     from synac.runner.saves import program_digest
 
@@ -74,7 +77,9 @@ def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> Co
         from synac.ir.exact import Mode
         from synac.pipeline import build
 
-        source = build(start, symbols, Mode(debug=debug), False, show_progress=True)
+        source = build(
+            start, symbols, Mode(debug=debug, watches=True), False, show_progress=True
+        )
         return compile_source(source)
 
     return cached_code(repr((debug, start, sorted(symbols.entries))).encode(), make)

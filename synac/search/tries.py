@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
@@ -18,11 +17,16 @@ from synac.runner import contract
 from synac.runner.modules import machine_class
 from synac.runner.saves import State, restore
 from synac.runner.timelimit import TimeLimit
-from synac.runtime.machine import BaseMachine
+from synac.runtime.core import Core
+from synac.runtime.fault import Fault, diagnose
+from synac.runtime.interpreter import HALTED
+from synac.runtime.machine import NOWHERE, BaseMachine
 from synac.runtime.opcodes import R0
+from synac.search.journal import Journal
 
 REPORT_SECONDS = 0.1
 MATCH = "match"
+REGISTER_NAMES = [f"r{number}" for number in range(8)]
 
 
 class Place(NamedTuple):
@@ -57,32 +61,79 @@ class Report(NamedTuple):
     outcomes: list[tuple[int, str]]  # of the tries that did not simply fail to match
 
 
+class Returned(Exception):
+    pass
+
+
+def _returned(core: Core) -> int:
+    raise Returned
+
+
+class Tries:
+    """One machine, which is put back as it was before each try."""
+
+    def __init__(self, question: Question) -> None:
+        self.question = question
+        self.condition = parse_condition(question.until, lambda: question.labels)
+        self._new_machine = machine_class(marshal.loads(question.bytecode))
+        self._begin()
+
+    def _begin(self) -> None:
+        self.machine = machine = self._new_machine()
+        restore(machine, self.question.state)
+        machine.max_stack = self.question.max_stack
+        contract.enter(machine, b"", bool, bool)
+        self.core = contract.core_of(machine)
+        self.journal, self._input = Journal(self.core), self.core.input[:]
+
+    def outcome(self, value: int, limit: TimeLimit) -> str | None:
+        machine, core, word = self.machine, self.core, self.question.varied.word
+        self.journal.undo()
+        core.set_registers(machine.registers)
+        core.pc, core.stack, core.input[:] = machine.pc, machine.stack[:], self._input
+        core.backoffs.clear()
+        if word >= R0:
+            setattr(core, REGISTER_NAMES[word - R0], value)
+        else:
+            self.journal.write(word, value)
+        try:
+            if not limit.allows(self._run):
+                self._begin()  # it may have been stopped in the middle of anything
+                return f"passed the time limit of {limit.seconds:g} s"
+        except (Fault, machine.Fault) as fault:
+            return f"stopped with a {fault}".partition(";")[0]
+        return MATCH if self.condition(core) else None
+
+    def _run(self) -> None:
+        machine, core = self.machine, self.core
+        if self.question.routine is None:
+            contract.run_core(machine)
+            return
+        core.pc = self.question.routine
+        core.stack.append(NOWHERE)
+        core.code.ready[NOWHERE] = _returned  # which is quicker than the fault there
+        try:
+            how = "halted" if contract.run_core(machine) == HALTED else "wants input"
+            raise diagnose(core.memory, core.pc, f"the routine {how}")
+        except Returned:
+            pass
+        except machine.Fault as fault:
+            if fault.address != NOWHERE:
+                raise
+        core.pc = machine.pc
+
+
 def work(question: Question, parent: Connection) -> None:
     """Take batches of values, and report on them as the tries go."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    start = machine_class(marshal.loads(question.bytecode))()
-    restore(start, question.state)
-    start.max_stack = question.max_stack
-    condition = parse_condition(question.until, lambda: question.labels)
+    tries = Tries(question)
     gc.set_threshold(100_000)  # a cache of results is many tuples, and has no cycles
-
-    def outcome(value: int) -> str | None:
-        machine = start.copy()
-        question.varied.set(machine, value)
-        try:
-            run = partial(contract.run_silently, machine, question.routine)
-            if not limit.allows(run):
-                return f"passed the time limit of {question.time_limit:g} s"
-        except machine.Fault as fault:
-            return f"stopped with a {fault}".partition(";")[0]
-        return MATCH if condition(contract.core_of(machine)) else None
-
     with TimeLimit(question.time_limit) as limit:
         while batch := parent.recv():
             outcomes, due = [], time.monotonic() + REPORT_SECONDS
             for value in batch:
-                if result := outcome(value):
+                if result := tries.outcome(value, limit):
                     outcomes.append((value, result))
                 if result == MATCH or value == batch[-1] or time.monotonic() > due:
                     parent.send(Report(value + 1, outcomes))

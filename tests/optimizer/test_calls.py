@@ -102,11 +102,15 @@ def test_a_loop_calls_what_it_cannot_inline():
 
 
 @pytest.mark.parametrize(
-    "bottom",
-    ["pop r3\npush r3", "push y.end\nret\n.end: noop", "jt r7 .a\npush 1\n.a:"],
+    ("bottom", "is_fixed"),
+    [
+        ("pop r3\npush r3", True),
+        ("push y.end\nret\n.end: noop", True),
+        ("jt r7 .a\npush 1\n.a:", False),
+    ],
 )
-def test_an_unbalanced_routine_stays_blocks(bottom):
-    assert not functions(recursion(3, bottom))
+def test_a_function_needs_a_fixed_stack_effect(bottom, is_fixed):
+    assert bool(functions(recursion(3, bottom))) == is_fixed
     agree(recursion(3, bottom))
 
 

@@ -2,6 +2,7 @@ import os
 import re
 import signal
 import subprocess
+import time
 
 import pytest
 from support.commands import SYNAC, Terminal, needs_posix, synac
@@ -39,6 +40,36 @@ def search(here):
         return synac("search", "p.asm", *options.split(), "--until", until, **settings)
 
     return search
+
+
+@pytest.mark.parametrize("words", [3, 5000])
+@pytest.mark.parametrize("vary", ["r1", "seed"])
+def test_each_try_starts_from_the_same_memory(here, words, vary):
+    (here / "p.asm").write_text(f"""
+    f:      jmp .go
+    .own:   .word 21                ; it passes for code
+    .go:    rmem r0 .own
+            rmem r3 seed
+            add r1 r1 r3
+            set r2 {words}
+    .next:  add r3 r2 9000
+            rmem r4 r3
+            add r0 r0 r4
+            wmem r3 r1
+            add r2 r2 -1
+            jt r2 .next
+            wmem .own r1
+    .last:  add r0 r0 100
+            rmem r3 place
+            wmem r3 r1
+            ret
+    place:  .word f.last+3
+    seed:   .word 0
+    """)
+    options = (
+        f"search p.asm --call f --vary {vary}=0..29 --all --jobs 1 --until r0==121"
+    )
+    assert len(synac(*options.split()).out.split()) == 30
 
 
 def test_the_lowest_match_or_all_of_them(search):
@@ -100,7 +131,9 @@ def test_ctrl_c_leaves_no_process_and_says_how_to_go_on(search):
     assert terminal.status() == 130
     assert re.search(rb"--vary r1=[1-9]\d*\.\.32767", terminal.unread)
     with pytest.raises(ProcessLookupError):
-        os.killpg(terminal.pid, 0)
+        for _ in range(500):  # from Python 3.14 on, a fork server ends just after it
+            os.killpg(terminal.pid, 0)
+            time.sleep(0.02)
 
 
 @needs_posix

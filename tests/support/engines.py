@@ -11,6 +11,7 @@ OPTIONS = {"O0": {"optimize": False}, "optimized": {}, "preboot": {"preboot": Tr
 # `eager` has the shipped policy with low thresholds, and little room for calls and
 # results. `bare` has no blocks besides.
 ENGINES = ["interpreter", *OPTIONS, "eager", "bare"]
+WIDE_WORD = 40000
 UNCOMPILED = ("interpreter", "bare")
 
 

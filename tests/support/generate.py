@@ -29,6 +29,8 @@ class Generator:
             self.text,
             self.changing,
             self.changing,
+            self.convention,
+            self.convention,
         ]
         self.kinds = common + 2 * random.sample(rare, random.randint(2, 6))
 
@@ -282,6 +284,34 @@ class Generator:
         four += [[f"push {b}", f"pop {a}"], [f"out {b}", f"out {c}"], [f"not {a} {b}"]]
         more = self.overlay(4) if size > 4 and self.random.randint(0, 1) else []
         return self.pick(four) + more
+
+    def convention(self, depth):
+        """A call whose return address is treated as data."""
+        name, other, cell = self.label(), self.label(), self.label()
+        a, b = (f"r{n}" for n in self.random.sample(self.registers, 2))
+        self.data.append(f"{cell}: .word {other}")
+        back = self.pick([f"jmp {a}", f"push {a}\nret"])
+        long = [f"add {b} {b} {self.value()}"] * self.pick([0, 0, 90])
+        call, before, after = self.pick([
+            (f"push {self.value()}\ncall {name}\npop {b}",  # stack arguments
+             f"pop {a}\npop {b}\npush {a}", f"pop {a}\npush {b}\n{back}"),
+            (f"push {self.value()}\ncall {name}",  # the address is kept in memory
+             f"pop {a}\nwmem {cell} {a}\npop {b}", f"rmem {a} {cell}\n{back}"),
+            (f"call {name}\n.word {self.literal()}",  # data after the call
+             f"pop {a}\nrmem {b} {a}\nadd {a} {a} 1\npush {a}", f"pop {a}\n{back}"),
+            (f"call {name}",  # a helper that returns for its caller
+             f"call {other}", f"ret\n{other}: jt {a} {other}_\npop {b}\n{other}_: ret"),
+            (f"push {other}\npush {name}\npush {name}\nret\n{other}:", "", "ret"),
+            (f"call {name}_",  # a coroutine
+             f"{other}: call {name}_",
+             f"jmp {name}\n{name}_: pop {a}\nrmem {b} {cell}\nwmem {cell} {a}\njmp {b}"),
+        ])  # fmt: skip
+        self.emit(call)
+        outside, labels = self.lines, self.labels
+        self.lines, self.labels = [f"{name}:", before, *long], []
+        self.sequence(depth + 1, 0, 2)
+        self.data += [*self.lines, after]
+        self.lines, self.labels = outside, labels
 
     def hidden_patch(self, depth):
         self.patch(depth, hidden=True)

@@ -1,0 +1,66 @@
+"""Begin a recursive routine with its closed forms, which ir/recursions.py finds.
+
+def f(n):                               def f(n):
+    if n == 0: return 7         ->          if n <= 32767 and the stack has room:
+    return f(n - 1) + 3                         return 7 + 3 * n
+                                            ...
+"""
+
+from collections.abc import Iterator, Sequence
+
+from synac.ir.algebra import MODULUS, combine
+from synac.ir.calling import SAME
+from synac.ir.expressions import Expr, args_of, packed, parts
+from synac.ir.function import Exit, Function, Jump, Node, Via
+from synac.ir.operations import Op
+from synac.ir.recursions import Case, Recursion
+from synac.ir.symbolic import Path
+from synac.optimizer.shortcuts import Shortcut, Writer, assumptions, tidy
+
+
+def solve_recursion(function: Function) -> None:
+    plain, routine, entry = function.plain, function.routine, function.entry
+    if not (plain and plain.routine and routine):
+        return
+    arguments: Sequence[Expr] = entry.params
+    if routine.memoized:
+        given = dict(zip(routine.arguments, entry.params[1:], strict=True))
+        arguments = [given.get(register, SAME) for register in plain.routine.arguments]
+    variables = dict[Expr, Expr](zip(plain.entry.params, arguments, strict=True))
+    shortcuts = list(_shortcuts(Recursion(plain)))
+    for shortcut in reversed(shortcuts):
+        writer = Writer(shortcut, variables, entry.address)
+        result = Exit(Via.RESULT, packed(writer.values or [0]), entry.address)
+        rest = Jump(Node(entry.address, [], entry.body, entry.end), [])
+        entry.body, entry.end = [], Jump(writer.test(writer.node(result), rest), [])
+    if shortcuts:
+        tidy(function)
+
+
+def _shortcuts(recursion: Recursion) -> Iterator[Shortcut]:
+    count = recursion.count
+    for (unknown, level), cases in recursion.levels.items():
+        for case in (case for case in cases if case.height):
+            is_level = combine(Op.EQ, unknown, level)
+            conditions = [is_level, *_assumptions(recursion, case), *case.conditions]
+            cells = zip(recursion.cells, case.values[count:], strict=True)
+            stores = [Op.STORE(a, value) for a, value in cells if value != Op.LOAD(a)]
+            results = zip(case.values, recursion.routine.results, strict=False)
+            names = {value: f"r{register}" for value, register in results}
+            yield Shortcut(conditions, case.values[:count], stores, names=names)
+
+
+def _assumptions(recursion: Recursion, case: Case) -> list[Expr]:
+    """Every input that it has to do with is narrow, and its deepest calls would fit."""
+    whole = Path(recursion.function, [])
+    for path in case.paths:
+        whole.unguarded |= path.unguarded
+        whole.room = max(whole.room, path.room)
+    exits = (way for node in recursion.function.nodes() for way in node.exits())
+    frame = 1 + recursion.routine.takes + max(len(way.pushes) for way in exits)
+    whole.room += MODULUS * frame * (case.height + 1)
+    moved = parts(*(v for p in case.paths for v in (*p.narrow, *p.values, *p.passed)))
+    words = [
+        part for part in moved if part in recursion.inputs or args_of(part, Op.LOAD)
+    ]
+    return assumptions(whole, words)

@@ -1,0 +1,165 @@
+"""Closed forms of loops and recursions: that they are found, and that they are exact."""
+
+import sys
+
+import pytest
+from hypothesis import given, note, settings
+from hypothesis import strategies as st
+from support import toy
+from support.commands import Terminal, needs_posix
+from support.counting import VALUES, Counting, levels
+from support.engines import ROOT, WIDE_WORD, agree, assemble, outcome, start
+from support.model import Model
+
+import synac
+from synac.runtime import counting
+
+randoms = st.randoms(use_true_random=True)
+PROGRAMS = sorted((ROOT / "benchmarks" / "counting").glob("*.asm"))
+
+
+def lines_run(machine, data=b""):
+    """A measure of work that does not depend on the clock."""
+    lines, usual = 0, sys.gettrace()
+
+    def trace(*_):
+        nonlocal lines
+        lines += 1
+        return trace
+
+    sys.settrace(trace)
+    try:
+        machine.run(data)
+    finally:
+        sys.settrace(usual)
+    return lines
+
+
+def check_from(words, registers, cells=(), budget=4000):
+    """Say whether it ended in time to be compared."""
+    model, machine = Model(words), start(words)
+    for each in model, machine:
+        each.registers[:] = registers
+        each.memory[2 : 2 + len(cells)] = cells
+    _, ending = model.run(b"", budget)
+    if ending == "halt":
+        note(f"{registers} {cells}")
+        assert outcome(machine)["halted"] and not machine.stack
+        assert repr(machine.registers) == repr(model.registers)
+        assert machine.memory == model.memory
+    return ending == "halt"
+
+
+@settings(max_examples=settings().max_examples * 2)
+@given(randoms)
+def test_random_loops_and_recursions_are_exact(random):
+    note(source := Counting(random).program())
+    words = assemble(source)
+    for _ in range(25):
+        values = random.choice(
+            [VALUES, VALUES[:11], [*VALUES, WIDE_WORD, 32768, 32769]]
+        )
+        registers = random.choices(values, k=8)
+        registers[5] = random.choice([2, 3, 4, 9000])
+        check_from(words, registers, random.choices(values, k=3))
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(randoms)
+def test_levels_have_closed_forms_in_any_spelling(random):
+    source, lowest, level, count = levels(random)
+    note(source)
+    words, compared = assemble(source), 0
+    for _ in range(30):
+        registers = random.choices([0, 1, 1, 2, 3, 4, WIDE_WORD], k=8)
+        registers[level] = lowest + random.randrange(5)
+        compared += check_from(words, registers)
+    assert compared
+    (machine := start(words)).registers[:] = [12345] * 8
+    machine.registers[level] = lowest + 2
+    machine.registers[count] = 23456
+    assert lines_run(machine) < 1000
+
+
+@pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.stem)
+def test_ten_times_the_trips_cost_next_to_nothing(path):
+    text, limit = path.read_text().split("LIMIT = ")
+    agree(f"{text}LIMIT = {int(limit) // 20}")
+    usual, tenfold = (f"{text}LIMIT = {int(limit) * n}" for n in (1, 10))
+    assert lines_run(start(tenfold)) < 1.5 * lines_run(start(usual))
+
+
+@pytest.mark.parametrize("style", toy.STYLES)
+def test_compiled_code_skips_its_counting(style):
+    agree(toy.compiled(toy.SAMPLE, *style), b"\3")
+    main = (
+        "def main():\n n = 20000\n while n:\n  t = t + triangle(900) - 7\n  n = n - 1"
+    )
+    source = toy.compiled(toy.SAMPLE.split("def main")[0] + main, *style)
+    assert lines_run(start(source)) < 3_000_000
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "add r1 r1 r0 / add r0 r0 6 / eq r2 r0 32000 / jf r2 a",  # it wraps twice
+        "add r1 r1 3 / add r0 r0 r3 / gt r2 r0 32000 / jf r2 a",
+        "add r1 r1 1 / add r0 r0 r4 / and r2 r0 16384 / jf r2 a",
+        "add r0 r0 1 / add r5 r5 -2 / gt r2 r5 r0 / jt r2 a",
+        "set r2 r0 / add r0 r0 -1 / add r1 r1 r6 / set r6 r0 / jt r2 a",
+    ],
+)
+def test_a_loop_is_skipped(loop):
+    words = assemble("a: " + loop.replace(" / ", "\n"))
+    registers = [9000, 5, 0, 3, 32765, 30000, 0, 0]
+    assert check_from(words, registers, budget=200_000)
+    (machine := start(words)).registers[:] = registers
+    assert lines_run(machine) < 1000
+
+
+def test_a_deep_recursion_still_passes_the_stack_limit():
+    source = (
+        "set r0 30000\ncall f\nhalt\nf: jf r0 .end\nadd r0 r0 -1\ncall f\n.end: ret"
+    )
+    (machine := start(source)).max_stack = 20_000
+    assert "stack limit" in outcome(machine)["fault"][1]
+    assert lines_run(start(source)) < 1000
+
+
+def test_a_loop_that_counts_in_code_rewrites_it():
+    loop = "a: rmem r1 r5\nadd r1 r1 1\nwmem r5 r1\nadd r0 r0 -1\njt r0 a"
+    source = f"rmem r5 p\nset r0 9\n{loop}\njmp b\nb: out 65\nhalt\np: .word b+1"
+    source = source.replace("set r0 9", "rmem r0 n") + "\nn: .word 9"
+    assert agree(source.replace("add r1 r1 1", "set r1 66"))[1] == b"B"
+
+
+@needs_posix
+def test_a_loop_that_misses_its_bound_never_ends(here):
+    (here / "p.asm").write_text(
+        'out "go\\n"\nin r1\na: add r0 r0 2\neq r2 r0 7\njf r2 a'
+    )
+    terminal = Terminal("run", "p.asm", "--no-console")
+    terminal.expect("go")
+    terminal.type("\n")
+    terminal.type("\x03")
+    assert terminal.status() == 130
+
+
+@given(st.integers(1, 32767), st.integers(0, 32767) | st.sampled_from(VALUES))
+def test_the_helpers_do_what_the_loops_would(count, step):
+    distance = count * step % 32768
+    fewest = next(n for n in range(32768) if n * step % 32768 == distance)
+    assert counting.steps_to(distance, step) == fewest
+    assert counting.steps_to(distance | 1, step * 2 % 32768) == 32767
+    total = sum(pow(step, n, 32768) for n in range(count % 500))
+    assert counting.geometric_sum(step, count % 500) == total % 32768
+
+
+def test_the_game_s_check_takes_a_few_steps(game):
+    words = synac.read_program(game)
+    source = synac.transpile(words, format=False)
+    entry = int(source.split("Memoizes routine ")[1].split(",")[0])
+    machine = start(words)
+    machine.call(entry, r0=4, r1=1, r7=25734)
+    assert machine.r0 == 6
+    assert sum(map(len, machine.run.__globals__["RESULTS"].values())) < 10
