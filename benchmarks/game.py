@@ -13,6 +13,8 @@ from worker import new_machine
 
 import synac
 
+SEARCH = "--set r0=4 --set r1=1 --vary r7 --until r0==6 --all --jobs 1".split()
+
 # Runs the second half with each of many values of r7, keeping every machine.
 MANY_VALUES = """
 import runpy, sys
@@ -70,6 +72,10 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
         [sys.executable, "-c", MANY_VALUES, optimized["module"], str(typed)]
     )
     source = Path(optimized["module"]).read_text()
+    check = source.split("Memoizes routine ")[1].split(",")[0]
+    search = [*SYNAC, "search", str(binary), "--call", check, *SEARCH]
+    cache = str(track.folder / "cache")
+    _, *searches = (cost(search, SYNAC_CACHE=cache)[0] for _ in range(4))
     machine = new_machine(marshal.dumps(compile(source, "challenge", "exec")))
     machine.run(typed.read_bytes())
     copying = timeit.timeit(machine.copy, number=1000) / 1000
@@ -84,6 +90,10 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
             f"{compiling / unit:.0f}x, {peak:.0f} MB",
         ],
         ["the first `synac run`, in baseline first halves", f"{first_run / unit:.0f}x"],
+        [
+            "a warm search of all `r7` on one core, in baseline first halves",
+            f"{statistics.median(searches) / unit:.1f}x",
+        ],
         ["`machine.copy()`, in baseline first halves", f"{copying / unit:.4f}x"],
         ["peak memory over 202 values of `r7` (memoized)", f"{searching:.0f} MB"],
         ["instructions in the fallback", machine.interpreted],

@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,7 @@ class Track:
     yardstick: Path
     rounds: int
     folder: Path
+    setbacks: list[str] = field(default_factory=list)  # where optimizing did harm
 
     def module(self, name: str, words: list[int], **options: Any) -> dict[str, Any]:
         path = self.folder / f"{name}.py"
@@ -69,6 +70,19 @@ class Track:
             check=True,
         )
         seconds: dict[str, list[float]] = json.loads(done.stdout)
+        return seconds
+
+    def race_levels(
+        self, name: str, words: list[int], data: str, **others: dict[str, Any]
+    ) -> dict[str, list[float]]:
+        """A race of both levels of output, in which -O0 must not be the faster."""
+        contestants = {
+            "plain": self.module(f"{name}_plain", words, optimize=False),
+            "optimized": self.module(name, words),
+        }
+        seconds = self.race(words, data, contestants | others)
+        if Ratio.of(seconds["plain"], seconds["optimized"]).high < 1:
+            self.setbacks.append(name)
         return seconds
 
     def race_processes(

@@ -9,6 +9,7 @@ from pathlib import Path
 from chart import draw
 from corpus import ROOT, games
 from game import run_game
+from idioms import run_conventions, run_counting
 from measuring import YARDSTICK, Track
 from suite import run_suite
 from unforeseen import run_changing, run_peeks
@@ -40,6 +41,8 @@ def main() -> None:
         track = Track(python, options.yardstick.resolve(), options.rounds, Path(folder))
         ratios = run_suite(track, options.scale)
         if not options.python:
+            run_counting(track)
+            run_conventions(track)
             run_changing(track, options.scale)
             adventure = synac.read_program(ROOT / "examples" / "adventure.asm")
             programs = {"the example adventure, `look`": (adventure, b"look\n")}
@@ -51,6 +54,8 @@ def main() -> None:
             ratios |= run_game(track, games()[0])
     if options.chart:
         draw(ratios, "the yardstick", options.chart)
+    if track.setbacks:
+        sys.exit(f"slower optimized than at -O0: {', '.join(track.setbacks)}")
 
 
 if __name__ == "__main__":

@@ -28,12 +28,9 @@ def run_suite(track: Track, scale: int) -> dict[str, float]:
     ratios: dict[str, list[Ratio]] = {}
     for name, work in WORK.items():
         words = synac.read_program(HERE / "programs" / f"{name}.asm")
-        contestants = {
-            "plain": track.module(f"{name}_plain", words, optimize=False),
-            "optimized": track.module(name, words),
-        }
-        seconds = track.race(words, f"{work * scale}\n", contestants)
-        ratios[name] = [Ratio.of(seconds["baseline"], seconds[c]) for c in contestants]
+        seconds = track.race_levels(name, words, f"{work * scale}\n")
+        levels = seconds["plain"], seconds["optimized"]
+        ratios[name] = [Ratio.of(seconds["baseline"], level) for level in levels]
         baseline = f"{1000 * statistics.median(seconds['baseline']):.0f} ms"
         rows.append([name, baseline, *ratios[name]])
     for title, names in ("geometric mean", WORK), ("of the four recursions", RECURSIVE):

@@ -25,12 +25,10 @@ def packed(words: list[int]) -> list[int]:
 
 def run_changing(track: Track, scale: int) -> None:
     def race(name: str, words: list[int], data: str = "") -> Ratio:
-        contestants = {"plain": {}, "module": track.module("changing", words)}
-        seconds = track.race(words, data, contestants)
-        ratio = Ratio.of(seconds["plain"], seconds["module"])
-        rows.append(
-            [name, f"{1000 * statistics.median(seconds['plain']):.0f} ms", ratio]
-        )
+        seconds = track.race_levels(name.split(",")[0], words, data, interpreter={})
+        ratio = Ratio.of(seconds["interpreter"], seconds["optimized"])
+        interpreter = f"{1000 * statistics.median(seconds['interpreter']):.0f} ms"
+        rows.append([name, interpreter, ratio])
         return ratio
 
     rows: list[list[object]] = []

@@ -15,7 +15,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 COMPILER = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
-TESTS = {"decompiler": ["tests/decompiler"], "debugger": ["tests/debugger"]}
+TESTS = {part: [f"tests/{part}"] for part in ("decompiler", "debugger", "search")}
+TESTS["counting"] = ["tests/optimizer/test_counting.py", *COMPILER]
 
 
 def read_mutants():

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import combinations
+from itertools import permutations
 
 from synac.ir.algebra import Unsolvable, canonical, combine
 from synac.ir.expressions import Expr, Var, args_of, negated, operations, parts
@@ -207,7 +207,7 @@ class Recursion:
 
 def _merged(cases: list[Case]) -> list[Case]:
     """Join cases that differ in one equation, as a recursion and its base case do."""
-    for a, b in combinations(cases, 2):
+    for a, b in permutations(cases, 2):
         for test in a.conditions:
             common = [condition for condition in a.conditions if condition != test]
             if args_of(test, Op.NE) and {*b.conditions} == {*common, negated(test)}:

@@ -73,7 +73,8 @@ class Ranges:
                 step.rewrite(partial(self._rewrite, facts=facts))
                 if isinstance(step, Branch):
                     low, high = self._range(step.condition, facts)
-                    step.condition = 1 if low else step.condition if high else 0
+                    if low > 0 or low == high == 0:
+                        step.condition = int(low > 0)
             if condition is not None:
                 self._assume(condition, False, facts)
 
@@ -87,7 +88,10 @@ class Ranges:
             low, high = args[0]
             first = bisect_left(self.code, low)
             return 0, int(first < len(self.code) and self.code[first] <= high)
-        return expr.op.range(*args)
+        low, high = expr.op.range(*args)
+        if expr.op is Op.MINUS:  # it was shown not to wrap, by facts that may be gone
+            return max(low, 0), max(high, 0)
+        return low, high
 
     def _rewrite(self, expr: Expr, facts: Facts) -> Expr:
         if not isinstance(expr, Apply):

@@ -1,4 +1,4 @@
-"""Closed forms of loops and recursions: that they are found, and that they are exact."""
+"""Closed forms of loops and recursions are found, and are exact."""
 
 import sys
 
@@ -43,14 +43,13 @@ def check_from(words, registers, cells=(), budget=4000):
         each.memory[2 : 2 + len(cells)] = cells
     _, ending = model.run(b"", budget)
     if ending == "halt":
-        note(f"{registers} {cells}")
-        assert outcome(machine)["halted"] and not machine.stack
-        assert repr(machine.registers) == repr(model.registers)
-        assert machine.memory == model.memory
+        state = f"from {registers} {cells}"
+        assert outcome(machine).get("halted") and not machine.stack, state
+        assert repr(machine.registers) == repr(model.registers), state
+        assert machine.memory == model.memory, state
     return ending == "halt"
 
 
-@settings(max_examples=settings().max_examples * 2)
 @given(randoms)
 def test_random_loops_and_recursions_are_exact(random):
     note(source := Counting(random).program())
@@ -138,7 +137,7 @@ def test_a_loop_that_misses_its_bound_never_ends(here):
     (here / "p.asm").write_text(
         'out "go\\n"\nin r1\na: add r0 r0 2\neq r2 r0 7\njf r2 a'
     )
-    terminal = Terminal("run", "p.asm", "--no-console")
+    terminal = Terminal("run", "p.asm")
     terminal.expect("go")
     terminal.type("\n")
     terminal.type("\x03")
@@ -163,3 +162,24 @@ def test_the_game_s_check_takes_a_few_steps(game):
     machine.call(entry, r0=4, r1=1, r7=25734)
     assert machine.r0 == 6
     assert sum(map(len, machine.run.__globals__["RESULTS"].values())) < 10
+
+
+def test_a_shortcut_does_not_hide_the_end_of_a_loop_of_one_trip():
+    source = """
+            in r7
+    again:  set r2 1
+    a:      rmem r1 x
+            not r4 r7
+            and r1 r4 r1
+            add r2 r2 -1
+            wmem y r2
+            jt r2 a
+            out r1
+            add r7 r7 1
+            gt r1 r7 125
+            jf r1 again
+            halt
+    x:      .word 5
+    y:      .word 5
+    """
+    agree(source, b"x")

@@ -144,7 +144,7 @@ class Counting:
 
 
 def levels(random):
-    """A recursion of Ackermann's kind, with its registers for the level and the count."""
+    """A recursion of Ackermann's kind, with its registers for level and count."""
     m, n, k, t = (f"r{r}" for r in random.sample(range(8), 4))
     lowest, pick = random.choice([0, 0, 2]), random.choice
     again = pick(["call f\nret", "jmp f"])
@@ -160,7 +160,7 @@ def levels(random):
     )
     tests = pick([f"{is_lowest}\n{is_zero}", f"{is_zero}\n{is_lowest}"])
     base = pick(
-        [f"add {m} {n} 1", f"add {m} {n} 3", f"add {m} {n} {k}", f"mult {m} {n} 2"]
+        [f"add {m} {n} 1", f"add {m} {n} 3", f"add {m} {n} {k}", f"set {m} {n}"]
     )
     source = f"""
             call f

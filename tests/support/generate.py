@@ -289,7 +289,7 @@ class Generator:
         """A call whose return address is treated as data."""
         name, other, cell = self.label(), self.label(), self.label()
         a, b = (f"r{n}" for n in self.random.sample(self.registers, 2))
-        self.data.append(f"{cell}: .word {other}")
+        self.data.append(f"{cell}: .word {name}")
         back = self.pick([f"jmp {a}", f"push {a}\nret"])
         long = [f"add {b} {b} {self.value()}"] * self.pick([0, 0, 90])
         call, before, after = self.pick([
@@ -300,11 +300,13 @@ class Generator:
             (f"call {name}\n.word {self.literal()}",  # data after the call
              f"pop {a}\nrmem {b} {a}\nadd {a} {a} 1\npush {a}", f"pop {a}\n{back}"),
             (f"call {name}",  # a helper that returns for its caller
-             f"call {other}", f"ret\n{other}: jt {a} {other}_\npop {b}\n{other}_: ret"),
+             f"call {other}",
+             f"ret\n{other}: jt {a} {other}_\npop {b}\n{other}_: ret"),
             (f"push {other}\npush {name}\npush {name}\nret\n{other}:", "", "ret"),
             (f"call {name}_",  # a coroutine
-             f"{other}: call {name}_",
-             f"jmp {name}\n{name}_: pop {a}\nrmem {b} {cell}\nwmem {cell} {a}\njmp {b}"),
+             f"call {name}_",
+             f"jmp {name}\n{name}_: pop {a}\nrmem {b} {cell}\n"
+             f"wmem {cell} {a}\njmp {b}"),
         ])  # fmt: skip
         self.emit(call)
         outside, labels = self.lines, self.labels

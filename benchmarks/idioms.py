@@ -1,0 +1,49 @@
+"""Programs that mostly count, and programs that treat return addresses as data."""
+
+import runpy
+import statistics
+
+from measuring import HERE, Ratio, Track, table
+
+import synac
+
+
+def run_counting(track: Track) -> None:
+    """Each program ends with the line that sets its loops' trips."""
+    rows: list[list[object]] = []
+    ratios = []
+    for path in sorted((HERE / "counting").glob("*.asm")):
+        words = synac.read_program(path)
+        text, limit = path.read_text().split("LIMIT = ")
+        longer = track.folder / "longer.asm"
+        longer.write_text(f"{text}LIMIT = {10 * int(limit)}")
+        tenfold = track.module("tenfold", synac.read_program(longer))
+        tenfold["output"] = _output_of(tenfold["module"])
+        seconds = track.race_levels(path.stem, words, "", tenfold=tenfold)
+        ratios.append(Ratio.of(seconds["baseline"], seconds["optimized"]))
+        plain = Ratio.of(seconds["baseline"], seconds["plain"])
+        growth = Ratio.of(seconds["tenfold"], seconds["optimized"])
+        rows.append([path.stem, plain, ratios[-1], growth])
+    rows.append(["geometric mean", "", _mean(ratios), ""])
+    table(["program", "-O0", "optimized", "time for ten times the trips"], rows)
+
+
+def run_conventions(track: Track) -> None:
+    rows: list[list[object]] = []
+    ratios = []
+    for path in sorted((HERE / "conventions").glob("*.asm")):
+        seconds = track.race_levels(path.stem, synac.read_program(path), "")
+        ratios.append(Ratio.of(seconds["baseline"], seconds["optimized"]))
+        plain = Ratio.of(seconds["baseline"], seconds["plain"])
+        rows.append([path.stem, plain, ratios[-1]])
+    rows.append(["geometric mean", "", _mean(ratios)])
+    table(["program", "-O0", "optimized"], rows)
+
+
+def _output_of(module: str) -> str:
+    """The baseline would take minutes over it."""
+    return str(runpy.run_path(module)["Machine"]().run().decode("latin-1"))
+
+
+def _mean(ratios: list[Ratio]) -> str:
+    return f"{statistics.geometric_mean(ratio.median for ratio in ratios):.1f}x"
