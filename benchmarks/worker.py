@@ -60,7 +60,8 @@ def main() -> None:
             outputs[name] = timed()
             seconds[name].append(time.perf_counter() - began)
     for name, spec in job["contestants"].items():
-        if outputs[name] != (spec.get("output", "").encode() or outputs["baseline"]):
+        expected = spec.get("output", "").encode("latin-1") or outputs["baseline"]
+        if outputs[name] != expected:
             sys.exit(f"{name} gave the wrong output, so its time means nothing")
     json.dump(seconds, sys.stdout)
 
