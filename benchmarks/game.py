@@ -48,10 +48,12 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
         [f"first half in process, {n}", r] for n, r in ratios.items()
     ]
 
+    (track.folder / "decompiled.py").write_text(synac.decompile(words), "utf-8")
     commands = {
         "baseline": [sys.executable, str(track.yardstick), str(binary)],
         "`python challenge.py`": [sys.executable, optimized["module"]],
         "`python -m challenge`": [sys.executable, "-m", "challenge"],
+        "decompiled": [sys.executable, "decompiled.py"],
         "warm `synac run`": [*SYNAC, "run", str(binary)],
     }
     expected = transcript(binary, "first-half")

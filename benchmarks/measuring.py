@@ -14,6 +14,7 @@ import synac
 
 HERE = Path(__file__).resolve().parent
 YARDSTICK = HERE / "yardstick.py"
+TIE = 0.95  # a ratio above this may be 1 but for noise, as where both run the same code
 SYNAC = [str(Path(sys.executable).with_name("synac"))]
 
 
@@ -81,7 +82,7 @@ class Track:
             "optimized": self.module(name, words),
         }
         seconds = self.race(words, data, contestants | others)
-        if Ratio.of(seconds["plain"], seconds["optimized"]).high < 1:
+        if Ratio.of(seconds["plain"], seconds["optimized"]).high < TIE:
             self.setbacks.append(name)
         return seconds
 

@@ -96,7 +96,7 @@ def build(
     def block_function(region: Region) -> str:
         function = policy(region).lift()
         function.callees = functions
-        if mode.locals:
+        if mode.locals and not region.is_plain:
             run_passes(function, passes)
             if not mode.debug:
                 check_stack_limit(function)

@@ -34,9 +34,7 @@ class Discovery:
         self.entries: set[int] = set()  # where blocks must start
         self.guesses: dict[int, set[int]] = defaultdict(set)  # indirect targets
         self.written: frozenset[int] = frozenset()
-        self._covered: set[int] = (
-            set()
-        )  # every word of every instruction, with its data
+        self._covered: set[int] = set()  # the words of instructions, and their data
         self._landings = Landings(memory)
         self._unsolved: list[int] = []  # indirect jumps that may have more targets
         self._fallen_into: set[int] = set()

@@ -41,6 +41,7 @@ class Pointers:
         default_factory=lambda: defaultdict(set)
     )
     buffers: set[int] = field(default_factory=set)  # other likely targets of writes
+    cells: set[int] = field(default_factory=set)  # words that hold a write's address
 
 
 def of_kind(facts: Facts, kind: Kind) -> list[int]:
@@ -74,6 +75,7 @@ def follow_pointers(blocks: Mapping[int, Block]) -> Pointers:
             for address in numbers:
                 pointers.stored[address].update(of_kind(values, Kind.NUMBER))
         else:
+            pointers.cells.update(of_kind(addresses, Kind.CELL))
             bases = numbers + of_kind(addresses, Kind.OFFSET)
             pointers.buffers.update(base for base in bases if base not in blocks)
     return pointers

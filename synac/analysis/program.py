@@ -107,6 +107,12 @@ class Program:
         """Every word of every instruction."""
         return frozenset(w for i in self.instructions.values() for w in i.words)
 
+    @cached_property
+    def literals(self) -> frozenset[int]:
+        """The operands that are not the targets of jumps."""
+        code = self.instructions.values()
+        return frozenset(w for i in code if not i.jumps for w in i.operands)
+
     def holds_code(self, address: int) -> bool:
         index = bisect_left(self.code, address)
         return self.code[index : index + 1] == [address]

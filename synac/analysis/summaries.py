@@ -50,7 +50,6 @@ class Assumptions:
     flaws: dict[int, str] = field(default_factory=dict)  # by block, as are the callees
     local_pushes: set[int] = field(default_factory=set)  # pushes and pops that balance
     callbacks: set[int] = field(default_factory=set)  # literals that are followed
-    balanced_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,13 +61,9 @@ class Summary:
     stray           it may go where no code was found
     """
 
-    flaw: str | None = (
-        None  # why it has no fixed stack effect; nothing else counts then
-    )
+    flaw: str | None = None  # why it has no fixed stack effect; then all else is void
     used: Registers = frozenset()  # the registers and slots whose values matter
-    final: State | None = (
-        None  # the registers and what it leaves, unless it never returns
-    )
+    final: State | None = None  # the registers and what it leaves, if it ever returns
     touched: Registers = frozenset()  # those that are named at all
     effects: frozenset[str] = frozenset()
     cells: frozenset[int] = frozenset()  # words that are read by a fixed address
@@ -261,7 +256,7 @@ class _Walk:
 
     def _pop(self, state: list[Registers], count: int, at: Instruction) -> State:
         lowest = len(state) - count
-        if lowest < 8 or (lowest <= BACK and self.assumed.balanced_only):
+        if lowest < 8:
             raise Flaw(f"it pops at {at.address} what it did not push")
         self.lowest = min(self.lowest, lowest)
         popped, state[lowest:] = tuple(state[lowest:]), []

@@ -35,8 +35,22 @@ def reachable(roots: Iterable[N], successors: Successors[N]) -> Iterator[N]:
 
 def reverse_postorder(roots: Iterable[N], successors: Successors[N]) -> list[N]:
     """An order in which only the edges that close a cycle go backwards."""
-    walk = depth_first(roots, successors)
-    return [node for node, entering in walk if not entering][::-1]
+    seen: set[N] = set()
+    order: list[N] = []
+    path: list[N] = []  # written out, since the compiler spends much of its time here
+    waiting = [iter(roots)]
+    while waiting:
+        for node in waiting[-1]:
+            if node not in seen:
+                seen.add(node)
+                path.append(node)
+                waiting.append(iter(successors(node)))
+                break
+        else:
+            waiting.pop()
+            if path:
+                order.append(path.pop())
+    return order[::-1]
 
 
 def predecessors(nodes: Iterable[N], successors: Successors[N]) -> dict[N, list[N]]:
@@ -71,11 +85,13 @@ def dominators(order: list[N], successors: Successors[N]) -> dict[N, N]:
         changed = False
         for node in order[1:]:
             common, *others = (source for source in sources[node] if source in parent)
+            below: set[N] = set()  # nodes that `common` is known to dominate
             for other in others:
-                while common != other:
+                while common != other and other not in below:
                     if rank[common] > rank[other]:
                         common = parent[common]
                     else:
+                        below.add(other)
                         other = parent[other]
             changed |= parent.get(node) != common
             parent[node] = common

@@ -10,7 +10,7 @@ Like all analysis, this is only a hint: each of those jumps tests what it has po
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -44,12 +44,12 @@ class StackEffect(NamedTuple):
     leaves: int
 
 
-def with_versions(program: Program) -> Program:
-    """The first block of such a routine leads to versions. All other blocks stay."""
+def with_versions(program: Program, excluded: Container[int] = ()) -> Program:
+    """The first block of such a routine leads to versions, unless it is `excluded`."""
     explorer = Explorer(program)
     blocks, owner, covered = dict(program.blocks), dict(program.owner), set[int]()
     for walk in sorted(explorer.walks(), key=lambda walk: -len(walk.edges)):
-        if walk.entry not in covered:
+        if walk.entry not in covered and walk.entry not in excluded:
             covered.update(context.start for context in walk.edges)
             for block in walk.versions(first=len(blocks)):
                 blocks[block.start], owner[block.start] = block, walk.entry

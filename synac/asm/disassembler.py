@@ -19,9 +19,9 @@ ZEROS = re.compile(r"\0{8,}")  # enough to be worth one line
 
 
 def disassemble(
-    program: Program, size: int, symbols: Symbols, messages: Mapping[int, bytes]
+    program: Program, size: int, symbols: Symbols, messages: Mapping[int, object]
 ) -> str:
-    """`size` is the image's length. `messages` are what calls print, by address."""
+    """`size` is the image's length. `messages` say what calls print, by address."""
     lines = Disassembler(program, size, symbols, messages).lines()
     return "".join(f"{line}\n" for line in lines)
 
@@ -37,7 +37,7 @@ class Disassembler:
         program: Program,
         size: int,
         symbols: Symbols,
-        messages: Mapping[int, bytes],
+        messages: Mapping[int, object],
     ) -> None:
         self.program = program
         self.size = size
@@ -116,13 +116,15 @@ class Disassembler:
         if not self.program.written.isdisjoint(words):
             remarks.append("the program writes here")
         if words and address in self.messages:
-            remarks.append(f"prints {quoted(self.messages[address])}")
+            remarks.append(str(self.messages[address]))
         for word in words[1:]:
             remarks += comment_lines(self.symbols.comments.get(word, ""))
         return "".join(f", {remark}" for remark in remarks)
 
     def _data(self, start: int, end: int) -> Iterator[tuple[int, str]]:
-        for stored in texts_between(self.program.memory, start, end):
+        for stored in texts_between(
+            self.program.memory, start, end, self.program.literals
+        ):
             yield from self._numbers(start, stored.address)
             yield from self._text(stored)
             start = stored.end

@@ -5,7 +5,8 @@ from argparse import Namespace
 from synac.asm.disassembler import disassemble
 from synac.asm.origin import origin_mark
 from synac.cli.subject import subject
-from synac.decompiler.emulation import messages
+from synac.decompiler.messages import Messages
+from synac.decompiler.unpacking import as_loaded
 from synac.files.image import trimmed
 from synac.files.replacing import holds_other_than, write_output
 
@@ -13,8 +14,8 @@ from synac.files.replacing import holds_other_than, write_output
 def main(options: Namespace) -> int:
     (file, start), output = subject(options), options.output or "-"
     size = max(len(file.words), len(trimmed(start.memory)))
-    program = start.analyze(file.symbols)
-    text = disassemble(program, size, file.symbols, messages(program))
+    loaded = as_loaded(start, file.symbols)
+    text = disassemble(loaded.program, size, file.symbols, Messages(loaded).by_call)
     if start.origin:
         state = "of a saved game" if options.load else "after the preboot"
         text = (

@@ -24,12 +24,13 @@ from synac.codegen.tree import (
     Write,
 )
 from synac.ir import operations as table
-from synac.ir.expressions import Expr, Rewrite, Symbol, Var, negated, op_of
+from synac.ir.expressions import Expr, Rewrite, Symbol, Var, has_effect, negated, op_of
 from synac.ir.operations import COMPARISONS, MIRRORED, OPPOSITE, Apply, Op
 from synac.text.quoting import pieces, quoted
 
 INDENT = "    "
 LINE_LENGTH = 88  # as black has it
+Line = tuple[int | None, str]  # with the address of its instruction
 
 
 @cache
@@ -45,22 +46,27 @@ class Printer:
     text_prefix: str  # of a string literal
     flag: Rewrite  # turns a comparison into 0 or 1
 
-    def lines(self, body: Body, pad: str = INDENT) -> Iterator[str]:
+    def lines(self, body: Body) -> Iterator[str]:
+        return (line for _, line in self.located(body))
+
+    def located(self, body: Body, pad: str = INDENT) -> Iterator[Line]:
         for statement in body:
             match statement:
                 case Compound():
                     yield from self._compound(statement, pad)
                 case Write(data):
-                    yield from self._write(data, pad)
+                    yield from (
+                        (statement.address, row) for row in self._write(data, pad)
+                    )
                 case _:
-                    yield pad + self._simple(statement)
+                    yield statement.address, pad + self._simple(statement)
         if not body:
-            yield f"{pad}pass"
+            yield None, f"{pad}pass"
 
     def _simple(self, statement: Stmt) -> str:
         match statement:
             case Assign(Apply(op, (a, b)), target=target) if a == target and op.symbol:
-                if op not in COMPARISONS:
+                if op not in COMPARISONS and not has_effect(a):
                     return f"{self.value(a)} {op.symbol}= {self.value(b)}"
             case Do(value):
                 return self.value(value)
@@ -79,10 +85,10 @@ class Printer:
 
     def _compound(
         self, block: Compound, pad: str, keyword: str = "if"
-    ) -> Iterator[str]:
+    ) -> Iterator[Line]:
         match block:
             case For(values, target=target):
-                head = f"for {target.name} in {self.value(values)}:"
+                head = f"for {self.value(target)} in {self.value(values)}:"
             case While(condition):
                 head = f"while {self._test(condition)}:"
             case Try():
@@ -90,15 +96,15 @@ class Printer:
             case _:
                 head = f"{keyword} {self._test(block.value)}:"
         label = block.label if isinstance(block, Loop) else None
-        yield pad + head + ("" if label is None else f"  # {label}")
-        yield from self.lines(block.body, pad + INDENT)
+        yield block.address, pad + head + ("" if label is None else f"  # {label}")
+        yield from self.located(block.body, pad + INDENT)
         match block, block.otherwise:
             case If(), [If() as chained]:
                 yield from self._compound(chained, pad, "elif")
             case _, [_, *_]:
                 is_try = isinstance(block, Try)
-                yield pad + ("except Unwind as unwind:" if is_try else "else:")
-                yield from self.lines(block.otherwise, pad + INDENT)
+                yield None, pad + ("except Unwind as unwind:" if is_try else "else:")
+                yield from self.located(block.otherwise, pad + INDENT)
 
     def _write(self, data: bytes, pad: str) -> list[str]:
         """Text is the usual cause of long lines, so it is split here as black would."""

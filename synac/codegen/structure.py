@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, permutations
 from typing import NamedTuple
 
 from synac.analysis.traversal import dominators, predecessors, reachable
@@ -31,15 +31,14 @@ from synac.codegen.tree import (
 )
 from synac.ir.expressions import Expr, Var, has_effect, negated
 from synac.ir.function import Branch, Exit, Jump, Node
-from synac.ir.induction import find_count, simple_loops
+from synac.ir.induction import Counter, SimpleLoop, find_count, simple_loops
 from synac.ir.operations import Op
 
 MAX_LOOPS = 8  # each may become two; Python allows 20, and 100 levels of indentation
 MAX_INDENT = 40
 MAX_RECURSION = 150
-MAX_COPIED = (
-    8  # statements that a reader would rather see again than follow a `goto` to
-)
+LONG_CHAIN = 60  # tests, after which a loop writes the rest, and not a recursion
+MAX_COPIED = 8  # statements that a reader would rather see again than `goto`
 MAX_COPIES = 8  # times that this is done in one function, each of which adds lines
 GOTO = Var("goto")
 
@@ -72,6 +71,7 @@ class Structurer:
     def __init__(self, lowering: Lowering, avoid_gotos: bool) -> None:
         """To `avoid_gotos`, it copies short code, and nests the ways out of loops."""
         self.lowering, self.function = lowering, lowering.function
+        self.avoid_gotos = avoid_gotos
         self.order = self.function.nodes()
         self.rank = {node: index for index, node in enumerate(self.order)}
         self.loops = self.function.loops()
@@ -163,9 +163,40 @@ class Structurer:
         self.written += 1
         if self.depth > MAX_RECURSION or len(self.open) > MAX_LOOPS:
             raise TooDeep
-        result = self._loop(node) if node in self.loops else self._plain(node)
+        tests: Body = []
+        while (
+            self.avoid_gotos and self.depth > LONG_CHAIN and (link := self._link(node))
+        ):
+            code, node = link
+            tests += code
+        code, pending = self._loop(node) if node in self.loops else self._plain(node)
         self.depth -= 1
-        return result
+        return tests + code, pending
+
+    def _link(self, node: Node) -> tuple[Body, Node] | None:
+        """In a chain of tests, the code of one whose short arm leaves, and the next."""
+        if (
+            not isinstance(node.end, Branch)
+            or node in self.loops
+            or self.after_node[node]
+        ):
+            return None
+        for short, long in permutations(node.edges):
+            ends = not short.node.edges or short.node.successors() == self._header()
+            is_own = short.node in self.inline and short.node not in self.loops
+            if ends and is_own and long.node in self.inline and self._is_new(long.node):
+                test = self._if(node.end, self._edge(short)[0], [])
+                if short is node.end.no:
+                    test.value = negated(test.value)
+                code = [*self.lowering.body(node), test, *self.lowering.edge(long)]
+                return code, long.node
+        return None
+
+    def _header(self) -> list[Node]:
+        return [loop.header for loop in self.open[-1:]]
+
+    def _is_new(self, node: Node) -> bool:
+        return all(node is not loop.header for loop in self.open)
 
     def _plain(self, node: Node) -> tuple[Body, list[Goto]]:
         self.awaited |= dict.fromkeys(self.after_node[node], len(self.open))
@@ -195,7 +226,7 @@ class Structurer:
         code, node = self.lowering.edge(edge), edge.node
         if self.open and node is self.open[-1].header:
             return [*code, Continue(address=edge.address)], []
-        if node in self.inline and all(node is not loop.header for loop in self.open):
+        if node in self.inline and self._is_new(node):
             onward, pending = self._tree(node)
             return code + onward, pending
         code.append(goto := Goto(node, len(self.open), address=edge.address))
@@ -221,7 +252,23 @@ class Structurer:
         if header in self.simple_loops:
             count = find_count(self.simple_loops[header], self.order)
             loop.count = count and count.rewritten(self.lowering.named)
+            loop.counters = self._counters(self.simple_loops[header])
         return self._sequence([loop], breaks + leaving, self.after_loop[header])
+
+    def _counters(self, loop: SimpleLoop) -> list[Counter]:
+        counters, named = list(loop.counters()), self.lowering.named
+        read = loop.read_after(self.order) if counters else set()
+        return [
+            Counter(
+                named(var),
+                named(start),
+                named(after),
+                named(step),
+                stride,
+                after in read,
+            )
+            for var, start, after, step, stride, _ in counters
+        ]
 
     def _sequence(
         self, code: Body, pending: list[Goto], followers: list[Node]

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from synac.ir.expressions import Expr, Symbol, Var, negated
-from synac.ir.induction import Count
+from synac.ir.expressions import Expr, Symbol, negated
+from synac.ir.induction import Count, Counter
 
 
 @dataclass
@@ -87,11 +87,12 @@ class Loop(Compound):
 @dataclass
 class While(Loop):
     count: Count | None = field(default=None, kw_only=True)
+    counters: list[Counter] = field(default_factory=list, kw_only=True)
 
 
 @dataclass
 class For(Loop):
-    target: Var = field(kw_only=True)
+    target: Expr = field(kw_only=True)
 
 
 Body = list[Stmt]

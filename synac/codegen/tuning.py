@@ -43,7 +43,7 @@ def count_with_for(body: Body) -> Body:
         if not (isinstance(loop, While) and (count := loop.count)):
             continue
         stop = count.stop
-        if count.at_top or count.stride < 0 or not isinstance(stop, int):
+        if count.at_top or count.stride != 1 or not isinstance(stop, int):
             continue
         match loop.body:
             case [*work, step, If(test, _, []) as end] if MIN_TRIPS <= stop <= MASK + 1:

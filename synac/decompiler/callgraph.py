@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from synac.analysis.discovery import MAX_TABLE
+from synac.analysis.instructions import Instruction
 from synac.analysis.pointers import Kind, follow_pointers, of_kind
 from synac.analysis.program import Block, Program
 from synac.analysis.summaries import Assumptions, Callee, Summaries, Summary
 from synac.analysis.traversal import components, reachable
+from synac.decompiler.width import Width
+from synac.runtime.opcodes import R0
 
 MAX_ROUNDS = 6  # each follows callbacks one call further, and summarizes all anew
 MAX_COPIED = 8  # instructions that two routines may both show, rather than share
@@ -30,13 +33,18 @@ class Outline:
 
 
 class CallGraph:
-    def __init__(self, program: Program, wanted: int | None = None) -> None:
-        """`wanted` is a block that gets a function, whether or not it is called."""
-        self.program = program
+    def __init__(
+        self, program: Program, wanted: int | None, flaws: dict[int, str], width: Width
+    ) -> None:
+        """`wanted` is a block that gets a function, whether or not it is called.
+
+        `flaws` are those that an earlier attempt has brought to light, by block.
+        """
+        self.program, self.width = program, width
         self.entries = {*program.routines, *([] if wanted is None else [wanted])}
         followers = {block.follower for block in program.blocks.values()}
         starts = program.routines.keys() | (program.blocks.keys() - followers)
-        self.assumed = Assumptions(callbacks=starts - {0}, balanced_only=True)
+        self.assumed = Assumptions(flaws=dict(flaws), callbacks=starts - {0})
         self._open: list[int] = []  # blocks whose calls may lead to any callback
         groups = components(program.blocks, program.successors)
         self._cycle = {start: n for n, group in enumerate(groups) for start in group}
@@ -55,15 +63,16 @@ class CallGraph:
         self.outlines = dict(self._outline_all())
 
     def _examine(self, block: Block) -> None:
-        program, last = self.program, block.last
-        flaws, start = self.assumed.flaws, block.start
-        if written := [word for word in block.words if word in program.written]:
+        flaws, start, last = self.assumed.flaws, block.start, block.last
+        if written := [word for i in block.instructions for word in self._rewritten(i)]:
             flaws[start] = f"the program writes to its word {written[0]}"
         elif last.jumps and not block.indirect and not block.targets:
             flaws[start] = f"it goes from {last.address} to where no code was found"
         elif last.falls_through and last.name != "call" and block.follower is None:
             flaws[start] = f"it runs on to {last.next}, where no code was found"
-        elif block.indirect:
+        elif block.indirect and not (
+            block.returns or (block.version and not block.calls)
+        ):
             facts = self._facts.get(last.address, frozenset())
             closed = {kind for kind, _ in facts} <= {Kind.NUMBER, Kind.TABLE}
             closed &= bool(block.targets)
@@ -79,6 +88,17 @@ class CallGraph:
                 self._open += [] if closed else [start]
             elif not closed or further - {*block.targets} - self._called:
                 flaws[start] = f"its jump at {last.address} could lead anywhere"
+
+    def _rewritten(self, instruction: Instruction) -> list[int]:
+        """Its words that are written, but for literals that only serve as variables."""
+        program = self.program
+        roles = zip(instruction.words, f" {instruction.roles}", strict=True)
+        return [
+            word
+            for word, role in roles
+            if word in program.written
+            if not (role == "v" and program.memory[word] < R0 and self.width.assume())
+        ]
 
     @cached_property
     def _pointers(self) -> dict[int, int]:
@@ -132,14 +152,19 @@ class CallGraph:
             escaped |= summary.escaped
             for start in summary.calls.keys() & callees.keys():
                 callees[start].update(c.entry for c in summary.calls[start])
-        # An unbalanced one makes all its callers plain, so it needs more proof.
-        targets = likely | {entry for entry in escaped if not self._flaw(entry)}
+        # An unbalanced one may make all its callers plain, so it needs more proof.
+        targets = likely | set(filter(self._is_balanced, escaped))
         crowded = len(targets) * len(self._open) > MAX_TARGETS
         for start in self._open:
             callees[start] |= set() if crowded else targets
             if crowded or not callees[start]:
                 address = self.program.blocks[start].last.address
                 self.assumed.flaws[start] = f"its call at {address} could lead anywhere"
+        for start, entries in callees.items():
+            each = [summaries[entry] for entry in entries]
+            if len({(s.takes, s.leaves) for s in each if not s.flaw}) > 1:
+                flaw = f"its call at {self.program.blocks[start].last.address}"
+                self.assumed.flaws[start] = f"{flaw} leads to different stack effects"
         return before < sum(map(len, callees.values())) + len(self.assumed.flaws)
 
     def callees_of(self, routine: Callee) -> list[Callee]:
@@ -177,10 +202,11 @@ class CallGraph:
             for target in block.successors
             if program.owner[target] != program.owner[start]
             and block.last.name == "jmp"
+            and not program.blocks[target].version
         }
         for target in sorted(targets - self.entries):
             blocks = self.summaries[target].depths
-            if not self._flaw(target) and program.length(blocks) > MAX_COPIED:
+            if self._is_balanced(target) and program.length(blocks) > MAX_COPIED:
                 yield target
 
     def _outline_all(self) -> Iterator[tuple[int, Outline]]:
@@ -204,13 +230,18 @@ class CallGraph:
                 return not ahead and (copy or program.owner[start] == entry)
             if start not in summary.depths:  # it follows a call that never returns
                 return False
-            return not ahead or summary.depths[start] > 0 or bool(self._flaw(start))
+            if not ahead or summary.depths[start] or summary.sees_return:
+                return True
+            return not self._is_balanced(start)
 
         return reachable([entry], lambda s: filter(shown, program.successors(s)))
 
     def lies_ahead(self, entry: int, start: int) -> bool:
         """Whether no jumps lead back from there, so that tail calls cannot pile up."""
         return self._cycle[start] != self._cycle[entry]
+
+    def _is_balanced(self, entry: int) -> bool:
+        return not (self._flaw(entry) or self.summaries[entry].sees_return)
 
     def _flaw(self, entry: int) -> str | None:
         summary = self.summaries[entry]

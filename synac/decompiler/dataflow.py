@@ -7,12 +7,12 @@ from typing import NamedTuple
 from synac.analysis.summaries import Callee
 from synac.decompiler.readable import Lifted, Site
 from synac.ir.expressions import Expr, Var, args_of
-from synac.ir.function import Let
+from synac.ir.function import Effect, Let
 from synac.ir.operations import Apply, Op
 
 
 class Result(NamedTuple):
-    """What a routine leaves in a register."""
+    """What a routine leaves in a place."""
 
     entry: int
     register: int
@@ -46,8 +46,10 @@ def sources(routines: Mapping[int, Lifted]) -> Flows:
         calls = {let.var: (site, args[1:]) for let, site, args in calls_of(routine)}
         for site, arguments in calls.values():
             for callee in site.callees:
-                for register, param in routines[callee.entry].registers.items():
-                    flows[param].append(arguments[register])
+                for register, param in routines[callee.entry].inputs.items():
+                    flows[param] += arguments[register : register + 1]
+        effects = (s for s in routine.function.steps() if isinstance(s, Effect))
+        pushed = [each.args[0] for each in effects if each.op is Op.PUSH_LOCAL]
         for node in routine.function.nodes():
             for edge in node.edges:
                 for param, arg in edge.moves():
@@ -59,6 +61,8 @@ def sources(routines: Mapping[int, Lifted]) -> Flows:
                 match step:
                     case Let(var, Apply(Op.RETURNED, (Var() as call, int(register)))):
                         flows[var] += _results(routines, *calls[call], register)
+                    case Let(var, Apply(Op.POP_LOCAL)):
+                        flows[var] += pushed
                     case Let(var, value) if var not in calls:
                         flows[var].append(value)
     return flows
@@ -71,8 +75,7 @@ def _results(
     register: int,
 ) -> Iterable[Expr | Result]:
     for callee in site.callees:
-        outline = routines[callee.entry].outline
-        if outline.flaw or register in outline.summary.outputs:
+        if register in routines[callee.entry].outputs:
             yield Result(callee.entry, register)
-        elif outline.summary.final:
+        elif routines[callee.entry].outline.summary.final:
             yield arguments[register]

@@ -12,10 +12,9 @@ from synac.decompiler.dataflow import (
     site_of,
     sources,
 )
-from synac.decompiler.readable import Lifted, Site
+from synac.decompiler.readable import WORDS, Lifted, Site
 from synac.ir.expressions import Expr, Var, args_of, packed, variables
 from synac.ir.function import Branch, Effect, Exit, Jump, Let, Statement, Via
-from synac.ir.lift import REGISTERS
 from synac.ir.operations import Apply, Op
 
 
@@ -30,13 +29,16 @@ def trim_interfaces(routines: Mapping[int, Lifted]) -> None:
     live = set(reachable(needed, lambda place: within(flows[place])))
     for entry, routine in routines.items():
         if not routine.outline.flaw:
-            registers = routine.registers.items()
-            routine.parameters = tuple(r for r, var in registers if var in live)
-            outputs = routine.outline.summary.outputs
+            inputs, outputs = routine.inputs.items(), routine.outputs
+            routine.parameters = tuple(place for place, var in inputs if var in live)
             routine.results = tuple(r for r in outputs if Result(entry, r) in live)
     for routine in routines.values():
         _trim_calls(routine, routines, live)
         _trim_exits(routine)
+
+
+def result_name(place: int) -> str:
+    return f"r{place}" if place < WORDS else "result"
 
 
 def _needed(routines: Mapping[int, Lifted]) -> Iterator[Expr | Result]:
@@ -46,7 +48,7 @@ def _needed(routines: Mapping[int, Lifted]) -> Iterator[Expr | Result]:
     }
     for entry, routine in routines.items():
         if entry not in called or routine.outline.flaw:
-            yield from (Result(entry, register) for register in REGISTERS)
+            yield from (Result(entry, place) for place in routine.outputs)
         for _, site, (target, *arguments) in calls_of(routine):
             yield from [target, *arguments] if site.plain else [target]
         for node in routine.function.nodes():
@@ -79,7 +81,7 @@ def _trim_calls(
         passed = [arguments[register] for register in site.arguments]
         passed = [target, *passed] if site.indirect else passed
         let.value = Op.INVOKE(args_of(let.value, Op.INVOKE)[0], *passed)
-        var.name = f"r{site.results[0]}" if len(site.results) == 1 else "results"
+        var.name = result_name(site.results[0]) if len(site.results) == 1 else "results"
     for let, call, register in results:
         given = calls[call][1].results
         if register not in given:
@@ -105,7 +107,7 @@ def _shape(site: Site, callees: list[Lifted], used: list[int]) -> None:
 
 def _trim_exits(routine: Lifted) -> None:
     function = routine.function
-    function.entry.params = [routine.registers[r] for r in routine.parameters]
+    function.entry.params = [routine.inputs[r] for r in routine.parameters]
     for node in function.nodes():
         for way_out in node.exits():
             way_out.pushes = []  # a balanced routine holds some only when it stops
@@ -135,7 +137,7 @@ def unpack_results(routine: Lifted) -> None:
                 continue
             args = args_of(step.value, Op.INVOKE)
             results = [
-                items[step.var].get(index) or Var(f"r{register}", step.address)
+                items[step.var].get(index) or Var(result_name(register), step.address)
                 for index, register in enumerate(site_of(routine, args).results)
             ]
             body.append(Effect(Op.INVOKE, args, step.address))
@@ -143,3 +145,22 @@ def unpack_results(routine: Lifted) -> None:
             whole[step.var] = Op.TUPLE(*results)
         node.body = body
     routine.function.substitute(whole)
+
+
+def drop_unused_parameters(routines: Mapping[int, Lifted]) -> None:
+    """Those that were only stored in words which have since become locals."""
+    for routine in routines.values():
+        if not routine.outline.flaw:
+            read = {*variables(*routine.function.reads())}
+            inputs = routine.inputs
+            routine.parameters = tuple(
+                p for p in routine.parameters if inputs[p] in read
+            )
+            routine.function.entry.params = [inputs[p] for p in routine.parameters]
+    for routine in routines.values():
+        for let, site, args in calls_of(routine):
+            target, passed = args[: site.indirect], args[site.indirect :]
+            values = dict(zip(site.arguments, passed, strict=True))
+            _shape(site, [routines[c.entry] for c in site.callees], [*site.results])
+            index = args_of(let.value, Op.INVOKE)[0]
+            let.value = Op.INVOKE(index, *target, *(values[p] for p in site.arguments))

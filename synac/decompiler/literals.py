@@ -11,7 +11,8 @@ from synac.analysis.traversal import reachable
 from synac.decompiler.dataflow import Place, Result, calls_of, site_of, sources
 from synac.decompiler.naming import Names, Type, is_character
 from synac.decompiler.readable import Lifted
-from synac.ir.expressions import SMALL_NEGATIVE, Expr, Symbol, Var, operations, parts
+from synac.decompiler.variables import accessed
+from synac.ir.expressions import SMALL_NEGATIVE, Expr, Var, args_of, operations
 from synac.ir.function import Branch, Effect, Exit, Guard, Let, Via
 from synac.ir.intervals import MASK
 from synac.ir.operations import COMPARISONS, Apply, Op
@@ -20,6 +21,25 @@ SUMS = (Op.ADD, Op.SUB, Op.PLUS, Op.MINUS)
 MIN_BASE = 16  # a smaller literal in a sum is more likely an offset than an address
 MIN_ALPHABET = 3  # printable literals that a value is compared with, if it is text
 FIRST_ARGUMENT = {Op.LOAD: Type.ADDRESS, Op.STORE: Type.ADDRESS, Op.PUT: Type.CHARACTER}
+
+
+def bases_of(routine: Lifted) -> Iterator[int]:
+    """The literals that it adds something to, to make an address."""
+    steps = routine.function.steps()
+    sources: dict[Expr, list[Expr]] = defaultdict(list)
+    for step in steps:
+        if isinstance(step, Let):
+            sources[step.var] += args_of(step.value, Op.ADD) + args_of(
+                step.value, Op.PLUS
+            )
+    for edge in (edge for node in routine.function.nodes() for edge in node.edges):
+        for param, arg in edge.moves():
+            sources[param] += [arg] if isinstance(arg, Var) else []
+
+    addresses: list[Expr] = [a for a in map(accessed, steps) if isinstance(a, Var)]
+    for term in reachable(addresses, sources.__getitem__):
+        if isinstance(term, int) and MIN_BASE <= term < SMALL_NEGATIVE:
+            yield term
 
 
 class Literals:
@@ -96,12 +116,11 @@ class Literals:
         site = site_of(routine, args)
         types = [Type.CALLBACK, *(Type.WORD for _ in args)]
         if not site.indirect:
-            params = self.routines[site.callees[0].entry].registers
+            params = self.routines[site.callees[0].entry].inputs
             types = [self._type(params[register]) for register in site.arguments]
         function, passed = self.names.callee(site), self._each(routine, args[1:], types)
-        for argument in parts(*passed) if function.note else ():
-            if isinstance(argument, Symbol):  # the message says more than its text
-                argument.note = None
+        if message := self.names.messages.by_call.get(site.address):
+            passed = [self.names.argument(value, message) for value in passed]
         if site.back is None:
             return Op.INVOKE(function, *passed)
         return Op.INVOKE_PLAIN(function, site.back, *passed)

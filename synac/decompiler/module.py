@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from synac.analysis.places import code_address
 from synac.analysis.preboot import Start, start_of
 from synac.codegen.formatting import formatted
 from synac.codegen.module import spans
@@ -35,62 +35,107 @@ def decompile(
 
 
 def source_of(start: Start, symbols: Symbols, routine: str | None) -> str:
-    wanted = None
-    if routine is not None:
-        wanted = code_address(routine, start.analyze(symbols), symbols)
-    view = View(start, symbols, wanted)
-    kept = sorted(view.shown if wanted is None else view.closure(wanted))
+    file = File(View(start, symbols, routine))
     parts = [
-        render("decompiled/head.py.j2"),
-        *(view.shown[entry].source for entry in kept),
-        *_dispatchers(view, kept),
-        _helpers(view, kept, wanted),
-        _memory(view, kept, wanted),
+        render("decompiled/head.py.j2", file=file),
+        *(each.source for each in file.shown),
+        *file.dispatchers(),
+        render("decompiled/helpers.py.j2", file=file),
+        render("decompiled/data.py.j2", file=file),
+        *(
+            [render("decompiled/interpreter.py.j2", file=file)]
+            if file.interprets
+            else []
+        ),
+        render("decompiled/memory.py.j2", file=file, segments=segments(start.memory)),
     ]
     return "\n\n".join(map(formatted, parts))
 
 
-def _dispatchers(view: View, kept: list[int]) -> Iterator[str]:
-    sites: dict[str, Site] = {}
-    for entry in kept:
-        sites |= view.shown[entry].mentions.dispatches
-    for name, site in sites.items():
-        entries = sorted({callee.entry for callee in site.callees}.intersection(kept))
-        arms = [(view.names.routine(entry), view.routines[entry]) for entry in entries]
-        yield render("decompiled/dispatcher.py.j2", name=name, site=site, arms=arms)
+class Entry(NamedTuple):
+    """How the interpreter calls a routine. The template explains the fields."""
+
+    parameters: tuple[int, ...]
+    results: tuple[int, ...]
+    dropped: tuple[int, ...]
+    pops: int
+    leaves: int
+    skips: int
 
 
-def _first(view: View, wanted: int | None) -> int | None:
-    """The routine that running the file calls, unless it resumes a state."""
-    if wanted is None and not view.start.origin and 0 in view.routines:
-        return 0
-    return wanted
+class File:
+    """What the templates have to know."""
 
+    def __init__(self, view: View) -> None:
+        self.view, self.start, self.name = view, view.start, view.names.routine
+        self.kept = sorted(
+            view.shown if view.wanted is None else view.closure(view.wanted)
+        )
+        self.shown = [view.shown[entry] for entry in self.kept]
+        self.routines = [each.routine for each in self.shown]
+        self.first = self.start.pc if view.wanted is None else view.wanted
+        self.is_resumed = view.wanted is None and bool(self.start.origin)
+        self.output = [quoted(piece) for piece in pieces(self.start.output)]
+        self.text = "".join(each.source for each in self.shown)
+        first = None if self.is_resumed else view.routines.get(self.first)
+        self.interprets = (
+            first is None
+            or first.outline.summary.sees_return
+            or any(routine.outline.flaw for routine in self.routines)
+        )
+        self.arguments = [
+            self.start.registers[place]
+            for place in (first.parameters if first and not self.interprets else ())
+        ]
+        mentions = [each.mentions for each in self.shown]
+        self.callbacks = sorted(
+            {entry for each in mentions for entry in each.callbacks}
+        )
+        self.tables = sorted({pair for m in mentions for pair in m.tables.items()})
+        self.variables = sorted(
+            {pair for m in mentions for pair in m.variables.items()}
+        )
+        self.locals = sorted(view.variables.locals)
+        code = self._code()
+        self.code = spans(code)
+        self.unpacking = sum(view.unpacked.startup.changes[word] for word in code)
 
-def _helpers(view: View, kept: list[int], wanted: int | None) -> str:
-    shown = [view.shown[entry] for entry in kept]
-    plain = any(each.routine.outline.flaw for each in shown)
-    callbacks = sorted({entry for each in shown for entry in each.mentions.callbacks})
-    places = sorted({place for each in shown for place in each.mentions.places})
-    return render(
-        "decompiled/helpers.py.j2",
-        interprets=plain or _first(view, wanted) is None,
-        callbacks=[(view.names.routine(entry), entry) for entry in callbacks],
-        places=[(view.names.places[place], place) for place in places],
-    )
+    def _code(self) -> set[int]:
+        """The words that the routines take for granted."""
+        program = self.view.program
+        blocks = {
+            start for routine in self.routines for start in routine.outline.blocks
+        }
+        code = program.instructions_in(blocks)
+        return {w for i in code for w in range(i.address, i.onward)} - program.written
 
+    def dispatchers(self) -> Iterator[str]:
+        sites: dict[str, Site] = {}
+        for each in self.shown:
+            sites |= each.mentions.dispatches
+        for name, site in sites.items():
+            entries = sorted({callee.entry for callee in site.callees} & {*self.kept})
+            arms = [(self.name(entry), self.view.routines[entry]) for entry in entries]
+            yield render("decompiled/dispatcher.py.j2", name=name, site=site, arms=arms)
 
-def _memory(view: View, kept: list[int], wanted: int | None) -> str:
-    program, start, first = view.program, view.start, _first(view, wanted)
-    blocks = {block for entry in kept for block in view.routines[entry].outline.blocks}
-    code = {word for i in program.instructions_in(blocks) for word in i.words}
-    parameters = () if first is None else view.routines[first].parameters
-    return render(
-        "decompiled/memory.py.j2",
-        code=spans(code - program.written),
-        segments=segments(start.memory),
-        start=start,
-        output=[quoted(piece) for piece in pieces(start.output)],
-        first=None if first is None else view.names.routine(first),
-        arguments=[start.registers[register] for register in parameters],
-    )
+    def entries(self) -> Iterator[tuple[int, Entry | None]]:
+        """None stands for the plain form."""
+        for routine in self.routines:
+            entry, summary = routine.outline.entry, routine.outline.summary
+            if routine.outline.flaw:
+                yield entry, None
+            elif routine.skips is not None:
+                dropped = tuple(p for p in routine.outputs if p not in routine.results)
+                pops = summary.takes + summary.sees_return
+                places = routine.parameters, routine.results, dropped
+                yield entry, Entry(*places, pops, summary.leaves, routine.skips)
+
+    def memoized(self) -> list[int]:
+        """Routines that call themselves more than once, and depend on nothing else."""
+        return [
+            outline.entry
+            for outline in (routine.outline for routine in self.routines)
+            if not (outline.flaw or outline.summary.effects or outline.summary.cells)
+            if [c.entry for c in self.view.calls[outline.entry]].count(outline.entry)
+            > 1
+        ]

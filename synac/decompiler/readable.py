@@ -1,14 +1,15 @@
 """The decompiler's policy for lifting: nothing faults, and the code stays as shown.
 
-A call is `invoke(site, target, r0, ..., r7)`, and `returned(call, register)` gives what
-it left in a register. `interfaces.py` then cuts both down to what is used.
+A call is `invoke(site, target, ...)`, with a value for each *place*: the registers,
+the words that it takes from the stack, and the return address. `returned(call, place)`
+gives what it left there. `interfaces.py` then cuts both down to what is used.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from synac.analysis.program import Block
+from synac.analysis.program import Block, address_of
 from synac.analysis.summaries import Callee, Summary
 from synac.decompiler.callgraph import CallGraph, Outline
 from synac.ir.expressions import Expr, Var
@@ -18,6 +19,8 @@ from synac.ir.lift import REGISTERS, Frame, Lifter
 from synac.ir.operations import Op
 from synac.ir.region import Region
 from synac.runtime.opcodes import MEMORY_SIZE, R0
+
+WORDS = len(REGISTERS)  # the place of the lowest word on the stack
 
 
 @dataclass(eq=False)
@@ -30,7 +33,8 @@ class Site:
     plain: bool = False  # it passes and gets back all the registers
     is_tail: bool = False
     back: int | None = None  # the return address, if that is really pushed
-    arguments: tuple[int, ...] = REGISTERS
+    block: Block | None = None  # that it ends, unless it is a jump
+    arguments: tuple[int, ...] = REGISTERS  # places, as are the results
     results: tuple[int, ...] = REGISTERS
 
 
@@ -39,9 +43,23 @@ class Lifted:
     outline: Outline
     function: Function
     sites: list[Site]
-    registers: dict[int, Var] = field(default_factory=dict)  # the entry's parameters
+    inputs: dict[int, Var] = field(default_factory=dict)  # by place
     parameters: tuple[int, ...] = REGISTERS
     results: tuple[int, ...] = REGISTERS
+    skips: int | None = 0  # words of data after its call, if that is always the same
+
+    @property
+    def outputs(self) -> tuple[int, ...]:
+        """The places that it may change."""
+        summary = self.outline.summary
+        if self.outline.flaw:
+            return REGISTERS
+        return *summary.outputs, *range(WORDS, WORDS + summary.leaves)
+
+    @property
+    def back(self) -> int:
+        """The place of its return address. Those of the data there follow."""
+        return WORDS + self.outline.summary.takes
 
 
 class Readable:
@@ -59,6 +77,11 @@ class Readable:
         lifter, outline = self.lifter, self.outline
         params = [Var(f"r{register}", outline.entry) for register in REGISTERS]
         lifter.registers = list(params)
+        if outline.summary.sees_return and not self.plain:
+            names = [f"arg{n + 1}" for n in range(outline.summary.takes)]
+            params += [Var(name, outline.entry) for name in [*names, "back"]]
+            for param in params[WORDS:]:
+                lifter.do(Op.PUSH, param)
         if outline.local_pushes:
             lifter.do(Op.BEGIN_LOCAL)
         frame = Frame(Region(outline.entry, outline.blocks))
@@ -71,7 +94,7 @@ class Readable:
 
     def check(self, failure: Expr) -> None:
         if isinstance(failure, int):  # it is certain
-            self.lifter.guard(failure, self._unforeseen())
+            self.lifter.guard(failure, self._tail(Op.DIVIDE_BY_ZERO()))
 
     def check_opcode(self) -> None:
         self._unchanged(self.lifter.address)
@@ -79,7 +102,8 @@ class Readable:
     def patched_operand(self, place: int) -> Expr:
         if self.program.memory[place] >= R0:
             return self.lifter.registers[self._unchanged(place) - R0]
-        self._interpret_if(Op.GT(Op.LOAD(place), MASK))
+        if self.plain:
+            self._interpret_if(Op.GT(Op.LOAD(place), MASK))
         return self.lifter.let("operand", Op.LOAD(place))
 
     def patched_destination(self, place: int, result: Callable[[], Expr]) -> None:
@@ -106,6 +130,8 @@ class Readable:
         return self._tail(Op.STOP())
 
     def jump(self, frame: Frame, block: Block, target: Expr) -> End:
+        if not self.plain and block.start in self.outline.summary.returns:
+            return self._return(target)
         return self.lifter.switch(frame, target, self.lifter.ways(frame, block.targets))
 
     def go(self, frame: Frame, target: int) -> End:
@@ -113,11 +139,15 @@ class Readable:
             return self.lifter.enter(frame, target)
         outline = self.graph.outlines.get(target)
         if outline is None or not self.graph.lies_ahead(self.outline.entry, target):
+            return self.leave(frame, address_of(target))
+        if outline.summary.sees_return and not outline.flaw:
             return self.leave(frame, target)
         site = Site(self.lifter.address, [Callee(target)], is_tail=True)
-        site.plain = outline.flaw is not None
+        if outline.flaw:
+            site.plain = True
+            return self._tail(self._call(site, target, self.lifter.registers))
         never = self._invoke(site, target)
-        return never or (self._result(REGISTERS) if site.plain else self._return())
+        return never or self._return()
 
     def leave(self, frame: Frame, target: Expr) -> End:
         if self.plain or isinstance(target, int):
@@ -135,21 +165,28 @@ class Readable:
                 site.plain, site.back = True, last.next
         else:
             site = Site(last.address, [], indirect=True, plain=True, back=last.next)
+        site.block = block
         return self._invoke(site, target) or self.go(frame, block.onward)
 
     def ret(self, frame: Frame, block: Block) -> End:
-        return self._return()
+        if self.plain or not (block.targets or self.outline.summary.sees_return):
+            return self._return()
+        return self.jump(frame, block, self.lifter.let("back", Op.POP()))
 
-    def _return(self) -> End:
+    def _return(self, target: Expr = 0) -> End:
+        """The target stays in the exit, until `returns.py` has shown where it leads."""
+        lifter, summary = self.lifter, self.outline.summary
         if self.plain:
-            return self._tail(Op.RET(*self.lifter.registers))
+            return self._tail(Op.RET(*lifter.registers))
         if self.outline.local_pushes:
-            self.lifter.do(Op.END_LOCAL)
-        return self._result(self.outline.summary.outputs)
+            lifter.do(Op.END_LOCAL)
+        values = {register: lifter.registers[register] for register in summary.outputs}
+        values |= enumerate(self._pop(summary.leaves), WORDS)
+        return Exit(Via.RESULT, target, lifter.address, values)
 
-    def _result(self, registers: Iterable[int]) -> Exit:
-        values = {register: self.lifter.registers[register] for register in registers}
-        return Exit(Via.RESULT, 0, self.lifter.address, values)
+    def _pop(self, count: int) -> list[Expr]:
+        """In the order in which they were pushed."""
+        return [*reversed([self.lifter.let("word", Op.POP()) for _ in range(count)])]
 
     def _tail(self, value: Expr) -> Exit:
         return Exit(Via.TAIL, value, self.lifter.address)
@@ -177,12 +214,23 @@ class Readable:
             needed = {r for s in summaries for r in (*s.inputs, *_kept(s, changed))}
         held = enumerate(lifter.registers)
         arguments = [value if r in needed else Op.UNUSED() for r, value in held]
-        call = lifter.let("result", Op.INVOKE(len(self.sites), target, *arguments))
-        self.sites.append(site)
+        takes, leaves = (
+            (summaries[0].takes, summaries[0].leaves) if summaries else (0, 0)
+        )
+        if not site.plain:
+            arguments += [*self._pop(takes), site.block.last.next if site.block else 0]
+        call = self._call(site, target, arguments)
         for register in sorted(changed):
             lifter.set(register, Op.RETURNED(call, register))
+        for place in () if site.plain else range(WORDS, WORDS + leaves):
+            lifter.do(Op.PUSH, lifter.let("result", Op.RETURNED(call, place)))
         returns = site.plain or any(summary.final for summary in summaries)
         return None if returns else self._tail(call)
+
+    def _call(self, site: Site, target: Expr, arguments: list[Expr]) -> Var:
+        self.sites.append(site)
+        call = Op.INVOKE(len(self.sites) - 1, target, *arguments)
+        return self.lifter.let("result", call)
 
 
 def _kept(summary: Summary, registers: set[int]) -> list[int]:

@@ -1,8 +1,11 @@
 """Changes to the graph that let it be written with fewer jumps."""
 
+from collections import Counter
+from collections.abc import Mapping
 from copy import copy
 from functools import partial
 
+from synac.ir.algebra import canonical
 from synac.ir.expressions import (
     Expr,
     Var,
@@ -14,11 +17,13 @@ from synac.ir.expressions import (
     variables,
 )
 from synac.ir.function import Branch, Exit, Function, Jump, Let, Node
+from synac.ir.induction import simple_loops, stride_of
 from synac.ir.operations import Apply, Op
 from synac.optimizer.substitution import Use, substitute_forward
 
 MAX_TERMS = 6  # in one chain of `and` and `or`, beyond which an `if` is clearer
 MAX_SIZE = 6  # operations in one expression, beyond which a variable is clearer
+MAX_CHAIN = 12  # likewise, if it has grown by one operation at a time
 
 
 def nest_values(function: Function) -> None:
@@ -28,7 +33,8 @@ def nest_values(function: Function) -> None:
         if len(uses) != 1 or uses[0].node is not node or let.value == Op.RESULT():
             return False
         user = next(e for e in uses[0].step.reads() if let.var in variables(e))
-        return _size(let.value) <= 1 or _size(let.value) + _size(user) <= MAX_SIZE
+        limit = MAX_CHAIN if _size(let.value) <= 1 else MAX_SIZE
+        return _size(let.value) + _size(user) <= limit
 
     substitute_forward(function, is_wanted)
 
@@ -95,7 +101,11 @@ def share_steps(function: Function) -> None:
         inside = {edge for node in body for edge in node.edges}
         edges = [edge for edge in incoming[header] if edge in inside]
         columns = list(zip(*(edge.args for edge in edges), strict=True))
-        shared = [len({*column}) == 1 and _is_plain(column[0]) for column in columns]
+        defined = {s.var: s.value for n in body for s in n.body if isinstance(s, Let)}
+        shared = [
+            len({*column}) == 1 and _is_step(column[0], param, defined)
+            for param, column in zip(header.params, columns, strict=True)
+        ]
         if len(edges) < 2 or not any(shared):
             continue
         onward = Jump(header, [], edges[-1].address)
@@ -111,6 +121,41 @@ def share_steps(function: Function) -> None:
             edge.node = latch
 
 
-def _is_plain(value: Expr) -> bool:
+def _is_step(value: Expr, param: Var, defined: Mapping[Var, Expr]) -> bool:
+    if isinstance(value, Var):
+        return bool(stride_of(defined.get(value, 0), param))
     computes = isinstance(value, Apply) and bool(variables(value))
     return computes and not (has_effect(value) or reads_memory(value))
+
+
+def test_first(function: Function) -> None:
+    """Clear the way for a loop's test to stand in its head.
+
+    while True: i += 1; if i > n: break; A     ->     i += 1; while i <= n: A; i += 1
+    """
+    uses = Counter(variables(*function.reads()))
+    values: dict[Var, Expr] = {}
+    for header, loop in simple_loops(function).items():
+        if header is loop.latch or loop.condition(header) is None:
+            continue
+        match header.body:
+            case [
+                Let(var, Apply(Op.ADD | Op.PLUS, (Var() as base, int(step))) as value)
+            ]:
+                header.body = []
+            case _:
+                continue
+        index = header.params.index(base) if base in header.params else None
+        if index is not None and loop.back.args[index] is var and uses[base] == 1:
+            values[var] = base
+            for edge in *loop.entries, loop.back:
+                first = edge.args[index]
+                is_literal = isinstance(first, int)
+                edge.args[index] = (
+                    canonical(Op.ADD(first, step))
+                    if is_literal
+                    else Op.ADD(first, step)
+                )
+        else:
+            values[var] = value
+    function.substitute(values)

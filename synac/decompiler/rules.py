@@ -1,9 +1,14 @@
 """Rules that rewrite a tree for its reader, in the order in which they are applied."""
 
+from functools import partial
+
 from synac.codegen.tree import (
+    Assign,
     Body,
     Comment,
+    Compound,
     Continue,
+    Do,
     If,
     Loop,
     Return,
@@ -14,27 +19,99 @@ from synac.codegen.tree import (
     size,
 )
 from synac.decompiler.arithmetic import with_modulo
-from synac.decompiler.loops import count_with_range, test_in_head, unnest_loop_else
-from synac.ir.expressions import Expr, Symbol, negated, op_of, operations, parts
+from synac.decompiler.loops import (
+    count_in_head,
+    count_with_range,
+    test_in_head,
+    unnest_loop_else,
+)
+from synac.decompiler.naming import Names, Pointer
+from synac.decompiler.width import Width
+from synac.ir.expressions import (
+    Expr,
+    Symbol,
+    Var,
+    args_of,
+    has_effect,
+    negated,
+    op_of,
+    operations,
+    parts,
+)
 from synac.ir.operations import COMPARISONS, Apply, Op
 
 MAX_ELSE = 6  # statements that read better under an `else` than left flat
+MAX_CHOICE = 5  # operations in a conditional expression that still fits a line
 MAX_CHAIN = 24  # of `elif`: Python's parser takes each for a level of nesting
 
 
-def for_reading(body: Body) -> Body:
-    for rule in count_with_range, test_in_head, unnest_loop_else, drop_unreachable:
+def for_reading(body: Body, names: Names, width: Width) -> Body:
+    for rule in (
+        partial(count_with_range, width=width),
+        test_in_head,
+        count_in_head,
+        unnest_loop_else,
+        drop_unreachable,
+        return_flags,
+    ):
         body = apply_rule(rule, body)
     body = share_endings(body, implied=Return(Op.TUPLE()))
-    for rule in exit_as_elif, order_arms, join_nested_tests, wrap_by_modulo, add_notes:
+    for rule in (
+        exit_as_elif,
+        order_arms,
+        join_nested_tests,
+        choose_values,
+        partial(name_data, names=names),
+        wrap_by_modulo,
+    ):
         body = apply_rule(rule, body)
-    return body
+    return add_notes(body, said=set())
 
 
 def drop_unreachable(body: Body) -> Body:
     """return a; B     ->     return a"""
     ends = (after for after, statement in enumerate(body, 1) if leaves([statement]))
     return body[: next(ends, len(body))]
+
+
+def return_flags(body: Body) -> Body:
+    """
+    if c: return 1
+    return 0               ->      return int(c)
+    """
+    match body:
+        case [*rest, If(test, [Return(0 | 1 as a)], []) as first, Return(0 | 1 as b)]:
+            test = test if a else negated(test)
+            if a != b and _is_bool(test):
+                return [*rest, Return(Op.INT(test), address=first.address)]
+    return body
+
+
+def _is_bool(test: Expr) -> bool:
+    """As it is printed, which is bare if it only tests for 0."""
+    match test:
+        case Apply(Op.EITHER | Op.BOTH, terms):
+            return all(map(_is_bool, terms))
+    return op_of(test) in COMPARISONS and args_of(test, Op.NE)[1:] != (0,)
+
+
+def choose_values(body: Body) -> Body:
+    """
+    if c: x = a
+    else: x = b            ->      x = a if c else b
+    """
+    for index, statement in enumerate(body):
+        match statement:
+            case If(test, [Assign(a, target=Var() as x)], [Assign(b, target=y)]) if (
+                x == y
+            ):
+                choice = Op.SELECT(test, a, b)
+                if len(operations(choice)) <= MAX_CHOICE and not has_effect(choice):
+                    if Op.SELECT not in map(op_of, (a, b)):
+                        body[index] = Assign(
+                            choice, target=x, address=statement.address
+                        )
+    return body
 
 
 def share_endings(body: Body, implied: Stmt | None) -> Body:
@@ -140,25 +217,61 @@ def join_nested_tests(body: Body) -> Body:
     return body
 
 
+def name_data(body: Body, names: Names) -> Body:
+    """
+    store(2732, load(r0 + 3945))     ->     data.word_2732 = table_3945[r0]
+    """
+
+    def named(expr: Expr) -> Expr:
+        if isinstance(expr, Pointer):
+            table = names.table(int(expr))
+            return Symbol(table, table.text) if expr.is_explained else table
+        if not isinstance(expr, Apply):
+            return expr
+        if expr.op is Op.LOAD and (word := names.word(expr.args[0])) != expr:
+            expr = word
+        return expr.op(*map(named, expr.args))
+
+    result: Body = []
+    for statement in body:
+        match statement:
+            case Do(Apply(Op.STORE, (address, value))):
+                target = named(Op.LOAD(address))
+                statement = Assign(
+                    named(value), target=target, address=statement.address
+                )
+            case Valued(value):
+                statement.value = named(value)
+        result.append(statement)
+    return result
+
+
 def wrap_by_modulo(body: Body) -> Body:
     """((a + b) & 32767) * c & 32767     ->     (a + b) * c % 32768"""
     for statement in body:
         if isinstance(statement, Valued):
             statement.value = with_modulo(statement.value)
+        if isinstance(statement, Assign):
+            statement.target = with_modulo(statement.target)
     return body
 
 
-def add_notes(body: Body) -> Body:
+def add_notes(body: Body, said: set[str]) -> Body:
     """
     show(25943)            ->      # 25943 is "Hello"
                                    show(25943)
+
+    What a call prints is said each time, and what a name stands for only once.
     """
     result: Body = []
-    said: list[str] = []
     for statement in body:
-        symbols = (p for p in parts(*statement.expressions()) if isinstance(p, Symbol))
-        notes = list(dict.fromkeys(symbol.note for symbol in symbols if symbol.note))
-        new = (note for note in notes if note not in said)
-        result += [*(Comment(n, address=statement.address) for n in new), statement]
-        said = notes
+        target = [statement.target] if isinstance(statement, Assign) else []
+        for part in parts(*target, *statement.expressions()):
+            if isinstance(part, Symbol) and part.note and part.note not in said:
+                result.append(Comment(part.note, address=statement.address))
+                said |= {part.note} if part.note.startswith(part.text) else set()
+        if isinstance(statement, Compound):
+            statement.body = add_notes(statement.body, said)
+            statement.otherwise = add_notes(statement.otherwise, said)
+        result.append(statement)
     return result

@@ -49,7 +49,7 @@ class Exact:
         self.tail_calls = tail_calls or (routine is not None and routine.memoized)
         self.program, self.signatures = program, signatures
         self.region, self.routine = region, routine
-        self.locals, self.debug = mode.locals, mode.debug
+        self.locals, self.debug = mode.locals and not region.is_plain, mode.debug
         self.watches = mode.watches or mode.debug
         self.counter = (Op.COUNT_STEPS if routine else Op.COUNT) if mode.debug else None
         self.lifter = Lifter(program, self, address_of(region.entry))

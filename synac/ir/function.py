@@ -176,7 +176,9 @@ class Node:
         return (self.end,) if isinstance(self.end, Jump) else ()
 
     def successors(self) -> list[Node]:
-        return [edge.node for edge in self.edges]
+        if isinstance(end := self.end, Branch):
+            return [end.yes.node, end.no.node]
+        return [end.node] if isinstance(end, Jump) else []
 
     def steps(self) -> list[Step]:
         return [*self.body, self.end]
@@ -198,7 +200,10 @@ class Function:
 
     def nodes(self) -> list[Node]:
         """The reachable nodes, in reverse postorder."""
-        if isinstance(self.entry.end, Exit):
+        arms = self.entry.successors()  # most functions go no further than these
+        if all(isinstance(arm.end, Exit) for arm in arms) and arms[1:] != arms[:1]:
+            return [self.entry, *reversed(arms)]
+        if not arms:
             return [self.entry]
         return reverse_postorder([self.entry], Node.successors)
 
@@ -212,7 +217,10 @@ class Function:
 
     def loops(self) -> dict[Node, set[Node]]:
         """Each loop's header and all of its nodes, inner loops first."""
-        forest = loop_forest([self.entry], Node.successors) if self.entry.edges else {}
+        rank = {node: index for index, node in enumerate(self.nodes())}
+        if all(rank[onward] > rank[n] for n in rank for onward in n.successors()):
+            return {}
+        forest = loop_forest([self.entry], Node.successors)
         return {header: set(loop_body(forest, header)) for header in forest}
 
     def steps(self) -> list[Step]:

@@ -1,9 +1,10 @@
-"""Induction variables: a loop's parameters that go up or down by 1 on every trip."""
+"""Induction variables: a loop's parameters that go up or down by a constant."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from synac.ir.expressions import (
+    SMALL_NEGATIVE,
     Expr,
     Rewrite,
     Var,
@@ -16,27 +17,26 @@ from synac.ir.function import Branch, Function, Jump, Let, Node
 from synac.ir.intervals import MASK
 from synac.ir.operations import COMPARISONS, MIRRORED, Apply, Op
 
-STRIDES = {(Op.ADD, 1): 1, (Op.PLUS, 1): 1, (Op.ADD, MASK): -1, (Op.MINUS, 1): -1}
-
 
 class Counter(NamedTuple):
-    var: Var  # its value at the top of the loop
+    var: Expr  # its value at the top of the loop
     start: Expr
     next: Expr  # its value for the next trip
-    step: Apply  # how that is worked out
+    step: Expr  # how that is worked out
     stride: int
+    is_read_after: bool = False  # its next value, outside the loop
 
 
 class Count(NamedTuple):
     """A counter that a loop tests against a limit, at its top or at its bottom."""
 
-    var: Var
+    var: Expr
     start: Expr
-    step: Apply
+    step: Expr
     stride: int
     condition: Expr  # for staying in the loop
     relation: Op  # of the counter to the limit, in that condition
-    stop: Expr  # the first value that fails it, unless the counter starts beyond that
+    stop: Expr  # the nearest value that fails it
     at_top: bool
     is_read_after: bool
 
@@ -64,14 +64,20 @@ class SimpleLoop:
         for index, var in enumerate(self.header.params):
             start = var if self.entries[1:] else self.entries[0].args[index]
             after = self.back.args[index]
-            match step := self.definition(after):
-                case Apply(op, (base, int(n))) if base is var and (op, n) in STRIDES:
-                    yield Counter(var, start, after, step, STRIDES[op, n])
+            if stride := stride_of(step := self.definition(after), var):
+                yield Counter(var, start, after, step, stride)
 
     def is_invariant(self, value: Expr) -> bool:
         inside = {param for node in self.body for param in node.params}
         changes = has_effect(value) or reads_memory(value)
         return not changes and inside.union(self.defined).isdisjoint(variables(value))
+
+    def read_after(self, nodes: list[Node]) -> set[Var]:
+        """The variables that are read outside it. `nodes` are all of the function's."""
+        outside = (step for n in nodes if n not in self.body for step in n.steps())
+        edges = (edge for node in self.body for edge in node.edges)
+        leaving = (edge for edge in edges if edge.node not in self.body)
+        return {*variables(*(e for step in (*outside, *leaving) for e in step.reads()))}
 
     def condition(self, node: Node) -> Expr | None:
         """On which a node stays in the loop, if it can also leave."""
@@ -79,6 +85,16 @@ class SimpleLoop:
         if not isinstance(end, Branch) or body.issuperset(node.successors()):
             return None
         return end.condition if end.yes.node in body else negated(end.condition)
+
+
+def stride_of(step: Expr, var: Var) -> int:
+    """What a step adds to a variable, or 0 if that is not what it does."""
+    match step:
+        case Apply(Op.ADD | Op.PLUS, (base, int(n))) if base is var and n <= MASK:
+            return n - MASK - 1 if n >= SMALL_NEGATIVE else n
+        case Apply(Op.MINUS, (base, int(n))) if base is var:
+            return -n
+    return 0
 
 
 def simple_loops(function: Function) -> dict[Node, SimpleLoop]:
@@ -99,7 +115,7 @@ def simple_loops(function: Function) -> dict[Node, SimpleLoop]:
 
 def find_count(loop: SimpleLoop, nodes: list[Node]) -> Count | None:
     """`nodes` are all those of the function."""
-    for var, start, after, step, stride in loop.counters():
+    for var, start, after, step, stride, _ in loop.counters():
         for node, tested in (loop.latch, after), (loop.header, var):
             condition = loop.condition(node)
             if condition is None or (tested is var and node.body):
@@ -108,10 +124,7 @@ def find_count(loop: SimpleLoop, nodes: list[Node]) -> Count | None:
             if (stop := _stop(relation, limit, stride)) is None:
                 continue
             if loop.is_invariant(limit):
-                outside = (s for n in nodes if n not in loop.body for s in n.steps())
-                edges = (edge for node in loop.body for edge in node.edges)
-                leaving = (edge for edge in edges if edge.node not in loop.body)
-                read = variables(*(e for s in (*outside, *leaving) for e in s.reads()))
+                read = loop.read_after(nodes)
                 where = tested is var, var in read or after in read
                 test = condition, relation, stop
                 return Count(var, start, step, stride, *test, *where)
@@ -127,9 +140,9 @@ def _comparison(condition: Expr, value: Expr) -> tuple[Op, Expr]:
 
 
 def _stop(relation: Op, limit: Expr, stride: int) -> Expr | None:
-    match relation, stride:
-        case (Op.NE, _) | (Op.LT, 1) | (Op.GT, -1):
+    match relation, stride > 0:
+        case (Op.NE, _) | (Op.LT, True) | (Op.GT, False):
             return limit
-        case Op.LE, 1:
+        case Op.LE, True:
             return limit + 1 if isinstance(limit, int) else Op.PLUS(limit, 1)
     return None

@@ -205,7 +205,7 @@ class Op(Enum):
     # Decompiled code: see decompiler/readable.py, and the helpers' template.
     INVOKE = Row(ANY, "{0}({rest})", STORES)  # the call site, and the arguments
     INVOKE_PLAIN = Row(ANY, "call({rest})", STORES)
-    RETURNED = Row(2, "")  # what a call left in a register
+    RETURNED = Row(2, "")  # what a call left in a place
     UNUSED = Row(0, "None")
     INT = Row(1, "int({0:flag})")
     GET = Row(0, "read()", ACTS, range=intervals.byte)
@@ -214,9 +214,17 @@ class Op(Enum):
     BEGIN_LOCAL = Row(0, "pushed = []", ACTS)
     END_LOCAL = Row(0, "assert not pushed", ACTS)
     STOP = Row(0, "halt()", ACTS)
+    DIVIDE_BY_ZERO = Row(0, 'fault("division by zero")', ACTS)
     UNFORESEEN = Row(1, "unforeseen({0})", ACTS)
     INTERPRET = Row(9, "jump({rest})", STORES)
     RET = Row(8, "ret({rest})", STORES)
+    VARIABLE = Row(1, "data.{0}", LOADS)
+    ELEMENT = Row(2, "{0}[{1}]", LOADS)
+    SHIFT = Row(2, "{0:UNARY} << {1:UNARY}", NONE, BITWISE)
+    OR_ELSE = Row(2, "{0:TERM} or {1:TERM}", NONE, BOOLEAN)
+    MAX = Row(ANY, "max({rest})")
+    COUNT_FROM = Row(ANY, "count_from({rest})")
+    UP_TO = Row(2, "up_to({rest})")
 
     def __init__(self, *fields: Any) -> None:
         row = Row(*fields)

@@ -18,6 +18,7 @@ class Region:
     hot: bool = False
     calls: dict[int, list[int]] = field(default_factory=dict)  # Python calls, likewise
     enters: bool = False  # it first tries its own routine as a Python call
+    is_plain: bool = False  # it is not worth optimizing
 
     def all_blocks(self) -> list[int]:
         """Its own and the inlined ones, each as often as it is copied."""

@@ -27,6 +27,7 @@ SIMPLIFY: tuple[Pass, ...] = (
     fold_constants,
     fuse_comparisons,  # while merging nodes still take every register as a parameter
     drop_constant_parameters,
+    drop_dead_values,  # which leaves the rest much less to do
     fold_constants,  # decides the tests of inlined return addresses
     join_nodes,
     reuse_values,

@@ -24,7 +24,8 @@ def join_nodes(function: Function) -> None:
     values: dict[Var, Expr] = {}
     for node, edges in incoming.items():
         if len(edges) == 1:
-            values.update(edges[0].moves())
+            for param, arg in edges[0].moves():  # so that no long chains of copies form
+                values[param] = values.get(arg, arg) if isinstance(arg, Var) else arg
             node.params, edges[0].args = [], []
     for node in reversed(incoming):
         if isinstance(node.end, Jump) and len(incoming[node.end.node]) == 1:
@@ -37,6 +38,8 @@ def join_nodes(function: Function) -> None:
 def drop_constant_parameters(function: Function) -> None:
     """Assume that a loop keeps each value it is given, until a back edge disagrees."""
     incoming = function.incoming()
+    if not any(node.params for node in incoming):
+        return
     varying: set[Var] = set()
     while True:
         values: dict[Var, Expr] = {}

@@ -81,7 +81,7 @@ class Folder:
                 if isinstance(test, Apply) and test.op in COMPARISONS:
                     return negated(test)
             case Op.MULT, [a, 32767]:
-                return Op.SUB(0, a)
+                return self._negative(a)
             case Op.ADD, [a, b]:
                 return self._sum(a, b)
             case Op.AND | Op.OR, [a, b]:
@@ -97,9 +97,15 @@ class Folder:
                 return sides
         return ()
 
+    def _negative(self, value: Expr) -> Expr:
+        match self._args(value, Op.SUB):
+            case 0, original:
+                return Op.AND(original, MASK)
+        return Op.SUB(0, value)
+
     def _sum(self, a: Expr, b: Expr) -> Expr:
         if b == 1 and (inverted := self._args(a, Op.NOT)):
-            return Op.SUB(0, *inverted)
+            return self._negative(*inverted)
         for left, right in permutations((a, b)):
             match self._args(right, Op.SUB), self._args(left, Op.ADD), right:
                 case (0, subtrahend), _, _:

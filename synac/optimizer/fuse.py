@@ -13,6 +13,8 @@ from synac.ir.function import Branch, Function, Jump, Let
 from synac.ir.operations import COMPARISONS
 from synac.optimizer.facts import common_facts
 
+MAX_FLAGS = 16  # the newest: keeping all would make the time quadratic
+
 
 def fuse_comparisons(function: Function) -> None:
     flags: set[Var] = set()
@@ -28,5 +30,5 @@ def fuse_comparisons(function: Function) -> None:
         match node.end:
             case Branch(Var() as flag, yes, no) if flag in flags:
                 for edge, value in (yes, 1), (no, 0):
-                    known[edge] = {**values, flag: value}
+                    known[edge] = dict([*values.items()][-MAX_FLAGS:]) | {flag: value}
                     edge.rewrite(partial(substitute, values={flag: value}))

@@ -14,6 +14,7 @@ from synac.ir.intervals import MASK, WIDE, Range, hull
 from synac.ir.operations import COMPARISONS, OPPOSITE, UNWRAPPED, Apply, Op
 
 ANY_VALUE = -1, WIDE  # a memoized routine has a mark below 0
+MAX_FACTS = 48  # the newest: keeping all would make the time quadratic
 Facts = dict[Var, Range]  # what branches and guards have shown on the way here
 
 
@@ -37,8 +38,9 @@ class Ranges:
         facts_on: dict[Jump, Facts] = {}
         for node, edges in self.incoming.items():
             seen = [facts_on[edge] for edge in edges if edge in facts_on] or [{}]
-            known = set(seen[0]).intersection(*seen)
-            facts = {var: hull(*(each[var] for each in seen)) for var in known}
+            facts = dict([*seen[0].items()][-MAX_FACTS:])
+            for other in seen[1:]:
+                facts = {v: hull(facts[v], other[v]) for v in facts if v in other}
             is_loop = len(seen) < len(edges)
             for param, bounds in self._arriving(node):
                 # A loop's ranges are widened so as to settle. The last round can use
@@ -130,6 +132,7 @@ class Ranges:
             a, b = (self._range(arg, facts) for arg in condition.args)
             for arg, bounds in zip(condition.args, _given(relation, a, b), strict=True):
                 if isinstance(arg, Var):
+                    facts.pop(arg, None)  # so that it counts as new
                     facts[arg] = bounds
 
 

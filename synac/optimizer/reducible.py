@@ -4,6 +4,8 @@ An edge that goes back into the middle of a loop goes to the top of the function
 instead, with a number that says where it was heading.
 """
 
+from collections import defaultdict
+
 from synac.analysis.traversal import dominators
 from synac.ir.expressions import Expr, Var
 from synac.ir.function import Branch, Function, Jump, Node
@@ -40,10 +42,15 @@ def _side_entries(function: Function) -> list[Jump]:
     rank = {node: index for index, node in enumerate(order)}
     backward = [(n, e) for n in order for e in n.edges if rank[e.node] <= rank[n]]
     parent = dominators(order, Node.successors) if backward else {}
+    dominated: dict[Node, set[Node]] = defaultdict(set)  # as far as has been seen
     found = []
     for node, edge in backward:
-        while rank[node] > rank[edge.node]:
+        known, path = dominated[edge.node], []
+        while rank[node] > rank[edge.node] and node not in known:
+            path.append(node)
             node = parent[node]
-        if node is not edge.node:
+        if node is edge.node or node in known:
+            known.update(path)
+        else:
             found.append(edge)
     return found

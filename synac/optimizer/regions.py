@@ -29,6 +29,7 @@ MAX_BLOCKS = 160  # in one function, inlined ones included
 MAX_INSTRUCTIONS = 800
 MAX_LOOP_HEIGHT = 4  # each level holds another copy of the innermost loop
 MAX_CYCLE = 8  # routines in one recursion
+MAX_PLAIN = 2  # instructions in a block that mostly runs as part of another's function
 CALL_COST = 4  # the lines of a Python call, in instructions
 
 
@@ -99,7 +100,10 @@ class Planner:
             ):
                 regions[start] = self._grow(start, set())
                 taken |= regions[start].blocks
+        spare = taken - regions.keys() - program.routines.keys()
         regions = single_blocks(program) | regions
+        for start in spare & regions.keys():
+            regions[start].is_plain = program.length([start]) <= MAX_PLAIN
         for entry in self.routines.entered:
             regions[entry].enters = True
         for region in regions.values():  # a memoized routine must be looked up

@@ -13,7 +13,8 @@ from collections.abc import Iterator, Sequence
 
 from synac.analysis.preboot import start_of
 from synac.asm.disassembler import disassemble
-from synac.decompiler.emulation import messages
+from synac.decompiler.messages import Messages
+from synac.decompiler.unpacking import as_loaded
 from synac.errors import SynacError
 from synac.files.disk import check_output, read_text, write_file
 from synac.review.diff.comparing import compare
@@ -61,8 +62,9 @@ def text_of(path: str) -> str:
     file = _program(path)
     if file is None:
         return f"; Not a Synacor program. SHA-256 {_fingerprint(path)}\n"
-    program = start_of(file.words, False).analyze(file.symbols)
-    return disassemble(program, len(file.words), file.symbols, messages(program))
+    loaded = as_loaded(start_of(file.words, False), file.symbols)
+    messages = Messages(loaded).by_call
+    return disassemble(loaded.program, len(file.words), file.symbols, messages)
 
 
 def install() -> str:

@@ -1,38 +1,60 @@
 """All of a program's text, with where it is and who uses it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import groupby
+from typing import NamedTuple
 
 from synac.analysis.program import Program
 from synac.analysis.texts import Stored, stored_texts
-from synac.codegen.names import function_name
 from synac.decompiler.callgraph import has_company
-from synac.decompiler.emulation import messages
+from synac.decompiler.messages import LATE, Messages
+from synac.decompiler.naming import routine_name
+from synac.decompiler.unpacking import Unpacked
 from synac.symbols import Symbols
 from synac.text.numbers import abridged
-from synac.text.quoting import quoted
+from synac.text.quoting import legible
 
 USERS_SHOWN = 4
 MIN_POINTER = 16  # a smaller number that equals an address does so by chance
 
 
-def strings(program: Program, symbols: Symbols) -> Iterator[str]:
+class Found(NamedTuple):
+    address: int
+    kind: str
+    users: list[str]
+    text: bytes
+    words: Collection[int] = ()  # that it comes from, unless that is its instruction
+    is_certain: bool = True
+
+
+def strings(unpacked: Unpacked, symbols: Symbols) -> Iterator[str]:
     """A line for each: its address, its kind, its users and the text."""
+    program, messages = unpacked.program, Messages(unpacked)
     owners = {
-        i.address: function_name("routine", program.owner[start], symbols)
+        i.address: routine_name(program.owner[start], symbols)
         for start, block in program.blocks.items()
         for i in block.instructions
     }
-    found = [(a, "out", [owners[a]], text) for a, text in _runs(program)]
-    found += [(a, "call", [owners[a]], text) for a, text in messages(program).items()]
+    found = [Found(a, "out", [owners[a]], text) for a, text in _runs(program)]
+    found += [Found(a, "built", [owners[a]], t) for a, t in messages.built_texts()]
+    for address, message in messages.by_call.items():
+        line = Found(address, "call", [owners[address]], message.text, message.reads)
+        found.append(line._replace(is_certain=message.is_certain))
     texts = list(stored_texts(program))
     users = _users(program, owners, texts)
-    for address, text, counted in texts:
-        kind = "pstring" if counted else "string"
-        found.append((address, kind, users[address], text))
-    for address, kind, names, text in sorted(found):
-        who = ", ".join(abridged(names, USERS_SHOWN, "{} more")) or "-"
-        yield f"{address:5}  {kind:<7}  {who:<14}  {quoted(text)}"
+    for each in texts:
+        kind, words = "pstring" if each.counted else "string", range(
+            each.address, each.end
+        )
+        found.append(Found(each.address, kind, users[each.address], each.text, words))
+    for line in sorted(found, key=lambda line: line[:2]):
+        who = ", ".join(abridged(line.users, USERS_SHOWN, "{} more")) or "-"
+        text = (
+            legible(line.text) if line.is_certain else f"may print {legible(line.text)}"
+        )
+        if not unpacked.late.isdisjoint(line.words or [line.address + 1]):
+            text += f" ({LATE})"
+        yield f"{line.address:5}  {line.kind:<7}  {who:<14}  {text}"
 
 
 def _runs(program: Program) -> Iterator[tuple[int, bytes]]:

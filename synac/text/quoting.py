@@ -1,6 +1,7 @@
 """Putting text from a binary or from a user into source, so that it stays text."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 
 WIDTH = 68
@@ -21,6 +22,12 @@ def escape(byte: int) -> str:
 
 def quoted(data: bytes) -> str:
     return f'"{"".join(map(escape, data))}"'
+
+
+def legible(data: bytes) -> str:
+    """In quotes, for people: UTF-8 is decoded, and what is invisible is spelled out."""
+    escaped = data.replace(b"\\", b"\\\\").replace(b'"', b'\\"')
+    return f'"{visible(escaped.decode(errors="backslashreplace"))}"'
 
 
 def pieces(data: bytes) -> Iterator[bytes]:
@@ -50,15 +57,25 @@ def identifier(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:48]
 
 
+def python_identifier(name: str) -> str:
+    """Likewise in any script, and spelled as Python itself normalizes it."""
+    name = UNSAFE.sub(" ", unicodedata.normalize("NFKC", name))
+    kept = "".join(c if f"_{c}".isidentifier() else " " for c in name)
+    name = "_".join(kept.split()).strip("_")[:48]
+    return unicodedata.normalize("NFKC", name)
+
+
 def unique_names(
-    given: Mapping[int, str], is_reserved: Callable[[str], object]
+    given: Mapping[int, str],
+    is_reserved: Callable[[str], object],
+    spelling: Callable[[str], str] = identifier,
 ) -> dict[int, str]:
     """An identifier for each address, unlike any other and any that is reserved."""
     names: dict[int, str] = {}
     taken: set[str] = set()
     for address, text in sorted(given.items()):
-        if name := identifier(text):
-            name = f"at_{name}" if name[0].isdigit() else name
+        if name := spelling(text):
+            name = name if name.isidentifier() else f"at_{name}"
             name = f"{name}_at_{address}" if is_reserved(name) else name
             while name in taken:
                 name = f"{name}_at_{address}"

@@ -3,6 +3,7 @@ import random
 import re
 import sys
 from collections import Counter
+from pathlib import Path
 
 import black
 import pytest
@@ -12,7 +13,18 @@ from hypothesis import strategies as st
 from support.balanced import Balanced
 from support.commands import run
 from support.commands import synac as command
-from support.decompiled import Outdated, agrees, ends_well, played, undefined_names
+from support.decompiled import (
+    DATA,
+    Outdated,
+    agrees,
+    compared,
+    ends_well,
+    played,
+    routines,
+    run_file,
+    shown,
+    undefined_names,
+)
 from support.engines import EXAMPLES, assemble, load
 from support.generate import generate
 
@@ -26,21 +38,7 @@ INPUTS = {
     "packed": b"one\n",
     "self_modifying": b"",
 }
-DATA = b"ab\x00\xff12\n"
 some = settings(max_examples=settings().max_examples // 2)
-
-
-def routines(source):
-    """The text of each routine, by address."""
-    found = re.findall(r"^(def routine_(\d+).*?)\n\n\n", source, re.M | re.S)
-    return {int(address): text for text, address in found}
-
-
-def shown(program, data=DATA):
-    """The routines of a program that has been checked against the interpreter."""
-    return "\n".join(
-        routines(agrees(assemble(program.replace(" / ", "\n")), data)).values()
-    )
 
 
 @pytest.mark.parametrize("preboot", [False, True])
@@ -54,12 +52,11 @@ def test_the_examples_run(name, preboot):
 def test_ackermann_is_what_a_person_would_write():
     assert routines(command("decompile", EXAMPLES / "ackermann.asm").out)[21] == (
         "def routine_21_ackermann(r0, r1):\n"
-        "    while r0:\n"
+        "    for r0 in range(r0, 0, -1):\n"
         "        if r1:\n"
         "            r1 = routine_21_ackermann(r0, (r1 - 1) % 32768)\n"
         "        else:\n"
         "            r1 = 1\n"
-        "        r0 = (r0 - 1) % 32768\n"
         "    return (r1 + 1) % 32768"
     )
 
@@ -74,12 +71,12 @@ def test_balanced_programs_agree(seed):
     try:
         agrees(words, DATA, cells=range(cells, len(words)))
     except Outdated as said:  # the generator hides some callbacks from all analysis
-        assert "the instruction at" in str(said.__cause__)
+        assert "the instruction at" in str(said)
 
 
 @pytest.mark.hypothesis
 def test_no_program_is_silently_wrong():
-    endings = Counter()
+    endings, shares = Counter(), []
 
     @some
     @given(st.integers(0, 2**32))
@@ -87,7 +84,8 @@ def test_no_program_is_silently_wrong():
         words = assemble(generate(random.Random(seed)))
         assume(ends_well(words, DATA, 50_000))
         try:
-            source = agrees(words, DATA)
+            source, share = compared(words, DATA)
+            shares.append(share)
             assert black.format_str(source, mode=black.Mode()) == source
             endings["compared"] += 1
         except Outdated:
@@ -95,6 +93,7 @@ def test_no_program_is_silently_wrong():
 
     check()
     assert endings["compared"] > endings["refused"]
+    assert sum(shares) > 0.5 * len(shares)
 
 
 def test_a_crash_is_not_taken_for_a_refusal(monkeypatch):
@@ -111,56 +110,8 @@ def test_any_words_decompile(words):
     assert not undefined_names(source)
 
 
-FORMS = """
-set r1 0 / top: out r1 / add r1 r1 1 / eq r2 r1 9 / jf r2 top
-    for r1 in range(9):
-
-in r1 / top: jf r1 end / out 42 / add r1 r1 -1 / jmp top / end: halt
-    for _ in range(r1):
-
-in r0 / in r1 / jf r0 no / jf r1 no / out 49 / no: out 50
-    if r0 and r1:
-
-in r0 / eq r1 r0 'y' / jt r1 yes / eq r1 r0 'Y' / jf r1 no / yes: out 49 / no: out 50
-    if r0 == ord("y") or r0 == ord("Y"):
-
-in r0 / eq r1 r0 1 / jf r1 b / out 65 / jmp end / b: eq r1 r0 2 / jf r1 c / out 66
-jmp end / c: out 67 / end: out 68
-    if r0 == 1:
-    elif r0 == 2:
-    else:
-
-set r0 7 / call f / out r0 / halt
-f: push r1 / add r1 r0 1 / mult r0 r1 r1 / add r2 r0 1 / pop r1 / ret
-    def routine_8(r0):
-    return r1 * r1 % 32768
-
-call f / out r0 / out r1 / halt / g: in r0 / in r1 / ret / f: call g / ret
-    return routine_7()
-
-call f / out r0 / out r1 / halt / g: in r0 / in r1 / ret / f: call g / out r1 / ret
-    r0, r1 = routine_7()
-    out(r1)
-    return r0, r1
-
-call f / out r0 / out r1 / halt / g: in r0 / in r1 / ret
-f: call g / jf r0 no / out 65 / ret / no: out 66 / ret
-    r0, r1 = routine_7()
-    return r0, r1
-
-set r0 t / call f / halt / f: rmem r0 r0 / wmem 99 r0 / ret / t: .pstring "Hi there"
-    # 13 is "Hi there"
-
-set r1 g / call f / halt / f: call r1 / ret / g: out 65 / ret
-    routine_6(routine_9)
-    call_6(r1)
-
-call f / out r0 / halt / f: pop r0 / push r0 / ret
-    # In the plain form, because it pops at 5 what it did not push.
-
-wmem f+1 66 / call f / halt / f: out 65 / ret
-    # In the plain form, because the program writes to its word 7.
-"""
+# Each is a program, and some lines that its routines have to hold.
+FORMS = Path(__file__).with_name("forms.txt").read_text()
 
 
 @pytest.mark.parametrize("case", FORMS.strip().split("\n\n"))
@@ -172,7 +123,7 @@ def test_forms(case):
 
 def test_a_counter_that_may_wrap_is_no_range():
     program = "in r1\nadd r1 r1 32660\ntop: out r1\nadd r1 r1 1\neq r2 r1 9\njf r2 top"
-    assert "for " not in shown(program)
+    assert "range" not in shown(program)
 
 
 def test_digits_on_the_stack_do_not_spoil_the_callers():
@@ -208,7 +159,7 @@ def test_names_and_comments_stay_text(here):
         f'[names]\n6 = "out"\n0 = "a b"\n[comments]\n0 = {comment}\n3 = {comment}'
     )
     source = command("decompile", "p.asm", "--symbols", "s.toml").out
-    assert "def routine_0_a_b():" in source and "memory[out_at_6]" in source
+    assert "def routine_0_a_b():" in source and "data.out_at_6" in source
     assert played(load(source)["routine_0_a_b"]) == (b"A", "")
 
 
@@ -268,14 +219,22 @@ def test_a_game_in_progress_can_be_looked_at(here):
         command(name, path, "--load", "game.sav", "-o", "game.sav", status=2)
 
 
-def test_the_game(game):
+@pytest.mark.parametrize("preboot", [False, True])
+def test_the_game_plays_through_its_routines(game, preboot):
+    words = synac.read_program(game)
+    source, share = compared(words, FIRST_HALF.encode(), preboot=preboot)
+    assert share > 0.99
+    text = "\n".join(routines(source).values())
+    assert len([line for line in text.splitlines() if '"""' not in line]) <= 700
+    assert not re.search(r"memory\[\d+\]", text) and text.count("# Prints") == 54
+    assert text.count("plain form") <= 3 and text.count('    """') >= 4
+    edited = source.replace('out("- ")', 'out("* ")')
+    assert b"\n* tablet" in run_file(edited, b"look\n")[0]
+
+
+def test_one_routine_of_the_game(game):
     words = synac.read_program(game)
     texts = routines(synac.decompile(words, preboot=True))
-    assert sum(text.count("\n") + 3 for text in texts.values()) <= 2000
-    plain = [
-        text for text in texts.values() if re.search(r"\b(stack|goto)\b[ .]", text)
-    ]
-    assert len(plain) * 10 <= len(texts)
     [check] = [text for text in texts.values() if "(r0, r1, r7):" in text]
     assert check.count("\n") < 12
     [loop] = [entry for entry, text in texts.items() if "What do you do?" in text]
@@ -295,4 +254,30 @@ def test_a_hidden_callback_that_is_unbalanced_still_runs():
         "in r0 / and r0 r0 1 / rmem r1 p / add r0 r0 r1 / rmem r0 r0 / call r0 / halt"
         " / a: out 65 / ret / b: pop r0 / out r0 / jmp r0 / p: .word t / t: .word a, b"
     )
-    assert "call(jump" in text.replace("\n        ", "")
+    assert "def routine_22(back):" in text
+
+
+@pytest.mark.parametrize(
+    "data", [b"\0\0\0", b"\0\7\1", b"\1\7\0", b"\6\7\1", b"\x50ab"]
+)
+@pytest.mark.parametrize(
+    "program",
+    [
+        # A counter that wraps before it meets its limit.
+        "in r1 / add r1 r1 -9 / a: eq r2 r1 90 / jt r2 b / out r1 / add r1 r1 1"
+        " / jmp a / b:",
+        # A counter that steps over zero.
+        "in r0 / a: gt r2 r0 2 / jf r2 b / add r0 r0 -5 / add r1 r1 1 / jmp a"
+        " / b: out r1",
+        # Two ways out of a loop, of which only one has code of its own.
+        "in r0 / a: gt r2 r0 5 / jt r2 b / out r0 / eq r2 r0 0 / jt r2 c / mult r0 r0 2"
+        " / jmp a / b: out 33 / c: out 34 / out 35",
+        # Nested tests, of which only the outer has an else.
+        "in r0 / in r1 / jf r0 c / gt r2 r1 7 / jf r2 d / out 65 / jmp d / c: out 66"
+        " / d: out 67",
+        # Two tests that lead to one place with different values.
+        "in r0 / in r1 / set r3 1 / jt r0 a / set r3 2 / jt r1 a / out 65 / a: out r3",
+    ],
+)
+def test_near_misses_of_the_rules(program, data):
+    assert shown(program, data)

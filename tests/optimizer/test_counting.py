@@ -140,8 +140,10 @@ def test_a_loop_that_misses_its_bound_never_ends(here):
     terminal = Terminal("run", "p.asm")
     terminal.expect("go")
     terminal.type("\n")
-    terminal.type("\x03")
-    assert terminal.status() == 130
+    terminal.interrupt()
+    terminal.expect("Interrupted. Took back ''")
+    terminal.type("!quit\n")
+    assert terminal.status() == 0
 
 
 @given(st.integers(1, 32767), st.integers(0, 32767) | st.sampled_from(VALUES))

@@ -1,5 +1,4 @@
 import json
-import sys
 from itertools import product
 
 import pytest
@@ -89,15 +88,9 @@ def compiled_at_run_time(words, registers):
 def in_a_decompiled_file(words, registers):
     file = load(PLAIN_FILE)
     file["memory"][:20], file["stack"][:] = [*words, *[0] * 20][:20], [9]
-    file["open_calls"].append(None)
-
-    def halt():
-        registers[:] = sys._getframe(1).f_locals["r"]
-        sys.exit()
-
-    file["halt"] = halt
-    output, _ = played(lambda: file["jump"](0, *registers), b"x")
-    return output, registers, file["stack"], file["memory"][:20]
+    file["ROUTINES"].clear()
+    output, _ = played(lambda: file["run"](0, registers), b"x")
+    return output, file["values"][32768:], file["stack"], file["memory"][:20]
 
 
 PLAIN_FILE = compile(synac.decompile([3, 32768]), "decompiled", "exec")

@@ -25,7 +25,10 @@ wild:   mod r0 6 r1             ; faults at 0, never ends at 1, and halts at 2
         jf r2 .done
         halt
 .done:  ret
-slow:   add r0 r0 1
+slow:   mod r2 r0 7
+        rmem r2 r2
+        out r2
+        add r0 r0 1
         jt r0 slow
         ret
 bias:   .word 0

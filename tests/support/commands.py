@@ -25,7 +25,7 @@ def run(command, stdin=b"", status=0, **options):
 def checked(done, status):
     done.out, done.err = done.stdout.decode("latin-1"), done.stderr.decode()
     assert "Traceback" not in done.err, done.err
-    assert done.returncode == status, done.err
+    assert status in (None, done.returncode), done.err
     return done
 
 

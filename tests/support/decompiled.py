@@ -9,9 +9,11 @@ import sys
 from unittest import mock
 
 import synac
+from support.engines import assemble
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import RUNNING, interpret
 
+DATA = b"ab\x00\xff12\n"
 REFUSAL = re.compile(r"the instruction at \d+ does what this file cannot show")
 
 
@@ -57,26 +59,52 @@ class Outdated(Exception):
     """The file said that one of its assumptions does not hold."""
 
 
-def agrees(words, data=b"", cells=(), **options):
-    """Check a whole run's output and memory, and give the source.
+def run_file(source, data=b"", cells=()):
+    """The output and the globals of a whole run.
 
     `cells` are words of data. They may pass for code, so a write to them may warn.
     """
-    source, file = synac.decompile(words, **options), {"__name__": "__main__"}
     assert not undefined_names(source)
+    file = {"__name__": "__main__"}
 
-    def refuse(warning, **_):
-        if int(re.search(r"word (\d+)", warning)[1]) not in cells:
-            raise Outdated
+    def refuse(line, **_):  # only warnings and faults are printed
+        if warning := re.fullmatch(r"warning: word (\d+) .*", line):
+            if int(warning[1]) not in cells:
+                raise Outdated(line)
+        else:
+            raise Outdated(line) if REFUSAL.search(line) else AssertionError(line)
 
-    file["print"] = refuse  # only a warning uses it
-    try:
-        output, _ = played(lambda: exec(source, file), data)
-    except RuntimeError as error:
-        if type(error) is RuntimeError and REFUSAL.fullmatch(str(error)):
-            raise Outdated from error
-        raise
+    file["print"] = refuse
+    output, _ = played(lambda: exec(source, file), data)
+    return output, file
+
+
+def compared(words, data=b"", cells=(), **options):
+    """Check a whole run's output and memory.
+
+    This gives the source, and the share of the instructions that ran in its routines.
+    """
+    source = synac.decompile(words, **options)
+    output, file = run_file(source, data, cells)
     machine = synac.Interpreter(words)
     assert output == machine.run(data)
+    for word in file.get("LOCALS", ()):
+        file["words"][word] = machine.memory[word]
     assert file["memory"][:] == machine.memory
-    return source
+    return source, 1 - file.get("interpreted", 0) / (machine._core.executed + 1)
+
+
+def agrees(words, data=b"", cells=(), **options):
+    return compared(words, data, cells, **options)[0]
+
+
+def routines(source):
+    """The text of each routine, by address."""
+    found = re.findall(r"^(def routine_(\d+).*?)\n\n\n", source, re.M | re.S)
+    return {int(address): text for text, address in found}
+
+
+def shown(program, data=DATA):
+    """The routines of a program that has been checked against the interpreter."""
+    words = assemble(program.replace(" / ", "\n"))
+    return "\n".join(routines(agrees(words, data)).values())

@@ -11,7 +11,9 @@ from synac.review.diff.code import Body, Line, pair_lines
 from synac.review.diff.report import Report
 
 # A string, or a number with what comes before it: a name's start, or a bracket.
-TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|(routine_|call_|\[|(?<![\w.]))(\d+)')
+TOKEN = re.compile(
+    r'"(?:\\.|[^"\\])*"|(routine_|call_|word_|table_|text_|\[|(?<![\w.]))(\d+)'
+)
 ARITHMETIC = re.compile(r"[*%&|^] $")
 
 

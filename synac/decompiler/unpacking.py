@@ -1,0 +1,103 @@
+"""A program as it reads once it has unpacked itself, which is by its first input.
+
+Nothing before that input can vary, so one run tells what the program does until then.
+"""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from synac.analysis import analyze
+from synac.analysis.instructions import open_calls
+from synac.analysis.preboot import Start
+from synac.analysis.program import Program
+from synac.runtime.fault import Fault
+from synac.runtime.interpreter import RUNNING, interpret
+from synac.symbols import Symbols
+
+MAX_STEPS = 3_000_000  # more unpack more, and slow down the listing commands
+MAX_SNAPSHOTS = 100  # of memory, at calls: each takes a quarter of a megabyte
+MIN_RUN = 8  # changed words in a row: fewer are variables, and keep their first values
+MAX_GAP = 3  # in such a run, since a key may leave a word as it was
+
+
+class Startup:
+    """The run up to the first input, with an eye on each instruction's first time."""
+
+    def __init__(self, program: Program, start: Start) -> None:
+        self.program, self.core = program, start.core(bytearray())
+        self.as_run: dict[int, int] = {}  # each word of code, as it was when first run
+        self.rewritten: set[int] = set()  # after that
+        self.changes = Counter[int]()  # to each word of code
+        self.snapshots: dict[int, list[int]] = {}  # of memory, by call
+        vars(self.core.code)["invalidate"] = self._note_change
+        for word in program.covered:
+            self.core.guarded[word] = True
+        with suppress(Fault):
+            self._run()
+
+    def _run(self) -> None:
+        core = self.core
+        core.code.entries = not_yet_run = set(self.program.instructions)
+        status = RUNNING
+        while status == RUNNING and core.executed < MAX_STEPS:
+            if core.pc in not_yet_run:
+                not_yet_run.remove(core.pc)
+                instruction = self.program.instructions[core.pc]
+                for word in instruction.words:
+                    self.as_run.setdefault(word, core.memory[word])
+                if instruction.name == "call" and len(self.snapshots) < MAX_SNAPSHOTS:
+                    self.snapshots[core.pc] = core.memory[:]
+            status = interpret(core, MAX_STEPS - core.executed)
+
+    def _note_change(self, word: int) -> None:
+        self.changes[word] += 1
+        if word in self.as_run:
+            self.rewritten.add(word)
+
+    def unsteady_words(self) -> set[int]:
+        """Those of the code that are, or will be, run with other values than it has."""
+        shown, last = self.program.memory, self.core.memory
+        wrong = {word for word, value in self.as_run.items() if value != shown[word]}
+        wrong.update(w for w in self.program.covered if last[w] != shown[w])
+        return wrong | self.rewritten
+
+
+@dataclass
+class Unpacked:
+    program: Program
+    startup: Startup
+    late: frozenset[int]  # the words that are not shown as they were loaded
+
+
+def unpack(start: Start, symbols: Symbols) -> Unpacked:
+    program = start.analyze(symbols)
+    startup = Startup(program, start)
+    core, memory = startup.core, start.memory[:]
+    for run in _changed_runs(start.memory, core.memory):
+        if len(run) >= MIN_RUN and any(core.memory[run.start : run.stop]):
+            memory[run.start : run.stop] = core.memory[run.start : run.stop]
+    for word, value in startup.as_run.items():
+        memory[word] = value
+    late = frozenset(w for w, value in enumerate(memory) if value != start.memory[w])
+    if late:
+        stack = {*start.stack, *core.stack}
+        hints = [0, core.pc, *sorted(call.next for call in open_calls(memory, stack))]
+        program = analyze(memory, start.pc, symbols.entries, hints)
+        startup = Startup(program, start)
+    written = program.written | startup.unsteady_words()
+    return Unpacked(replace(program, written=written), startup, late)
+
+
+def as_loaded(start: Start, symbols: Symbols) -> Unpacked:
+    program = start.analyze(symbols)
+    return Unpacked(program, Startup(program, start), frozenset())
+
+
+def _changed_runs(old: list[int], new: list[int]) -> list[range]:
+    changed = [word for word, value in enumerate(new) if value != old[word]]
+    gaps = [(a, b) for a, b in pairwise(changed) if b - a > MAX_GAP]
+    firsts = changed[:1] + [after for _, after in gaps]
+    lasts = [before for before, _ in gaps] + changed[-1:]
+    return [range(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]

@@ -1,0 +1,173 @@
+"""Words at fixed addresses, and turning those that one routine owns into locals.
+
+    store(15, a); ...; b = load(15)     ->     word_15 = a; ...; b = word_15
+
+A word is *private* if no pointer is thought to reach it. The file warns if one does.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Set
+from functools import cache
+
+from synac.analysis.program import Program
+from synac.analysis.texts import stored_texts
+from synac.analysis.traversal import reachable
+from synac.decompiler.dataflow import callees_of, site_of
+from synac.decompiler.readable import Lifted
+from synac.ir.expressions import Expr, Var, args_of, has_effect, parts, variables
+from synac.ir.function import Branch, Effect, Jump, Let, Node, Step
+from synac.ir.operations import Apply, Op
+
+MAX_REACH = 64  # words of data past a pointer that it is taken to reach
+MAX_EFFORT = 200_000  # nodes times words in one routine, which keeps the time linear
+
+
+def accessed(step: Step) -> Expr | None:
+    """The address that a step loads from or stores to."""
+    match step:
+        case Let(_, Apply(Op.LOAD, (address,))) | Effect(Op.STORE, (address, _)):
+            return address
+    return None
+
+
+class Variables:
+    def __init__(self, routines: Mapping[int, Lifted], program: Program) -> None:
+        self.routines, self.program = routines, program
+        self.users: dict[int, set[int]] = defaultdict(set)  # of each word
+        self.stores: dict[int, set[int]] = defaultdict(set)  # of each routine
+        self.has_pointers = False
+        for entry, routine in routines.items():
+            for step in routine.function.steps():
+                if isinstance(address := accessed(step), int):
+                    self.users[address].add(entry)
+                    self.stores[entry] |= (
+                        {address} if isinstance(step, Effect) else set()
+                    )
+                self.has_pointers |= isinstance(address, Var)
+        self.private = self.users.keys() - program.covered - {*self._reached()}
+        self.locals: set[int] = set()
+        self._callees = {
+            e: [c.entry for c in callees_of(r)] for e, r in routines.items()
+        }
+        self.stored_by = cache(self._stored_by)
+
+    def _stored_by(self, entry: int) -> set[int]:
+        """By a routine or by any that it calls."""
+        callees = reachable([entry], self._callees.__getitem__)
+        return set[int]().union(*(self.stores[callee] for callee in callees))
+
+    def _reached(self) -> Iterator[int]:
+        if not self.has_pointers:
+            return
+        program = self.program
+        texts = {
+            w for each in stored_texts(program) for w in range(each.address, each.end)
+        }
+        data = (w for w in range(len(program.memory)) if w not in program.covered)
+        pointers = {program.memory[word] for word in data if word not in texts}
+        for routine in self.routines.values():
+            for step in routine.function.steps():
+                values = step.reads()
+                if isinstance(step, Let) and args_of(step.value, Op.INVOKE):
+                    values = args_of(step.value, Op.INVOKE)[2:]
+                elif isinstance(accessed(step), int):
+                    values = values[1:]
+                pointers.update(
+                    part for part in parts(*values) if isinstance(part, int)
+                )
+        for word in self.users:
+            for base in range(word, max(word - MAX_REACH, 0), -1):
+                if base in program.covered:
+                    break
+                if base in pointers:
+                    yield word
+
+    def localize(self, routine: Lifted, name: Callable[[int], str]) -> bool:
+        """Do so with each word that only it uses, and always writes before it reads."""
+        entry, function = routine.outline.entry, routine.function
+        code = self.program.instructions_in(routine.outline.blocks)
+        loads = {accessed(step) for step in function.steps() if isinstance(step, Let)}
+        read = loads | {i.operands[1] for i in code if i.name == "rmem"}
+        own = {w for w in self.stores[entry] & self.private if self.users[w] == {entry}}
+        if routine.outline.flaw or not own & read:
+            return False
+        contents = Contents(routine, own & read, self)
+        words = set(contents.words)
+        while stale := contents.read_before_written(words):
+            words -= stale
+        contents.promote(sorted(words), name)
+        self.locals |= words
+        return bool(words)
+
+
+class Contents:
+    """What some private words hold throughout a routine, in the manner of SSA."""
+
+    def __init__(self, routine: Lifted, words: Set[int], known: Variables) -> None:
+        self.function = function = routine.function
+        incoming = function.incoming()
+        self.words = words = (
+            words if len(words) * len(incoming) <= MAX_EFFORT else set()
+        )
+        self.params: dict[Node, dict[int, Var]] = {}
+        self.args: dict[Jump, dict[int, Expr]] = {}
+        self.sources: dict[Var, list[Expr]] = defaultdict(list)  # of every variable
+        self.unknown = {word: Var("unknown") for word in words}  # left by another call
+        for node, edges in incoming.items():
+            held = dict[int, Expr](
+                self.args[edges[0]] if len(edges) == 1 else self.unknown
+            )
+            if edges[1:]:
+                self.params[node] = {word: Var("", node.address) for word in words}
+                held.update(self.params[node])
+            for step in node.body:
+                word = accessed(step)
+                if isinstance(step, Let):
+                    loaded = held.get(word) if isinstance(word, int) else None
+                    self.sources[step.var] = [step.value if loaded is None else loaded]
+                    if words and (call := args_of(step.value, Op.INVOKE)):
+                        for callee in site_of(routine, call).callees:
+                            lost = known.stored_by(callee.entry) & words
+                            held.update({each: self.unknown[each] for each in lost})
+                elif isinstance(word, int) and word in words:
+                    held[word] = step.reads()[1]
+            self.args.update(dict.fromkeys(node.edges, held))
+        for edge, held in self.args.items():
+            for param, arg in edge.moves():
+                self.sources[param].append(arg)
+            for word, param in self.params.get(edge.node, {}).items():
+                self.sources[param].append(held[word])
+
+    def read_before_written(self, words: Set[int]) -> set[int]:
+        """Those whose earlier values would matter, if only locals held these words."""
+        needed: list[Expr] = []
+        for step in self.function.steps():
+            if isinstance(step, Let):
+                needed += [step.var] if has_effect(step.value) else []
+            elif isinstance(step, Branch):
+                needed.append(step.condition)
+            elif not isinstance(step, Jump) and accessed(step) not in words:
+                needed += step.reads()
+        live = set(reachable(variables(*needed), lambda v: variables(*self.sources[v])))
+        return {word for word in words if self.unknown[word] in live}
+
+    def promote(self, words: list[int], name: Callable[[int], str]) -> None:
+        named: set[Expr] = set()
+        for node in self.function.nodes():
+            for step in node.body[:]:
+                if not (isinstance(word := accessed(step), int) and word in words):
+                    continue
+                if isinstance(step, Let):
+                    step.value = self.sources[step.var][0]
+                    continue
+                node.body.remove(step)
+                if isinstance(value := step.reads()[1], Var) and value not in named:
+                    value.name = name(word)
+                    named.add(value)
+            for word in words if node in self.params else ():
+                self.params[node][word].name = name(word)
+                node.params.append(self.params[node][word])
+            for edge in node.edges:
+                if edge.node in self.params:
+                    edge.args += [self.args[edge][word] for word in words]
+        self.function.substitute(dict.fromkeys(self.unknown.values(), 0))

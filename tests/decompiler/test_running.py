@@ -1,0 +1,191 @@
+"""The routines that a decompiled file shows are what runs."""
+
+import random
+import shutil
+import sys
+
+import pytest
+from hypothesis import given, note, settings
+from hypothesis import strategies as st
+from shapes import SHAPES, source
+from support import toy
+from support.commands import Terminal, needs_posix, run
+from support.commands import synac as command
+from support.counting import VALUES, Counting
+from support.decompiled import Outdated, compared, ends_well, routines, run_file, shown
+from support.engines import EXAMPLES, ROOT, assemble, load
+from unforeseen import packed
+
+import synac
+
+BENCHMARKS = ROOT / "benchmarks"
+PYTHONS = [sys.executable, *filter(None, [shutil.which("python3.10")])]
+
+
+def decompiled(here, program):
+    (here / "p.asm").write_text(program.replace(" / ", "\n"))
+    command("decompile", "p.asm", "-o", "p.py")
+    return here / "p.py"
+
+
+@pytest.mark.parametrize("style", toy.STYLES)
+def test_compiled_programs_read_as_their_source(style):
+    text, share = compared(assemble(toy.compiled(toy.SAMPLE, *style)), b"\3")
+    text = "\n".join(routines(text).values())
+    assert share == 1 and "plain form" not in text
+    assert "stack" not in text and "data." not in text and "back" not in text
+    assert " // " in text and '"""Print the number' in text
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("programs/sort", "programs/self_patching", "programs/compiled"),
+        *("changing/inline_text", "changing/patched_once", "counting/in_memory"),
+        *("conventions/early_exit", "conventions/generator", "conventions/ret_chain"),
+    ],
+)
+def test_long_runs_stay_in_the_routines(name):
+    words = synac.read_program(BENCHMARKS / f"{name}.asm")
+    assert compared(words, b"1\n")[1] > 0.9
+
+
+@pytest.mark.parametrize("preboot", [False, True])
+def test_unpacked_code_is_shown_and_runs(preboot):
+    words = synac.read_program(EXAMPLES / "packed.asm")
+    text, share = compared(words, b"hello there\n", preboot=preboot)
+    assert "Unpacked. Say" in "".join(routines(text).values()) and share > 0.9
+
+
+def test_code_that_is_unpacked_later_runs_once_it_is_saved(here):
+    words = packed(synac.read_program(BENCHMARKS / "programs" / "hanoi.asm"))
+    (here / "p.txt").write_text(",".join(map(str, words)))
+    (machine := synac.Interpreter(words)).run(b"\0")
+    synac.save_machine(machine, "game.sav")
+    output, file = run_file(
+        command("decompile", "p.txt", "--load", "game.sav").out, b"1\n"
+    )
+    before = machine._core.executed
+    assert output == machine.run(b"1\n")
+    assert file["interpreted"] < 0.1 * (machine._core.executed - before)
+
+
+def test_hidden_code_gets_the_results_that_shown_code_drops():
+    program = """
+        call f / in r0 / rmem r1 p / add r1 r1 r0 / add r1 r1 -97 / wmem r1 17 / jmp r1
+        f: call g / ret / g: set r5 66 / out 65 / ret
+        hidden: .word 999, f, 19, 32773, 0 / p: .word hidden
+    """
+    assert compared(assemble(program.replace(" / ", "\n")), b"a")[1] < 1
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(st.integers(0, 2**32))
+def test_random_counting_loops_agree(seed):
+    chance = random.Random(seed)
+    lines = Counting(chance).program()
+    reads = "".join(f"in r{n}\nadd r{n} r{n} table\nrmem r{n} r{n}\n" for n in range(5))
+    prints = "".join(f"out r{n}\nwmem results+{n} r{n}\n" for n in range(5))
+    lines = lines.replace("main:", f"main: set r5 b\n{reads}").replace(
+        "halt", f"{prints}halt"
+    )
+    table = ", ".join(map(str, VALUES))
+    note(text := f"{lines}\ntable: .word {table}\nresults: .space 5")
+    words = assemble(text)
+    for data in (bytes(chance.choices(range(len(VALUES)), k=5)) for _ in range(2)):
+        if ends_well(words, data, 50_000):
+            try:
+                compared(words, data, cells=range(2, 5))
+            except Outdated:
+                pytest.fail("nothing here is out of the ordinary")
+
+
+@pytest.mark.parametrize(
+    "program, warning",
+    [
+        (  # a pointer that no analysis follows
+            "in r0 / wmem 999 r0 / call g / rmem r0 999 / out r0 / halt"
+            " / g: in r1 / mult r1 r1 10 / add r1 r1 19 / wmem r1 0 / ret",
+            "word 999 was reached through a pointer",
+        ),
+        (  # a register's operand word, from the code itself
+            "in r0 / add r0 r0 -96 / rmem r1 r0 / a: jf r1 b / add r1 r1 -1"
+            " / add r2 r2 2 / jmp a / b: out r2",
+            "word 1 is wider than 15 bits",
+        ),
+    ],
+)
+def test_an_assumption_that_fails_is_reported(program, warning):
+    with pytest.raises(Outdated, match=warning):
+        shown(program)
+
+
+@pytest.mark.parametrize(
+    "program, line",
+    [
+        (
+            "call f / halt / f: in r0 / mod r0 9 r1 / out r0 / ret",
+            "routine_3_f: division by",
+        ),
+        (
+            "call f / halt / f: in r0 / mod r0 r0 0 / ret",
+            "routine_3_f: division by zero",
+        ),
+        ("in r0 / a: pop r1 / jt r0 a", "routine_0: pop from an empty stack"),
+        ("pop r0 / out r0", "routine_0: pop from an empty stack"),
+        ("in r0 / .word 99", "routine_0: bad instruction at 2"),
+        ("f: call f / out 65 / ret", "routine_0_f: calls are nested over"),
+    ],
+)
+def test_a_fault_is_one_line(here, program, line):
+    error = run([sys.executable, decompiled(here, program)], b"a", status=1).err
+    assert error.startswith(f"fault in {line}") and error.count("\n") == 1
+
+
+@pytest.mark.parametrize("callback", ["call f", "set r3 f / call r3"])
+def test_deep_recursion(here, callback):
+    program = f"""
+        in r0 / add r0 r0 30000 / set r1 f / call g / out r2 / halt / g: call r1 / ret
+        f: jf r0 a / add r0 r0 -1 / {callback} / rmem r4 r2 / add r2 r2 r4 / a: ret
+    """
+    path = decompiled(here, program)
+    expected = command("run", "p.asm", stdin=b"a").stdout
+    for python in PYTHONS:
+        if python == sys.executable or run([python, "-V"], status=None).returncode == 0:
+            assert run([python, path], b"a").stdout == expected
+
+
+def test_a_recursion_that_repeats_itself_is_memoized():
+    file = load(synac.decompile(synac.read_program(EXAMPLES / "ackermann.asm")))
+    assert file["routine_21"](3, 5) == 253
+    program = (
+        "in r0 / call f / out r0 / halt / f: gt r1 r0 1 / jf r1 a / add r0 r0 -1 / "
+        "push r0 / call f / pop r1 / push r0 / add r0 r1 -1 / call f / pop r1 / "
+        "add r0 r0 r1 / a: ret"
+    )
+    text = synac.decompile(assemble(program.replace(" / ", "\n")))
+    assert run_file(text, bytes([90]))[0] == bytes([2880067194370816120 % 256])
+
+
+@needs_posix
+def test_ctrl_c_ends_it_quietly(here):
+    path = decompiled(here, 'out "go\\n" / in r0 / out r0')
+    terminal = Terminal(path, command=[sys.executable])
+    terminal.expect("go")
+    terminal.interrupt()
+    assert terminal.status() == 130
+
+
+def test_long_expressions_and_chains_are_split():
+    sums = "add r0 r0 r1 / " * 400
+    assert max(map(len, shown(f"in r0 / in r1 / {sums} out r0").splitlines())) <= 88
+    tests = "".join(f"eq r1 r0 {n} / jt r1 c{n} / " for n in range(200))
+    cases = "".join(f" / c{n}: out {n} / jmp top" for n in range(200))
+    assert "goto" not in shown(f"top: in r0 / {tests} halt {cases}")
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_awkward_shapes_load(shape):
+    assert routines(text := synac.decompile(assemble(source(shape, 1200)))) and load(
+        text
+    )
