@@ -29,6 +29,8 @@ from synac.optimizer.tabulation import descents
 from synac.symbols import Symbols
 from synac.text.progress import Progress
 
+Part = tuple[int | None, str]  # a function has its block, and the rest has None
+
 
 def transpile(
     words: Iterable[int],
@@ -73,6 +75,18 @@ def build(
     show_progress: bool = False,
     passes: Sequence[Pass] = PASSES,
 ) -> str:
+    parts = build_parts(start, symbols, mode, format, show_progress, passes)
+    return "\n\n".join(text for _, text in parts)
+
+
+def build_parts(
+    start: Start,
+    symbols: Symbols,
+    mode: Mode,
+    format: bool,
+    show_progress: bool = False,
+    passes: Sequence[Pass] = PASSES,
+) -> list[Part]:
     program = start.analyze(symbols)
     if mode.locals and not mode.debug:
         program = with_versions(program)
@@ -102,25 +116,27 @@ def build(
                 check_stack_limit(function)
         return layout.function(region, function)
 
-    def parts() -> Iterator[str]:
-        yield layout.head()
+    def parts() -> Iterator[Part]:
+        yield None, layout.head()
         for routine in program.routines.values():
             for address in routine.blocks:
                 try:
-                    yield block_function(regions[address])
+                    yield address, block_function(regions[address])
                 except TooDeep:
                     enters = regions[address].enters
-                    yield block_function(Region(address, {address}, enters=enters))
-            yield from filter(None, [whole.get(routine.entry)])
-        yield layout.runtime(regions.values())
-        yield layout.data()
+                    plain = Region(address, {address}, enters=enters)
+                    yield address, block_function(plain)
+            if text := whole.get(routine.entry):
+                yield routine.entry, text
+        yield None, layout.runtime(regions.values())
+        yield None, layout.data()
 
     source = []
     with Progress("compiling", wanted=show_progress) as progress:
-        for part in parts():
-            source.append(formatted(part) if format else part)
+        for block, text in parts():
+            source.append((block, formatted(text) if format else text))
             progress(len(source), len(regions) + len(whole) + 3)
-    return "\n\n".join(source)
+    return source
 
 
 def _whole_routines(

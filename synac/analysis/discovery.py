@@ -43,10 +43,10 @@ class Discovery:
     def find(self, entries: Iterable[int], hints: Iterable[int]) -> dict[int, Block]:
         """Entries are code for certain. Hints are code if they look like it."""
         for entry in entries:
-            self._enter(entry)
+            self.enter(entry)
         for hint in hints:
             if self._is_plausible(hint):
-                self._enter(hint)
+                self.enter(hint)
         self._follow_pointers()
         certain = set(self.instructions)
         swept = list(self._sweep())
@@ -59,7 +59,8 @@ class Discovery:
     def _blocks(self) -> dict[int, Block]:
         return split_blocks(self.instructions, self.entries, self.guesses, self.written)
 
-    def _enter(self, entry: int) -> None:
+    def enter(self, entry: int) -> None:
+        """Add the code that follows from here for certain."""
         self.entries.add(entry)
         work = [entry]
         while work:
@@ -70,9 +71,8 @@ class Discovery:
                 instruction = self._landings.with_data(instruction)
                 self.instructions[address] = instruction
                 self._covered.update(range(address, instruction.onward))
-                if instruction.name in ("rmem", "wmem"):
-                    index = instruction.roles.index("v")
-                    self._variables.add(instruction.operands[index])
+                if instruction.cell is not None:
+                    self._variables.add(instruction.cell)
                 if instruction.target is not None:
                     work.append(instruction.target)
                 if instruction.falls_through:
@@ -108,7 +108,7 @@ class Discovery:
                     known = self.entries if crowded else self.guesses[site]
                     news |= target not in known
                     known.add(target)
-                    self._enter(target)
+                    self.enter(target)
             if not news:
                 return
 
@@ -154,7 +154,7 @@ class Discovery:
             if weak and address - 1 not in self._covered:
                 continue
             if self._is_plausible(address):
-                self._enter(address)
+                self.enter(address)
                 yield address
 
     def _split_at_labels(self, certain: set[int]) -> None:

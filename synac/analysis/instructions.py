@@ -41,6 +41,12 @@ class Instruction:
         return self.operands[-1] if self.jumps and self.operands[-1] < R0 else None
 
     @property
+    def cell(self) -> int | None:
+        """The word that it reads or writes, if that is given by a literal."""
+        is_access = self.name in ("rmem", "wmem")
+        return self.literal(self.roles.index("v")) if is_access else None
+
+    @property
     def falls_through(self) -> bool:
         """Whether the next instruction may follow, be it after a call has returned."""
         return self.name not in ("halt", "jmp", "ret")

@@ -13,7 +13,6 @@ def code_address(text: str, program: Program, symbols: Symbols) -> int:
     ours = re.fullmatch(r"(?:routine|block|loc)_([0-9]{1,5})(?:_\w+)?", text)
     text = ours[1] if ours and text not in symbols.labels else text
     word = address(text, lambda: symbols.labels)
-    for start in range(word, word - 4, -1):
-        if start in program.instructions and word < program.instructions[start].next:
-            return start
+    if instruction := program.instruction_at(word):
+        return instruction.address
     raise SynacError(f"no code was found at {word}; `entries` in --symbols can add it")

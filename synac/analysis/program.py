@@ -108,10 +108,24 @@ class Program:
         return frozenset(w for i in self.instructions.values() for w in i.words)
 
     @cached_property
+    def holders(self) -> dict[int, int]:
+        """The routine of each instruction, by address."""
+        return {
+            instruction.address: self.owner[start]
+            for start, block in self.blocks.items()
+            for instruction in block.instructions
+        }
+
+    @cached_property
     def literals(self) -> frozenset[int]:
         """The operands that are not the targets of jumps."""
         code = self.instructions.values()
         return frozenset(w for i in code if not i.jumps for w in i.operands)
+
+    def instruction_at(self, word: int) -> Instruction | None:
+        """The one that starts at a word, or else one that holds it."""
+        near = map(self.instructions.get, range(word, word - 4, -1))
+        return next((i for i in near if i and word < i.next), None)
 
     def holds_code(self, address: int) -> bool:
         index = bisect_left(self.code, address)

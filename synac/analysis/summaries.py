@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from synac.analysis.instructions import Instruction
 from synac.analysis.program import Block, Program
+from synac.analysis.traversal import reachable
 from synac.runtime.opcodes import R0
 
 MAX_DEPTH = 64  # words that a routine holds on the stack: each is part of every state
@@ -81,6 +82,11 @@ class Summary:
     def leaves(self) -> int:
         return len(self.final) - 8 if self.final else 0
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether it returns, with a fixed stack effect, and all its code is known."""
+        return not (self.flaw or "stray" in self.effects or self.final is None)
+
     @cached_property
     def outputs(self) -> tuple[int, ...]:
         """The registers that may change."""
@@ -142,6 +148,19 @@ class Summaries:
         self._effort -= instructions
         if self._effort < 0:
             raise Flaw("the program is too tangled to follow")
+
+    def repeats_itself(self, cycle: tuple[int, ...]) -> bool:
+        """Whether a recursion has no effects, and may make the same call twice.
+
+        One that makes a single call for each of its own never does.
+        """
+        if not all(self[e].is_sound and not self[e].effects for e in cycle):
+            return False
+        blocks = self.program.blocks
+        own = {start for entry in cycle for start in self[entry].depths}
+        calls = {s for s in own if not set(cycle).isdisjoint(blocks[s].callees)}
+        after = [follower for start in calls for follower in blocks[start].successors]
+        return not calls.isdisjoint(reachable(after, self.program.successors))
 
     def _so_far(self, entry: Callee) -> Summary:
         if entry not in self._known:

@@ -85,8 +85,10 @@ def _search(parser: Parser) -> None:
         parser, "--set PLACE=VALUE", "a register or a word of memory to set first"
     )
     text = "the register or word to try values in; by default 0..32767"
-    _option(parser, "--vary PLACE[=FIRST..LAST]", text, required=True)
-    _option(parser, "--until CONDITION", 'such as "r0 == 6"', required=True)
+    _repeated(parser, "--vary PLACE[=FIRST..LAST]", text, required=True)
+    _option(parser, "--until CONDITION", 'what must hold afterwards, as "r0 == 6"')
+    _option(parser, "--prints TEXT", "what the try's output must hold")
+    _repeated(parser, "--input FILE", "plain input, which each try reads")
     _flag(parser, "--all", "print every match, and not just the lowest")
     _option(parser, "-j --jobs N", "processes; by default one a core", type=_positive)
     _time_limit(parser, "for one try")
@@ -145,6 +147,7 @@ def _diff(parser: Parser) -> None:
     parser.add_argument("old", metavar="OLD", help=PROGRAM)
     parser.add_argument("new", metavar="NEW")
     _comparison(parser)
+    _option(parser, "--html FILE", "write a page to review instead", type=_name)
 
 
 def _git(parser: Parser) -> None:
@@ -169,13 +172,34 @@ def _cfg(parser: Parser) -> None:
 
 def _bench(parser: Parser) -> None:
     _program(parser)
-    _script(parser)
-    _repeated(parser, "--input FILE", "plain input, which comes after any script")
-    _flag(parser, "--raw", "pass the input byte for byte")
+    _input(parser)
     _flag(parser, "--json", "report as JSON")
     _flag(parser, "--preboot", "also measure prebooted code")
     _option(parser, "--runs N", "of each engine (default 7)", type=_positive, default=7)
     _time_limit(parser, "for one run of one engine")
+
+
+def _profile(parser: Parser) -> None:
+    _runnable(parser)
+    _output(parser, "the report; by default standard output")
+    _flag(parser, "--json", "report as JSON")
+    _input(parser)
+    _flag(parser, "--show-output", "show what the program prints, before the report")
+    _load(parser)
+    _symbols(parser)
+    _max_stack(parser, MAX_STACK)
+
+
+def _explore(parser: Parser) -> None:
+    _subject(parser, "the page; by default PROGRAM with .html")
+    _input(parser)
+    _max_stack(parser, MAX_STACK)
+
+
+def _input(parser: Parser) -> None:
+    _script(parser)
+    _repeated(parser, "--input FILE", "plain input, which comes after any script")
+    _flag(parser, "--raw", "pass the input byte for byte")
 
 
 def _time_limit(parser: Parser, text: str) -> None:
@@ -222,8 +246,9 @@ def _option(parser: Parser, usage: str, text: str, **settings: Any) -> None:
     parser.add_argument(*names, metavar=metavar, help=text, **settings)
 
 
-def _repeated(parser: Parser, usage: str, text: str) -> None:
-    _option(parser, usage, f"{text}; may be repeated", action="append", default=[])
+def _repeated(parser: Parser, usage: str, text: str, **settings: Any) -> None:
+    text += "; may be repeated"
+    _option(parser, usage, text, action="append", default=[], **settings)
 
 
 def _name(text: str) -> str:
@@ -257,7 +282,9 @@ COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("compile", "compile a program to a Python module", _compile),
     ("run", "run a program or a generated module", _run),
     ("debug", "run a program under the debugger", _session),
-    ("search", "find the value that gives a wanted result", _search),
+    ("search", "find the values that give a wanted result", _search),
+    ("profile", "count the instructions that each routine runs", _profile),
+    ("explore", "write a page to explore a program in a browser", _explore),
     ("decompile", "show a program as readable Python", _decompile),
     ("strings", "list a program's text, and who uses it", _strings),
     ("asm", "assemble source into a binary", _asm),

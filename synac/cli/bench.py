@@ -2,25 +2,23 @@
 
 import json
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from synac.bench.race import Disagreement, Engine, Work, engines, measure
-from synac.files.disk import read_bytes, write_file
-from synac.files.scripts import read_scripts
+from synac.files.disk import write_file
+from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.programs import ProgramFile
-from synac.runtime.stdio import as_lines, as_utf8, say, with_hint
+from synac.runtime.stdio import say
 
 Report = dict[str, Any]
 
 
 def main(options: Namespace) -> int:
     program = ProgramFile(options.program).runnable()
-    chunks: Iterable[bytes] = [read_bytes(path) for path in options.input if path]
-    if not options.raw:
-        chunks = with_hint(c for file in chunks for c in as_lines(as_utf8([file])))
+    data = read_inputs(options.input, options.raw)
     script = read_scripts(options.script)
-    work = Work(b"".join(chunks), script, lambda: program.symbols.labels)
+    work = Work(data, script, lambda: program.symbols.labels)
     contestants = engines(program.words, options.preboot)
     try:
         measure(contestants, work, options.runs, options.time_limit)

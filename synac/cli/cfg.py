@@ -1,8 +1,6 @@
 """synac cfg"""
 
 import os
-import shutil
-import subprocess
 from argparse import Namespace
 
 from synac.analysis.places import code_address
@@ -11,6 +9,7 @@ from synac.cli.subject import subject
 from synac.errors import SynacError
 from synac.files.replacing import holds_other_than, write_output
 from synac.review.drawing import Drawing
+from synac.review.graphviz import picture
 from synac.symbols import Symbols
 
 
@@ -26,7 +25,7 @@ def main(options: Namespace) -> int:
         graph = drawing.call_graph().encode()
     else:
         graph = drawing.routine(_block(options.routine, program, file.symbols)).encode()
-    data = _picture(graph, kind) if kind in ("svg", "png") else graph
+    data = picture(graph, kind) if kind in ("svg", "png") else graph
     write_output(output, data, holds_other_than("graph", output))
     return 0
 
@@ -39,17 +38,3 @@ def _block(text: str, program: Program, symbols: Symbols) -> int:
         if any(i.address == address for i in block.instructions)
     )
     return address if address in program.blocks else next(holders)
-
-
-def _picture(graph: bytes, kind: str) -> bytes:
-    dot = shutil.which("dot")
-    if dot is None:
-        raise SynacError(
-            f".{kind} needs Graphviz, but `dot` is not on the PATH. "
-            "Install Graphviz, or write a .dot file"
-        )
-    done = subprocess.run([dot, f"-T{kind}"], input=graph, capture_output=True)
-    if done.returncode:
-        cause = done.stderr.decode(errors="replace").strip()
-        raise SynacError(f"Graphviz failed: {cause}")
-    return done.stdout

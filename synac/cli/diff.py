@@ -1,26 +1,35 @@
 """synac diff"""
 
-import os
 from argparse import Namespace
 from collections.abc import Iterable
 
 from synac.console.terminal import shows_colour
-from synac.files.disk import write_file
-from synac.review.diff.comparing import compare
+from synac.files.disk import check_output, write_file
+from synac.files.replacing import holds_other_than, write_output
+from synac.review.diff.comparing import Comparison
 from synac.review.diff.report import coloured
 from synac.runner.programs import ProgramFile
 
 
 def main(options: Namespace) -> int:
     old, new = ProgramFile(options.old, options.symbols), ProgramFile(options.new)
-    titles = options.old, options.new
-    lines = list(compare(old, new, titles, options.preboot, options.python))
-    show(lines, options.color)
-    return int(bool(lines))
+    comparison, titles = Comparison(old, new, options.preboot), (
+        options.old,
+        options.new,
+    )
+    if path := options.html:
+        from synac.pages.review import review_page
+
+        check_output(path, old.inputs + new.inputs)
+        page = review_page(comparison, titles)
+        write_output(path, page.encode(), holds_other_than("page", path))
+    else:
+        is_auto = options.color == "auto"
+        has_colour = shows_colour(1) if is_auto else options.color == "always"
+        show(comparison.text(titles, options.python), has_colour)
+    return int(comparison.differs)
 
 
-def show(lines: Iterable[str], colour: str) -> None:
-    paged = os.environ.get("GIT_PAGER_IN_USE") and not os.environ.get("NO_COLOR")
-    if colour != "never" and (shows_colour(1) or paged or colour == "always"):
-        lines = map(coloured, lines)
+def show(lines: Iterable[str], has_colour: bool) -> None:
+    lines = map(coloured, lines) if has_colour else lines
     write_file("-", "".join(f"{line}\n" for line in lines).encode())

@@ -3,20 +3,27 @@
 from argparse import Namespace
 
 from synac.cli.diff import show
+from synac.console.terminal import shows_colour
 from synac.errors import SynacError
 from synac.files.disk import write_file
-from synac.review.git import external_diff, install, text_of
+from synac.review.git import external_diff, text_of
+from synac.review.repository import install, wants_colour
 
 
 def main(options: Namespace) -> int:
     match options.action, options.arguments:
         case "install", []:
-            write_file("-", f"{install()}\n".encode())
+            notes, works = install()
+            write_file("-", "".join(f"{note}\n" for note in notes).encode())
+            return int(not works)
         case "textconv", [path]:
             write_file("-", text_of(path).encode())
         case "diff", arguments:
             how = options.symbols, options.preboot, options.python
-            show(external_diff(arguments, *how), options.color)
+            has_colour = options.color == "always"
+            if options.color == "auto":
+                has_colour = wants_colour(shows_colour(1))
+            show(external_diff(arguments, *how), has_colour)
         case _:
             raise SynacError("usage: synac git install, or synac git textconv FILE")
     return 0

@@ -17,6 +17,9 @@ from synac import __version__
 from synac.cli.arguments import COMMANDS, EXAMPLES
 from synac.errors import SynacError, suggestion, warn
 
+# Earlier releases took these for --preboot, before other options began the same way.
+PREBOOT_PREFIXES = {"diff": ["--p"], "git": ["--p"], "search": ["--p", "--pr"]}
+
 
 class Once(Action):
     """Stores a value, and says so if it takes the place of another."""
@@ -50,10 +53,12 @@ def parse_fully(arguments: list[str]) -> Namespace:
         command = commands.add_parser(name, help=summary, description=description)
         command.register("action", None, Once)
         define(command)
-        if name in ("diff", "git"):  # it was short for this before --python came
+        if shorts := PREBOOT_PREFIXES.get(name):
             command.add_argument(
-                "--p", dest="preboot", action="store_true", help=SUPPRESS
+                *shorts, dest="preboot", action="store_true", help=SUPPRESS
             )
+        if name == "diff":  # likewise, before --html
+            command.add_argument("--h", action="help", help=SUPPRESS)
     if arguments[:1] != ["git"]:
         return parser.parse_args(arguments)
     ours, from_git = _split_git_s(arguments)

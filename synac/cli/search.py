@@ -5,14 +5,15 @@ import os
 import re
 import shlex
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
 from synac.console.conditions import parse_condition
 from synac.console.headless import HeadlessConsole
-from synac.errors import SynacError
+from synac.errors import SynacError, warn
 from synac.files.disk import write_file
-from synac.files.scripts import read_scripts
+from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.loading import Runnable
 from synac.runner.modules import compiled_as_it_is
 from synac.runner.saves import restore_machine, snapshot
@@ -20,24 +21,30 @@ from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MEMORY_SIZE, R0
 from synac.runtime.stdio import say
 from synac.search.pool import Pool
-from synac.search.tries import MATCH, Place, Question
+from synac.search.tries import MATCH, Place, Question, Space
 from synac.text import numbers
 from synac.text.numbers import counted, parse_register
 from synac.text.progress import Progress
 
 CAUSES_SHOWN = 5
+MANY_TRIES = 32768  # more are announced
 
 
 def main(options: Namespace) -> int:
+    if options.until is None and not options.prints:
+        raise SynacError("say what to search for: --until CONDITION or --prints TEXT")
     runnable = Runnable(options.program, options.symbols)
     symbols = runnable.symbols()
     labels = symbols.labels
-    varied, values = _range(options.vary, labels)
+    space, data = _space(options.vary, labels), read_inputs(options.input, raw=False)
     settings = [_setting(text, labels) for text in options.set]
     routine = None
     if options.call is not None:
         routine = numbers.address(options.call, lambda: labels)
-    parse_condition(options.until, lambda: labels)  # a mistake shows before any work
+    if options.until is not None:  # a mistake shows before any work
+        parse_condition(options.until, lambda: labels)
+    if space.size > MANY_TRIES:
+        say(f"Making up to {space.size:,} tries.")
     machine = _starting_state(options, runnable)
     for place, value in settings:
         place.set(machine, value)
@@ -45,39 +52,44 @@ def main(options: Namespace) -> int:
     code = compiled_as_it_is(machine, replace(symbols, entries=entries), debug=False)
     start = marshal.dumps(code), snapshot(machine), routine
     limits = options.time_limit, options.max_stack
-    question = Question(*start, varied, options.until, labels, *limits)
-    with Pool(question, values, options.jobs or _cores()) as pool:
-        return _search(pool, varied.name, options.all)
+    goal = options.until, os.fsencode(options.prints or "")
+    question = Question(*start, space, data, *goal, labels, *limits)
+    with Pool(question, options.jobs or _cores()) as pool:
+        return _search(pool, space, options.all)
 
 
-def _search(pool: Pool, name: str, every: bool) -> int:
-    found, values = False, pool.values
-    troubles: dict[str, list[int]] = {}
+def _search(pool: Pool, space: Space, every: bool) -> int:
+    found, troubles, firsts = False, Counter[str](), dict[str, int]()
     try:
         with Progress("searching", delay=0.5, timed=True) as progress:
             for outcome in pool.outcomes():
                 if outcome is None:
-                    progress(pool.settled - values.start, len(values))
+                    progress(pool.settled, pool.size)
                 elif outcome[1] != MATCH:
-                    troubles.setdefault(outcome[1], []).append(outcome[0])
+                    troubles[outcome[1]] += 1
+                    firsts.setdefault(outcome[1], outcome[0])
                 else:
                     progress.clear()
-                    write_file("-", f"{name}={outcome[0]}\n".encode())
+                    write_file("-", os.fsencode(f"{space.text(outcome[0])}\n"))
                     found = True
                     if not every:
                         break
     except KeyboardInterrupt:
-        rest = f"{name}={min(pool.settled, values[-1])}..{values[-1]}"
-        say(f"\nInterrupted. To go on from here: --vary {shlex.quote(rest)}")
+        reached, (first, *others) = min(pool.settled, pool.size - 1), space.ranges
+        rest = range(space.values(reached)[0], first.stop)
+        extents = _extents(space.places, [rest, *others])
+        flags = " ".join(f"--vary {shlex.quote(extent)}" for extent in extents)
+        say(f"\nInterrupted. To go on from here: {flags}")
         raise
     finally:
-        for cause, tries in list(troubles.items())[:CAUSES_SHOWN]:
-            first = f"the first is {name}={tries[0]}"
-            say(f"{counted(len(tries), 'value')} {cause}; {first}")
-        if others := sum(map(len, list(troubles.values())[CAUSES_SHOWN:])):
-            say(f"{counted(others, 'other value')} stopped in other ways")
+        noun = "combination" if space.places[1:] else "value"
+        for cause, count in list(troubles.items())[:CAUSES_SHOWN]:
+            example = space.text(firsts[cause])
+            say(f"{counted(count, noun)} {cause}; the first is {example}")
+        if more := sum(list(troubles.values())[CAUSES_SHOWN:]):
+            say(f"{counted(more, f'other {noun}')} stopped in other ways")
     if not found:
-        say(f"synac: no match in {name}={values[0]}..{values[-1]}")
+        say(f"synac: no match in {' '.join(_extents(*space))}")
     return int(not found)
 
 
@@ -112,6 +124,23 @@ def _setting(text: str, labels: Mapping[str, int]) -> tuple[Place, int]:
     if not equals:
         raise SynacError(f"--set takes PLACE=VALUE, such as r0=4, and not {text!r}")
     return _place(name, labels), numbers.number(value.strip(), lambda: labels)
+
+
+def _space(texts: list[str], labels: Mapping[str, int]) -> Space:
+    given: dict[int, tuple[str, Place, range]] = {}  # by word
+    for text in texts:
+        place, values = _range(text, labels)
+        earlier, _, before = given.get(place.word, (text, place, values))
+        if before != values:
+            warn("synac", f"--vary is given twice; {text} is used, and not {earlier}")
+        given[place.word] = text, place, values
+    _, places, ranges = zip(*given.values(), strict=True)
+    return Space(list(places), list(ranges))
+
+
+def _extents(places: list[Place], ranges: list[range]) -> list[str]:
+    pairs = zip(places, ranges, strict=True)
+    return [f"{place.name}={values[0]}..{values[-1]}" for place, values in pairs]
 
 
 def _range(text: str, labels: Mapping[str, int]) -> tuple[Place, range]:

@@ -24,7 +24,7 @@ from synac.ir.region import Region
 from synac.optimizer.keeping import reason_to_keep
 from synac.optimizer.routines import Routines
 from synac.symbols import Symbols
-from synac.text.numbers import counted
+from synac.text.numbers import counted, spans
 from synac.text.quoting import comment_lines, identifier, pieces, quoted
 from synac.text.rendering import render
 
@@ -171,9 +171,3 @@ class Layout:
             starts |= self.routines.blocks_behind(region.callees())
         code = self.program.instructions_in(starts)
         return set().union(*map(self.program.fixed_words, code))
-
-
-def spans(words: set[int]) -> list[tuple[int, int]]:
-    firsts = sorted(word for word in words if word - 1 not in words)
-    lasts = sorted(word for word in words if word + 1 not in words)
-    return list(zip(firsts, lasts, strict=True))

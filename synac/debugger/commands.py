@@ -3,29 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import partial
 from itertools import count, islice
 
-from synac.console.commands import EDITS, Commands, expect
-from synac.console.conditions import parse_condition, parse_term
-from synac.console.memory import place
+from synac.console.commands import EDITS, expect
+from synac.console.conditions import parse_term
 from synac.debugger import views
-from synac.debugger.engine import Trap
+from synac.debugger.engine import Stop
 from synac.debugger.session import Session
+from synac.debugger.trapping import MAX_TIMES, TrapCommands, chosen_numbers
 from synac.debugger.vocabulary import HELP, REPEATED, resolve
 from synac.errors import SynacError
 from synac.text import numbers
-from synac.text.numbers import counted, parse_register
 
 
-class DebuggerCommands(Commands):
+class DebuggerCommands(TrapCommands):
     def __init__(self, session: Session) -> None:
-        super().__init__(session.console)
-        self.session, self.symbols = session, session.symbols
-        self.machine, self.engine = session.machine, session.engine
+        super().__init__(session)
         self.rewinder = session.rewinder
-        self._numbers = count(1)
+        self._displays: dict[int, str] = {}  # commands that are run at each stop
+        self._display_numbers = count(1)
         self._repeat = ""
 
     def obey(self, line: str) -> str:
@@ -34,16 +33,22 @@ class DebuggerCommands(Commands):
         self._repeat = ""
         if not line or line.startswith("#"):
             return ""
-        word, text, *_ = *line.removeprefix("!").split(maxsplit=1), "", ""
-        if match := re.fullmatch(r"x/(\d*)([a-z]?)", word):  # as gdb spells them
-            word = {"i": "disassemble", "s": "text"}.get(match[2], "x")
-            text = f"{text} {match[1]}".strip()
-        name = resolve(word.lower(), self.names())
+        name, text = self._parse(line)
         self._repeat = line if name.removeprefix("reverse-") in REPEATED else ""
         if name not in EDITS:
             return self.run(name, text)
         reply = self.session.edit(lambda: self.run(name, text))
         return f"{reply}\n{self.session.where()}" if name == "load" else reply
+
+    def _parse(self, line: str) -> tuple[str, str]:
+        """A command's name, and its arguments."""
+        word, text, *_ = *line.removeprefix("!").split(maxsplit=1), "", ""
+        if match := re.fullmatch(r"x/(\d*)([a-z]?)", word):  # as gdb spells them
+            word = {"i": "disassemble", "s": "text"}.get(match[2], "x")
+            text = f"{text} {match[1]}".strip()
+        elif match := re.fullmatch(r"(disp\w*)(/\w+)", word):
+            word, text = match[1], f"{match[2]} {text}"
+        return resolve(word.lower(), self.names()), text
 
     def _value(self, text: str) -> int:
         self.session.synchronize()
@@ -54,61 +59,41 @@ class DebuggerCommands(Commands):
         first, *rest = text.split() or [""]
         return " ".join([str(self._value(first)), *rest]) if first else ""
 
-    def _trap(self, text: str, watch: str | None) -> str:
-        head, *condition = re.split(r"(?i)\s*\bif\b\s*", text, maxsplit=1)
-        words = head.lstrip("*").split() or ([] if watch else [str(self.machine.pc)])
-        access = {"read": "r", "write": "w"}.get(" ".join(words[1:]).lower())
-        usage = "watch ADDRESS_OR_REGISTER [read|write]" if watch else "break ADDRESS"
-        most = 2 if access and watch else 1
-        expect(" ".join(words), 1, most, f"{usage} [if CONDITION]")
-        test = parse_condition(condition[0], self.labels) if condition else None
-        register = parse_register(words[0]) if watch else None
-        access = access or watch or ""
-        if register is not None:
-            kind, target = "register", register
-            verbs = {"r": "reads", "w": "writes", "rw": "reads and writes"}[access]
-            what = f"{verbs} of r{register}"
-        elif access == "r":
-            raise SynacError("only a register can be watched for reads")
-        else:
-            kind = "word" if watch else "break"
-            target = numbers.address(words[0].strip("[]"), self.labels)
-            what = (
-                f"{'changes to word' if watch else 'at'} {place(target, self.symbols)}"
-            )
-        number = next(self._numbers)
-        title = f"{'Watchpoint' if watch else 'Breakpoint'} {number}: {what}"
-        title += f" if {condition[0]}" if condition else ""
-        self.engine.traps.append(Trap(number, kind, target, access, test, title))
-        return title
-
-    def do_break(self, text: str) -> str:
-        return self._trap(text, None)
-
-    def do_watch(self, text: str) -> str:
-        return self._trap(text, "rw")
-
-    def do_rwatch(self, text: str) -> str:
-        return self._trap(text, "r")
-
     def do_info(self, text: str) -> str:
         if text and "registers".startswith(text.lower()):
             return self.do_regs("")
-        topics = "breakpoints", "watchpoints"
+        if text and "displays".startswith(text.lower()):
+            return self.do_display("")
+        topics = "breakpoints", "watchpoints", "catchpoints"
         if not any(topic.startswith(text.lower()) for topic in topics):
-            raise SynacError("usage: info [breakpoints|registers]")
-        traps = self.engine.traps
-        lines = [f"{t.description}, hit {counted(t.hits, 'time')}" for t in traps]
-        return "\n".join(lines) or "No breakpoints or watchpoints."
+            raise SynacError("usage: info [breakpoints|display|registers]")
+        return self.listing()
 
-    def do_delete(self, text: str) -> str:
-        known = {trap.number for trap in self.engine.traps}
-        chosen = {numbers.number(word) for word in text.split()} or known
-        if missing := chosen - known:
-            first = min(missing)
-            raise SynacError(f"no breakpoint or watchpoint has the number {first}")
-        self.engine.traps = [t for t in self.engine.traps if t.number not in chosen]
-        return f"Deleted {', '.join(map(str, sorted(chosen))) or 'nothing'}."
+    def do_display(self, text: str) -> str:
+        if not text:
+            return "\n".join(self._displayed()) or "Nothing is displayed."
+        command = f"x{text}" if text.startswith("/") else f"print {text}"
+        if text.startswith(("/i ", "/d ", "/u ", "/x ")):
+            command = f"x/1{text[1:]}"
+        shown = self.run(*self._parse(command))
+        self._displays[number := next(self._display_numbers)] = command
+        return f"{number}: {shown}"
+
+    def do_undisplay(self, text: str) -> str:
+        chosen = chosen_numbers(text, set(self._displays), "display")
+        for number in chosen:
+            del self._displays[number]
+        return f"No longer displaying {', '.join(map(str, chosen)) or 'anything'}."
+
+    def _displayed(self) -> Iterator[str]:
+        for number, command in self._displays.items():
+            try:
+                yield f"{number}: {self.run(*self._parse(command))}"
+            except SynacError as error:
+                yield f"{number}: {command}: {error}"
+
+    def _move(self, job: Callable[[], None]) -> str:
+        return "\n".join([self.session.execute(job), *self._displayed()])
 
     def _advance(self, text: str, move: Callable[[], object]) -> str:
         times = _times(text)
@@ -119,7 +104,35 @@ class DebuggerCommands(Commands):
                 if remaining:
                     self.engine.check()
 
-        return self.session.execute(job)
+        return self._move(job)
+
+    def _resume(self, text: str, resume: Callable[[], None]) -> str:
+        """As in gdb, N is for the trap that stopped us. With none, any stop counts."""
+        engine, times = self.engine, _times(text)
+        if not times:
+            raise SynacError("the count must be 1 or more")
+        if text and (traps := [t for t in engine.stopped_by if t in engine.traps]):
+            for trap in traps:
+                trap.ignore = times - 1
+            times = 1
+
+        def job() -> None:
+            for _ in range(times - 1):
+                try:
+                    resume()
+                except Stop:
+                    if not engine.stopped_by:
+                        raise
+                engine.stopped_by = []
+            resume()
+
+        return self._move(job)
+
+    def _goal(self, text: str) -> int:
+        address = self.address(text)
+        if holder := self.holder(address):
+            raise SynacError(holder)
+        return address
 
     def do_step(self, text: str) -> str:
         return self._advance(text, self.engine.step)
@@ -129,25 +142,35 @@ class DebuggerCommands(Commands):
 
     def do_finish(self, text: str) -> str:
         expect(text, 0, 0, "finish")
-        return self.session.execute(self.engine.finish)
+        return self._move(self.engine.finish)
+
+    def do_until(self, text: str) -> str:
+        expect(text, 0, 1, "until [ADDRESS]")
+        return self._move(
+            partial(self.engine.until, self._goal(text) if text else None)
+        )
 
     def do_continue(self, text: str) -> str:
-        expect(text, 0, 0, "continue")
-        return self.session.execute(self.engine.resume)
+        expect(text, 0, 1, "continue [N]")
+        return self._resume(text, self.engine.resume)
 
     def do_reverse_step(self, text: str) -> str:
-        return self.session.execute(partial(self.rewinder.step, _times(text)))
+        return self._move(partial(self.rewinder.step, _times(text)))
 
     def do_reverse_next(self, text: str) -> str:
-        return self.session.execute(partial(self.rewinder.step_over, _times(text)))
+        return self._move(partial(self.rewinder.step_over, _times(text)))
 
     def do_reverse_finish(self, text: str) -> str:
         expect(text, 0, 0, "reverse-finish")
-        return self.session.execute(self.rewinder.finish)
+        return self._move(self.rewinder.finish)
+
+    def do_reverse_until(self, text: str) -> str:
+        expect(text, 1, 1, "reverse-until ADDRESS")
+        return self._move(partial(self.rewinder.until, self._goal(text)))
 
     def do_reverse_continue(self, text: str) -> str:
-        expect(text, 0, 0, "reverse-continue")
-        return self.session.execute(self.rewinder.resume)
+        expect(text, 0, 1, "reverse-continue [N]")
+        return self._resume(text, self.rewinder.resume)
 
     def do_context(self, text: str) -> str:
         if text.lower() not in ("", "on", "off"):
@@ -195,7 +218,8 @@ class DebuggerCommands(Commands):
     def do_count(self, text: str) -> str:
         expect(text, 0, 0, "count")
         executed = self.engine.core.executed
-        return f"{executed} instruction{'' if executed == 1 else 's'} run."
+        digits = Decimal(executed)  # str() refuses very long numbers
+        return f"{digits} instruction{'' if executed == 1 else 's'} run."
 
     def do_trace(self, text: str) -> str:
         if text.lower() == "off":
@@ -207,4 +231,4 @@ class DebuggerCommands(Commands):
 
 
 def _times(text: str) -> int:
-    return numbers.number(text, maximum=1 << 62) if text else 1
+    return numbers.number(text, maximum=MAX_TIMES) if text else 1

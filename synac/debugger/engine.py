@@ -1,19 +1,20 @@
 """Running until something traps, at compiled speed wherever nothing can.
 
 The program is compiled for debugging: its functions count instructions, leave faults to
-the interpreter, and can be interrupted. A function that holds a breakpoint or names a
-watched register is set aside, and the interpreter steps through that code instead.
+the interpreter, and can be interrupted. A function in which a trap may fire is set
+aside, and the interpreter steps through that code instead.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import BinaryIO
+from functools import partial
+from typing import BinaryIO, NoReturn
 
 from synac.analysis.instructions import Instruction, decode
-from synac.console.conditions import Term
+from synac.analysis.traversal import reachable
 from synac.debugger.history import History
+from synac.debugger.traps import Before, Kind, Trap, breakpoint_at
 from synac.runner.contract import core_of, unchecked_steps
 from synac.runner.modules import compiled_as_it_is, machine_class
 from synac.runner.saves import restore, snapshot
@@ -22,7 +23,7 @@ from synac.runtime.core import Core
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import HALTED, RUNNING, WAITING, interpret
 from synac.runtime.machine import BaseMachine
-from synac.runtime.opcodes import CALL, R0, RET
+from synac.runtime.opcodes import CALL, RET
 from synac.symbols import Symbols
 
 NEVER = float("inf")
@@ -30,19 +31,6 @@ STRIDE = 50_000  # instructions between two looks at whether a snapshot is due
 # Instructions between two snapshots, for each word in one. More makes running
 # forwards faster, and going back slower.
 SPACING = 8
-
-
-@dataclass
-class Trap:
-    """A breakpoint, or a watch on a word or on a register's reads, writes or both."""
-
-    number: int
-    kind: str  # break, word or register
-    target: int
-    access: str = "rw"
-    condition: Term | None = None
-    description: str = ""
-    hits: int = 0
 
 
 class Stop(Exception):
@@ -66,6 +54,7 @@ class Engine:
         self.core: Core = core_of(machine)
         self.feed = feed
         self.traps: list[Trap] = []
+        self.stopped_by: list[Trap] = []
         self.trace: BinaryIO | None = None
         self.history = History(self.core)
         self.interrupted = False
@@ -74,6 +63,8 @@ class Engine:
         # This close to a time that has to be met exactly, only the interpreter runs.
         self._margin = unchecked_steps(machine) + 1
         self._edit_time: float = NEVER
+        self._aside: dict[object, set[int]] = {}  # functions, by what may fire in them
+        self._guarded: list[bool] | None = None  # in which the watched words are set
 
     def interrupt(self) -> None:
         self.interrupted, self.core.deadline = True, -1
@@ -106,9 +97,8 @@ class Engine:
     def step(self) -> Instruction | None:
         """Run one instruction, and raise Stop if it sets off a watch."""
         core, pc = self.core, self.core.pc
-        instruction, before = decode(core.memory, pc), core.get_registers()
-        watches = [trap for trap in self.traps if trap.kind != "break"]
-        words = [core.memory[trap.target] for trap in watches]
+        instruction = decode(core.memory, pc)
+        before = Before.of(core, instruction)
         try:
             while (status := interpret(core, 1, False)) == WAITING:
                 if not self.supply():
@@ -116,8 +106,7 @@ class Engine:
                     raise Stop(f"The program is waiting for input; {advice}.")
                 if core.pc != pc:  # the script has moved it
                     return None
-                before = core.get_registers()
-                words = [core.memory[trap.target] for trap in watches]
+                before = Before.of(core, instruction)
         except Fault as fault:
             raise Stop(f"Stopped by a {fault}") from None
         if status == HALTED:
@@ -126,38 +115,46 @@ class Engine:
         assert status == RUNNING and instruction
         if self.trace:
             self._log(self.trace, instruction)
-        reports = []
-        for trap, word in zip(watches, words, strict=True):
-            if change := self._watched(trap, instruction, before, word):
-                report = f"Watchpoint {trap.number}: {change} by {pc}: {instruction}"
-                if self._hit(trap, core.executed - 1, report):
-                    reports.append(report)
-        if core.executed == self._edit_time:
-            self.history.redo_edit()
-            self.plan()
-        if reports:
-            raise Stop("\n".join(reports))
+        reports = {}
+        for trap in self.traps:
+            if trap.is_enabled and (
+                access := trap.access_by(instruction, before, core)
+            ):
+                reports[trap] = f"{trap.title}: {access} by {pc}: {instruction}"
+                if instruction.name == "wmem":  # which has dropped the word's guard
+                    core.guarded[before.address] |= trap.kind is Kind.WORDS
+        try:
+            self._hit(reports, core.executed - 1)
+        finally:
+            if core.executed == self._edit_time:
+                self.history.redo_edit()
+                self.plan()
         return instruction
 
     def check(self) -> None:
         """Raise Stop if the machine should not go on from where it is."""
         core = self.core
-        for trap in self.traps:
-            if trap.kind == "break" and trap.target == core.pc:
-                report = f"Breakpoint {trap.number}."
-                if self._hit(trap, core.executed, report):
-                    raise Stop(report)
+        if traps := [t for t in self.traps if t.is_enabled and t.stands_at(core)]:
+            self._hit({trap: f"{trap.title}." for trap in traps}, core.executed)
         if core.executed > core.deadline != core.horizon or self.interrupted:
             self.attend()
 
-    def step_over(self) -> Instruction | None:
-        """Like step(), but run a call until it has returned."""
-        depth = len(self.core.stack)
+    def stop_for(self, reports: dict[Trap, str]) -> NoReturn:
+        self.stopped_by = list(reports)
+        self.traps = [t for t in self.traps if not (t.is_temporary and t in reports)]
+        raise Stop("\n".join(reports.values()))
+
+    def step_over(self, stop: int | None = None) -> Instruction | None:
+        """Like step(), but run a call until it has returned, or has got to `stop`."""
+        core, depth = self.core, len(self.core.stack)
         instruction = self.step()
         if instruction and instruction.name == "call":
             back = instruction.next
-            core = self.core
-            self.run({back}, lambda: core.pc == back and len(core.stack) <= depth)
+            self.run(
+                {back} if stop is None else {back, stop},
+                lambda: core.pc == stop
+                or (core.pc == back and len(core.stack) <= depth),
+            )
         return instruction
 
     def finish(self) -> None:
@@ -167,6 +164,27 @@ class Engine:
             self.check()
             while self._run_block(aside):
                 self.check()
+
+    def until(self, address: int | None) -> None:
+        """Like finish(), but stop at an address, or else at any that lies further on.
+
+        An address of this routine does not count in the calls that it makes.
+        """
+        core, start = self.core, self.core.pc
+        own = set(reachable([start], partial(_successors, core.memory)))
+        stops = {a for a in own if a > start} if address is None else {address}
+        aside = self._set_aside(stops, {CALL, RET})
+        elsewhere = None if address in own else address
+
+        def has_arrived() -> bool:
+            return core.pc > start if address is None else core.pc == address
+
+        while not (last := self.step_over(elsewhere)) or last.name != "ret":
+            self.check()
+            while not has_arrived() and self._run_block(aside):
+                self.check()
+            if has_arrived():
+                return
 
     def resume(self) -> None:
         self.step()  # off the breakpoint, if it stands on one
@@ -209,48 +227,62 @@ class Engine:
             return False
         if core.executed > core.horizon:
             return False
-        for trap in self.traps:  # a write to a guarded word leaves compiled code
-            if trap.kind == "word":
-                core.guarded[trap.target] = True
+        if core.guarded is not self._guarded:
+            self._guard_watched_words()
         pc = block(core)
         if pc != FALLBACK:
             core.pc = pc
         return pc != FALLBACK or self.interrupted
 
+    def _guard_watched_words(self) -> None:
+        """A write to a guarded word leaves compiled code."""
+        self._guarded = guarded = self.core.guarded
+        for trap in self.traps:
+            if trap.kind is Kind.WORDS and "w" in trap.access:
+                words = trap.targets
+                guarded[words.start : words.stop] = [True] * len(words)
+
     def _set_aside(self, stops: set[int], opcodes: set[int]) -> set[int]:
-        stops = stops | {trap.target for trap in self.traps if trap.kind == "break"}
-        named = opcodes | {R0 + t.target for t in self.traps if t.kind == "register"}
-        memory = self.core.memory
-        return {
-            address
-            for address, (_, spans) in self.core.code.functions.items()
-            for first, last in spans
-            if any(first <= stop <= last for stop in stops)
-            or (named and not named.isdisjoint(memory[first : last + 1]))
-        }
+        """Get ready for a run, and give the functions that must have no part in it."""
+        self._guarded = None
+        traps = [trap for trap in self.traps if trap.is_enabled]
+        traps += map(breakpoint_at, stops)
+        traps += (Trap(0, Kind.OPCODE, range(each, each + 1)) for each in opcodes)
+        return set().union(*map(self._functions_for, traps))
 
-    def _watched(
-        self, trap: Trap, ran: Instruction, before: list[int], word: int
-    ) -> str:
-        if trap.kind == "word":
-            now = self.core.memory[trap.target]
-            change = f"word {trap.target} changed from {word} to {now}"
-            return change if now != word else ""
-        operands = zip(ran.roles, ran.operands, strict=True)
-        roles = {role for role, operand in operands if operand == R0 + trap.target}
-        old, new = before[trap.target], self.core.get_registers()[trap.target]
-        if "w" in roles and "w" in trap.access:
-            return f"r{trap.target} written, {old} to {new},"
-        if roles - {"w"} and "r" in trap.access:
-            return f"r{trap.target} read, as {old},"
-        return ""
+    def _functions_for(self, trap: Trap) -> set[int]:
+        key, code = (trap.kind, trap.targets, trap.access), self.core.code
+        if key not in self._aside:
+            self._aside[key] = {
+                address
+                for address, (_, spans) in code.functions.items()
+                for first, last in spans
+                if trap.may_fire_in(first, code.image[first : last + 1])
+            }
+        return self._aside[key]
 
-    def _hit(self, trap: Trap, time: int, report: str) -> bool:
-        """Whether to stop. `time` is where to stop when going backwards."""
-        if trap.condition and not trap.condition(self.core):
-            return False
-        if self.on_hit:
-            self.on_hit(time, trap, report)
-            return False
-        trap.hits += 1
-        return True
+    def _hit(self, reports: dict[Trap, str], time: int) -> None:
+        """Raise Stop if one of these stops. `time` is where, when going backwards."""
+        stopping = {}
+        for trap, report in reports.items():
+            if trap.condition and not trap.condition(self.core):
+                continue
+            if self.on_hit:
+                self.on_hit(time, trap, report)
+                continue
+            trap.hits += 1
+            if trap.ignore:
+                trap.ignore -= 1
+            else:
+                stopping[trap] = report
+        if stopping:
+            self.stop_for(stopping)
+
+
+def _successors(memory: list[int], address: int) -> list[int]:
+    """Within a routine, as far as its instructions say."""
+    if (instruction := decode(memory, address)) is None:
+        return []
+    target = None if instruction.name == "call" else instruction.target
+    onward = instruction.next if instruction.falls_through else None
+    return [each for each in (target, onward) if each is not None]

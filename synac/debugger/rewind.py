@@ -1,13 +1,15 @@
 """Going backwards: restore a snapshot, and run forwards again to an earlier time."""
 
+from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from synac.analysis.instructions import open_calls
 from synac.console.conditions import Term
-from synac.debugger.engine import NEVER, STRIDE, Engine, Stop, Trap
+from synac.debugger.engine import NEVER, STRIDE, Engine, Stop
+from synac.debugger.traps import Trap, breakpoint_at
 from synac.runtime.opcodes import RET
 
 MAX_FRAMES = 30  # words on the stack that are tried as the return address
@@ -47,24 +49,38 @@ class Rewinder:
             raise Stop("No call that is open now was made in the history.")
         self._back_to(call)
 
+    def until(self, address: int) -> None:
+        """Go back to an address, but no further than the call of this routine."""
+        call = self._call_time(MAX_FRAMES)
+        self._back_to(-1 if call is None else call, breakpoint_at(address))
+
     def memory_at(self, time: int) -> list[int]:
         with self._replaying([], stay=True):
             self._seek(time)
             return self.core.memory[:]
 
-    def _back_to(self, goal: int) -> None:
-        """Stop short of the goal at the first trap on the way."""
-        first, traps = self.history.snapshots[0].time, self.engine.traps
+    def _back_to(self, goal: int, *own: Trap) -> None:
+        """Stop short of the goal at the first trap on the way, or at one of our own."""
+        first = self.history.snapshots[0].time
+        traps = [*(trap for trap in self.engine.traps if trap.is_enabled), *own]
+        passed, found = Counter[Trap](), list[Hit]()
         with self._replaying(traps):
-            found: list[Hit] = []
             for hits in self._hits(max(goal, first)) if traps else ():
-                if found := [hit for hit in hits if hit.time == hits[-1].time]:
+                for hit in hits:
+                    if found and hit.time < found[0].time:
+                        break
+                    passed[hit.trap] += 1
+                    if passed[hit.trap] > hit.trap.ignore:
+                        found.append(hit)
+                if found:
                     break
             self._seek(found[0].time if found else max(goal, first))
-        for hit in found:
-            hit.trap.hits += 1
-        if found or goal < first:
-            raise Stop("\n".join(hit.report for hit in found) or START)
+        for trap, count in passed.items():
+            trap.hits, trap.ignore = trap.hits + count, max(trap.ignore - count, 0)
+        if reports := {hit.trap: hit.report for hit in found if hit.trap not in own}:
+            self.engine.stop_for(reports)
+        if not found and goal < first:
+            raise Stop(START)
 
     def _call_time(self, frames: int) -> int | None:
         """When the innermost open call was made.
@@ -72,29 +88,30 @@ class Rewinder:
         The stack has no frames, and a saved register may look like a return address. It
         is none if the program has come back to there since the last such call.
         """
-        stack, traps = self.core.stack, []
+        stack = self.core.stack
         calls = (
             (depth, call)
             for depth in reversed(range(len(stack)))
             for call in open_calls(self.core.memory, stack[depth : depth + 1])
         )
+        returns = {}  # for the trap at each call, the one at its return address
         for depth, call in islice(calls, frames):
-            traps.append(Trap(depth, "break", call.address, "call", _at_depth(depth)))
-            traps.append(Trap(depth, "break", call.next, "back", _at_depth(depth)))
+            at_call = breakpoint_at(call.address, _at_depth(depth))
+            returns[at_call] = breakpoint_at(call.next, _at_depth(depth))
         closed = set()
-        with self._replaying(traps, stay=True):
-            hits = self._hits(self.history.snapshots[0].time) if traps else ()
-            for hit in (hit for window in hits for hit in reversed(window)):
-                if hit.trap.access == "back":
-                    closed.add(hit.trap.number)
-                elif hit.trap.number not in closed:
+        with self._replaying([*returns.values(), *returns], stay=True):
+            windows = self._hits(self.history.snapshots[0].time) if returns else ()
+            for hit in chain.from_iterable(windows):
+                if hit.trap not in returns:
+                    closed.add(hit.trap)
+                elif returns[hit.trap] not in closed:
                     return hit.time
-                if len(closed) * 2 == len(traps):
+                if len(closed) == len(returns):
                     break
         return None
 
     def _hits(self, earliest: int) -> Iterator[list[Hit]]:
-        """Each trap's last hit in each stretch before now, latest stretch first."""
+        """The hits that matter in each stretch before now, the latest first."""
         now = end = self.core.executed
         while end > earliest:
             start = max(self.history.latest(end - 1).time, earliest)
@@ -103,17 +120,18 @@ class Rewinder:
 
     def _scan(self, start: int, end: int, limit: int) -> list[Hit]:
         """It may run on past the end, where that is quicker, but not past the limit."""
-        engine, last = self.engine, dict[int, Hit]()
+        engine = self.engine
+        last = {trap: deque[Hit](maxlen=trap.ignore + 1) for trap in engine.traps}
 
         def note(time: int, trap: Trap, report: str) -> None:
             if time < end:
-                last[id(trap)] = Hit(time, trap, report)
+                last[trap].append(Hit(time, trap, report))
 
         self._seek(start)
         engine.limit, engine.on_hit = limit, note
         engine.attend()
         engine.run(set(), lambda: self.core.executed >= end)
-        return sorted(last.values(), key=lambda hit: hit.time)
+        return sorted(chain(*last.values()), key=lambda hit: -hit.time)
 
     def _seek(self, time: int) -> None:
         engine = self.engine

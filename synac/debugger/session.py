@@ -62,6 +62,7 @@ class Session:
         self.synchronize()
         self.context.remember()
         self.engine.plan()
+        self.engine.stopped_by = []
         usual = signal.signal(signal.SIGINT, lambda *_: self.engine.interrupt())
         reason = ""
         try:

@@ -6,12 +6,13 @@ from synac.errors import SynacError, suggestion
 
 OTHER_NAMES = {
     "break": "b",
-    "watch": "w awatch",
+    "watch": "w",
     "info": "i",
     "delete": "d",
     "step": "s si stepi",
     "next": "n ni nexti",
     "finish": "f fi fin",
+    "until": "u",
     "continue": "c co con cont r run",
     "reverse-step": "rs rsi reverse-stepi",
     "reverse-next": "rn rni reverse-nexti",
@@ -21,7 +22,7 @@ OTHER_NAMES = {
     "backtrace": "bt where",
     "print": "p",
     "x": "peek mem memory",
-    "disassemble": "l list disasm",
+    "disassemble": "l list di dis disa disasm",
     "poke": "po",
     "help": "?",
     "quit": "exit",
@@ -29,21 +30,29 @@ OTHER_NAMES = {
 SHORT = {
     short: name for name, shorts in OTHER_NAMES.items() for short in shorts.split()
 }
-REPEATED = ("step", "next", "continue", "finish")  # in either direction
+REPEATED = ("step", "next", "continue", "finish", "until")  # in either direction
 HELP = """\
 break ADDRESS [if CONDITION]   b   stop there; a condition is like r0 == 4 and [900] > 2
-watch ADDRESS [if CONDITION]   w   stop when that word changes
-watch REGISTER [read|write]        stop when it is read or written (rwatch: only read)
-info [breakpoints]             i   list breakpoints and watchpoints
+tbreak ADDRESS                     the same, once
+catch OPCODE                       stop before each such instruction, as in `catch wmem`
+watch ADDRESS [if CONDITION]   w   stop when that word changes, or any in FIRST..LAST
+watch REGISTER [read|write]        stop when it is read or written
+rwatch, awatch                     like watch: for reads, or for both
+info [breakpoints|display]     i   list breakpoints and watchpoints, or displays
 delete [NUMBER...]             d   delete those, or all
+disable, enable [NUMBER...]        switch those off or on, or all
+ignore NUMBER COUNT                let that many hits pass
 step [N]                       s   run N instructions
 next [N]                       n   the same, running each call until it returns
 finish                         f   run until this routine returns
-continue                       c   run until something stops the program
-reverse-step [N]               rs  the same four, backwards; a watch stops before
+until [ADDRESS]                u   the same, or to there, or until a loop is left
+continue [N]                   c   run until something stops the program, the Nth time
+reverse-step [N]               rs  the same five, backwards; a watch stops before
 reverse-next [N]               rn      the write
 reverse-finish                 rf
-reverse-continue               rc
+reverse-until ADDRESS
+reverse-continue [N]           rc
+display VALUE, undisplay [N...]    show that at each stop, or no longer
 input TEXT                         queue a line of input for the program
 regs, stack [COUNT]                show the registers, or the top of the stack
 context [on|off]                   show the whole machine, now or at each stop

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from synac.analysis.pointers import follow_pointers
 from synac.analysis.program import Block
 from synac.analysis.texts import MIN_PLAIN, is_text, stored_texts, texts_between
-from synac.decompiler.emulation import UNKNOWN, Emulator, with_unknowns
+from synac.decompiler.emulation import UNKNOWN, Emulator, NotConstant, with_unknowns
 from synac.decompiler.unpacking import Unpacked
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import interpret
@@ -18,6 +18,7 @@ from synac.runtime.opcodes import MEMORY_SIZE, R0
 from synac.text.quoting import legible
 
 MAX_MESSAGE = 4000
+CONTROLS = frozenset(range(32)) - frozenset(b"\t\n\r\x1b")  # which no text holds
 LEAD = 1  # words before a text at which a pointer to it may stand
 SAMPLE_INPUTS = b"1\n" * 20, b"a\n" * 20, b"y\n" * 20, bytes(range(40))
 SAMPLE_STEPS = 100_000  # for each: more see more writes, and take longer
@@ -207,10 +208,16 @@ class Messages:
         for place, value in setup.writes.items():
             memory[place] = value
         registers = setup.registers or [UNKNOWN] * 8
-        emulator.ready(memory, registers, [*setup.stack, call.next])
+        emulator.ready(memory, registers, [*setup.stack, call.next]).put = self._put
         if not emulator.run(target, [call.onward]):
             return None
         text, reads = bytes(emulator.output), frozenset(memory.reads)
-        if not (0 < len(text) <= MAX_MESSAGE and is_text(text)):
+        if not (text and is_text(text)):
             return None
         return Message(text, True, not self.unpacked.late.isdisjoint(reads), reads)
+
+    def _put(self, byte: int) -> None:
+        """Give up as soon as the output can be no message."""
+        if byte in CONTROLS or len(self.emulator.output) == MAX_MESSAGE:
+            raise NotConstant
+        self.emulator.output.append(byte)

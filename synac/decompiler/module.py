@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from synac.analysis.preboot import Start, start_of
 from synac.codegen.formatting import formatted
-from synac.codegen.module import spans
 from synac.codegen.rows import segments
 from synac.decompiler.readable import Site
 from synac.decompiler.view import View
 from synac.files.image import checked_words
 from synac.pipeline import symbols_from, with_room
 from synac.symbols import Symbols
+from synac.text.numbers import spans
 from synac.text.quoting import pieces, quoted
 from synac.text.rendering import render
 

@@ -85,7 +85,8 @@ def unpack(start: Start, symbols: Symbols) -> Unpacked:
         stack = {*start.stack, *core.stack}
         hints = [0, core.pc, *sorted(call.next for call in open_calls(memory, stack))]
         program = analyze(memory, start.pc, symbols.entries, hints)
-        startup = Startup(program, start)
+        if program.instructions != startup.program.instructions:
+            startup = Startup(program, start)
     written = program.written | startup.unsteady_words()
     return Unpacked(replace(program, written=written), startup, late)
 

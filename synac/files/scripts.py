@@ -1,6 +1,7 @@
 """Scripts: lines to type, with comments and console commands among them."""
 
-from synac.files.disk import read_text
+from synac.files.disk import read_bytes, read_text
+from synac.runtime.stdio import as_lines, as_utf8, with_hint
 
 
 def read_script(path: str) -> list[tuple[str, str]]:
@@ -14,3 +15,10 @@ def read_script(path: str) -> list[tuple[str, str]]:
 
 def read_scripts(paths: list[str]) -> list[tuple[str, str]]:
     return [line for path in paths if path for line in read_script(path)]
+
+
+def read_inputs(paths: list[str], raw: bool) -> bytes:
+    """Plain input, each file as if it were piped."""
+    files = [read_bytes(path) for path in paths if path]
+    lines = (chunk for file in files for chunk in as_lines(as_utf8([file])))
+    return b"".join(files if raw else with_hint(lines))

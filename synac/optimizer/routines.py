@@ -37,7 +37,7 @@ class Routines:
         routines = self.program.routines
         cycles = {r.cycle[0]: r.cycle for r in routines.values() if r.cycle}.values()
         small = [cycle for cycle in cycles if len(cycle) <= MAX_ROUTINES]
-        for cycle in filter(self._repeats_itself, small):
+        for cycle in filter(self.summaries.repeats_itself, small):
             self.entered.update(e for e in cycle if self._memoize(e))
         for cycle in small:
             for entry in cycle:
@@ -47,7 +47,7 @@ class Routines:
 
     def request(self, entry: int, may_wait: bool = True) -> bool:
         """Make a routine an ordinary function if that can be, and say if it is one."""
-        if self.debug or not self._is_sound(entry):
+        if self.debug or not self.summaries[entry].is_sound:
             return False
         if "in" in self.summaries[entry].effects and not may_wait:
             return False
@@ -70,20 +70,6 @@ class Routines:
         """All the code that calls of these routines may run."""
         closure = reachable(entries, lambda entry: self.regions[entry].callees())
         return {start for e in closure for start in self.regions[e].all_blocks()}
-
-    def _is_sound(self, entry: int) -> bool:
-        summary = self.summaries[entry]
-        return not (summary.flaw or "stray" in summary.effects or summary.final is None)
-
-    def _repeats_itself(self, cycle: tuple[int, ...]) -> bool:
-        """A recursion that makes one call for each of its own asks nothing twice."""
-        if not all(self._is_sound(e) and not self.summaries[e].effects for e in cycle):
-            return False
-        blocks = self.program.blocks
-        own = {start for entry in cycle for start in self.summaries[entry].depths}
-        calls = {s for s in own if not set(cycle).isdisjoint(blocks[s].callees)}
-        after = [follower for start in calls for follower in blocks[start].successors]
-        return not calls.isdisjoint(reachable(after, self.program.successors))
 
     def _memoize(self, entry: int) -> bool:
         if entry in self.signatures:

@@ -1,4 +1,4 @@
-"""Git's two ways of showing a binary as text, and setting them up.
+"""Git's two ways of showing a binary as text.
 
 Git gives up on a whole command if its helper fails on one file. So a file that is no
 program is described here, and is never an error.
@@ -6,9 +6,6 @@ program is described here, and is never an error.
 
 import hashlib
 import os
-import shlex
-import subprocess
-import sys
 from collections.abc import Iterator, Sequence
 
 from synac.analysis.preboot import start_of
@@ -16,13 +13,11 @@ from synac.asm.disassembler import disassemble
 from synac.decompiler.messages import Messages
 from synac.decompiler.unpacking import as_loaded
 from synac.errors import SynacError
-from synac.files.disk import check_output, read_text, write_file
-from synac.review.diff.comparing import compare
+from synac.review.diff.comparing import Comparison
 from synac.runner.programs import ProgramFile
 from synac.text.quoting import visible
 
 ABSENT = "."  # as the mode of a file that is added or deleted
-RULE = "*.bin diff=synac"
 
 
 def external_diff(
@@ -51,7 +46,7 @@ def external_diff(
     old, new = _program(old_file), _program(new_file)
     if old and new:
         old = ProgramFile(old_file, symbol_files)
-        lines = list(compare(old, new, (old_title, new_title), preboot, python))
+        lines = list(Comparison(old, new, preboot).text((old_title, new_title), python))
         yield from lines or ["Both load the same memory."]
     else:
         yield visible(f"Binary files {old_title} and {new_title} differ")
@@ -67,21 +62,6 @@ def text_of(path: str) -> str:
     return disassemble(loaded.program, len(file.words), file.symbols, messages)
 
 
-def install() -> str:
-    """Set up the repository that holds the current folder."""
-    path = os.path.join(_git("rev-parse", "--show-toplevel"), ".gitattributes")
-    check_output(path, [])
-    # Reading and writing it again also mends UTF-16, which git would ignore.
-    lines = read_text(path).splitlines() if os.path.exists(path) else []
-    if not any("diff=synac" in line.partition("#")[0].split() for line in lines):
-        lines.append(RULE)
-    synac = f"{shlex.quote(sys.executable.replace(os.sep, '/'))} -P -m synac git"
-    _git("config", "diff.synac.command", f"{synac} diff")
-    _git("config", "diff.synac.textconv", f"{synac} textconv")
-    write_file(path, "".join(f"{line}\n" for line in lines).encode())
-    return "git now shows the files that .gitattributes marks with diff=synac as code."
-
-
 def _program(path: str) -> ProgramFile | None:
     try:
         return ProgramFile(path).runnable()
@@ -92,13 +72,3 @@ def _program(path: str) -> ProgramFile | None:
 def _fingerprint(path: str) -> str:
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _git(*arguments: str) -> str:
-    try:
-        done = subprocess.run(["git", *arguments], capture_output=True, check=False)
-    except OSError:
-        raise SynacError("git is not on the PATH") from None
-    if done.returncode:
-        raise SynacError(f"git: {os.fsdecode(done.stderr).strip()}")
-    return os.fsdecode(done.stdout).rstrip("\r\n")

@@ -1,6 +1,6 @@
 """All of a program's text, with where it is and who uses it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -21,40 +21,45 @@ MIN_POINTER = 16  # a smaller number that equals an address does so by chance
 class Found(NamedTuple):
     address: int
     kind: str
-    users: list[str]
     text: bytes
-    words: Collection[int] = ()  # that it comes from, unless that is its instruction
+    routines: Sequence[int]  # that use it
+    pointers: Sequence[int] = ()  # words of data that hold its address
+    is_late: bool = False
     is_certain: bool = True
+
+    def __str__(self) -> str:
+        text = ("" if self.is_certain else "may print ") + legible(self.text)
+        return f"{text} ({LATE})" if self.is_late else text
 
 
 def strings(unpacked: Unpacked, symbols: Symbols) -> Iterator[str]:
     """A line for each: its address, its kind, its users and the text."""
-    program, messages = unpacked.program, Messages(unpacked)
-    owners = {
-        i.address: routine_name(program.owner[start], symbols)
-        for start, block in program.blocks.items()
-        for i in block.instructions
-    }
-    found = [Found(a, "out", [owners[a]], text) for a, text in _runs(program)]
-    found += [Found(a, "built", [owners[a]], t) for a, t in messages.built_texts()]
-    for address, message in messages.by_call.items():
-        line = Found(address, "call", [owners[address]], message.text, message.reads)
-        found.append(line._replace(is_certain=message.is_certain))
-    texts = list(stored_texts(program))
-    users = _users(program, owners, texts)
-    for each in texts:
-        kind, words = "pstring" if each.counted else "string", range(
-            each.address, each.end
-        )
-        found.append(Found(each.address, kind, users[each.address], each.text, words))
-    for line in sorted(found, key=lambda line: line[:2]):
-        who = ", ".join(abridged(line.users, USERS_SHOWN, "{} more")) or "-"
-        text = (
-            legible(line.text) if line.is_certain else f"may print {legible(line.text)}"
-        )
-        if not unpacked.late.isdisjoint(line.words or [line.address + 1]):
-            text += f" ({LATE})"
-        yield f"{line.address:5}  {line.kind:<7}  {who:<14}  {text}"
+    for found in find_texts(Messages(unpacked)):
+        users = [routine_name(entry, symbols) for entry in found.routines]
+        users += [f"word {address}" for address in found.pointers]
+        who = ", ".join(abridged(users, USERS_SHOWN, "{} more")) or "-"
+        yield f"{found.address:5}  {found.kind:<7}  {who:<14}  {found}"
+
+
+def find_texts(messages: Messages) -> list[Found]:
+    program, late = messages.program, messages.unpacked.late
+    found = [
+        Found(address, kind, text, [program.holders[address]], (), address + 1 in late)
+        for kind, texts in (("out", _runs(program)), ("built", messages.built_texts()))
+        for address, text in texts
+    ]
+    for address, (text, is_certain, is_late, _) in messages.by_call.items():
+        user = program.holders[address]
+        found.append(Found(address, "call", text, [user], (), is_late, is_certain))
+    stored = list(stored_texts(program))
+    routines = _routines(program, stored)
+    pointers = _pointers(program, stored, routines)
+    for each in stored:
+        address, kind = each.address, "pstring" if each.counted else "string"
+        is_late = not late.isdisjoint(range(address, each.end))
+        users = routines[address], pointers[address]
+        found.append(Found(address, kind, each.text, *users, is_late))
+    return sorted(found, key=lambda each: each[:2])
 
 
 def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
@@ -67,16 +72,22 @@ def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
                 yield outs[0].address, text
 
 
-def _users(
-    program: Program, owners: dict[int, str], texts: list[Stored]
-) -> dict[int, list[str]]:
-    """For each text, the routines that hold its address and then the data that does."""
-    users: dict[int, dict[str, None]] = {each.address: {} for each in texts}
+def _routines(program: Program, texts: list[Stored]) -> dict[int, list[int]]:
+    """For each text, the routines that hold its address."""
+    users: dict[int, dict[int, None]] = {each.address: {} for each in texts}
     for i in program.instructions.values():
         if i.name in ("set", "push", "add", "rmem", "wmem", "eq"):
             for word in users.keys() & i.operands:
                 if word >= MIN_POINTER or i.name not in ("add", "eq"):
-                    users[word][owners[i.address]] = None
+                    users[word][program.holders[i.address]] = None
+    return {address: list(routines) for address, routines in users.items()}
+
+
+def _pointers(
+    program: Program, texts: list[Stored], routines: dict[int, list[int]]
+) -> dict[int, list[int]]:
+    """For each text, the words of data that hold its address."""
+    users: dict[int, list[int]] = {each.address: [] for each in texts}
     taken = set(program.covered)
     taken.update(word for each in texts for word in range(each.address, each.end))
     pointers = {
@@ -86,6 +97,7 @@ def _users(
     }
     # One that stands alone may be chance, so it counts only for want of another user.
     for address in sorted(pointers, key=lambda a: not has_company(a, pointers)):
-        if has_company(address, pointers) or not users[pointers[address]]:
-            users[pointers[address]][f"word {address}"] = None
-    return {address: list(names) for address, names in users.items()}
+        text = pointers[address]
+        if has_company(address, pointers) or not (users[text] or routines[text]):
+            users[text].append(address)
+    return users

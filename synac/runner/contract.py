@@ -71,13 +71,18 @@ def has_cached_results(machine: BaseMachine) -> bool:
     return bool(type(machine).run.__globals__.get("RESULTS"))
 
 
-# The debugger and the search compile machines of their own, so these need only serve
-# today's format.
+# The debugger, the search and the profiler make machines of their own, so these need
+# only serve today's format.
 
 
 def run_core(machine: BaseMachine) -> str:
     """Run on from the core's state, which `enter` has once prepared."""
     return machine._dispatch(machine._core)
+
+
+def run_with(machine: BaseMachine, run: Callable[[Core], str]) -> None:
+    """Have this run the machine and its copies, in place of their own dispatcher."""
+    vars(machine)["_dispatch"] = run
 
 
 def core_of(machine: BaseMachine) -> Core:

@@ -1,1 +1,1 @@
-"""Trying each value of a register or a word, on all cores."""
+"""Trying each value of some registers or words, on all cores."""

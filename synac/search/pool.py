@@ -1,4 +1,4 @@
-"""A worker pool: it shares the values out, and puts the reports back in order."""
+"""A worker pool: it shares the tries out, and puts the reports back in order."""
 
 import heapq
 import multiprocessing
@@ -11,7 +11,7 @@ from multiprocessing.process import BaseProcess
 from synac.errors import SynacError
 from synac.search.tries import Question, Report, work
 
-MAX_BATCH = 256  # values: more cost fewer messages, and may leave one worker behind
+MAX_BATCH = 256  # tries: more cost fewer messages, and may leave one worker behind
 
 
 @dataclass(eq=False)
@@ -23,11 +23,11 @@ class Worker:
 
 
 class Pool:
-    def __init__(self, question: Question, values: range, jobs: int) -> None:
-        self.question, self.values = question, values
-        self.jobs = min(jobs, len(values))
-        self.settled = values.start  # all that lie below it have been passed on
-        self._next = values.start
+    def __init__(self, question: Question, jobs: int) -> None:
+        self.question, self.size = question, question.space.size
+        self.jobs = min(jobs, self.size)
+        self.settled = 0  # all tries below it have been passed on
+        self._next = 0
         self._workers: list[Worker] = []
 
     def __enter__(self) -> "Pool":
@@ -41,7 +41,7 @@ class Pool:
         signal.signal(signal.SIGINT, usual)
 
     def outcomes(self) -> Iterator[tuple[int, str] | None]:
-        """By rising value, with None between them whenever there may be progress."""
+        """In order, with None between them whenever there may be progress."""
         for _ in range(self.jobs):
             self._start_worker()
         waiting: list[tuple[int, str]] = []
@@ -74,18 +74,18 @@ class Pool:
         try:
             report: Report = worker.line.recv()
         except (EOFError, OSError):
-            place = f"{self.question.varied.name}={worker.left[0]}"
+            place = self.question.space.text(worker.left[0])
             raise SynacError(f"a worker died at {place} or soon after") from None
         worker.left = range(report.reached, worker.left.stop)
         if not worker.left:
             # A batch is a small share of what is done, and of what is left to do.
-            share = min(self._next - self.values.start, self.values.stop - self._next)
+            share = min(self._next, self.size - self._next)
             worker.size = min(share // (8 * self.jobs) + 1, MAX_BATCH)
             self._assign(worker)
         return report
 
     def _assign(self, worker: Worker) -> None:
-        worker.left = range(self._next, min(self._next + worker.size, self.values.stop))
+        worker.left = range(self._next, min(self._next + worker.size, self.size))
         self._next = worker.left.stop
         if worker.left:
             worker.line.send(worker.left)

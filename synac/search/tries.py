@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import prod
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
@@ -42,6 +43,28 @@ class Place(NamedTuple):
             machine.memory[self.word] = value
 
 
+class Space(NamedTuple):
+    """Every combination of values, numbered so that the last place varies fastest."""
+
+    places: list[Place]
+    ranges: list[range]
+
+    @property
+    def size(self) -> int:
+        return prod(map(len, self.ranges))
+
+    def values(self, number: int) -> list[int]:
+        values = []
+        for extent in reversed(self.ranges):
+            number, index = divmod(number, len(extent))
+            values.append(extent[index])
+        return values[::-1]
+
+    def text(self, number: int) -> str:
+        pairs = zip(self.places, self.values(number), strict=True)
+        return " ".join(f"{place.name}={value}" for place, value in pairs)
+
+
 @dataclass
 class Question:
     """All that a worker needs, in a form that crosses to any new process."""
@@ -49,15 +72,17 @@ class Question:
     bytecode: bytes
     state: State
     routine: int | None  # without one, the machine runs on until it stops
-    varied: Place
-    until: str
+    space: Space
+    input: bytes
+    until: str | None
+    prints: bytes
     labels: Mapping[str, int]
     time_limit: float
     max_stack: int
 
 
 class Report(NamedTuple):
-    reached: int  # every value of the batch below this one has been tried
+    reached: int  # every try of the batch below this one has been made
     outcomes: list[tuple[int, str]]  # of the tries that did not simply fail to match
 
 
@@ -74,7 +99,8 @@ class Tries:
 
     def __init__(self, question: Question) -> None:
         self.question = question
-        self.condition = parse_condition(question.until, lambda: question.labels)
+        self.condition = parse_condition(question.until or "1", lambda: question.labels)
+        self._output = bytearray()
         self._new_machine = machine_class(marshal.loads(question.bytecode))
         self._begin()
 
@@ -82,27 +108,32 @@ class Tries:
         self.machine = machine = self._new_machine()
         restore(machine, self.question.state)
         machine.max_stack = self.question.max_stack
-        contract.enter(machine, b"", bool, bool)
+        output = self._output
+        sinks = (output.append, output.extend) if self.question.prints else (bool, bool)
+        contract.enter(machine, self.question.input, *sinks)
         self.core = contract.core_of(machine)
         self.journal, self._input = Journal(self.core), self.core.input[:]
 
-    def outcome(self, value: int, limit: TimeLimit) -> str | None:
-        machine, core, word = self.machine, self.core, self.question.varied.word
+    def outcome(self, number: int, limit: TimeLimit) -> str | None:
+        machine, core, space = self.machine, self.core, self.question.space
         self.journal.undo()
+        self._output.clear()
         core.set_registers(machine.registers)
         core.pc, core.stack, core.input[:] = machine.pc, machine.stack[:], self._input
         core.backoffs.clear()
-        if word >= R0:
-            setattr(core, REGISTER_NAMES[word - R0], value)
-        else:
-            self.journal.write(word, value)
+        for (_, word), value in zip(space.places, space.values(number), strict=True):
+            if word >= R0:
+                setattr(core, REGISTER_NAMES[word - R0], value)
+            else:
+                self.journal.write(word, value)
         try:
             if not limit.allows(self._run):
                 self._begin()  # it may have been stopped in the middle of anything
                 return f"passed the time limit of {limit.seconds:g} s"
         except (Fault, machine.Fault) as fault:
             return f"stopped with a {fault}".partition(";")[0]
-        return MATCH if self.condition(core) else None
+        is_match = self.condition(core) and self.question.prints in self._output
+        return MATCH if is_match else None
 
     def _run(self) -> None:
         machine, core = self.machine, self.core
@@ -124,7 +155,7 @@ class Tries:
 
 
 def work(question: Question, parent: Connection) -> None:
-    """Take batches of values, and report on them as the tries go."""
+    """Take batches of tries, and report on them as they go."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us
     threading.Thread(target=_end_with_parent, daemon=True).start()
     tries = Tries(question)
@@ -132,11 +163,11 @@ def work(question: Question, parent: Connection) -> None:
     with TimeLimit(question.time_limit) as limit:
         while batch := parent.recv():
             outcomes, due = [], time.monotonic() + REPORT_SECONDS
-            for value in batch:
-                if result := tries.outcome(value, limit):
-                    outcomes.append((value, result))
-                if result == MATCH or value == batch[-1] or time.monotonic() > due:
-                    parent.send(Report(value + 1, outcomes))
+            for number in batch:
+                if result := tries.outcome(number, limit):
+                    outcomes.append((number, result))
+                if result == MATCH or number == batch[-1] or time.monotonic() > due:
+                    parent.send(Report(number + 1, outcomes))
                     outcomes, due = [], time.monotonic() + REPORT_SECONDS
 
 

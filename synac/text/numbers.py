@@ -1,7 +1,7 @@
 """Numbers as people type them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 
 from synac.errors import SynacError, suggestion
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -69,3 +69,21 @@ def address(text: str, labels: Labels) -> int:
 def abridged(items: list[str], most: int, more: str = "and {:,} more") -> list[str]:
     """The first few, and then one that says how many are left out."""
     return [*items[:most], more.format(len(items) - most)] if items[most:] else items
+
+
+def spans(words: Set[int]) -> list[tuple[int, int]]:
+    """The first and the last of each run."""
+    firsts = sorted(word for word in words if word - 1 not in words)
+    lasts = sorted(word for word in words if word + 1 not in words)
+    return list(zip(firsts, lasts, strict=True))
+
+
+def compact(count: int, digits: int = 15) -> str:
+    """Exact, unless it has more digits than that."""
+    from decimal import Decimal  # slow to import; a float would overflow
+
+    return f"{count:,}" if count < 10**digits else f"{Decimal(count):.2e}"
+
+
+def percent(part: int, whole: int) -> str:
+    return f"{part / (whole or 1):.1%}"

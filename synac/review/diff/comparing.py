@@ -1,8 +1,9 @@
-"""From two programs to the lines of their diff."""
+"""From two programs to the reports on their differences."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
-from synac.analysis.preboot import start_of
+from synac.analysis.preboot import Start, start_of
 from synac.analysis.program import Program
 from synac.decompiler.view import View
 from synac.files.image import padded
@@ -12,34 +13,48 @@ from synac.runner.programs import ProgramFile
 from synac.symbols import Symbols
 
 
-def compare(
-    old: ProgramFile,
-    new: ProgramFile,
-    titles: tuple[str, str],
-    preboot: bool,
-    python: bool,
-) -> Iterator[str]:
-    """No lines if both load the same memory."""
-    if padded(old.words) == padded(new.words):
-        return
+class Comparison:
+    def __init__(self, old: ProgramFile, new: ProgramFile, preboot: bool) -> None:
+        self.old, self.new, self.preboot = old, new, preboot
+        self.differs = padded(old.words) != padded(new.words)
+        self._symbols = new.symbols  # with those of OLD that are found in NEW
 
-    starts = {file: start_of(file.words, preboot) for file in (old, new)}
+    def text(self, titles: tuple[str, str], python: bool) -> Iterator[str]:
+        """No lines if both load the same memory."""
+        if self.differs:
+            yield from (self.python if python else self.code).text(*titles)
 
-    def analyzed(file: ProgramFile, symbols: Symbols) -> Program:
+    @cached_property
+    def code(self) -> Report:
+        old, new = self.old, self.new
+        before, names = self._analyzed(old, old.symbols), old.symbols.names
+        report = Report(
+            before, self._analyzed(new, new.symbols), names, new.symbols.names
+        )
+        if not old.entries:
+            return report
+        # They are addresses in OLD, so it first had to be found where they lie in NEW.
+        self._symbols |= report.moved_entries(old.entries)
+        return Report(
+            before, self._analyzed(new, self._symbols), names, new.symbols.names
+        )
+
+    @cached_property
+    def python(self) -> Report:
+        # A name on one side only would make each line that uses it differ.
+        carried = self.code.moved_names(self.old.symbols)
+        symbols = self._symbols if self._symbols.labels else carried | self._symbols
+        views = self._view(self.old, self.old.symbols), self._view(self.new, symbols)
+        return PythonReport(self.code, *views)
+
+    def _analyzed(self, file: ProgramFile, symbols: Symbols) -> Program:
         if not file.words:  # empty memory would read as a `halt`
             return Program(padded([]), 0, {}, {}, {}, {}, {}, frozenset())
-        return starts[file].analyze(symbols)
+        return self._starts[file].analyze(symbols)
 
-    def view(file: ProgramFile, symbols: Symbols) -> View | None:
-        return View(starts[file], symbols) if file.words else None
+    def _view(self, file: ProgramFile, symbols: Symbols) -> View | None:
+        return View(self._starts[file], symbols) if file.words else None
 
-    before, names = analyzed(old, old.symbols), (old.symbols.names, new.symbols.names)
-    report = Report(before, analyzed(new, symbols := new.symbols), *names)
-    if old.entries:  # they are addresses in OLD, so first find where they lie in NEW
-        symbols |= report.moved_entries(old.entries)
-        report = Report(before, analyzed(new, symbols), *names)
-    if python:  # a name on one side only would make each line that uses it differ
-        carried = report.moved_names(old.symbols)
-        symbols = symbols if symbols.labels else carried | symbols
-        report = PythonReport(report, view(old, old.symbols), view(new, symbols))
-    yield from report.text(*titles)
+    @cached_property
+    def _starts(self) -> dict[ProgramFile, Start]:
+        return {f: start_of(f.words, self.preboot) for f in (self.old, self.new)}

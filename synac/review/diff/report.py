@@ -1,21 +1,48 @@
-"""The text of a diff."""
+"""What has changed between two programs, and the text of that diff."""
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from difflib import SequenceMatcher
-from itertools import chain, groupby, starmap
+from itertools import chain, starmap
 
 from synac.analysis.program import Program
 from synac.review.diff.code import Body, Line, bodies, pair_lines, pair_routines
 from synac.review.diff.moves import Moves
 from synac.symbols import Symbols
-from synac.text.numbers import abridged, counted
+from synac.text.numbers import abridged, counted, spans
 from synac.text.quoting import visible
 
 CONTEXT = 2
 PLACES_SHOWN = 8
 WORDS_SHOWN = 6
 COLOURS = {"---": "1", "+++": "1", "@@": "36", "-": "31", "+": "32"}
+
+
+@dataclass
+class Change:
+    """A routine in both programs, or in just one."""
+
+    before: Body | None
+    after: Body | None
+    old: list[Line]
+    new: list[Line]
+    matcher: "SequenceMatcher[Line]"
+
+    @property
+    def state(self) -> str:
+        if not (self.before and self.after):
+            return "removed" if self.before else "added"
+        if self.matcher.ratio() < 1:
+            return "changed"
+        return "unchanged" if self.before.entry == self.after.entry else "moved"
+
+    @property
+    def title(self) -> str:
+        bodies = [body for body in (self.before, self.after) if body]
+        entries = " -> ".join(dict.fromkeys(str(body.entry) for body in bodies))
+        name = next((body.name for body in reversed(bodies) if body.name), None)
+        return f"routine {entries}" + (f" ({visible(name)})" if name else "")
 
 
 class Report:
@@ -31,27 +58,20 @@ class Report:
         self.lines = dict(chain(*starmap(pair_lines, self.pairs.items())))
         self.moves = Moves(old, new, self.lines.items())
 
+    def changes(self) -> Iterator[Change]:
+        """One for each routine of either program, whether it has changed or not."""
+        added = set(self.new) - set(self.pairs.values())
+        for body in self.old:
+            yield self._change(body, self.pairs.get(body))
+        yield from (self._change(None, body) for body in self.new if body in added)
+
     def text(self, old_path: str, new_path: str) -> Iterator[str]:
         yield f"--- {visible(old_path)}"
         yield f"+++ {visible(new_path)}"
-        tally: Counter[str] = Counter()
-        added = set(self.new) - set(self.pairs.values())
-        pairs: list[tuple[Body | None, Body | None]]
-        pairs = [(body, self.pairs.get(body)) for body in self.old]
-        pairs += [(None, body) for body in self.new if body in added]
-        for before, after in pairs:
-            hunks = list(self._hunks(before, after))
-            if before and after:
-                tally["changed" if hunks else "unchanged"] += 1
-                tally["moved"] += not hunks and before.entry != after.entry
-            else:
-                tally["removed" if before else "added"] += 1
-            yield from hunks
-        yield from self._data()
-        yield (
-            "Routines: {unchanged} unchanged ({moved} of them moved), "
-            "{changed} changed, {added} added, {removed} removed."
-        ).format_map(tally)
+        for change in (changes := list(self.changes())):
+            yield from _hunks(change)
+        yield from self.data()
+        yield summary(changes)
 
     def moved_entries(self, entries: frozenset[int]) -> Symbols:
         """Entry points of the old program, at their likely addresses in the new."""
@@ -68,19 +88,12 @@ class Report:
             {moved(address): text for address, text in symbols.comments.items()},
         )
 
-    def _hunks(self, before: Body | None, after: Body | None) -> Iterator[str]:
+    def _change(self, before: Body | None, after: Body | None) -> Change:
         old, new = before.lines if before else [], after.lines if after else []
         # A line that has not changed is represented by its partner on both sides.
         merged = [self.lines[line] if self._unchanged(line) else line for line in old]
         matcher = SequenceMatcher(None, merged, new, autojunk=False)
-        for group in matcher.get_grouped_opcodes(CONTEXT):
-            (_, i1, _, j1, _), (_, _, i2, _, j2) = group[0], group[-1]
-            extent = f"-{i1 + bool(old)},{i2 - i1} +{j1 + bool(new)},{j2 - j1}"
-            yield f"@@ {extent} @@ {_title(before, after)}"
-            for tag, i1, i2, j1, j2 in group:
-                if tag != "equal":
-                    yield from (_row("-", line) for line in old[i1:i2])
-                yield from (_row(" " if tag == "equal" else "+", n) for n in new[j1:j2])
+        return Change(before, after, old, new, matcher)
 
     def _unchanged(self, line: Line) -> bool:
         other = self.lines.get(line)
@@ -101,7 +114,7 @@ class Report:
                 return False
         return True
 
-    def _data(self) -> Iterator[str]:
+    def data(self) -> Iterator[str]:
         moves = self.moves
         old, new = moves.old.memory, moves.new.memory
         pairs = moves.data.items()
@@ -110,7 +123,7 @@ class Report:
         added = sorted(set(moves.new_data()) - set(moves.data.values()))
         kinds = {"changed": changed, "removed": removed, "added": added}
         for verb, addresses in kinds.items():
-            places = _runs(addresses)
+            places = [range(a, b + 1) for a, b in spans(set(addresses))]
             if places:
                 words = counted(len(addresses), "word")
                 yield f"Data {verb}: {words} in {counted(len(places), 'place')}."
@@ -130,21 +143,30 @@ def coloured(line: str) -> str:
     return f"\x1b[{colour}m{line}\x1b[m" if colour else line
 
 
-def _title(before: Body | None, after: Body | None) -> str:
-    entries = dict.fromkeys(str(body.entry) for body in (before, after) if body)
-    name = next((body.name for body in (after, before) if body and body.name), None)
-    state = "" if before and after else ", removed" if before else ", added"
-    title = f" ({visible(name)})" if name else ""
-    return f"routine {' -> '.join(entries)}{title}{state}"
+def summary(changes: list[Change]) -> str:
+    tally = Counter(change.state for change in changes)
+    tally["unchanged"] += tally["moved"]
+    return (
+        "Routines: {unchanged} unchanged ({moved} of them moved), "
+        "{changed} changed, {added} added, {removed} removed."
+    ).format_map(tally)
+
+
+def _hunks(change: Change) -> Iterator[str]:
+    old, new = change.old, change.new
+    state = "" if change.before and change.after else f", {change.state}"
+    for group in change.matcher.get_grouped_opcodes(CONTEXT):
+        (_, i1, _, j1, _), (_, _, i2, _, j2) = group[0], group[-1]
+        extent = f"-{i1 + bool(old)},{i2 - i1} +{j1 + bool(new)},{j2 - j1}"
+        yield f"@@ {extent} @@ {change.title}{state}"
+        for tag, i1, i2, j1, j2 in group:
+            if tag != "equal":
+                yield from (_row("-", line) for line in old[i1:i2])
+            yield from (_row(" " if tag == "equal" else "+", n) for n in new[j1:j2])
 
 
 def _row(sign: str, line: Line) -> str:
     return sign + line.row()
-
-
-def _runs(addresses: list[int]) -> list[list[int]]:
-    groups = groupby(enumerate(addresses), lambda pair: pair[1] - pair[0])
-    return [[address for _, address in group] for _, group in groups]
 
 
 def _words(words: list[int]) -> str:

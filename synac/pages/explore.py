@@ -1,0 +1,147 @@
+"""The page of `synac explore`: all that its template has to know."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from synac.analysis.program import address_of
+from synac.decompiler.view import View
+from synac.files.image import trimmed
+from synac.ir.exact import Mode
+from synac.pages.colours import PYTHON, coloured
+from synac.pages.graphs import flow_graphs
+from synac.pages.heat import Thermometer
+from synac.pages.memory_map import Label, MemoryMap
+from synac.pages.places import Places
+from synac.pages.routines import RoutinePage
+from synac.pipeline import build_parts
+from synac.profiler.profile import Profile
+from synac.review.drawing import Drawing
+from synac.review.strings import Found, find_texts
+from synac.symbols import Symbols
+from synac.text import numbers
+from synac.text.quoting import comment_lines, visible
+from synac.text.rendering import render
+
+
+class Run(NamedTuple):
+    profile: Profile
+    output: bytes
+
+
+def explore_page(title: str, view: View, run: Run | None) -> str:
+    if run and (missed := _missed(view, run.profile)):
+        view = View(view.start, view.symbols | Symbols(entries=missed))
+    with ThreadPoolExecutor(1) as pool:  # Graphviz is a process of its own
+        drawing = Drawing(view.unpacked.program, view.symbols)
+        graphs = pool.submit(flow_graphs, drawing, sorted(view.shown))
+        page = Page(view, run)
+        return render(
+            "pages/explore.html.j2",
+            title=visible(title),
+            page=page,
+            graphs=graphs.result(),
+            numbers=numbers,
+        )
+
+
+def _missed(view: View, profile: Profile) -> frozenset[int]:
+    """Routines that were called, and that the view could show but does not."""
+    called = {entry for entry, totals in profile.routines.items() if totals.calls}
+    shown, ran = view.unpacked.program.memory, profile.memory
+    return frozenset(e for e in called - view.shown.keys() if shown[e] == ran[e])
+
+
+class Page:
+    def __init__(self, view: View, run: Run | None) -> None:
+        self.view, self.run, self.program = view, run, view.unpacked.program
+        self.profile = profile = run.profile if run else None
+        self.texts = find_texts(view.messages)
+        self.places = places = Places(view, self.texts)
+        changed = self.program.written.union(profile.changes if profile else ())
+        self.rewritten = rewritten = set(changed & self.program.covered)
+        heat = Thermometer(profile)
+        self.routines = {
+            entry: RoutinePage(view, entry, places, heat, rewritten)
+            for entry in sorted(view.shown)
+        }
+        self.callers, self.passers = defaultdict(list), defaultdict(list)
+        self.holders: dict[int, RoutinePage] = {}  # by instruction
+        for entry, routine in self.routines.items():
+            routine.note_uses()
+            for callee in routine.callees:
+                self.callers[callee].append(entry)
+            for callback in sorted(routine.shown.mentions.callbacks):
+                self.passers[callback].append(entry)
+            for address in routine.code:
+                if (
+                    address not in self.holders
+                    or self.program.holders[address] == entry
+                ):
+                    self.holders[address] = routine
+        self._compiled = defaultdict(list)
+        for block, text in build_parts(view.start, view.symbols, Mode(), format=True):
+            if block is not None and block not in view.unpacked.late:
+                self._compiled[block].append(text)
+        ends = len(trimmed(self.program.memory)), *(place.end for place in places)
+        self.map = MemoryMap(max(*ends, max(self.program.covered, default=0) + 1))
+
+    def compiled(self, routine: RoutinePage) -> Iterator[tuple[list[int], Markup]]:
+        """Each function of the module, after the addresses of its first block."""
+        blocks = self.program.blocks
+        for start in sorted(set(map(address_of, routine.shown.routine.outline.blocks))):
+            for text in self._compiled.get(start, ()):
+                code = blocks[start].instructions if start in blocks else ()
+                lines = (coloured(line, PYTHON) for line in text.splitlines())
+                yield [i.address for i in code], Markup("\n").join(lines)
+
+    def fragment(self, address: int) -> str | None:
+        """Of the instruction or the place that holds a word."""
+        instruction = self.program.instruction_at(address)
+        if instruction and (routine := self.holders.get(instruction.address)):
+            return f"{routine.id}/{instruction.address}"
+        place = self.places.holders.get(address)
+        return place.id if place else None
+
+    def label(self, word: int) -> Label | None:
+        """On the map."""
+        instruction = word in self.program.covered and self.program.instruction_at(word)
+        if instruction and (routine := self.holders.get(instruction.address)):
+            is_idle = self.profile and not self.profile.has_run(instruction.address)
+            return Label("code idle" if is_idle else "code", routine.name, routine.id)
+        if place := self.places.holders.get(word):
+            kind = "text" if place.kind == "text" else "data"
+            return Label(kind, place.name, place.id)
+        return None
+
+    def idle(self, routine: RoutinePage) -> int:
+        """The number of its instructions that never ran."""
+        profile = self.profile
+        return sum(not profile.has_run(a) for a in routine.code) if profile else 0
+
+    def is_unseen(self, found: Found) -> bool:
+        if self.run and found.kind in ("out", "call"):
+            return not self.run.profile.has_run(found.address)
+        return self.run is not None and found.text.strip() not in self.run.output
+
+    def unseen_texts(self) -> int:
+        return sum(map(self.is_unseen, self.texts))
+
+    def busiest_first(self) -> list[RoutinePage]:
+        ran = self.profile.routines if self.profile else {}
+        return [self.routines[e] for e in ran | self.routines if e in self.routines]
+
+    def unshown(self) -> int:
+        """Instructions that ran in code which this view of memory does not hold."""
+        counts = enumerate(self.profile.counts if self.profile else ())
+        return sum(count for address, count in counts if address not in self.holders)
+
+    def changes(self, words: range) -> int:
+        profile = self.profile
+        return sum(profile.changes.get(word, 0) for word in words) if profile else 0
+
+    def comment(self, address: int) -> list[str]:
+        return comment_lines(self.view.symbols.comments.get(address, ""))

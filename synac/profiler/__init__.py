@@ -1,0 +1,1 @@
+"""Counting what a run does: by instruction, by routine, and by word written."""

@@ -1,0 +1,83 @@
+"""The calls that are open, and the instructions that have run in each routine.
+
+The machine's stack has no frames, so a shadow stack stands beside it. A call is over at
+a `ret` or an indirect jump that finds its return address gone from the machine's stack.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+MAX_LOST = 10_000  # frames whose return addresses are gone, which may never return
+FIRST_PROOF = 20_000  # calls: fewer start the cache sooner, and analyse more in vain
+
+
+@dataclass(slots=True, eq=False)
+class Totals:
+    entry: int
+    own: int = 0
+    inclusive: int = 0
+    calls: int = 0
+    open: int = 0  # frames; only the outermost of a recursion adds to `inclusive`
+    cached_after: int = FIRST_PROOF  # calls, after which the cache is asked
+
+
+# The routine, the place and value of its return address, when it began, and whether it
+# was jumped to. Then it shares the return address of the frame below.
+Frame = tuple[Totals, int, int, int, bool]
+
+
+class Frames:
+    """Its methods take `now`, the number of instructions so far."""
+
+    __slots__ = ("charged", "frames", "top")
+
+    def __init__(self, root: Totals, now: int) -> None:
+        self.frames: list[Frame] = [(root, -1, -1, now, False)]
+        self.top = root
+        self.charged = now  # the time up to which `own` is up to date
+        root.open += 1
+
+    def call(self, routine: Totals, depth: int, back: int, now: int) -> None:
+        """The return address `back` is at this depth of the stack."""
+        if len(self.frames) > depth + MAX_LOST:
+            self.close(now)
+        self.top.own += now - self.charged
+        self.top, self.charged = routine, now
+        routine.open += 1
+        self.frames.append((routine, depth, back, now, False))
+
+    def jump(self, routine: Totals, now: int) -> None:
+        """A tail call, which takes the place of an earlier one."""
+        _, depth, back, _, was_jumped_to = self.frames[-1]
+        if was_jumped_to:
+            self.close(now)
+        self.top.own += now - self.charged
+        self.top, self.charged = routine, now
+        routine.open += 1
+        self.frames.append((routine, depth, back, now, True))
+
+    def leave(self, target: int, stack: list[int], now: int) -> None:
+        """Close the frames that a return or an indirect jump ends."""
+        while True:
+            _, depth, back, _, was_jumped_to = self.frames[-1]
+            if depth < len(stack) and (depth < 0 or stack[depth] == back):
+                return
+            self.close(now)
+            if back == target and not was_jumped_to:
+                return
+
+    def close(self, now: int) -> None:
+        frames = self.frames
+        routine, _, _, began, _ = frames.pop()
+        routine.own += now - self.charged
+        routine.open -= 1
+        if not routine.open:
+            routine.inclusive += now - began
+        self.charged = now
+        if frames:
+            self.top = frames[-1][0]
+
+    def close_all(self, now: int) -> None:
+        while self.frames:
+            self.close(now)

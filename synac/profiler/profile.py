@@ -1,0 +1,91 @@
+"""Playing a program under the recorder, and what is known afterwards."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from synac.analysis import analyze
+from synac.analysis.program import Program
+from synac.console.console import Console
+from synac.profiler.frames import Totals
+from synac.profiler.recorder import Recorder
+from synac.runner import contract
+from synac.runtime.core import Core
+from synac.runtime.fault import Fault
+from synac.runtime.opcodes import MEMORY_SIZE
+from synac.symbols import Symbols
+
+
+@dataclass
+class Profile:
+    counts: list[int]  # how often the instruction at each address has run
+    halts: set[int]  # which are reached, but do not count
+    routines: dict[int, Totals]  # those that ran, the busiest first
+    changes: dict[int, int]  # how often each word has changed
+    memory: list[int]  # at the end, but with code as it was when it first ran
+    landings: set[int]  # where returns and indirect jumps led
+    ending: str  # halt, end of input, fault or interrupt
+    fault: Fault | None
+
+    @cached_property
+    def instructions(self) -> int:
+        return sum(self.counts)
+
+    def has_run(self, address: int) -> bool:
+        return bool(self.counts[address]) or address in self.halts
+
+    def program(self, symbols: Symbols) -> Program:
+        """The code that analysis finds, with the help of where the run has been."""
+        called = [entry for entry, totals in self.routines.items() if totals.calls]
+        hints = sorted(self.landings.union(self.routines))
+        return analyze(self.memory, 0, symbols.entries.union(called), hints)
+
+
+def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Profile:
+    """`play` gives the console's interpreter its input. Ctrl-C only ends it early."""
+    recorder = Recorder(contract.live_memory(console.machine), symbols)
+
+    def interrupt(*_: object) -> None:
+        recorder.is_interrupted = True
+
+    def run(core: Core) -> str:
+        usual = signal.signal(signal.SIGINT, interrupt)
+        try:
+            status = recorder.run(core)
+        finally:
+            signal.signal(signal.SIGINT, usual)
+        if recorder.is_interrupted:
+            raise KeyboardInterrupt
+        return status
+
+    contract.run_with(console.machine, run)
+    try:
+        play()
+        ending = "halt" if console.machine.halted else "end of input"
+    except Fault:
+        ending = "fault"
+    except KeyboardInterrupt:
+        ending = "interrupt"
+    recorder.finish()
+    memory = contract.live_memory(console.machine)[:]
+    for word, value in recorder.as_run.items():
+        memory[word] = value
+    return Profile(
+        recorder.counts,
+        recorder.halts,
+        {totals.entry: totals for totals in _busiest_first(recorder)},
+        dict(sorted(recorder.changes.items())),
+        memory,
+        recorder.landings,
+        ending,
+        console.fault,
+    )
+
+
+def _busiest_first(recorder: Recorder) -> Iterator[Totals]:
+    for totals in sorted(recorder.routines.values(), key=lambda t: (-t.own, t.entry)):
+        if totals.entry < MEMORY_SIZE and (totals.inclusive or totals.calls):
+            yield totals

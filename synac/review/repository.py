@@ -1,0 +1,140 @@
+"""A git repository's settings: pointing them at synac, and following them."""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from synac.errors import SynacError
+from synac.files.disk import check_output, read_text, write_file
+from synac.text.quoting import visible
+
+ATTRIBUTE = "diff=synac"
+RULE = f"*.bin {ATTRIBUTE}"
+ATTRIBUTES = ".gitattributes"
+ANY_BINARY = "any.bin"  # stands for the files that are yet to come
+
+
+class Line(NamedTuple):
+    file: str
+    number: int
+    text: str
+
+    def __str__(self) -> str:
+        return visible(f"{self.file}:{self.number} (`{self.text.strip()}`)")
+
+
+def wants_colour(at_terminal: bool) -> bool:
+    """By git's settings, of which `git -c` passes its own on in the environment."""
+    if os.environ.get("GIT_PAGER_IN_USE") and not os.environ.get("NO_COLOR"):
+        at_terminal = _git("config", "--bool", "--default=1", "color.pager") == "true"
+    asked = "--get-colorbool", "color.diff", str(at_terminal).lower()
+    return _git("config", *asked) == "true"
+
+
+def install() -> tuple[list[str], bool]:
+    """Set up the current repository. Gives what to say, and whether it took effect."""
+    root = _git("rev-parse", "--show-toplevel")
+    check_output(path := os.path.join(root, ATTRIBUTES), [])
+    # Reading and writing it again also mends UTF-16, which git would ignore.
+    lines = read_text(path).splitlines() if os.path.exists(path) else []
+    if not any(map(_is_ours, lines)):
+        lines.append(RULE)
+    synac = f"{shlex.quote(sys.executable.replace(os.sep, '/'))} -P -m synac git"
+    _git("config", "diff.synac.command", f"{synac} diff")
+    _git("config", "diff.synac.textconv", f"{synac} textconv")
+    _write_lines(path, lines)
+    notes = []
+    ours = [line for line in lines if _is_ours(line) and _matches(line, ANY_BINARY)]
+    if ours and (rival := _rivals(root, [ANY_BINARY]).get(ANY_BINARY)):
+        if rival.file == ATTRIBUTES:
+            lines.insert(rival.number, ours[-1])
+            lines.remove(ours[-1])
+            _write_lines(path, lines)
+            notes.append(f"`{ours[-1]}` now follows `{rival.text}`, which overrode it.")
+    listed = _git("-C", root, "ls-files", "-zco", "--exclude-standard").split("\0")
+    marked = [
+        name
+        for name in filter(None, listed)
+        if any(_matches(line, name) for line in lines if _is_ours(line))
+    ] or ([ANY_BINARY] if ours else [])
+    rivals = _rivals(root, marked)
+    for rival in dict.fromkeys(rivals.values()):
+        names = [name for name in rivals if rivals[name] == rival]
+        files = "any .bin file" if names == [ANY_BINARY] else visible(names[0])
+        files += f" and {len(names) - 1:,} more" if names[1:] else ""
+        culprit = rival or "another attribute"
+        notes.append(
+            f"git will not show {files} as code: {culprit} overrides {ATTRIBUTE}."
+        )
+    works = not marked or len(rivals) < len(marked)
+    if works:
+        notes.append(
+            f"git now shows the {'other ' if rivals else ''}files that {ATTRIBUTES} "
+            f"marks with {ATTRIBUTE} as code."
+        )
+    return list(map(visible, notes)), works
+
+
+def _rivals(root: str, names: list[str]) -> dict[str, Line | None]:
+    """The files that git does not give to synac, each with the line to blame."""
+    question = "-C", root, "check-attr", "-z", "--stdin", "diff"
+    answer = _git(*question, data="".join(f"{name}\0" for name in names)).split("\0")
+    drivers = zip(answer[::3], answer[2::3], strict=False)
+    return {
+        name: next(_deciding_lines(root, name), None)
+        for name, driver in drivers
+        if driver != "synac"
+    }
+
+
+def _deciding_lines(root: str, name: str) -> Iterator[Line]:
+    """Those that set a file's `diff`, in git's order: the first one wins."""
+    private = _git("-C", root, "rev-parse", "--git-path", "info/attributes")
+    path = PurePosixPath(name)
+    files = [(private, path)]
+    files += [(str(each / ATTRIBUTES), path.relative_to(each)) for each in path.parents]
+    for file, relative in files:
+        if os.path.isfile(os.path.join(root, file)):
+            lines = read_text(os.path.join(root, file)).splitlines()
+            for number, line in reversed(list(enumerate(lines, 1))):
+                keys = {
+                    word.lstrip("-!").partition("=")[0] for word in line.split()[1:]
+                }
+                if keys & {"diff", "binary"} and _matches(line, str(relative)):
+                    yield Line(file, number, line)
+
+
+def _is_ours(line: str) -> bool:
+    return ATTRIBUTE in line.partition("#")[0].split()
+
+
+def _matches(line: str, name: str) -> bool:
+    """Near enough to git's patterns to find a line; git itself has the last word."""
+    pattern = line.split()[0].removeprefix("**/")
+    subject = name if "/" in pattern else PurePosixPath(name).name
+    return fnmatchcase(subject, pattern.removeprefix("/"))
+
+
+def _write_lines(path: str, lines: list[str]) -> None:
+    write_file(path, "".join(f"{line}\n" for line in lines).encode())
+
+
+def _git(*arguments: str, data: str = "") -> str:
+    environment = {k: v for k, v in os.environ.items() if k != "GIT_PAGER_IN_USE"}
+    try:
+        done = subprocess.run(
+            ["git", *arguments],
+            input=os.fsencode(data),
+            capture_output=True,
+            env=environment,
+        )
+    except OSError:
+        raise SynacError("git is not on the PATH") from None
+    if done.returncode:
+        raise SynacError(f"git: {os.fsdecode(done.stderr).strip()}")
+    return os.fsdecode(done.stdout).rstrip("\r\n")
