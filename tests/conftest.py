@@ -10,6 +10,7 @@ pytest.register_assert_rewrite("support")
 from support.engines import ENGINES  # noqa: E402
 
 HUNG = 240  # seconds; wrong compiled code tends to loop for ever
+NO_GAME = "no challenge.bin: it is not ours to ship"
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=40, **common)
@@ -45,7 +46,7 @@ def engine(request):
 @pytest.fixture(params=games() or [None], ids=lambda path: path and path.stem)
 def game(request):
     """Each copy of the challenge that is at hand."""
-    return request.param or pytest.skip("no challenge.bin: it is not ours to ship")
+    return request.param or pytest.skip(NO_GAME)
 
 
 @pytest.fixture
@@ -53,3 +54,9 @@ def here(tmp_path, monkeypatch):
     """An empty folder, which is also the current one."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def first_game():
+    """For what takes long, and would show nothing new in another copy."""
+    return games()[0] if games() else pytest.skip(NO_GAME)

@@ -15,10 +15,14 @@ def analyze(
     start: int = 0,
     entries: Iterable[int] = (),
     hints: Iterable[int] = (),
+    quick: bool = False,
 ) -> Program:
-    """Entries are routines besides the start. Hints are addresses that may be code."""
+    """Entries are routines besides the start. Hints are addresses that may be code.
+
+    If `quick`, nothing is found out about indirect jumps, calls and writes.
+    """
     memory, entries = padded(words), sorted(entries)
-    discovery = Discovery(memory)
+    discovery = Discovery(memory, follows_pointers=not quick)
     blocks = discovery.find([start, *entries], hints)
     code, written = dict(sorted(discovery.instructions.items())), discovery.written
 
@@ -31,7 +35,7 @@ def analyze(
     first = program()
     jumps = {s for s, block in blocks.items() if block.indirect and not block.calls}
     summaries = Summaries(first)
-    owners = sorted(first.routines) if jumps else []
+    owners = sorted(first.routines) if jumps and not quick else []
     returns = jumps.intersection(
         s for entry in owners for s in summaries[entry].returns
     )

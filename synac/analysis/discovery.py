@@ -27,8 +27,9 @@ LOOKAHEAD = 32  # instructions of a guess that are checked for overlap with know
 
 
 class Discovery:
-    def __init__(self, memory: list[int]) -> None:
+    def __init__(self, memory: list[int], follows_pointers: bool = True) -> None:
         self.memory = memory
+        self._rounds = POINTER_ROUNDS if follows_pointers else 0
         self.size = len(trimmed(memory))
         self.instructions: dict[int, Instruction] = {}
         self.entries: set[int] = set()  # where blocks must start
@@ -80,7 +81,7 @@ class Discovery:
                     self._fallen_into.add(instruction.onward)
 
     def _follow_pointers(self) -> None:
-        for _ in range(POINTER_ROUNDS):
+        for _ in range(self._rounds):
             pointers = follow_pointers(self._blocks())
             self.written = frozenset(pointers.stored)
             for i in self.instructions.values():

@@ -19,6 +19,7 @@ from synac.runtime.opcodes import R0
 
 MIN_STEPS = 100  # a shorter call is quicker to run than to look up and settle
 MAX_CALLS = 500_000  # about 300 MB; later ones are run each time
+FIRST_PROOF = 20_000  # calls: fewer start the cache sooner, and analyse more in vain
 PATIENCE = 8  # times as many calls, before a proof that failed is tried again
 
 Open = tuple[Totals, ...]  # the routines that a call was made within
@@ -30,18 +31,25 @@ class Pure:
 
     key: Callable[[list[int]], Hashable]  # from the interpreter's operand values
     results: tuple[int, ...]
+    carried: tuple[int, ...]  # results that some paths leave as they were
     callees: list[Totals]  # all that it can call
     code: dict[int, int]  # the words that the proof rests on, by address
     cells: frozenset[int]  # the words that it reads
 
 
+class Given(int):
+    """A register's value on entry, as an object that can be recognized on return."""
+
+
 @dataclass(slots=True)
 class Call:
     routine: Totals
+    key: Hashable
     before: list[int]  # the registers
-    after: list[int]
-    steps: int
-    number: int  # in the order of returning, so callees come before their callers
+    marked: list[tuple[int, Given]]  # those that it may leave as they are
+    results: list[tuple[int, int]] = field(default_factory=list)  # by operand word
+    steps: int = 0  # which stays 0 until it has returned
+    number: int = 0  # in the order of returning, so callees come before their callers
     hits: dict[Open, int] = field(default_factory=dict)  # that are not settled yet
 
 
@@ -53,31 +61,42 @@ class CallCache:
         self.words: set[int] = set()  # a change to any of these outdates the calls
         self._unsettled: list[tuple[int, Call]] = []  # a heap, with the latest first
 
-    def proof(self, routine: Totals, memory: list[int]) -> Pure | None:
-        if routine not in self.proofs:
-            if pure := self._prove(routine.entry, memory):
-                self.proofs[routine] = pure
-                self.words.update(pure.code, pure.cells)
-            else:
+    def look_up(
+        self, routine: Totals, memory: list[int], values: list[int], times: int
+    ) -> Call | None:
+        """A hit puts its results into `values`. A miss has no `steps` until `add`."""
+        if (pure := self.proofs.get(routine)) is None:
+            if (pure := self._prove(routine.entry, memory)) is None:
                 routine.cached_after = PATIENCE * routine.calls
-        return self.proofs.get(routine)
-
-    def add(
-        self,
-        key: Hashable,
-        routine: Totals,
-        before: list[int],
-        after: list[int],
-        steps: int,
-    ) -> None:
-        if len(self.calls) < MAX_CALLS:
-            self.calls[key] = Call(routine, before, after, steps, len(self.calls))
-
-    def hit(self, call: Call, pure: Pure, times: int) -> None:
+                return None
+            self.proofs[routine] = pure
+            self.words.update(pure.code, pure.cells)
+        if (call := self.calls.get(key := pure.key(values))) is None:
+            call = Call(routine, key, values[R0:], [])
+            for register in pure.carried:
+                values[R0 + register] = given = Given(values[R0 + register])
+                call.marked.append((register, given))
+            return call
+        for word, value in call.results:
+            values[word] = value
         if not call.hits:
             heapq.heappush(self._unsettled, (-call.number, call))
-        within = tuple([routine for routine in pure.callees if routine.open])
+        within = tuple([each for each in pure.callees if each.open])
         call.hits[within] = call.hits.get(within, 0) + times
+        return call
+
+    def add(self, call: Call, values: list[int], steps: int) -> None:
+        """A miss has returned."""
+        kept = [r for r, given in call.marked if values[R0 + r] is given]
+        for register in kept:
+            values[R0 + register] = call.before[register]
+        if steps >= MIN_STEPS and len(self.calls) < MAX_CALLS:
+            changed = (
+                R0 + r for r in self.proofs[call.routine].results if r not in kept
+            )
+            call.results = [(word, values[word]) for word in changed]
+            call.steps, call.number = steps, len(self.calls)
+            self.calls[call.key] = call
 
     def unsettled(self) -> Iterator[tuple[Call, Open, int]]:
         """Running these makes more hits, which follow. Then the cache is empty."""
@@ -102,10 +121,10 @@ class CallCache:
         code, summary = [blocks[start] for start in starts], summaries[entry]
         if summary.sees_return or any(block.indirect for block in code):
             return None
-        arguments = summary.inputs + summary.carried
         return Pure(
-            itemgetter(entry, *(R0 + register for register in arguments)),
+            itemgetter(entry, *(R0 + register for register in summary.inputs)),
             summary.outputs,
+            summary.carried,
             [*map(self.totals, sorted({e for block in code for e in block.callees}))],
             {w: memory[w] for b in code for w in range(b.start, b.last.onward)},
             summary.cells,

@@ -9,17 +9,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 MAX_LOST = 10_000  # frames whose return addresses are gone, which may never return
-FIRST_PROOF = 20_000  # calls: fewer start the cache sooner, and analyse more in vain
 
 
 @dataclass(slots=True, eq=False)
 class Totals:
     entry: int
+    cached_after: int  # calls, after which the cache is asked
     own: int = 0
     inclusive: int = 0
     calls: int = 0
     open: int = 0  # frames; only the outermost of a recursion adds to `inclusive`
-    cached_after: int = FIRST_PROOF  # calls, after which the cache is asked
 
 
 # The routine, the place and value of its return address, when it began, and whether it
@@ -40,7 +39,7 @@ class Frames:
 
     def call(self, routine: Totals, depth: int, back: int, now: int) -> None:
         """The return address `back` is at this depth of the stack."""
-        if len(self.frames) > depth + MAX_LOST:
+        while len(self.frames) > depth + MAX_LOST:
             self.close(now)
         self.top.own += now - self.charged
         self.top, self.charged = routine, now
@@ -59,24 +58,27 @@ class Frames:
 
     def leave(self, target: int, stack: list[int], now: int) -> None:
         """Close the frames that a return or an indirect jump ends."""
+        frames = self.frames
         while True:
-            _, depth, back, _, was_jumped_to = self.frames[-1]
+            routine, depth, back, began, was_jumped_to = frames[-1]
             if depth < len(stack) and (depth < 0 or stack[depth] == back):
                 return
-            self.close(now)
+            del frames[-1]  # as in close(), which would cost a call
+            routine.own += now - self.charged
+            routine.open -= 1
+            if not routine.open:
+                routine.inclusive += now - began
+            self.top, self.charged = frames[-1][0], now
             if back == target and not was_jumped_to:
                 return
 
     def close(self, now: int) -> None:
-        frames = self.frames
-        routine, _, _, began, _ = frames.pop()
+        routine, _, _, began, _ = self.frames.pop()
         routine.own += now - self.charged
         routine.open -= 1
         if not routine.open:
             routine.inclusive += now - began
-        self.charged = now
-        if frames:
-            self.top = frames[-1][0]
+        self.top, self.charged = self.frames[-1][0] if self.frames else routine, now
 
     def close_all(self, now: int) -> None:
         while self.frames:

@@ -41,7 +41,7 @@ class Profile:
         """The code that analysis finds, with the help of where the run has been."""
         called = [entry for entry, totals in self.routines.items() if totals.calls]
         hints = sorted(self.landings.union(self.routines))
-        return analyze(self.memory, 0, symbols.entries.union(called), hints)
+        return analyze(self.memory, 0, symbols.entries.union(called), hints, quick=True)
 
 
 def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Profile:
@@ -74,18 +74,18 @@ def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Prof
     for word, value in recorder.as_run.items():
         memory[word] = value
     return Profile(
-        recorder.counts,
+        recorder.tally.counts,
         recorder.halts,
-        {totals.entry: totals for totals in _busiest_first(recorder)},
-        dict(sorted(recorder.changes.items())),
+        {totals.entry: totals for totals in _busiest_first(recorder.tally.routines)},
+        {word: count for word, count in enumerate(recorder.changes) if count},
         memory,
-        recorder.landings,
+        recorder.tally.landings,
         ending,
         console.fault,
     )
 
 
-def _busiest_first(recorder: Recorder) -> Iterator[Totals]:
-    for totals in sorted(recorder.routines.values(), key=lambda t: (-t.own, t.entry)):
+def _busiest_first(routines: dict[int, Totals]) -> Iterator[Totals]:
+    for totals in sorted(routines.values(), key=lambda t: (-t.own, t.entry)):
         if totals.entry < MEMORY_SIZE and (totals.inclusive or totals.calls):
             yield totals

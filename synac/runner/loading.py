@@ -26,10 +26,10 @@ class Runnable:
         self.inputs = self.program.inputs if self.program else [path, *symbol_files]
 
     def symbols(self) -> Symbols:
-        from synac.files.symbolfile import read_symbol_files
-
         if self.program:
             return self.program.symbols
+        from synac.files.symbolfile import read_symbol_files
+
         return read_symbol_files(self.symbol_files)
 
     def labels(self) -> Mapping[str, int]:

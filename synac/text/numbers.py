@@ -80,9 +80,11 @@ def spans(words: Set[int]) -> list[tuple[int, int]]:
 
 def compact(count: int, digits: int = 15) -> str:
     """Exact, unless it has more digits than that."""
+    if count < 10**digits:
+        return f"{count:,}"
     from decimal import Decimal  # slow to import; a float would overflow
 
-    return f"{count:,}" if count < 10**digits else f"{Decimal(count):.2e}"
+    return f"{Decimal(count):.2e}"
 
 
 def percent(part: int, whole: int) -> str:

@@ -1,6 +1,5 @@
 """Going backwards, against a trace that the plain model records."""
 
-import io
 import random
 from unittest import mock
 
@@ -9,34 +8,13 @@ from corpus import ENERGY, SCRIPT
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support.commands import synac as command
+from support.debugging import LINES, Debugger
 from support.engines import EXAMPLES, assemble
 from support.generate import generate
 from support.model import Model
 
 import synac
-from synac.console.console import Console
 from synac.debugger import engine, history
-from synac.debugger.commands import DebuggerCommands
-from synac.debugger.session import Session
-from synac.runtime.stdio import Screen
-from synac.symbols import Symbols
-
-LINES = ["ab", "", "xyz"] * 4
-
-
-class Debugger:
-    def __init__(self, words, lines=LINES):
-        machine = engine.for_debugging(synac.Interpreter(words), Symbols())
-        self.screen = io.BytesIO()
-        console = Console(machine, Screen(self.screen), [], dict)
-        self.session = Session(
-            console, Symbols(), [("s", x) for x in lines], False, None
-        )
-        self.obey, self.machine = DebuggerCommands(self.session).obey, machine
-
-    @property
-    def time(self):
-        return self.session.engine.core.executed
 
 
 @pytest.fixture
@@ -166,6 +144,16 @@ def test_next_and_finish_go_back_over_whole_calls(crowded):
     assert "r1 read, as 5, by 11" in obey("c") and "=> 11: push r1" in obey("rc")
 
 
+PATCHING = """
+        in r1
+        add r1 r1 -97
+        or r1 r1 top
+        wmem r1 10          ; the add becomes a mult
+top:    add r0 r0 3
+        add r0 r0 1
+        in r2
+        jmp top
+"""
 ECHO = "top: in r0\nadd r0 r0 r1\nout r0\nadd r2 r2 1\njmp top"
 
 
@@ -200,9 +188,29 @@ def test_history_is_bounded(crowded, monkeypatch):
     assert debugger.machine.stack == list(range(450))
 
 
-def test_who_set_the_teleporter_s_destination(game):
+def test_who_set_the_teleporter_s_destination(first_game):
     lines = "\n".join(
         ["c", "rs", "watch r7 read", "rc", "regs", "d", "rc", "c"]
     ).encode()
-    text = command("debug", game, "--script", SCRIPT, stdin=lines).out
+    text = command("debug", first_game, "--script", SCRIPT, stdin=lines).out
     assert f"r7 read, as {ENERGY}" in text and text.count("Congratulations") == 1
+
+
+def test_output_is_shown_once(crowded):
+    debugger = Debugger(assemble(ECHO), ["ab"])
+    for line in "step 12", "rs 11", "step 12":
+        debugger.obey(line)
+    assert debugger.screen.getvalue() == b"ab\n"
+
+
+def test_going_back_over_a_patch_gives_the_right_code(crowded):
+    debugger = Debugger(assemble(PATCHING), ["a" * 40])
+    debugger.obey("c")
+    end = debugger.time
+    for time in 5, end - 30, 9, end - 3, end // 2:
+        debugger.obey("rc")
+        debugger.obey(f"step {time}")
+        debugger.obey("continue")
+        debugger.obey(f"rs {end - time}")
+        (model := Model(assemble(PATCHING))).run(b"a" * 40 + b"\n", time)
+        assert state(debugger.machine, 40) == state(model, 40)

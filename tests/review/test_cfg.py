@@ -3,7 +3,7 @@ import shutil
 from xml.etree import ElementTree
 
 import pytest
-from support.commands import synac
+from support.commands import needs_posix, synac
 from support.engines import EXAMPLES
 
 needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="no Graphviz")
@@ -52,3 +52,12 @@ def test_pictures_show_text_as_text(here):
     assert '"} \\G &amp;:' in texts
     synac("cfg", "p.asm", "-o", "g.png")
     assert (here / "g.png").read_bytes().startswith(b"\x89PNG")
+
+
+@needs_posix
+def test_graphviz_s_warnings_are_passed_on(here, monkeypatch):
+    (here / "dot").write_text("#!/bin/sh\necho picture\necho 'Scaling by 0.5' >&2\n")
+    (here / "dot").chmod(0o755)
+    monkeypatch.setenv("PATH", str(here))
+    done = synac("cfg", EXAMPLES / "hello.asm", "-o", "big.png")
+    assert done.err == "synac: Graphviz says: Scaling by 0.5\n"

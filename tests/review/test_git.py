@@ -71,3 +71,39 @@ def test_an_unmerged_path(here):
     commit(here, "-p.bin", "out 'c'")
     git("merge other", status=1)
     assert "Unmerged path -p.bin" in git("diff --cached")
+
+
+@pytest.mark.parametrize(
+    "settings, pager, has_colour",
+    [
+        ("", "", False),
+        ("", "true", True),
+        ("-c color.ui=always", "", True),
+        ("-c color.ui=never", "true", False),
+        ("-c color.ui=always -c color.diff=false", "true", False),
+        ("-c color.pager=false", "true", False),
+    ],
+)
+def test_colour_follows_git_s_settings(here, monkeypatch, settings, pager, has_colour):
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("GIT_PAGER_IN_USE", pager)
+    write_binary(here / "-p.bin", assemble(f"out 'b'\n{BODY}"))
+    assert ("\x1b[32m+" in git(f"{settings} diff")) == has_colour
+
+
+def test_a_later_line_that_overrides_ours_is_mended(here):
+    attributes = here / ".gitattributes"
+    attributes.write_text("*.bin diff=synac\n*.bin binary\nfont.bin -diff\n")
+    (here / "font.bin").touch()
+    said = synac("git", "install").out
+    assert attributes.read_text() == "*.bin binary\n*.bin diff=synac\nfont.bin -diff\n"
+    assert "not show font.bin as code: .gitattributes:3 (`font.bin -diff`)" in said
+    assert git("check-attr diff -- -p.bin").endswith("synac\n")
+
+
+def test_a_line_that_is_not_ours_to_mend_is_named(here):
+    (here / ".git" / "info").mkdir(exist_ok=True)
+    (here / ".git" / "info" / "attributes").write_text("# mine\n*.bin binary\n")
+    said = synac("git", "install", status=1).out
+    assert ".git/info/attributes:2 (`*.bin binary`)" in said and "now shows" not in said

@@ -8,12 +8,15 @@ from support.model import Model
 
 import synac
 from synac.ir.operations import Op
+from synac.profiler.recorder import Recorder
+from synac.runner.contract import run_with
 from synac.runtime import opcodes
 from synac.runtime.codemap import FALLBACK
 from synac.runtime.interpreter import interpret
 from synac.runtime.jit import Jit
 from synac.runtime.opcodes import OPCODES
 from synac.runtime.traces import Unit
+from synac.symbols import Symbols
 
 EDGES = [
     json.loads(line) for line in (FIXTURES / "edges.jsonl").read_text().splitlines()
@@ -70,6 +73,13 @@ def interpreted(words, registers):
     return output, machine.registers, machine.stack, machine.memory[:20]
 
 
+def profiled(words, registers):
+    machine = start(words, "interpreter")
+    machine.registers[:], machine.stack[:] = registers, [9]
+    run_with(machine, Recorder(machine.memory, Symbols()).run)
+    return machine.run(b"x"), machine.registers, machine.stack, machine.memory[:20]
+
+
 def compiled_at_run_time(words, registers):
     machine = start([], "bare").copy()
     machine.memory[: len(words)], output = words, bytearray()
@@ -97,7 +107,7 @@ PLAIN_FILE = compile(synac.decompile([3, 32768]), "decompiled", "exec")
 
 
 @pytest.mark.parametrize(
-    "run", [interpreted, compiled_at_run_time, in_a_decompiled_file]
+    "run", [interpreted, profiled, compiled_at_run_time, in_a_decompiled_file]
 )
 @pytest.mark.parametrize("opcode", range(len(OPCODES)), ids=lambda n: OPCODES[n][0])
 def test_each_hand_written_engine_follows_the_tables(run, opcode):
@@ -145,17 +155,18 @@ def test_edge(engine, edge):
         assert (machine.registers, machine.stack) == (edge["registers"], edge["stack"])
 
 
-@pytest.mark.parametrize(
-    "noops", [0, 300]
-)  # the interpreter changes gear as it warms up
+@pytest.mark.parametrize("noops", [0, 1, 300])
 @pytest.mark.parametrize("opcode", range(len(OPCODES)))
 def test_each_bad_operand_faults_before_any_effect(opcode, noops):
+    """The interpreter changes gear as it warms up. One noop picks the profiler's."""
     roles = OPCODES[opcode][1]
     for index, role in enumerate(roles):
         for word in [32776, 65535, *[5] * (role == "w")]:
             operands = [32768] * len(roles)
             operands[index] = word
             machine = start([21] * noops + [2, 7, opcode, *operands], "interpreter")
+            if noops == 1:
+                run_with(machine, Recorder(machine.memory, Symbols()).run)
             cause = "invalid operand" if word > 5 else "destination is not a register"
             assert outcome(machine, b"x") == {
                 "output": b"",

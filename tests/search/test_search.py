@@ -146,3 +146,34 @@ def test_workers_end_when_the_search_is_killed(search):
         assert process.stdout.readline() == b"r1=0\n"
         process.send_signal(signal.SIGKILL)
         assert process.stdout.read() == b""  # the workers hold this pipe open too
+
+
+def test_several_places_give_every_combination_in_order(search):
+    options = "--call square --vary r1=1..5 --vary bias=0..30 --all --jobs 2"
+    assert search(options, "r0 == 25").out.splitlines() == [
+        *("r1=1 bias=24", "r1=2 bias=21", "r1=3 bias=16", "r1=4 bias=9", "r1=5 bias=0")
+    ]
+    done = search("--call wild --vary r1=0 --vary r5=3..4", "r0 == 9", status=1)
+    assert "2 combinations stopped with a fault" in done.err
+    assert "the first is r1=0 r5=3\nsynac: no match in r1=0..0 r5=3..4" in done.err
+
+
+def test_the_same_place_twice_warns_and_many_tries_are_announced(search):
+    done = search("--call square --vary r1=1..2 --vary R1=3..4", "r0 > 0")
+    assert done.out == "R1=3\n" and "R1=3..4 is used, and not r1=1..2" in done.err
+    ranges = " ".join(f"--vary r{n}" for n in range(2, 8))
+    done = search(f"--call square {ranges}", "r7 == 2")
+    assert done.err == f"Making up to {32768**6:,} tries.\n" and done.out.endswith(
+        "r7=2\n"
+    )
+
+
+def test_a_match_on_the_output_of_that_try_alone(search, here):
+    options = "search p.asm --call square --vary r1=0..300 --all --prints Q".split()
+    assert synac(*options).out.split() == [f"r1={n}" for n in (9, 119, 137, 247, 265)]
+    assert synac(*options, "--until", "r1 > 250").out == "r1=265\n"
+    assert "--until CONDITION or --prints" in synac(*options[:-2], status=2).err
+    (here / "q.asm").write_text("in r0\nadd r0 r0 r7\nout 195\nout r0\nin r0\nin r0")
+    (here / "typed").write_text("a")
+    options = "search q.asm --pr --vary r7 --input typed --prints é".split()
+    assert synac(*options).out == "r7=72\n"

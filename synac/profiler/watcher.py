@@ -1,0 +1,90 @@
+"""What the counting interpreter reports to: the tally, the open calls and the cache."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import islice
+
+from synac.analysis.discovery import Discovery
+from synac.profiler.cache import FIRST_PROOF, Call, CallCache
+from synac.profiler.frames import Frames, Totals
+from synac.runtime.opcodes import MEMORY_SIZE
+
+
+class Tally:
+    """What has been counted so far."""
+
+    def __init__(self, memory: list[int]) -> None:
+        self.counts = [0] * MEMORY_SIZE  # of instructions, by address
+        self.routines: dict[int, Totals] = {}
+        self.is_entry = [False] * 2 * MEMORY_SIZE  # for each value that pc can have
+        self.landings: set[int] = set()  # of returns and indirect jumps
+        self.discovery = Discovery(memory)
+
+    def routine(self, entry: int) -> Totals:
+        """Those that it calls are made too, so that a jump to one is noticed."""
+        if entry not in self.routines:
+            found = self.discovery.instructions
+            known = len(found)
+            self.discovery.enter(entry)
+            new = islice(reversed(found.values()), len(found) - known)
+            for address in entry, *(i.target for i in new if i.name == "call"):
+                if address is not None:
+                    self.routines.setdefault(address, Totals(address, FIRST_PROOF))
+                    self.is_entry[address] = True
+        return self.routines[entry]
+
+
+class Watcher:
+    """Its methods take `step`, the number of instructions so far in this slice."""
+
+    def __init__(
+        self,
+        tally: Tally,
+        cache: CallCache,
+        frames: Frames,
+        note_change: Callable[[int], None],
+        weight: int = 1,
+    ) -> None:
+        """`note_change` hears of a word before it changes. Each step has `weight`."""
+        self.tally, self.cache, self.frames = tally, cache, frames
+        self.note_change, self.weight = note_change, weight
+        self.misses: list[tuple[int, int, Call]] = []  # after the depth and the time
+        self.began = 0  # the time at the slice's start, plus all that it has skipped
+
+    def begin(self, memory: list[int], stack: list[int], values: list[int]) -> None:
+        """`values` are those of the operand words, and so end with the registers."""
+        self.memory, self.stack, self.values = memory, stack, values
+
+    def call(self, entry: int, step: int) -> int:
+        """Gives where to go on, which is the return address if the call is cached."""
+        stack, now = self.stack, self.began + self.weight * step
+        routine = self.tally.routines.get(entry) or self.tally.routine(entry)
+        routine.calls += self.weight
+        if routine.open and routine.calls > routine.cached_after:
+            known = self.cache.look_up(routine, self.memory, self.values, self.weight)
+            if known and known.steps:
+                self.began += self.weight * known.steps
+                self.frames.charged += self.weight * known.steps
+                if self.tally.is_entry[back := stack.pop()]:
+                    self.arrive(back, step)
+                return back
+            if known:
+                self.misses.append((len(stack), now, known))
+        self.frames.call(routine, len(stack) - 1, stack[-1], now)
+        return entry
+
+    def leave(self, target: int, step: int) -> None:
+        """By a return, or by an indirect jump."""
+        now = self.began + self.weight * step
+        self.frames.leave(target, self.stack, now)
+        self.tally.landings.add(target)
+        if self.misses and self.misses[-1][0] > len(self.stack):
+            _, began, call = self.misses.pop()
+            self.cache.add(call, self.values, (now - began) // self.weight)
+
+    def arrive(self, entry: int, step: int) -> None:
+        """At a routine, other than by a call."""
+        if entry != self.frames.top.entry:
+            now = self.began + self.weight * step
+            self.frames.jump(self.tally.routines[entry], now)

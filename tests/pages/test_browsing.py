@@ -1,0 +1,205 @@
+"""The pages in a real browser."""
+
+import json
+import shutil
+
+import pytest
+from support.commands import synac
+
+PROGRAM = """
+main:   in r0               ; 0
+        wmem total r0       ; 2
+        call twice          ; 5
+        jt r0 done          ; 7
+        out "never said"
+        call spare
+done:   set r0 hello
+        call print
+        halt
+twice:  rmem r1 total       ; 38
+        add r1 r1 5         ; 41
+        mult r0 r1 3        ; 45
+        wmem total r0       ; 49
+        ret
+spare:  wmem done+2 0       ; 53
+        ret
+print:  add r0 r0 1         ; 57
+        rmem r1 r0
+        out r1
+        jt r1 print
+        ret
+total:  .word 0             ; 70
+hello:  .pstring "Hello there"
+        .word 0
+"""
+HOSTILE = "</script><img src=x onerror=alert(1)>\"'&lt;&amp;<!--]]>{{7*7}}"
+needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="no Graphviz")
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("page")
+    (folder / "p.asm").write_text(PROGRAM)
+    (folder / "typed").write_text("a")
+    synac("explore", folder / "p.asm", "--input", folder / "typed")
+    return folder / "p.html"
+
+
+def texts(page, selector):
+    return page.locator(f"{selector}:visible").all_inner_texts()
+
+
+def heading(page):
+    page.wait_for_function(
+        "current.id === (location.hash.slice(1) || 'overview').split('/')[0]"
+    )
+    [text] = texts(page, "h2")
+    return text
+
+
+def test_a_line_shows_what_it_came_from(visit, path):
+    page = visit(path, "#routine_38")
+    page.locator(".python .line:visible", has_text="* 3").click(
+        position={"x": 5, "y": 5}
+    )
+    assert texts(page, ".assembly .related i") == ["38", "41", "45"]
+    page.locator(".assembly .line:visible", has_text="wmem").locator("i").click()
+    assert texts(page, ".python .related code") == ["    data.total = r0"]
+    assert page.url.endswith("#routine_38/49") and not texts(page, ".compiled pre")
+    page.reload()
+    page.get_by_role("button", name="Compiled blocks").click()
+    assert "def block_38_twice" in texts(page, ".compiled .related")[0]
+
+
+def test_links_and_back(visit, path):
+    page = visit(path)
+    page.locator("nav").get_by_text("routine_0_main").click()
+    page.locator(".python:visible").get_by_role("link", name="routine_38_twice").click()
+    assert (
+        heading(page) == "routine_38_twice" and texts(page, "dd")[0] == "routine_0_main"
+    )
+    page.locator(".python:visible").get_by_role("link", name="total").first.click()
+    assert heading(page) == "total" and texts(page, "h3") == ["Written by", "Read by"]
+    assert texts(page, ".uses a") == ["routine_0_main", *["routine_38_twice"] * 2]
+    page.locator(".uses a:visible").first.click()
+    assert heading(page) == "routine_0_main"
+    assert texts(page, ".chosen code") == ["    data.total = read()"]
+    for expected in "total", "routine_38_twice", "routine_0_main", "p.asm":
+        page.go_back()
+        assert heading(page) == expected
+
+
+@pytest.mark.parametrize(
+    "query, found",
+    [
+        ("TWICE", "#routine_38"),
+        ("46", "#routine_38/45"),
+        ("never s", "#routine_0"),
+        ("0x48", "#text_71"),
+        ("tota", "#word_70"),
+    ],
+)
+def test_search(visit, path, query, found):
+    page = visit(path)
+    page.keyboard.press("/")
+    page.keyboard.type(query)
+    assert "routine_53_spare" not in texts(page, "nav li")
+    page.keyboard.press("Enter")
+    assert page.url.endswith(found)
+
+
+def test_by_keyboard_alone(visit, path):
+    page = visit(path)
+    for key in "n", "n", "j", "ArrowDown", "l", "j":
+        page.keyboard.press(key)
+    assert page.url.endswith("#routine_38/41")
+    for key in "k", "Enter":
+        page.keyboard.press(key)
+    assert heading(page) == "total"
+
+
+def test_the_profile_is_laid_over_it(visit, path):
+    page = visit(path, "#routine_0")
+    assert texts(page, ".python .idle code")[0].strip() == 'out("never said")'
+    assert texts(page, "nav .idle") == ["routine_53_spare"]
+    page.goto(f"{path.as_uri()}#routine_57")
+    assert heading(page) and texts(page, ".assembly .h5 b") == ["12"] * 4
+    page.get_by_role("link", name="Texts").click()
+    page.get_by_role("checkbox").check()
+    assert texts(page, "td.prose") == ['"never said"']
+    page.get_by_role("link", name="Memory").click()
+    page.locator(".map .rewritten").click()
+    assert heading(page) == "routine_0_main" and texts(page, ".chosen.rewritten i") == [
+        "32"
+    ]
+
+
+@needs_dot
+def test_a_block_of_the_graph_leads_to_its_instructions(visit, path):
+    page = visit(path, "#routine_0")
+    page.locator(".node.idle:visible", has_text="never said").click()
+    assert texts(page, ".assembly .chosen i") == ["10"]
+
+
+def test_dark_and_narrow(visit, path):
+    page = visit(path, "#routine_0")
+    colour = "getComputedStyle(document.body).backgroundColor"
+    assert page.evaluate(colour) == "rgb(255, 255, 255)"
+    page.emulate_media(color_scheme="dark")
+    assert page.evaluate(colour) == "rgb(20, 23, 28)"
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.querySelector('main').scrollWidth") <= 360
+    page.get_by_role("button", name="List").click()
+    page.locator("nav").get_by_text("routine_57_print").click()
+    assert heading(page) == "routine_57_print" and not texts(page, "nav li")
+
+
+def test_text_stays_text(visit, here):
+    quoted = json.dumps(HOSTILE)
+    for name, number in ("<i>old", 1), ("new", 2):
+        code = f"out {quoted}\nrmem r0 t\nadd r0 r0 {number}\nout r0\njmp 0"
+        (here / f"{name}.asm").write_text(f"{code}\nt: .pstring {quoted}")
+    end = 2 * len(HOSTILE) + 11
+    given = f"0 = {quoted}\n{end} = {json.dumps(HOSTILE + '2')}"
+    (here / "s.toml").write_text(f"[names]\n{given}\n[comments]\n{given}")
+    synac("explore", "<i>old.asm", "--symbols", "s.toml", "-o", "e.html")
+    synac(
+        "diff",
+        "<i>old.asm",
+        "new.asm",
+        "--symbols",
+        "s.toml",
+        "--html",
+        "d.html",
+        status=1,
+    )
+    for name in "d.html", "e.html":
+        page = visit(here / name)
+        assert page.locator("script").count() == 1 and not page.locator("img").count()
+        assert "<i>old.asm" in page.title()
+        assert HOSTILE in page.locator("section.routine h2").text_content()
+    assert f"# {HOSTILE}" in page.locator(".python").text_content()
+    if shutil.which("dot"):
+        assert f"; {HOSTILE}" in page.locator(".graph svg").text_content()
+
+
+def test_a_review(visit, here):
+    (here / "old.asm").write_text(PROGRAM)
+    new = PROGRAM.replace("main:", "main: noop\n").replace("r1 r1 5", "r1 r1 6")
+    (here / "new.asm").write_text(new)
+    assert not synac("diff", "old.asm", "new.asm", "--html", "d.html", status=1).out
+    page = visit(here / "d.html")
+    assert len(texts(page, "section.routine")) == 2 and not texts(page, "#moved li")
+    assert texts(page, ".instructions .removed code") == ["add r1 r1 5"]
+    assert texts(page, ".instructions .added code") == ["noop", "add r1 r1 6"]
+    [removed], [added] = (
+        texts(page, f".python .{c} code") for c in ("removed", "added")
+    )
+    assert removed.replace("5", "6") == added
+    assert "halt" not in texts(page, "code")
+    page.get_by_text("unchanged lines").last.scroll_into_view_if_needed()
+    page.locator("section.routine .instructions summary").first.click()
+    assert "halt" in texts(page, "code")
+    page.keyboard.press("n")
+    page.keyboard.press("n")
+    assert page.url.endswith("#routine_38_39")
