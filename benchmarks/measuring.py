@@ -87,7 +87,7 @@ class Track:
         return seconds
 
     def race_processes(
-        self, commands: dict[str, list[str]], stdin: Path, expected: bytes
+        self, commands: dict[str, list[str]], stdin: Path, expected: bytes | None = None
     ) -> dict[str, list[float]]:
         """Times of whole processes. An uncounted first round fills the caches."""
         environment = os.environ | {"SYNAC_CACHE": str(self.folder / "cache")}
@@ -101,7 +101,7 @@ class Track:
                         command, stdin=file, env=environment, cwd=self.folder
                     )
                 seconds[name].append(time.perf_counter() - began)
-                if output != expected:
+                if expected not in (None, output):
                     sys.exit(f"{name} gave the wrong output, so its time means nothing")
         return {name: times[1:] for name, times in seconds.items()}
 

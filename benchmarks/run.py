@@ -13,6 +13,7 @@ from idioms import run_conventions, run_counting
 from measuring import YARDSTICK, Track
 from suite import run_suite
 from unforeseen import run_changing, run_peeks
+from views import run_views
 
 import synac
 
@@ -52,6 +53,8 @@ def main() -> None:
             run_peeks(track, programs)
         if games() and not options.python:
             ratios |= run_game(track, games()[0])
+        if not options.python:
+            run_views(track, next(iter(games()), None))
     if options.chart:
         draw(ratios, "the yardstick", options.chart)
     if track.setbacks:

@@ -1,5 +1,8 @@
+import gc
 import os
 import signal
+from collections import defaultdict
+from itertools import count
 
 import pytest
 from corpus import games
@@ -10,15 +13,33 @@ pytest.register_assert_rewrite("support")
 from support.engines import ENGINES  # noqa: E402
 
 HUNG = 240  # seconds; wrong compiled code tends to loop for ever
-NO_GAME = "no challenge.bin: it is not ours to ship"
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=40, **common)
+settings.register_profile("quick", derandomize=True, max_examples=24, **common)
 settings.register_profile("long", max_examples=6000, print_blob=True, **common)
 settings.load_profile("quick")
 
 # A background job ignores Ctrl-C, and would pass that on to the commands under test.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+gc.set_threshold(50_000)  # the default spends a good part of the run on collecting
+
+
+def is_long(config):
+    return config.getoption("hypothesis_profile") == "long"
+
+
+def pytest_collection_modifyitems(config, items):
+    """Of a test that is marked `sampled(n)`, the quick mode runs every nth case."""
+    cases = defaultdict(count)
+
+    def is_wanted(item):
+        mark = item.get_closest_marker("sampled")
+        return not mark or next(cases[item.function]) % mark.args[0] == 0
+
+    if not is_long(config):
+        wanted = {item: is_wanted(item) for item in items}
+        config.hook.pytest_deselected(items=[i for i in items if not wanted[i]])
+        items[:] = filter(wanted.get, items)
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -28,8 +49,7 @@ def private_cache(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def watchdog(request):
-    is_long = request.config.getoption("hypothesis_profile") == "long"
-    if is_long or not hasattr(signal, "SIGALRM"):
+    if is_long(request.config) or not hasattr(signal, "SIGALRM"):
         yield
         return
     signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the test hung"))
@@ -46,7 +66,7 @@ def engine(request):
 @pytest.fixture(params=games() or [None], ids=lambda path: path and path.stem)
 def game(request):
     """Each copy of the challenge that is at hand."""
-    return request.param or pytest.skip(NO_GAME)
+    return request.param or pytest.skip("no challenge.bin: it is not ours to ship")
 
 
 @pytest.fixture
@@ -54,9 +74,3 @@ def here(tmp_path, monkeypatch):
     """An empty folder, which is also the current one."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
-
-
-@pytest.fixture
-def first_game():
-    """For what takes long, and would show nothing new in another copy."""
-    return games()[0] if games() else pytest.skip(NO_GAME)

@@ -15,7 +15,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 COMPILER = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
-TESTS = {part: [f"tests/{part}"] for part in ("decompiler", "debugger", "search")}
+TOOLS = "decompiler", "debugger", "profiler", "search"
+TESTS = {part: [f"tests/{part}"] for part in TOOLS}
 TESTS["counting"] = ["tests/optimizer/test_counting.py", *COMPILER]
 
 

@@ -86,6 +86,7 @@ def test_rooms_that_look_the_same_are_told_apart(here):
     assert (here / "map.svg").read_text().count("A &quot;Hall&quot;") == 5
 
 
+@pytest.mark.sampled(2)
 def test_the_challenge_s_maze_is_mapped(game):
     names, moves = mapped(game)
     assert list(names.values()).count("Twisty passages") > 5
@@ -112,6 +113,7 @@ def test_the_challenge_s_maze_is_mapped(game):
         ),
     ],
 )
+@pytest.mark.sampled(2)
 def test_benchmark_program(name, printed):
     words = synac.read_program(ROOT / "benchmarks" / "programs" / f"{name}.asm")
     outputs = {start(words, e).run(b"1\n") for e in ("interpreter", "O0", "optimized")}

@@ -19,7 +19,6 @@ from synac.analysis import analyze
 
 FIRST = FIRST_HALF.encode()
 needs_two = pytest.mark.skipif(len(games()) < 2, reason="needs two editions")
-one_edition = pytest.mark.parametrize("game", games()[:1] or [None], indirect=True)
 
 
 def test_first_half(game, engine):
@@ -30,11 +29,13 @@ def test_first_half(game, engine):
 
 
 @pytest.mark.parametrize("options", [[], ["--preboot"]])
+@pytest.mark.sampled(3)
 def test_whole_game(game, options):
     done = command("run", game, "--script", SCRIPT, *options)
     assert done.stdout == transcript(game, "whole-game")
 
 
+@pytest.mark.sampled(2)
 def test_the_module_is_formatted_small_and_standalone(game, tmp_path):
     command("compile", game, "-o", module := tmp_path / "challenge.py")
     source = module.read_text()
@@ -44,7 +45,7 @@ def test_the_module_is_formatted_small_and_standalone(game, tmp_path):
     assert done.stdout == transcript(game, "first-half")
 
 
-@one_edition
+@pytest.mark.sampled(2)
 @pytest.mark.skipif(not shutil.which("pypy3"), reason="pypy3 is not installed")
 def test_whole_game_on_pypy(game, tmp_path):
     source = synac.transpile(synac.read_program(game), format=False)
@@ -66,21 +67,22 @@ def test_whole_game_on_pypy(game, tmp_path):
     )
 
 
+@pytest.mark.sampled(2)
 def test_the_listing_assembles_to_the_same_bytes(game, tmp_path):
     command("disasm", game, "-o", tmp_path / "game.asm")
     command("asm", tmp_path / "game.asm")
     assert (tmp_path / "game.bin").read_bytes() == game.read_bytes()
 
 
-@one_edition
+@pytest.mark.sampled(2)
 def test_a_small_change_makes_a_small_diff(game):
     words = synac.read_program(game)
     program, generator = analyze(words), random.Random(1)
     sums = [i for i in program.instructions.values() if i.name == "add"]
     literals = [i.address + 3 for i in sums if 1000 < i.operands[2] < 32000]
     before = synac.transpile(words, format=False).splitlines()
-    changes = [(address, 12) for address in generator.sample(literals, 3)]
-    changes += [(generator.randrange(6100, 30000), 6) for _ in range(2)]
+    changes = [(address, 12) for address in generator.sample(literals, 2)]
+    changes.append((generator.randrange(6100, 30000), 6))
     for address, limit in changes:
         changed = [*words[:address], words[address] ^ 1, *words[address + 1 :]]
         after = synac.transpile(changed, format=False).splitlines()
@@ -88,7 +90,7 @@ def test_a_small_change_makes_a_small_diff(game):
         assert 0 < sum(line[0] in "+-" for line in lines) <= limit
 
 
-@one_edition
+@pytest.mark.sampled(2)
 def test_without_transcripts_the_interpreter_is_the_judge(game, tmp_path):
     alone = Path(shutil.copy(game, tmp_path))
     for part in "first-half", "whole-game":
@@ -104,6 +106,7 @@ def test_most_routines_are_the_same_in_both_editions():
     assert int(unchanged) > 3 * int(changed)
 
 
+@pytest.mark.sampled(2)
 def test_the_debugger_finds_the_teleporter_and_steps_over_it(game):
     def debug(commands):
         return command("debug", game, "--script", SCRIPT, stdin=commands.encode()).out

@@ -65,5 +65,5 @@ def _fill_gaps(shown_by: dict[int, list[int]], code: Sequence[Instruction]) -> N
         if is_prologue and i.name == "push" and i.operands[0] >= R0:
             shown_by[i.address] = HEAD
         elif not shown_by[i.address]:
-            shown_by[i.address] = HEAD if i.name in ("pop", "ret") else previous
+            shown_by[i.address] = HEAD if i.name == "pop" else previous
         previous = shown_by[i.address]

@@ -73,7 +73,7 @@ class RoutinePage:
             is_shared = copies[anchor] > 1 or self._branches_at(anchor)
             is_shared |= text.strip() == "return"
             is_own = text.lstrip().startswith(TESTS) or not is_shared
-            heat = self.heat(addresses)
+            heat = self.heat([self.entry] if text.startswith("def ") else addresses)
             if heat.style != "idle" and (
                 _is_comment(text) or anchor == earlier or not is_own
             ):

@@ -188,11 +188,12 @@ def test_history_is_bounded(crowded, monkeypatch):
     assert debugger.machine.stack == list(range(450))
 
 
-def test_who_set_the_teleporter_s_destination(first_game):
+@pytest.mark.sampled(2)
+def test_who_set_the_teleporter_s_destination(game):
     lines = "\n".join(
         ["c", "rs", "watch r7 read", "rc", "regs", "d", "rc", "c"]
     ).encode()
-    text = command("debug", first_game, "--script", SCRIPT, stdin=lines).out
+    text = command("debug", game, "--script", SCRIPT, stdin=lines).out
     assert f"r7 read, as {ENERGY}" in text and text.count("Congratulations") == 1
 
 

@@ -220,6 +220,7 @@ def test_a_game_in_progress_can_be_looked_at(here):
 
 
 @pytest.mark.parametrize("preboot", [False, True])
+@pytest.mark.sampled(3)
 def test_the_game_plays_through_its_routines(game, preboot):
     words = synac.read_program(game)
     source, share = compared(words, FIRST_HALF.encode(), preboot=preboot)
@@ -232,6 +233,7 @@ def test_the_game_plays_through_its_routines(game, preboot):
     assert b"\n* tablet" in run_file(edited, b"look\n")[0]
 
 
+@pytest.mark.sampled(2)
 def test_one_routine_of_the_game(game):
     words = synac.read_program(game)
     texts = routines(synac.decompile(words, preboot=True))

@@ -185,6 +185,7 @@ def test_long_expressions_and_chains_are_split():
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.sampled(2)
 def test_awkward_shapes_load(shape):
     assert routines(text := synac.decompile(assemble(source(shape, 1200)))) and load(
         text

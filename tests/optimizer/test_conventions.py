@@ -49,6 +49,7 @@ def test_data_after_a_call_is_not_code():
 
 
 @pytest.mark.parametrize("style", toy.STYLES)
+@pytest.mark.sampled(5)
 def test_routines_with_stack_arguments_are_functions(style, engine):
     source = toy.compiled(toy.SAMPLE, *style)
     assert "It takes 1 word from the stack" in synac.transpile(

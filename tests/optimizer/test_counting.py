@@ -156,6 +156,7 @@ def test_the_helpers_do_what_the_loops_would(count, step):
     assert counting.geometric_sum(step, count % 500) == total % 32768
 
 
+@pytest.mark.sampled(2)
 def test_the_game_s_check_takes_a_few_steps(game):
     words = synac.read_program(game)
     source = synac.transpile(words, format=False)

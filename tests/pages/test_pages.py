@@ -102,9 +102,10 @@ def test_files_are_replaced_by_the_usual_rules(here):
     assert "usage: synac diff" in synac("diff", "--h").out
 
 
-def test_the_game(first_game, here):
+@pytest.mark.sampled(2)
+def test_the_game(game, here):
     (here / "typed").write_text(FIRST_HALF)
-    synac("explore", first_game, "--input", "typed", "-o", "game.html")
+    synac("explore", game, "--input", "typed", "-o", "game.html")
     html = (here / "game.html").read_text("utf-8")
     assert (here / "game.html").stat().st_size < 3_000_000
     assert re.search('<tr class="idle">.*Congratulations', html)

@@ -217,9 +217,10 @@ def test_it_does_not_wait_at_a_terminal():
     assert terminal.status() == 0
 
 
-def test_the_whole_game_agrees_with_the_debugger(first_game):
-    found = json.loads(command("profile", first_game, "--script", SCRIPT, "--json").out)
-    counted = command("debug", first_game, "--script", SCRIPT, stdin=b"c\ncount").out
+@pytest.mark.sampled(2)
+def test_the_whole_game_agrees_with_the_debugger(game):
+    found = json.loads(command("profile", game, "--script", SCRIPT, "--json").out)
+    counted = command("debug", game, "--script", SCRIPT, stdin=b"c\ncount").out
     assert f"\n{found['instructions']} instructions run" in counted
     assert (
         sum(row["own"] for row in found["routines"]) == found["instructions"] > 10**14
