@@ -39,11 +39,12 @@ def killer(name, path, old, new):
         done = subprocess.run(
             [sys.executable, "-m", "pytest", "-xq", "--tb=no", *tests],
             cwd=folder,
-            env=os.environ | {"SYNAC_HUNG": "60"},
+            env=os.environ | {"SYNAC_HUNG": "60", "PYTHONPATH": folder},
             capture_output=True,
             text=True,
             check=False,
         )
+    assert done.returncode in (0, 1), done.stdout  # or the tests did not run at all
     failure = re.search(r"^FAILED \S+::(\w+)", done.stdout, re.MULTILINE)
     return failure and failure[1]
 

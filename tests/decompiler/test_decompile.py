@@ -260,7 +260,7 @@ def test_a_hidden_callback_that_is_unbalanced_still_runs():
 
 
 @pytest.mark.parametrize(
-    "data", [b"\0\0\0", b"\0\7\1", b"\1\7\0", b"\6\7\1", b"\x50ab"]
+    "data", [b"\0\0\0", b"\0\7\1", b"\1\7\0", b"\4\7\1", b"\6\7\1", b"\x50ab"]
 )
 @pytest.mark.parametrize(
     "program",
@@ -277,6 +277,9 @@ def test_a_hidden_callback_that_is_unbalanced_still_runs():
         # Nested tests, of which only the outer has an else.
         "in r0 / in r1 / jf r0 c / gt r2 r1 7 / jf r2 d / out 65 / jmp d / c: out 66"
         " / d: out 67",
+        # The same, where only the inner one has.
+        "in r0 / in r1 / jf r0 d / gt r2 r1 7 / jf r2 c / out 65 / jmp d / c: out 66"
+        " / d: in r0 / out r0 / in r0 / out r0",
         # Two tests that lead to one place with different values.
         "in r0 / in r1 / set r3 1 / jt r0 a / set r3 2 / jt r1 a / out 65 / a: out r3",
     ],

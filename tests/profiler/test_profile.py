@@ -23,13 +23,15 @@ from synac.symbols import Symbols
 from synac.text.numbers import compact
 
 FIBONACCI = """
-main: in r0 / call fib / wmem base 2 / set r0 11 / call fib / wmem step+3 2 / set r0 9
-      call fib / halt
+main: in r0 / call show / wmem base 2 / set r0 11 / call show / set r3 66
+      set r0 11 / call show / wmem step+3 2 / set r0 11 / call show / halt
+show: call fib / out r0 / out r2 / out r3 / ret
 fib:  gt r1 r0 1 / jt r1 a / rmem r0 base / ret
-a:    add r0 r0 -1 / push r0 / call other / pop r1 / push r0 / add r0 r1 -1 / call fib
+a:    eq r1 r0 12 / jf r1 b / set r3 65
+b:    add r0 r0 -1 / push r0 / call other / pop r1 / push r0 / add r0 r1 -1 / call fib
       pop r1 / jmp sum
 other: call fib / ret
-sum:  add r0 r0 r1 / step: add r2 r0 1 / ret
+sum:  add r0 r0 r1 / step: add r0 r0 1 / set r2 r0 / ret
       call sum
 base: .word 1
 """
@@ -95,7 +97,8 @@ def test_random_programs_are_counted_exactly(seed):
 @pytest.mark.parametrize("most", [30, 500_000])
 @pytest.mark.parametrize("name", ["fibonacci", "ackermann"])
 def test_cached_calls_count_as_if_they_had_run(monkeypatch, name, most):
-    """The first has a helper, a tail jump, and a word and an operand that change."""
+    """The first has a helper, a tail jump, a register that it mostly leaves alone,
+    and a word and an operand that change."""
     words, data = assemble(FIBONACCI.replace(" / ", "\n")), b"\x0d"
     if name == "ackermann":
         words, data = synac.read_program(EXAMPLES / "ackermann.asm"), b"2 9\n3 3\n"
@@ -116,6 +119,7 @@ def test_cached_calls_count_as_if_they_had_run(monkeypatch, name, most):
     assert any(hits)
     assert (cached.counts, totals(cached)) == (plain.counts, totals(plain))
     assert other.machine.registers == console.machine.registers
+    assert other.output == console.output
     assert plain.instructions == modelled(words, data, 10**6)[2].steps
 
 
