@@ -89,5 +89,6 @@ def test_links_lead_somewhere(page):
     ):
         target = page.parent / name if name else page
         assert target.exists()
-        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
-        assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings]
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [h.lower().replace(" ", "-") for h in headings]

@@ -65,24 +65,27 @@ class RoutinePage:
 
     def python(self) -> Iterator[Row]:
         sources = origins(self.lines, list(self.code.values()))
-        statements = [line for line in self.shown.lines if not _is_comment(line[1])]
-        copies = Counter(anchor for anchor, _ in groupby(a for a, _ in statements))
-        earlier: int | None = None
-        for (anchor, text), addresses in zip(self.lines, sources, strict=True):
-            # A count is left out where it may be that of some other line as well.
-            is_shared = copies[anchor] > 1 or self._branches_at(anchor)
-            is_shared |= text.strip() == "return"
-            is_own = text.lstrip().startswith(TESTS) or not is_shared
-            heat = self.heat([self.entry] if text.startswith("def ") else addresses)
-            if heat.style != "idle" and (
-                _is_comment(text) or anchor == earlier or not is_own
-            ):
+        counted = set(self._counted_lines())
+        for number, (_, text) in enumerate(self.lines):
+            heat = self.heat(sources[number] if number else [self.entry])
+            if number not in counted and heat.style != "idle":
                 heat = Heat()
-            earlier = None if _is_comment(text) else anchor
-            yield Row(coloured(text, PYTHON, self._python_link), addresses, heat)
+            yield Row(coloured(text, PYTHON, self._python_link), sources[number], heat)
 
-    def _branches_at(self, address: int | None) -> bool:
-        return address in self.code and self.code[address].name in ("jt", "jf")
+    def _counted_lines(self) -> Iterator[int]:
+        """Those that show a count, which must not be that of another line as well."""
+        statements = [
+            (number, anchor, text.strip())
+            for number, (anchor, text) in enumerate(self.lines)
+            if not text.lstrip().startswith("#")
+        ]
+        firsts = [next(run) for _, run in groupby(statements, lambda each: each[1])]
+        copies = Counter(anchor for _, anchor, _ in firsts)
+        for number, anchor, text in firsts:
+            if anchor in self.code and text != "return":
+                is_arm = self.code[anchor].name in ("jt", "jf")
+                if text.startswith(TESTS) or (copies[anchor] == 1 and not is_arm):
+                    yield number
 
     def assembly(self) -> Iterator[Row]:
         leaders, run = self.view.unpacked.program.blocks, list[Instruction]()
@@ -158,10 +161,6 @@ class RoutinePage:
         for word in words:
             remarks += comment_lines(comments.get(word, ""))
         return f"  ; {visible(' '.join(remarks))}" if remarks else ""
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#")
 
 
 def _mentions(source: str, tables: set[str]) -> Iterator[tuple[int, str, str]]:

@@ -69,7 +69,7 @@ def test_a_counted_loop_from_any_start(r1):
 
 def test_a_counted_loop_that_breaks_or_swaps():
     step = "add r1 r1 1\ngt r3 100 r1\njt r3 a\n"
-    breaking = f"o: noop\na: eq r3 r1 50\njt r3 b\n{step}b: out r1\njt r7 o"
+    breaking = f"o: noop\na: out r1\neq r3 r1 50\njt r3 b\n{step}b: out r1\njt r7 o"
     assert both(breaking).registers[1] == 50
     swapping = f"a: out r4\nset r3 r4\nset r4 r5\nset r5 r3\n{step}"
     assert both(swapping, r4=1, r5=2).registers[4] == 1
