@@ -16,7 +16,7 @@ from synac.analysis.pointers import Facts, Kind, follow_pointers, of_kind
 from synac.analysis.program import Block
 from synac.analysis.traversal import reachable
 from synac.files.image import trimmed
-from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
+from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
 
 # Raising any of these finds more code, and makes more wrong guesses or takes longer.
 POINTER_ROUNDS = 3  # of finding code through pointers in code found that way
@@ -149,7 +149,8 @@ class Discovery:
             first, *rest = self._straight_run(address)
             # Zeros and 21s are common as variables, and short runs arise by chance.
             is_filler = first.name == "noop" and address not in mentioned
-            if first.name == "halt" or is_filler:
+            tests_literal = first.name in ("jt", "jf") and first.operands[0] < R0
+            if first.name == "halt" or is_filler or tests_literal:
                 continue
             weak = not rest or rest[-1].name == "halt"
             if weak and address - 1 not in self._covered:

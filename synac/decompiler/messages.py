@@ -1,8 +1,6 @@
 """What calls print and what text blocks build, and how sure either is."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from copy import copy
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -12,16 +10,12 @@ from synac.analysis.program import Block
 from synac.analysis.texts import MIN_PLAIN, is_text, stored_texts, texts_between
 from synac.decompiler.emulation import UNKNOWN, Emulator, NotConstant, with_unknowns
 from synac.decompiler.unpacking import Unpacked
-from synac.runtime.fault import Fault
-from synac.runtime.interpreter import interpret
-from synac.runtime.opcodes import MEMORY_SIZE, R0
+from synac.runtime.opcodes import R0
 from synac.text.quoting import legible
 
 MAX_MESSAGE = 4000
 CONTROLS = frozenset(range(32)) - frozenset(b"\t\n\r\x1b")  # which no text holds
 LEAD = 1  # words before a text at which a pointer to it may stand
-SAMPLE_INPUTS = b"1\n" * 20, b"a\n" * 20, b"y\n" * 20, bytes(range(40))
-SAMPLE_STEPS = 100_000  # for each: more see more writes, and take longer
 LATE = "as of the first input"
 
 
@@ -115,8 +109,8 @@ class Messages:
             *self.pointers.buffers,
         }
         near = {pointer + lead for pointer in pointers for lead in range(LEAD + 1)}
-        changed = self._changed_early.union(self._seen_to_change())
-        return (near | changed) - program.covered
+        changed = self.unpacked.startup.seen_to_differ(program.memory)
+        return (near | changed | self._changed_early) - program.covered
 
     def _buffers(self) -> set[int]:
         """Likely targets of writes, less those where the unpacking's pointers begin."""
@@ -146,16 +140,6 @@ class Messages:
                 yield word
         for cell, values in pointers.stored.items():
             yield from values if cell in pointers.cells else values & starts
-
-    def _seen_to_change(self) -> Iterator[int]:
-        for data in SAMPLE_INPUTS:
-            core = copy(self.unpacked.startup.core)
-            core.memory, core.stack = core.memory[:], core.stack[:]
-            core.input, core.guarded = bytearray(data[::-1]), [False] * MEMORY_SIZE
-            with suppress(Fault):
-                interpret(core, SAMPLE_STEPS, hand_back=False)
-            pairs = zip(core.memory, self.program.memory, strict=True)
-            yield from (word for word, (a, b) in enumerate(pairs) if a != b)
 
     def _find(self) -> Iterator[tuple[int, Message]]:
         for block in self.program.blocks.values():

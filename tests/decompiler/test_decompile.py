@@ -146,10 +146,13 @@ def test_calls_that_never_return_do_not_pile_up():
 
 
 def test_a_write_that_was_not_foreseen_is_reported():
-    program = "in r0\nrmem r0 p\nwmem r0 66\nf: out 65\nhalt\np: .word f+1"
-    source = synac.decompile(assemble(program))
-    _, warning = played(lambda: exec(source, {"__name__": "__main__"}), b"ab")
-    assert "word 9 was rewritten" in warning
+    program = """
+        in r0 / eq r0 r0 '~' / jf r0 f / rmem r0 p / wmem r0 66
+        f: out 65 / halt / p: .word f+1
+    """
+    source = synac.decompile(assemble(program.replace(" / ", "\n")))
+    _, warning = played(lambda: exec(source, {"__name__": "__main__"}), b"~")
+    assert "word 16 was rewritten" in warning
 
 
 def test_names_and_comments_stay_text(here):

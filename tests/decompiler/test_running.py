@@ -14,7 +14,7 @@ from support.commands import synac as command
 from support.counting import VALUES, Counting
 from support.decompiled import Outdated, compared, ends_well, routines, run_file, shown
 from support.engines import EXAMPLES, ROOT, assemble, load
-from unforeseen import packed
+from unforeseen import LOADER, packed
 
 import synac
 
@@ -41,6 +41,7 @@ def test_compiled_programs_read_as_their_source(style):
     "name",
     [
         *("programs/sort", "programs/self_patching", "programs/compiled"),
+        "programs/dispatch",
         *("changing/inline_text", "changing/patched_once", "counting/in_memory"),
         *("conventions/early_exit", "conventions/generator", "conventions/ret_chain"),
     ],
@@ -55,6 +56,27 @@ def test_unpacked_code_is_shown_and_runs(preboot):
     words = synac.read_program(EXAMPLES / "packed.asm")
     text, share = compared(words, b"hello there\n", preboot=preboot)
     assert "Unpacked. Say" in "".join(routines(text).values()) and share > 0.9
+
+
+@pytest.mark.parametrize("name", ["dispatch", "hanoi"])
+def test_code_that_is_unpacked_over_the_way_to_its_loader_runs_as_shown(name):
+    words = packed(synac.read_program(BENCHMARKS / "programs" / f"{name}.asm"))
+    words[LOADER : LOADER + 2] = assemble("noop\nnoop")  # in place of its `in`
+    text, share = compared(words, b"1\n")
+    assert share > 0.9 and "routine_" in routines(text)[0].partition("\n")[2]
+
+
+def test_code_that_is_unpacked_after_input_is_interpreted():
+    words = packed(synac.read_program(EXAMPLES / "ackermann.asm"))
+    assert compared(words, b"\x002 3\n")[1] < 1
+
+
+def test_a_variable_that_passes_for_code_does_not_outdate_the_file():
+    program = """
+        in r0 / rmem r1 p / wmem r1 r0 / rmem r0 r1 / out r0 / halt
+        .word 19 / cell: .word 65, 19, 66, 18 / p: .word cell
+    """
+    assert "A" in compared(assemble(program.replace(" / ", "\n")), b"x")[0]
 
 
 def test_code_that_is_unpacked_later_runs_once_it_is_saved(here):
