@@ -47,12 +47,20 @@ def private_cache(tmp_path_factory):
     os.environ["SYNAC_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 
+class Hung(BaseException):
+    """Hypothesis would catch an ordinary failure, and run the endless case again."""
+
+
+def give_up(*_):
+    raise Hung("the test hung")
+
+
 @pytest.fixture(autouse=True)
 def watchdog(request):
     if is_long(request.config) or not hasattr(signal, "SIGALRM"):
         yield
         return
-    signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the test hung"))
+    signal.signal(signal.SIGALRM, give_up)
     signal.alarm(int(os.environ.get("SYNAC_HUNG", HUNG)))
     yield
     signal.alarm(0)

@@ -116,6 +116,27 @@ def test_a_loop_is_skipped(loop):
     assert lines_run(machine) < 1000
 
 
+@pytest.mark.parametrize("pointer", [2, 3])
+def test_a_pointer_may_reach_the_variable_of_a_loop(pointer):
+    words = assemble("""
+            jmp a
+    x:      .word 0, 0
+    a:      rmem r1 x
+            add r1 r1 3
+            wmem x r1
+            rmem r2 r5
+            add r2 r2 5
+            wmem r5 r2
+            add r0 r0 -1
+            jt r0 a
+    """)
+    registers = [400, 0, 0, 0, 0, pointer, 0, 0]
+    assert check_from(words, registers)
+    if pointer == 3:
+        (machine := start(words)).registers[:] = registers
+        assert lines_run(machine) < 1000
+
+
 def test_a_deep_recursion_still_passes_the_stack_limit():
     source = (
         "set r0 30000\ncall f\nhalt\nf: jf r0 .end\nadd r0 r0 -1\ncall f\n.end: ret"
