@@ -114,7 +114,7 @@ class Layout:
         self.counts |= any(p.op in COUNTING for p in operations(*function.reads()))
         lowering = Lowering(function, names, self._function_name)
         body = Structurer(lowering, avoid_gotos=False).nested()
-        body = apply_rule(count_with_for, body)
+        body = count_with_for(apply_rule(count_with_for, body), not function.routine)
         body, hoisted = hoist_parts(test_for_wrap(body, function.routine is not None))
         parts = {part: part for part in hoisted}
         return list(Printer(parts, "b", lambda test: Op.SELECT(test, 1, 0)).lines(body))

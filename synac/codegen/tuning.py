@@ -17,10 +17,12 @@ from synac.codegen.tree import (
     Loop,
     While,
     Write,
+    expressions,
     holds,
     leaves,
 )
 from synac.ir.expressions import Var, negated, operations, packed
+from synac.ir.induction import Count
 from synac.ir.intervals import MASK
 from synac.ir.operations import UNWRAPPED, Apply, Op
 
@@ -28,7 +30,7 @@ MIN_TRIPS = 32  # a shorter loop does not repay making the range
 HOIST_AT = 4  # uses of a part of the machine that repay the line that loads it
 
 
-def count_with_for(body: Body) -> Body:
+def count_with_for(body: Body, is_outermost: bool = False) -> Body:
     """
     while True:                     while True:
         A                               for r1 in range(r1, 500) or [r1]:
@@ -38,22 +40,38 @@ def count_with_for(body: Body) -> Body:
 
     The `for` leaves out only tests that are certain to go round again. The last is
     still made, so a counter that starts beyond its limit, or is wide, is as it was.
+    A countdown from an unknown start is taken to be long only in an outermost loop,
+    and not in one that may leave early to write to code.
     """
     for loop in body:
         if not (isinstance(loop, While) and (count := loop.count)):
             continue
-        stop = count.stop
-        if count.at_top or count.stride != 1 or not isinstance(stop, int):
-            continue
-        match loop.body:
-            case [*work, step, If(test, _, []) as end] if MIN_TRIPS <= stop <= MASK + 1:
+        match loop.body, _values(count, is_outermost and not _may_patch(loop)):
+            case [*work, step, If(test, _, []) as end], Apply() as values:
                 is_step = step == Assign(count.step, target=count.var)
                 if is_step and test == negated(count.condition):
                     if not holds(work, Break, Continue):
-                        values = Op.RANGE_OR_FIRST(count.var, stop)
                         inner = For(values, work, target=count.var, label=loop.label)
                         loop.body = [replace(inner, address=loop.address), step, end]
+                        loop.count = None
     return body
+
+
+def _may_patch(loop: Loop) -> bool:
+    return any(p.op is Op.CHANGES_CODE for p in operations(*expressions(loop.body)))
+
+
+def _values(count: Count, seems_long: bool) -> Apply | None:
+    """What a counter goes through, if its loop is likely to repay a range."""
+    match count.start, count.stop, count.stride:
+        case _ if count.at_top:
+            pass
+        case _, int(stop), 1 if MIN_TRIPS <= stop <= MASK + 1:
+            return Op.RANGE_OR_FIRST(count.var, stop)
+        case start, 0, -1:
+            if start >= MIN_TRIPS if isinstance(start, int) else seems_long:
+                return Op.DOWN_OR_FIRST(count.var)
+    return None
 
 
 def test_for_wrap(body: Body, repeats: bool) -> Body:

@@ -201,6 +201,9 @@ class Op(Enum):
     # The heads of `for` loops.
     RANGE = Row(ANY, "range({rest})")
     RANGE_OR_FIRST = Row(2, "range({0}, {1}) or [{0}]", NONE, BOOLEAN)
+    DOWN_OR_FIRST = Row(
+        1, "range({0}, 0, -1) if 0 < {0} < 32768 else [{0}]", NONE, CHOICE
+    )
 
     # Decompiled code: see decompiler/readable.py, and the helpers' template.
     INVOKE = Row(ANY, "{0}({rest})", STORES)  # the call site, and the arguments

@@ -67,6 +67,13 @@ def test_a_counted_loop_from_any_start(r1):
     assert both(HELPER_LOOP, r0=40000, r1=r1).registers[1] == 500
 
 
+@pytest.mark.parametrize("r1", [0, 1, 500, 32767, 32768, 32770, 65535])
+def test_a_countdown_from_any_start(r1):
+    source = "a: mod r2 r1 7\nadd r0 r0 r2\nadd r1 r1 -1\njt r1 a"
+    assert "for r1 in range(r1, 0, -1)" in synac.transpile(assemble(source))
+    assert both(source, r1=r1).registers[1] == 0
+
+
 def test_a_counted_loop_that_breaks_or_swaps():
     step = "add r1 r1 1\ngt r3 100 r1\njt r3 a\n"
     breaking = f"o: noop\na: out r1\neq r3 r1 50\njt r3 b\n{step}b: out r1\njt r7 o"
