@@ -1,10 +1,12 @@
 """challenge.bin, played with examples/challenge.script."""
 
 import marshal
+import runpy
 import statistics
 import sys
 import tempfile
 import timeit
+from functools import partial
 from pathlib import Path
 
 from corpus import ENERGY, FIRST_HALF, SECOND_HALF, transcript
@@ -66,18 +68,16 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
     whole = transcript(binary, "whole-game").decode()
     second = optimized | {"r7": ENERGY, "then": SECOND_HALF, "output": whole}
     later = track.race(words, typed.read_text(), {"second": second})
-    with tempfile.TemporaryDirectory() as empty:
-        first_run, _ = cost([*SYNAC, "run", str(binary)], SYNAC_CACHE=empty)
     unit = statistics.median(seconds["baseline"])
-    compiling, peak = cost([*SYNAC, "compile", str(binary), "-o", optimized["module"]])
+    compiling = [*SYNAC, "compile", str(binary), "-o", optimized["module"]]
+    _, peak = cost(compiling)
     _, searching = cost(
         [sys.executable, "-c", MANY_VALUES, optimized["module"], str(typed)]
     )
     source = Path(optimized["module"]).read_text()
     check = source.split("Memoizes routine ")[1].split(",")[0]
     search = [*SYNAC, "search", str(binary), "--call", check, *SEARCH]
-    cache = str(track.folder / "cache")
-    _, *searches = (cost(search, SYNAC_CACHE=cache)[0] for _ in range(4))
+    halves = partial(_in_first_halves, track, words)
     machine = new_machine(marshal.dumps(compile(source, "challenge", "exec")))
     machine.run(typed.read_bytes())
     copying = timeit.timeit(machine.copy, number=1000) / 1000
@@ -89,12 +89,15 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
         ],
         [
             "`synac compile`, in baseline first halves",
-            f"{compiling / unit:.0f}x, {peak:.0f} MB",
+            f"{halves(compiling)}, {peak:.0f} MB",
         ],
-        ["the first `synac run`, in baseline first halves", f"{first_run / unit:.0f}x"],
+        [
+            "the first `synac run`, in baseline first halves",
+            halves([*SYNAC, "run", str(binary)], is_warm=False),
+        ],
         [
             "a warm search of all `r7` on one core, in baseline first halves",
-            f"{statistics.median(searches) / unit:.1f}x",
+            halves(search),
         ],
         ["`machine.copy()`, in baseline first halves", f"{copying / unit:.4f}x"],
         ["peak memory over 202 values of `r7` (memoized)", f"{searching:.0f} MB"],
@@ -106,3 +109,18 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
         "game": ratios["optimized"].median,
         "game (prebooted)": ratios["prebooted"].median,
     }
+
+
+def _in_first_halves(
+    track: Track, words: list[int], command: list[str], is_warm: bool = True
+) -> Ratio:
+    """A whole process takes turns with the baseline, which runs in this one."""
+    baseline = runpy.run_path(str(track.yardstick))["run"]
+    first_half = partial(baseline, words, FIRST_HALF.encode())
+    seconds, units = [], []
+    for _ in range(track.rounds + 1):  # the first round fills the cache
+        units.append(timeit.timeit(first_half, number=1))
+        with tempfile.TemporaryDirectory() as empty:
+            cache = str(track.folder / "cache") if is_warm else empty
+            seconds.append(cost(command, SYNAC_CACHE=cache)[0])
+    return Ratio.of(seconds[1:], units[1:])
