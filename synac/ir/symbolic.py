@@ -43,7 +43,7 @@ class Path:
         self.callees = function.callees
         self.conditions: list[Expr] = []  # under which it is taken
         self.narrow: dict[Expr, None] = {}  # variables and loads, in order of use
-        self.unguarded: dict[Expr, None] = {}  # addresses
+        self.code_tests: dict[Apply, None] = {}  # of its stores, taken to be false
         self.room = 0  # words of stack that have to be free
         self.loaded: dict[Expr, None] = {}  # addresses
         self.stored: Values = {}  # by address
@@ -143,8 +143,13 @@ class Path:
             case Apply(Op.HAS_ROOM, (int(words),)):
                 self.room = max(self.room, words)
                 return 1
-            case Apply(Op.GUARDED | Op.CHANGES_CODE, (address, *_)):
-                self.unguarded[self.computed_with(self.value(address, values))] = None
+            case Apply(Op.GUARDED | Op.CHANGES_CODE, (address, *stored)):
+                address = self.computed_with(self.value(address, values))
+                match [self.value(word, values) for word in stored]:
+                    case [int(word)]:  # it is the same on every trip
+                        self.code_tests[Op.CHANGES_CODE(address, word)] = None
+                    case _:
+                        self.code_tests[Op.GUARDED(address)] = None
                 return 0
         args = [self.computed_with(self.value(arg, values)) for arg in expr.args]
         if expr.op is Op.LOAD:

@@ -102,7 +102,8 @@ def recurrence_of(header: Node, path: Path) -> Recurrence:
     step = dict[Expr, Expr](zip(header.params, path.values, strict=True))
     step |= {Op.LOAD(address): value for address, value in path.stored.items()}
     changes = [new for old, new in step.items() if new != old]
-    addresses = [*path.stored, *path.loaded, *path.unguarded]
+    tested = [test.args[0] for test in path.code_tests]
+    addresses = [*path.stored, *path.loaded, *tested]
     recurrence = Recurrence(
         step, [*path.conditions, *changes, *addresses, *path.narrow]
     )
@@ -111,7 +112,7 @@ def recurrence_of(header: Node, path: Path) -> Recurrence:
         path.computed_with(step[unknown])
     # Other words than these are only read, and are not taken to be narrow.
     fixed = [address for word in path.narrow for address in args_of(word, Op.LOAD)]
-    fixed += addresses if path.stored else path.unguarded
+    fixed += addresses if path.stored else tested
     if any(step.get(part, part) != part for part in parts(*fixed)):
         raise Unsolvable
     return recurrence

@@ -54,7 +54,7 @@ def _assumptions(recursion: Recursion, case: Case) -> list[Expr]:
     """Every input that it has to do with is narrow, and its deepest calls would fit."""
     whole = Path(recursion.function, [])
     for path in case.paths:
-        whole.unguarded |= path.unguarded
+        whole.code_tests |= path.code_tests
         whole.room = max(whole.room, path.room)
     exits = (way for node in recursion.function.nodes() for way in node.exits())
     frame = 1 + recursion.routine.takes + max(len(way.pushes) for way in exits)

@@ -42,7 +42,7 @@ def assumptions(path: Path, also_narrow: Iterable[Expr] = ()) -> list[Expr]:
     for value in also_narrow:
         path.computed_with(value)
     tests: list[Expr] = [Op.LE(value, MASK) for value in path.narrow]
-    tests += [negated(Op.GUARDED(address)) for address in path.unguarded]
+    tests += map(negated, path.code_tests)
     return [*tests, Op.HAS_ROOM(path.room)] if path.room else tests
 
 

@@ -153,6 +153,24 @@ def test_a_loop_that_counts_in_code_rewrites_it():
     assert agree(source.replace("add r1 r1 1", "set r1 66"))[1] == b"B"
 
 
+@pytest.mark.parametrize(
+    "stores, output",
+    [("wmem b+1 65", b"A"), ("wmem b+1 66", b"B"), ("wmem b 21 / wmem b 19", b"A")],
+)
+def test_a_loop_that_stores_constants_in_code(stores, output):
+    loop = f"rmem r0 n / a: {stores} / add r1 r1 r0 / add r0 r0 -1 / jt r0 a"
+    source = f"{loop} / b: out 65 / halt / n: .word 900".replace(" / ", "\n")
+    assert agree(source)[1] == output
+
+
+def test_a_loop_that_stores_the_opcode_that_is_there_is_skipped():
+    source = (
+        "in r0\nmult r0 r0 200\na: wmem b 9\nb: add r1 r1 r0\nadd r0 r0 -1\njt r0 a"
+    )
+    agree(source, b"x")
+    assert lines_run(start(source), b"x") < 1000
+
+
 @needs_posix
 def test_a_loop_that_misses_its_bound_never_ends(here):
     (here / "p.asm").write_text(
