@@ -158,7 +158,8 @@ def _whole_routines(
         function = policy(regions[entry], signatures[entry]).lift()
         function.callees = functions
         if plain := routines.plain(entry):
-            function.plain = policy(*plain, tail_calls=True).lift()
+            tail_calls = not signatures[entry].sees_return  # which pass no stack words
+            function.plain = policy(*plain, tail_calls=tail_calls).lift()
             function.plain.callees = functions
             run_passes(function.plain, (*EARLY, accelerate_loops))
         run_passes(function, passes)

@@ -146,6 +146,15 @@ def test_a_deep_recursion_still_passes_the_stack_limit():
     assert lines_run(start(source)) < 1000
 
 
+def test_a_recursion_that_sees_its_return_address_may_end_in_a_tail_jump():
+    source = """
+        in r0 / mod r0 r0 7 / call f / out r1 / halt
+        f: jf r0 .end / push r0 / add r0 r0 -1 / call f / pop r0 / add r0 r0 -1 / jmp f
+        .end: add r1 r1 1 / pop r2 / push r2 / ret
+    """
+    assert agree(source.replace(" / ", "\n"), b"\5")[1] == bytes([2**5])
+
+
 def test_a_loop_that_counts_in_code_rewrites_it():
     loop = "a: rmem r1 r5\nadd r1 r1 1\nwmem r5 r1\nadd r0 r0 -1\njt r0 a"
     source = f"rmem r5 p\nset r0 9\n{loop}\njmp b\nb: out 65\nhalt\np: .word b+1"
