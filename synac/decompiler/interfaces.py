@@ -42,10 +42,15 @@ def result_name(place: int) -> str:
 
 
 def _needed(routines: Mapping[int, Lifted]) -> Iterator[Expr | Result]:
-    """What matters whatever callers do. A routine with no caller gives all it has."""
+    """What matters whatever callers do.
+
+    A routine gives all that it has if it has no caller, or if one goes by way of the
+    interpreter.
+    """
     called = {
         c.entry for e, r in routines.items() for c in callees_of(r) if c.entry != e
     }
+    called.difference_update(*(routine.hands_over for routine in routines.values()))
     for entry, routine in routines.items():
         if entry not in called or routine.outline.flaw:
             yield from (Result(entry, place) for place in routine.outputs)

@@ -44,6 +44,7 @@ class Lifted:
     function: Function
     sites: list[Site]
     inputs: dict[int, Var] = field(default_factory=dict)  # by place
+    hands_over: set[int] = field(default_factory=set)  # to these, by the interpreter
     parameters: tuple[int, ...] = REGISTERS
     results: tuple[int, ...] = REGISTERS
     skips: int | None = 0  # words of data after its call, if that is always the same
@@ -72,6 +73,7 @@ class Readable:
         self.plain = outline.flaw is not None
         self.lifter = Lifter(self.program, self, outline.entry)
         self.sites: list[Site] = []
+        self.hands_over: set[int] = set()
 
     def lift(self) -> Lifted:
         lifter, outline = self.lifter, self.outline
@@ -87,7 +89,8 @@ class Readable:
         frame = Frame(Region(outline.entry, outline.blocks))
         entry = lifter.function(params, partial(lifter.enter, frame, outline.entry))
         function = Function(entry, code=(), hot=False)
-        return Lifted(outline, function, self.sites, dict(enumerate(params)))
+        inputs = dict(enumerate(params))
+        return Lifted(outline, function, self.sites, inputs, self.hands_over)
 
     def enter_block(self, frame: Frame, block: Block) -> None:
         pass
@@ -150,6 +153,8 @@ class Readable:
         return never or self._return()
 
     def leave(self, frame: Frame, target: Expr) -> End:
+        if isinstance(target, int):
+            self.hands_over.add(target)
         if self.plain or isinstance(target, int):
             return self._tail(Op.INTERPRET(target, *self.lifter.registers))
         return self._unforeseen()
@@ -165,6 +170,7 @@ class Readable:
                 site.plain, site.back = True, last.next
         else:
             site = Site(last.address, [], indirect=True, plain=True, back=last.next)
+            self.hands_over.update(self.graph.assumed.callees.get(block.start, ()))
         site.block = block
         return self._invoke(site, target) or self.go(frame, block.onward)
 

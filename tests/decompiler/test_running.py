@@ -92,6 +92,25 @@ def test_code_that_is_unpacked_later_runs_once_it_is_saved(here):
     assert file["interpreted"] < 0.1 * (machine._core.executed - before)
 
 
+@pytest.mark.parametrize(
+    "way",
+    [
+        "rmem r1 p / call r1",
+        "rmem r1 p / not r1 r1 / not r1 r1 / call r1",
+        "push .on / rmem r1 p / not r1 r1 / not r1 r1 / jmp r1 / .on: noop",
+    ],
+)
+def test_plain_code_gets_the_results_that_a_direct_call_drops(way):
+    program = f"""
+        main: in r0 / jt r0 .even / push 1 / .even: call f / set r5 0 / {way}
+        add r5 r5 1 / out r5 / halt
+        f: set r5 66 / out 65 / ret / p: .word f
+    """
+    text, _ = compared(assemble(program.replace(" / ", "\n")), b"a")
+    assert "plain form" in routines(text)[0]
+    assert "not" in way or "return 66" in text or 'return ord("B")' in text
+
+
 def test_hidden_code_gets_the_results_that_shown_code_drops():
     program = """
         call f / in r0 / rmem r1 p / add r1 r1 r0 / add r1 r1 -97 / wmem r1 17 / jmp r1
