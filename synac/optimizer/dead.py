@@ -5,7 +5,7 @@ from collections import defaultdict
 from synac.analysis.traversal import reachable
 from synac.ir.expressions import Expr, Var, has_effect, variables
 from synac.ir.function import Branch, Function, Jump, Let
-from synac.ir.operations import Op
+from synac.ir.operations import Apply, Op
 from synac.optimizer.flow import keep_parameters
 
 
@@ -35,6 +35,8 @@ def drop_dead_values(function: Function) -> None:
         for edge in node.edges:
             for param, arg in edge.moves():
                 sources[param].append(arg)
+                if isinstance(arg, Apply) and has_effect(arg):
+                    needed.append(param)
 
     live = set(reachable(variables(*needed), lambda var: variables(*sources[var])))
     for node in nodes:
