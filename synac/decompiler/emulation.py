@@ -33,6 +33,24 @@ class Unknown:
 UNKNOWN: Any = Unknown()
 
 
+class Recording(list[int]):
+    """Memory that notes its writes, and the reads of words that it has not written."""
+
+    def __init__(self, words: list[int]) -> None:
+        super().__init__(words)
+        self.reads: set[int] = set()
+        self.writes: dict[int, int] = {}
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, int) and place not in self.writes:
+            self.reads.add(place)
+        return super().__getitem__(place)
+
+    def __setitem__(self, place: Any, word: Any) -> None:
+        super().__setitem__(place, word)
+        self.writes[place] = word
+
+
 class Emulator:
     def __init__(self) -> None:
         self.core = Start([]).core(bytearray())
@@ -81,7 +99,7 @@ class Emulator:
     def lands(self, memory: list[int], block: Block, entry: int, takes: int) -> bool:
         """Whether a block's call returns past its data, whatever its arguments are."""
         call = block.last
-        self.ready(memory[:], stack=[*[UNKNOWN] * takes, call.next])
+        self.ready(memory, stack=[*[UNKNOWN] * takes, call.next])
         return self.run(entry, [call.onward]) and self.core.pc == call.onward
 
 

@@ -12,7 +12,7 @@ from synac.decompiler.dataflow import Place, Result, calls_of, site_of, sources
 from synac.decompiler.naming import Names, Type, is_character
 from synac.decompiler.readable import Lifted
 from synac.decompiler.variables import accessed
-from synac.ir.expressions import SMALL_NEGATIVE, Expr, Var, args_of, operations
+from synac.ir.expressions import SMALL_NEGATIVE, Expr, Symbol, Var, args_of, operations
 from synac.ir.function import Branch, Effect, Exit, Guard, Let, Via
 from synac.ir.intervals import MASK
 from synac.ir.operations import COMPARISONS, Apply, Op
@@ -123,6 +123,8 @@ class Literals:
             passed = [self.names.argument(value, message) for value in passed]
         if site.back is None:
             return Op.INVOKE(function, *passed)
+        if site.block and (call := site.block.last).data:
+            passed = [*passed, Symbol(call.onward, f"onward={call.onward}")]
         return Op.INVOKE_PLAIN(function, site.back, *passed)
 
     def _behind(self, values: list[Expr], through: tuple[Op, ...]) -> set[Place]:

@@ -8,7 +8,13 @@ from typing import Any, NamedTuple
 from synac.analysis.pointers import follow_pointers
 from synac.analysis.program import Block
 from synac.analysis.texts import MIN_PLAIN, is_text, stored_texts, texts_between
-from synac.decompiler.emulation import UNKNOWN, Emulator, NotConstant, with_unknowns
+from synac.decompiler.emulation import (
+    UNKNOWN,
+    Emulator,
+    NotConstant,
+    Recording,
+    with_unknowns,
+)
 from synac.decompiler.unpacking import Unpacked
 from synac.runtime.opcodes import R0
 from synac.text.quoting import legible
@@ -28,24 +34,6 @@ class Message(NamedTuple):
     def __str__(self) -> str:
         verb = "prints" if self.is_certain else "may print"
         return f"{verb} {legible(self.text)}" + (f" ({LATE})" if self.is_late else "")
-
-
-class Recording(list[int]):
-    """Memory that notes its writes, and the reads of words that it has not written."""
-
-    def __init__(self, words: list[int]) -> None:
-        super().__init__(words)
-        self.reads: set[int] = set()
-        self.writes: dict[int, int] = {}
-
-    def __getitem__(self, place: Any) -> Any:
-        if isinstance(place, int) and place not in self.writes:
-            self.reads.add(place)
-        return super().__getitem__(place)
-
-    def __setitem__(self, place: Any, word: Any) -> None:
-        super().__setitem__(place, word)
-        self.writes[place] = word
 
 
 class Setup(NamedTuple):

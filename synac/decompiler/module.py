@@ -107,7 +107,8 @@ class File:
             start for routine in self.routines for start in routine.outline.blocks
         }
         code = program.instructions_in(blocks)
-        return {w for i in code for w in range(i.address, i.onward)} - program.written
+        words = {w for i in code for w in range(i.address, i.onward)}
+        return words.union(*(r.relies_on for r in self.routines)) - program.written
 
     def dispatchers(self) -> Iterator[str]:
         sites: dict[str, Site] = {}

@@ -45,6 +45,7 @@ class Lifted:
     sites: list[Site]
     inputs: dict[int, Var] = field(default_factory=dict)  # by place
     hands_over: set[int] = field(default_factory=set)  # to these, by the interpreter
+    relies_on: set[int] = field(default_factory=set)  # words that say where calls land
     parameters: tuple[int, ...] = REGISTERS
     results: tuple[int, ...] = REGISTERS
     skips: int | None = 0  # words of data after its call, if that is always the same

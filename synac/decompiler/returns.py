@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 
 from synac.analysis.program import Program
 from synac.decompiler.dataflow import calls_of
-from synac.decompiler.emulation import Emulator, with_unknowns
+from synac.decompiler.emulation import Emulator, Recording, with_unknowns
 from synac.decompiler.readable import Lifted
 from synac.decompiler.variables import Contents, Variables, accessed
 from synac.ir.expressions import Expr, Var, args_of, op_of
@@ -17,7 +17,7 @@ from synac.ir.intervals import MASK
 from synac.ir.operations import Apply, Op
 
 
-def settle_returns(known: Variables) -> Iterator[tuple[int, str]]:
+def settle_returns(known: Variables, changing: set[int]) -> Iterator[tuple[int, str]]:
     """Set what each routine `skips`, and give those that are flawed, with why."""
     routines, program = known.routines, known.program
     for entry, routine in routines.items():
@@ -26,7 +26,7 @@ def settle_returns(known: Variables) -> Iterator[tuple[int, str]]:
                 _trace_return(routine, known)
             if _has_unproven_jump(routine, program):
                 yield entry, "it jumps to addresses that it takes from the stack"
-    emulator, memory = Emulator(), with_unknowns(program.memory, program.written)
+    emulator, memory = Emulator(), with_unknowns(program.memory, changing)
     for routine in routines.values():
         for _, site, _ in calls_of(routine):
             for callee in (routines[each.entry] for each in site.callees):
@@ -36,7 +36,9 @@ def settle_returns(known: Variables) -> Iterator[tuple[int, str]]:
                 call = site.block.last
                 lands = callee.skips == call.data
                 if callee.skips is None and call.data and not emulator.is_spent:
-                    lands = emulator.lands(memory, site.block, entry, summary.takes)
+                    seen = Recording(memory)
+                    lands = emulator.lands(seen, site.block, entry, summary.takes)
+                    routine.relies_on |= seen.reads - changing
                 if not lands:
                     yield entry, f"the call at {call.address} may return elsewhere"
 

@@ -110,6 +110,8 @@ class View:
         """Hope for the best, and try again without what turns out not to hold."""
         flaws: dict[int, str] = {}
         unversioned: set[int] = set()
+        program, startup = self.unpacked.program, self.unpacked.startup
+        changing = startup.seen_to_differ(program.memory) | program.written
         while True:
             self.program = program = with_versions(self.unpacked.program, unversioned)
             self.graph = graph = CallGraph(program, self.wanted, flaws, self.width)
@@ -121,7 +123,7 @@ class View:
                 continue
             self.routines = {e: _lifted(graph, o) for e, o in graph.outlines.items()}
             self.variables = Variables(self.routines, program)
-            if not (found := dict(settle_returns(self.variables))):
+            if not (found := dict(settle_returns(self.variables, changing))):
                 break
             flaws |= found
         for routine in self.routines.values():

@@ -12,8 +12,17 @@ from support import toy
 from support.commands import Terminal, needs_posix, run
 from support.commands import synac as command
 from support.counting import VALUES, Counting
-from support.decompiled import Outdated, compared, ends_well, routines, run_file, shown
+from support.decompiled import (
+    DATA,
+    Outdated,
+    compared,
+    ends_well,
+    routines,
+    run_file,
+    shown,
+)
 from support.engines import EXAMPLES, ROOT, assemble, load
+from support.generate import generate
 from unforeseen import LOADER, packed
 
 import synac
@@ -109,6 +118,31 @@ def test_plain_code_gets_the_results_that_a_direct_call_drops(way):
     text, _ = compared(assemble(program.replace(" / ", "\n")), b"a")
     assert "plain form" in routines(text)[0]
     assert "not" in way or "return 66" in text or 'return ord("B")' in text
+
+
+def returning_by_a_flag(key):
+    """`f` returns past its data, or into it once that key has set a flag."""
+    program = f"""
+        in r1 / eq r1 r1 '{key}' / jf r1 main / rmem r2 p / wmem r2 1
+        main: call f / .word 19, 33, 0 / out 66 / halt
+        f: pop r0 / rmem r1 flag / jt r1 .odd / add r0 r0 3 / jmp r0
+        .odd: push r0 / ret / flag: .word 0 / p: .word flag
+    """
+    return assemble(program.replace(" / ", "\n"))
+
+
+@pytest.mark.parametrize("typed", [b"n", b"y"])
+def test_a_routine_may_return_past_its_data_or_into_it(typed):
+    assert "plain form" in compared(returning_by_a_flag("y"), typed)[0]
+
+
+def test_a_change_to_a_word_that_says_where_a_call_lands_is_reported():
+    with pytest.raises(Outdated, match="was rewritten"):
+        compared(returning_by_a_flag("~"), b"~")
+
+
+def test_a_call_that_returns_elsewhere_than_was_guessed():
+    compared(assemble(generate(random.Random(485791))), DATA)
 
 
 def test_hidden_code_gets_the_results_that_shown_code_drops():
