@@ -125,6 +125,12 @@ class CallGraph:
         """Take pushes in one loop and pops in another to balance, as digits' do."""
         program = self.program
         looping = {start for members in program.loops.values() for start in members}
+        shared = {  # another routine runs a part of these, and so only some pushes
+            program.owner[target]
+            for start, block in program.blocks.items()
+            for target in block.successors
+            if program.owner[start] != program.owner[target] != target
+        }
         for entry, routine in program.routines.items():
             balance: dict[int, int] = defaultdict(int)
             inner = []
@@ -138,7 +144,7 @@ class CallGraph:
                         if not (saves or block.last.name == "ret"):
                             inner.append(i.address)
             uneven = min(balance.values(), default=0) < 0 < max(balance.values())
-            if uneven and self.summaries[entry].flaw:
+            if uneven and entry not in shared and self.summaries[entry].flaw:
                 self.assumed.local_pushes.update(inner)
 
     def _find_callees(self) -> bool:

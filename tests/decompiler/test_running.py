@@ -141,8 +141,11 @@ def test_a_change_to_a_word_that_says_where_a_call_lands_is_reported():
         compared(returning_by_a_flag("~"), b"~")
 
 
-def test_a_call_that_returns_elsewhere_than_was_guessed():
-    compared(assemble(generate(random.Random(485791))), DATA)
+@pytest.mark.parametrize(
+    "seed", [485791, 5001025], ids=["where a call lands", "whose block it is"]
+)
+def test_a_wrong_guess_does_no_harm(seed):
+    compared(assemble(generate(random.Random(seed))), DATA)
 
 
 def test_hidden_code_gets_the_results_that_shown_code_drops():
