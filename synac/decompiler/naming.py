@@ -14,6 +14,7 @@ from synac.decompiler.messages import LATE, Message, Messages
 from synac.decompiler.readable import Site
 from synac.ir.expressions import Expr, Symbol
 from synac.ir.operations import Apply, Op
+from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
 from synac.text.quoting import (
     comment_lines,
@@ -162,7 +163,9 @@ class Names:
     def callee(self, site: Site) -> Symbol:
         message = str(self.messages.by_call.get(site.address, ""))
         note = _comment(message[0].upper() + message[1:]) if message else None
-        return Symbol(site.address, self._function(site), note)
+        # Symbols compare by value, and one jump may be a tail call of several routines.
+        target = site.callees[0].entry if site.is_tail else 0
+        return Symbol(site.address + MEMORY_SIZE * target, self._function(site), note)
 
     def argument(self, value: Expr, message: Message) -> Expr:
         """Of a call with a message, which tells a pointer from a number."""

@@ -148,6 +148,10 @@ def test_a_wrong_guess_does_no_harm(seed):
     compared(assemble(generate(random.Random(seed))), DATA)
 
 
+def test_tail_calls_from_one_jump_are_told_apart():
+    compared(assemble(generate(random.Random(8001812))), DATA)
+
+
 def test_hidden_code_gets_the_results_that_shown_code_drops():
     program = """
         call f / in r0 / rmem r1 p / add r1 r1 r0 / add r1 r1 -97 / wmem r1 17 / jmp r1
