@@ -63,14 +63,15 @@ def _may_patch(loop: Loop) -> bool:
 
 def _values(count: Count, seems_long: bool) -> Apply | None:
     """What a counter goes through, if its loop is likely to repay a range."""
-    match count.start, count.stop, count.stride:
-        case _ if count.at_top:
-            pass
-        case _, int(stop), 1 if MIN_TRIPS <= stop <= MASK + 1:
-            return Op.RANGE_OR_FIRST(count.var, stop)
-        case start, 0, -1:
-            if start >= MIN_TRIPS if isinstance(start, int) else seems_long:
-                return Op.DOWN_OR_FIRST(count.var)
+    stop = count.stop
+    if count.at_top or not isinstance(stop, int):
+        return None
+    if count.stride == 1 and MIN_TRIPS <= stop <= MASK + 1:
+        return Op.RANGE_OR_FIRST(count.var, stop)
+    if isinstance(count.start, int):
+        seems_long = count.start >= MIN_TRIPS
+    if count.stride == -1 and stop == 0 and seems_long:
+        return Op.DOWN_OR_FIRST(count.var)
     return None
 
 

@@ -129,7 +129,7 @@ class CallGraph:
             program.owner[target]
             for start, block in program.blocks.items()
             for target in block.successors
-            if program.owner[start] != program.owner[target] != target
+            if program.owner[target] not in (program.owner[start], target)
         }
         for entry, routine in program.routines.items():
             balance: dict[int, int] = defaultdict(int)
