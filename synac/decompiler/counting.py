@@ -17,7 +17,7 @@ from synac.ir.expressions import Expr, Var, operations, parts, variables
 from synac.ir.function import Branch, Let, Statement
 from synac.ir.induction import SimpleLoop, simple_loops
 from synac.ir.intervals import MASK
-from synac.ir.operations import COUNTING, Apply, Op
+from synac.ir.operations import COUNTING, DIVISIONS, Apply, Op
 from synac.ir.recurrences import Recurrence
 from synac.ir.symbolic import Path, Values
 from synac.optimizer.shortcuts import tidy
@@ -75,7 +75,7 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
     own = {*loop.defined, *(param for node in loop.body for param in node.params)}
     results = {var: values[var] for var in values if var in read and var in own}
     recurrence = Recurrence(step, [*usual.conditions, *results.values()])
-    if recurrence.settled:
+    if recurrence.settled or _may_divide_by_zero([*usual.values, *usual.conditions]):
         raise Unsolvable
 
     start = dict[Expr, Expr](loop.entries[0].moves())
@@ -93,6 +93,12 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
         body.append(Let(var, _plain(value)))
     header.params, loop.entries[0].args = [], []
     header.body, header.end = body, leaving[0]
+
+
+def _may_divide_by_zero(values: list[Expr]) -> bool:
+    """A closed form would make such a division even if the loop makes no trip."""
+    divisors = (part.args[1] for part in operations(*values) if part.op in DIVISIONS)
+    return not all(isinstance(divisor, int) for divisor in divisors)
 
 
 def _trips(

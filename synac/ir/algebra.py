@@ -11,7 +11,7 @@ from itertools import islice
 
 from synac.ir.expressions import Expr, args_of, negated, parts
 from synac.ir.intervals import MASK
-from synac.ir.operations import COMMUTATIVE, UNWRAPPED, Apply, Op
+from synac.ir.operations import COMMUTATIVE, DIVISIONS, UNWRAPPED, Apply, Op
 
 MODULUS = MASK + 1
 SIGN = MODULUS // 2  # a word from here up is taken for a negative number
@@ -42,11 +42,10 @@ def canonical(expr: Expr, values: Mapping[Expr, Expr] | None = None) -> Expr:
 def combine(op: Op, *args: Expr) -> Expr:
     """The canonical form of an operation on canonical forms."""
     op = WRAPPED.get(op, op)
+    if op in DIVISIONS and args[1] == 0:  # it has no value, not even to multiply by 0
+        raise Unsolvable
     if op.evaluate and all(isinstance(arg, int) for arg in args):
-        try:
-            return int(op.evaluate(*args))
-        except ZeroDivisionError:
-            raise Unsolvable from None
+        return int(op.evaluate(*args))
     result = _simplified(op, args)
     if any(True for _ in islice(parts(result), MAX_SIZE, None)):
         raise Unsolvable

@@ -244,6 +244,9 @@ class Op(Enum):
 
 UNWRAPPED = {Op.ADD: Op.PLUS, Op.SUB: Op.MINUS, Op.MULT: Op.TIMES, Op.NOT: Op.INVERT}
 COUNTING = {Op.GEOMETRIC_SUM, Op.BINOMIAL, Op.STEPS_TO}  # need helpers
+# These fault if their second argument is 0, and these if their first is no address.
+DIVISIONS = frozenset({Op.MOD, Op.DIV})
+ADDRESSING = frozenset({Op.LOAD, Op.STORE, Op.CHANGES_CODE, Op.GUARDED})
 ASSOCIATIVE = frozenset({Op.AND, Op.OR, Op.XOR, Op.EITHER, Op.BOTH})
 COMMUTATIVE = frozenset({Op.ADD, Op.MULT, Op.AND, Op.OR, Op.XOR, Op.EQ, Op.NE})
 

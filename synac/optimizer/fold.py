@@ -9,7 +9,7 @@ from itertools import permutations
 from synac.ir.expressions import Expr, Var, args_of, negated
 from synac.ir.function import Function, Let, Statement
 from synac.ir.intervals import MASK
-from synac.ir.operations import COMMUTATIVE, COMPARISONS, Apply, Op
+from synac.ir.operations import COMMUTATIVE, COMPARISONS, DIVISIONS, Apply, Op
 
 
 def fold_constants(function: Function) -> None:
@@ -44,7 +44,7 @@ class Folder:
         if op.evaluate is None:
             return op(*args)
         if all(isinstance(arg, int) for arg in args):
-            divides_by_zero = op in (Op.MOD, Op.DIV) and args[1] == 0  # behind a check
+            divides_by_zero = op in DIVISIONS and args[1] == 0  # behind a check
             return op(*args) if divides_by_zero else int(op.evaluate(*args))
         if op in COMMUTATIVE and isinstance(args[0], int):
             args.reverse()

@@ -1,14 +1,21 @@
-"""A shortcut stands in for many trips or calls. This is how one becomes code."""
+"""A shortcut stands in for many trips or calls. This is how one becomes code.
 
-from collections.abc import Iterable
+A shortcut must never fault. Its expressions come from the algebra, which knows no order
+of evaluation: a division may stand outside the test that guarded it in the program, or
+belong to a trip that is never made. So each divisor and each address is tested before
+the first expression that holds it. Where such a test fails the shortcut is not taken,
+and the code behind it does just what the program does.
+"""
+
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from synac.ir.algebra import factored
-from synac.ir.expressions import Expr, Var, negated, op_of, operations
+from synac.ir.algebra import Unsolvable, combine, factored
+from synac.ir.expressions import Expr, Var, negated, op_of
 from synac.ir.function import Branch, Effect, End, Function, Jump, Let, Node, Statement
 from synac.ir.intervals import MASK
-from synac.ir.operations import COMPARISONS, Apply, Op
+from synac.ir.operations import ADDRESSING, COMPARISONS, DIVISIONS, Apply, Op
 from synac.ir.symbolic import Path, Values
 from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
@@ -38,12 +45,54 @@ class Shortcut:
 
 
 def assumptions(path: Path, also_narrow: Iterable[Expr] = ()) -> list[Expr]:
-    """The tests of what a path took for granted. Each makes the later ones safe."""
+    """The tests of what a path took for granted."""
     for value in also_narrow:
         path.computed_with(value)
     tests: list[Expr] = [Op.LE(value, MASK) for value in path.narrow]
     tests += map(negated, path.code_tests)
     return [*tests, Op.HAS_ROOM(path.room)] if path.room else tests
+
+
+def safe_conditions(shortcut: Shortcut) -> list[Expr]:
+    """Its conditions, with those added that keep any part of it from faulting."""
+    tests: dict[Expr, None] = {}
+    for condition in shortcut.conditions:
+        for test in _safety_tests(condition, tests):
+            tests[test] = None
+        tests[condition] = None
+    worth = [shortcut.worth] if shortcut.worth else []
+    for value in *worth, *shortcut.values, *shortcut.effects:
+        for test in _safety_tests(value, tests):
+            tests[test] = None
+    return list(tests)
+
+
+def _safety_tests(expr: Expr, passed: Container[Expr]) -> Iterator[Expr]:
+    """Innermost first, so that each test is itself safe after those before it."""
+    if not isinstance(expr, Apply):
+        return
+    for arg in expr.args:
+        yield from _safety_tests(arg, passed)
+    if expr.op in DIVISIONS and (test := _is_not_zero(expr.args[1])) != 1:
+        yield test
+    if expr.op in ADDRESSING and not _is_narrow(expr.args[0], passed):
+        yield Op.LE(expr.args[0], MASK)
+
+
+def _is_not_zero(value: Expr) -> Expr:
+    """In canonical form if it has one, since the path may have the same test."""
+    try:
+        return combine(Op.NE, value, 0)
+    except Unsolvable:
+        return Op.NE(value, 0)
+
+
+def _is_narrow(value: Expr, passed: Container[Expr]) -> bool:
+    if isinstance(value, int):
+        return value <= MASK
+    if isinstance(value, Apply) and value.op is not Op.LOAD:
+        return all(_is_narrow(arg, passed) for arg in value.args)
+    return Op.LE(value, MASK) in passed
 
 
 class Writer:
@@ -73,7 +122,7 @@ class Writer:
 
         if self._worth:
             taken = choice(self._first, self._worth, taken)
-        tests = dict.fromkeys(map(self._renamed, self.shortcut.conditions))
+        tests = dict.fromkeys(map(self._renamed, safe_conditions(self.shortcut)))
         return choice([], reduce(Op.BOTH, tests or [1]), taken)
 
     def _renamed(self, expr: Expr) -> Expr:
@@ -88,8 +137,7 @@ class Writer:
         if expr in self.variables or not isinstance(expr, Apply):
             return self.variables.get(expr, expr)
         if expr not in self._computed:
-            is_lazy = expr.op is Op.SELECT and any(map(_may_fail, operations(expr)))
-            value = expr.op(*map(self._renamed if is_lazy else self._let, expr.args))
+            value = expr.op(*map(self._let, expr.args))
             if op_of(value) in COMPARISONS:
                 return value
             default = "word" if expr.op is Op.LOAD else "part"
@@ -97,10 +145,6 @@ class Writer:
             self._body.append(Let(var, value))
             self._computed[expr] = var
         return self._computed[expr]
-
-
-def _may_fail(part: Apply) -> bool:
-    return part.op in (Op.MOD, Op.DIV)
 
 
 def tidy(function: Function) -> None:

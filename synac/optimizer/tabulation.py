@@ -27,7 +27,7 @@ from synac.ir.function import (
     Via,
 )
 from synac.ir.intervals import MASK
-from synac.ir.operations import Apply, Op
+from synac.ir.operations import DIVISIONS, Apply, Op
 from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import join_nodes
 
@@ -185,4 +185,4 @@ def _lessened(params: list[Var], given: list[Expr]) -> tuple[int, int] | None:
 def _is_harmless(value: Expr) -> bool:
     """Every load of a memoized routine has a fixed address, and so cannot fail."""
     ops = (part.op for part in operations(value))
-    return all(not op.acts and op is not Op.MOD for op in ops)
+    return all(not op.acts and op not in DIVISIONS for op in ops)

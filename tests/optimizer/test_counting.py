@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from support import toy
 from support.commands import Terminal, needs_posix
 from support.counting import VALUES, Counting, levels
+from support.decompiled import agrees
 from support.engines import ROOT, WIDE_WORD, agree, assemble, outcome, start
 from support.model import Model
 
@@ -47,6 +48,8 @@ def check_from(words, registers, cells=(), budget=4000):
         assert outcome(machine).get("halted") and not machine.stack, state
         assert repr(machine.registers) == repr(model.registers), state
         assert machine.memory == model.memory, state
+    elif ending == "fault":
+        assert outcome(machine)["fault"][0] == model.pc
     return ending == "halt"
 
 
@@ -234,3 +237,27 @@ def test_a_shortcut_does_not_hide_the_end_of_a_loop_of_one_trip():
     y:      .word 5
     """
     agree(source, b"x")
+
+
+GUARDED = {
+    "a load at a remainder": (
+        "loop: jf r1 skip / mod r3 100 r1 / rmem r3 r3 / add r0 r0 r3"
+        " / skip: add r2 r2 -1 / jt r2 loop"
+    ),
+    "a product that is 0 in the base case": (
+        "call f / jmp end / f: jt r1 more / set r0 0 / ret / more: push r1"
+        " / add r1 r1 -1 / call f / pop r1 / mod r0 r2 r1 / mult r0 r0 r1 / ret / end:"
+    ),
+    "a loop that makes no trip": (
+        "loop: jf r1 end / mod r3 100 r2 / add r0 r0 r3 / add r1 r1 -1 / jmp loop"
+        " / end:"
+    ),
+}
+
+
+@pytest.mark.parametrize("case", GUARDED)
+@pytest.mark.parametrize("data", [b"\0\5", b"\0\0", b"\3\5"])
+def test_a_closed_form_divides_only_where_the_program_does(case, data):
+    source = f"in r1 / in r2 / {GUARDED[case]} / out r0 / halt".replace(" / ", "\n")
+    assert agree(source, data)[0].halted
+    agrees(assemble(source), data)

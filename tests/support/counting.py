@@ -64,6 +64,23 @@ class Counting:
         ):
             self.assign(*statement)
 
+    def guarded(self, counter):
+        """A division or a load that would fault, but for the test before it."""
+        x = self.pick([place for place in self.places if place != counter])
+        risky, skip = self.pick([counter, *self.places]), self.label()
+        other = self.read(self.value(), "r7")
+        word = self.read(risky, "r6")
+        load = self.pick(["noop", "rmem r7 r7"])
+        self.emit(*self.pick([
+            [f"jf {word} {skip}", f"mod r7 {other} {word}", load],
+            [f"jf {word} {skip}", f"mod r7 {other} {word}", f"mult r7 r7 {word}"],
+            [f"add r6 {word} -1", f"jf r6 {skip}", f"mod r7 {other} r6", load],
+            [f"gt r7 {word} 32767", f"jt r7 {skip}", f"rmem r7 {word}"],
+            [f"gt r7 {word} 32767", f"jt r7 {skip}", f"or r7 {word} 1", "rmem r7 r7"],
+        ]))  # fmt: skip
+        self.assign(*self.pick([("set", x, "r7"), ("add", x, x, "r7")]))
+        self.emit(f"{skip}:")
+
     def test(self, counter):
         """Something about the counter, as a register that is tested."""
         sides = self.random.sample([counter, self.value()], 2)
@@ -92,10 +109,13 @@ class Counting:
 
     def body(self, counter, depth):
         for _ in range(self.random.randint(0, 3)):
-            kinds = ["update"] * 6 + ["branch"] + ["inner", "call"] * (depth < 2)
+            kinds = ["update"] * 6 + ["branch", "guarded", "guarded"]
+            kinds += ["inner", "call"] * (depth < 2)
             match self.pick(kinds):
                 case "update":
                     self.update(counter)
+                case "guarded":
+                    self.guarded(counter)
                 case "branch":
                     self.jump_if(
                         self.pick([counter, *self.places]), skip := self.label()
@@ -137,6 +157,10 @@ class Counting:
         self.step(counter)
         self.emit(f"call {name}", *(f"pop r{n}" for n in reversed(saved)))
         self.body(counter, depth + 1)
+        if not self.random.randint(0, 3):  # the test for the base case is its guard
+            x = self.pick([place for place in self.places if place != counter])
+            self.assign("mod", x, self.value(), counter)
+            self.assign(self.pick(["mult", "add"]), x, x, counter)
         self.emit(self.pick(["ret", "ret", "noop"]), f"{base}:")
         self.body(counter, 2)
         self.routines += [*self.lines, "ret"]

@@ -26,6 +26,7 @@ class Generator:
             self.hidden_patch,
             self.bounded,
             self.risky,
+            self.guarded,
             self.text,
             self.changing,
             self.changing,
@@ -194,6 +195,15 @@ class Generator:
         a, b = self.register(), self.value()
         self.emit(self.pick([f"mod {a} {a} {b}", f"rmem {a} {b}", f"wmem {a} {b}"]))
 
+    def guarded(self, depth):
+        """The same, behind a test that keeps it from faulting."""
+        a, b, t, skip = self.register(), self.register(), self.register(), self.label()
+        self.emit(*self.pick([
+            [f"jf {b} {skip}", f"mod {t} {self.value()} {b}"],
+            [f"jf {b} {skip}", f"mod {t} 100 {b}", f"rmem {t} {t}"],
+            [f"gt {t} {b} 32767", f"jt {t} {skip}", f"rmem {t} {b}"],
+        ]), f"add {a} {a} {t}", f"{skip}:")  # fmt: skip
+
     def text(self, depth):
         """A loop that prints a stretch of memory, counting in one of several ways."""
         if len(self.registers) < 3:
@@ -357,6 +367,7 @@ class Generator:
             self.branch,
             self.saved,
             self.idiom,
+            self.guarded,
         ]
         self.kinds += self.pick(
             [[]] * 3 + [[self.memory], [self.io], [self.peek], [self.call], usual]
