@@ -75,6 +75,34 @@ def memoized_library(words: int) -> Lines:
     return shared_library(words, calls=2)
 
 
+def data_calls(words: int) -> Lines:
+    """A word follows each call, and the routine counts that down before it returns."""
+    yield "in r0"
+    yield from ["call f\n.word 3000"] * ((words - 25) // 3)
+    yield "halt\nf: pop r6\nrmem r1 r6\nadd r6 r6 1"
+    yield "more: add r0 r0 r1\nadd r1 r1 -1\njt r1 more\njmp r6"
+
+
+def forking_loops(words: int) -> Lines:
+    """Each loop has 64 paths, by tests that give the same on every trip."""
+    yield from (f"in r{n}" for n in range(4))
+    for loop in range((words - 10) // 81):
+        yield f"in r6\nl{loop}:"
+        for n in range(6):
+            yield f"gt r7 r{n % 4} {5 * n + loop}\nadd r4 r4 r7\nadd r5 r5 r4"
+        yield f"add r6 r6 -1\njt r6 l{loop}"
+    yield "out r5"
+
+
+def nested_exits(words: int) -> Lines:
+    """Loops within loops, each with a way out at its top."""
+    depth = (words - 4) // 12
+    yield "in r0"
+    yield from (f"l{n}: add r1 r1 1\njf r0 e{n}" for n in range(depth))
+    yield "in r0"
+    yield from (f"jt r0 l{n}\ne{n}: out r1" for n in reversed(range(depth)))
+
+
 SHAPES: dict[str, Callable[[int], Lines]] = {
     shape.__name__: shape
     for shape in (
@@ -89,6 +117,9 @@ SHAPES: dict[str, Callable[[int], Lines]] = {
         recursive_ring,
         shared_library,
         memoized_library,
+        data_calls,
+        forking_loops,
+        nested_exits,
     )
 }
 

@@ -20,8 +20,9 @@ from typing import Any
 from measuring import table
 
 import synac
-from synac.analysis import analyze
+from synac.analysis.instructions import Opcode
 from synac.analysis.preboot import boot
+from synac.analysis.recovery import recover
 from synac.decompiler import module
 from synac.symbols import Symbols
 
@@ -46,13 +47,13 @@ def kinds_of_words(words: list[int], source: str) -> dict[str, list[int]]:
     spans = spans or [(word, word) for word in names["CODE"]]
     copies = Counter(word for first, last in spans for word in range(first, last + 1))
     kinds = defaultdict(list)
-    for i in analyze(words).instructions.values():
-        for role, word in zip(i.roles, i.words[1:], strict=True):
-            if role == "v" and words[word] < 32768:
+    for i in recover(words).instructions.values():
+        for word in i.source_words[: -1 if i.jumps else None]:
+            if words[word] < 32768:
                 kind = (
                     "literal, inlined" if copies[word] > 1 else "literal, not inlined"
                 )
-                kinds["character" if i.name == "out" else kind].append(word)
+                kinds["character" if i.opcode is Opcode.OUT else kind].append(word)
     kinds["data word"] = [a for a in range(len(words)) if a not in copies]
     for kind, addresses in kinds.items():
         most = LITERALS if kind.startswith("literal") else SAMPLE
@@ -72,7 +73,9 @@ def main() -> None:
         words, module.formatted = start.memory, cache(module.formatted)
 
         def show(memory: list[int]) -> str:
-            return module.source_of(replace(start, memory=memory), Symbols(), None)
+            return module.decompiled_file(
+                replace(start, memory=memory), Symbols(), None
+            ).source
 
     source = show(words)
     rows: list[list[object]] = []

@@ -20,7 +20,7 @@ __all__ = [
 # Each is imported on first use, so that `synac run` does not pay for the compiler.
 _HOMES = {
     "Fault": "runtime.fault",
-    "Interpreter": "runner.plain",
+    "Interpreter": "runner.interpreted",
     "SynacError": "errors",
     "decompile": "decompiler.module",
     "read_program": "runner.programs",
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from synac.errors import SynacError
     from synac.files.symbolfile import read_symbols
     from synac.pipeline import transpile
-    from synac.runner.plain import Interpreter
+    from synac.runner.interpreted import Interpreter
     from synac.runner.programs import read_program
     from synac.runner.saves import restore_machine, save_machine
     from synac.runtime.fault import Fault

@@ -1,6 +1,7 @@
-"""The one exception for bad input, and the warning for remarkful input."""
+"""The one exception for bad input, and the warning for input that deserves a remark."""
 
 import warnings
+from collections.abc import Iterable
 
 
 class SynacError(ValueError):
@@ -17,6 +18,12 @@ class SynacWarning(UserWarning):
 
 def warn(place: str, message: str) -> None:
     warnings.warn(f"{place}: warning: {message}", SynacWarning, stacklevel=2)
+
+
+def warn_of_shortfalls(path: str, shortfalls: Iterable[str]) -> None:
+    """Say what a command left out, since analysis ran out of budget."""
+    for shortfall in shortfalls:
+        warn(path, f"analysis reached its limit, so {shortfall}")
 
 
 def suggestion(word: str, choices: list[str] | tuple[str, ...]) -> str:

@@ -5,12 +5,11 @@ from pathlib import Path
 
 from hypothesis import assume, given, note
 from hypothesis import strategies as st
-from support.engines import ENGINES, assemble, load, outcome, start
+from support.engines import ENGINES, analysis_of, assemble, load, outcome, start
 from support.generate import EDGES, WIDE, generate
 from support.model import Model
 
 import synac
-from synac.analysis.preboot import start_of
 from synac.ir.exact import Mode
 from synac.ir.verify import verify
 from synac.optimizer import PASSES
@@ -100,7 +99,7 @@ def check_build(random, mode, passes):
     output, ending = model.run(data, BUDGET)
     assume(ending)
     checked = [step for transform in passes for step in (transform, verify)]
-    source = build(start_of(words, False), Symbols(), mode, False, passes=checked)
+    source = build(analysis_of(words), Symbols(), mode, False, passes=checked).source
     machine = load(source)["Machine"]()
     expect(model, output, ending, machine, data)
     return model, machine

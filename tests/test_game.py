@@ -15,7 +15,8 @@ from support.commands import synac as command
 from support.engines import UNCOMPILED, start
 
 import synac
-from synac.analysis import analyze
+from synac.analysis.instructions import Opcode
+from synac.analysis.recovery import recover
 
 FIRST = FIRST_HALF.encode()
 needs_two = pytest.mark.skipif(len(games()) < 2, reason="needs two editions")
@@ -77,8 +78,8 @@ def test_the_listing_assembles_to_the_same_bytes(game, tmp_path):
 @pytest.mark.sampled(2)
 def test_a_small_change_makes_a_small_diff(game):
     words = synac.read_program(game)
-    program, generator = analyze(words), random.Random(1)
-    sums = [i for i in program.instructions.values() if i.name == "add"]
+    program, generator = recover(words), random.Random(1)
+    sums = [i for i in program.instructions.values() if i.opcode is Opcode.ADD]
     literals = [i.address + 3 for i in sums if 1000 < i.operands[2] < 32000]
     before = synac.transpile(words, format=False).splitlines()
     changes = [(address, 12) for address in generator.sample(literals, 2)]
@@ -112,12 +113,12 @@ def test_the_debugger_finds_the_teleporter_and_steps_over_it(game):
         return command("debug", game, "--script", SCRIPT, stdin=commands.encode()).out
 
     found = re.search(r"r7 read, as 0, by (\d+): jf r7", debug("watch r7\nc\nc"))
-    program = analyze(synac.read_program(game))
+    program = recover(synac.read_program(game))
     call = next(
         address
         for address, i in program.instructions.items()
-        if address > int(found[1]) and i.name == "call"
-        if program.routines[i.target].cycle == (i.target,)
+        if address > int(found[1]) and i.opcode is Opcode.CALL
+        if program.cycles[i.target] == (i.target,)
     )
     assert "r0=6 " in debug(f"break {call}\nc\nnext\nregs")
 
@@ -131,8 +132,8 @@ def test_a_save_is_refused_by_the_other_edition(here):
 
 
 def test_search_finds_the_teleporter_s_number(game):
-    routines = analyze(synac.read_program(game)).routines
-    [check] = [entry for entry, r in routines.items() if r.cycle == (entry,)]
+    cycles = recover(synac.read_program(game)).cycles
+    [check] = [entry for entry, cycle in cycles.items() if cycle == (entry,)]
     options = (
         f"--call {check} --set r0=4 --set r1=1 --vary r7={ENERGY - 9}..{ENERGY + 9}"
     )

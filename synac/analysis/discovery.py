@@ -9,17 +9,25 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from synac.analysis.blocks import split_blocks
-from synac.analysis.instructions import Instruction, decode
+from synac.analysis.blocks import Block, split_blocks
+from synac.analysis.budget import Budget
+from synac.analysis.instructions import BRANCHES, Instruction, Opcode, decode
 from synac.analysis.landings import Landings
-from synac.analysis.pointers import Facts, Kind, follow_pointers, of_kind
-from synac.analysis.program import Block
+from synac.analysis.pointers import (
+    NO_POINTERS,
+    Guess,
+    Guesses,
+    Kind,
+    follow_pointers,
+    of_kind,
+)
 from synac.analysis.traversal import reachable
 from synac.files.image import trimmed
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
 
 # Raising any of these finds more code, and makes more wrong guesses or takes longer.
 POINTER_ROUNDS = 3  # of finding code through pointers in code found that way
+POINTER_EFFORT = 60_000  # further visits to instructions, in all those rounds
 MAX_TABLE = 256  # words
 MAX_BLIND_GUESSES = 16
 MAX_CROWD = 40  # sites that all share as many targets
@@ -27,16 +35,17 @@ LOOKAHEAD = 32  # instructions of a guess that are checked for overlap with know
 
 
 class Discovery:
-    def __init__(self, memory: list[int], follows_pointers: bool = True) -> None:
+    def __init__(self, memory: list[int]) -> None:
         self.memory = memory
-        self._rounds = POINTER_ROUNDS if follows_pointers else 0
         self.size = len(trimmed(memory))
         self.instructions: dict[int, Instruction] = {}
         self.entries: set[int] = set()  # where blocks must start
         self.guesses: dict[int, set[int]] = defaultdict(set)  # indirect targets
         self.written: frozenset[int] = frozenset()
+        self.pointers = NO_POINTERS
+        self.landings = Landings(memory)
+        self._budget = Budget(POINTER_EFFORT)
         self._covered: set[int] = set()  # the words of instructions, and their data
-        self._landings = Landings(memory)
         self._unsolved: list[int] = []  # indirect jumps that may have more targets
         self._fallen_into: set[int] = set()
         self._variables: set[int] = set()  # words read or written by literal address
@@ -44,10 +53,10 @@ class Discovery:
     def find(self, entries: Iterable[int], hints: Iterable[int]) -> dict[int, Block]:
         """Entries are code for certain. Hints are code if they look like it."""
         for entry in entries:
-            self.enter(entry)
+            self._enter(entry)
         for hint in hints:
             if self._is_plausible(hint):
-                self.enter(hint)
+                self._enter(hint)
         self._follow_pointers()
         certain = set(self.instructions)
         swept = list(self._sweep())
@@ -60,7 +69,7 @@ class Discovery:
     def _blocks(self) -> dict[int, Block]:
         return split_blocks(self.instructions, self.entries, self.guesses, self.written)
 
-    def enter(self, entry: int) -> None:
+    def _enter(self, entry: int) -> None:
         """Add the code that follows from here for certain."""
         self.entries.add(entry)
         work = [entry]
@@ -69,7 +78,7 @@ class Discovery:
             if address in self.instructions:
                 continue
             if instruction := decode(self.memory, address):
-                instruction = self._landings.with_data(instruction)
+                instruction = self.landings.with_data(instruction)
                 self.instructions[address] = instruction
                 self._covered.update(range(address, instruction.onward))
                 if instruction.cell is not None:
@@ -81,50 +90,54 @@ class Discovery:
                     self._fallen_into.add(instruction.onward)
 
     def _follow_pointers(self) -> None:
-        for _ in range(self._rounds):
-            pointers = follow_pointers(self._blocks())
-            self.written = frozenset(pointers.stored)
-            for i in self.instructions.values():
-                # If its opcode is written too, it may no longer be a jump by then.
-                patched = i.next - 1 in self.written and i.address not in self.written
-                if i.target is not None and patched:
-                    pointers.targets[i.address] = frozenset({(Kind.CELL, i.next - 1)})
+        for _ in range(POINTER_ROUNDS):
+            self.pointers = follow_pointers(self._blocks(), self._budget)
+            self.written = frozenset(self.pointers.stored)
+            indirect = {**self.pointers.targets, **dict(self._patched_jumps())}
             self._unsolved = [
                 site
-                for site, facts in pointers.targets.items()
-                if any(kind not in (Kind.NUMBER, Kind.CELL) for kind, _ in facts)
+                for site, guesses in indirect.items()
+                if any(kind not in (Kind.NUMBER, Kind.CELL) for kind, _ in guesses)
             ]
             news = False
-            crowds: set[Facts] = set()  # what too many sites have in common, met before
-            sites = Counter(pointers.targets.values())
-            for site, facts in pointers.targets.items():
-                if facts in crowds:
+            crowds: set[Guesses] = (
+                set()
+            )  # what too many sites have in common, met before
+            sites = Counter(indirect.values())
+            for site, guesses in indirect.items():
+                if guesses in crowds:
                     continue
-                targets = self._destinations(site, facts, pointers.stored)
+                targets = self._destinations(site, guesses)
                 # To list them all at each site would take quadratic time, and not help.
-                crowded = min(len(targets), sites[facts]) > MAX_CROWD
+                crowded = min(len(targets), sites[guesses]) > MAX_CROWD
                 if crowded:
-                    crowds.add(facts)
+                    crowds.add(guesses)
                 for target in targets:
                     known = self.entries if crowded else self.guesses[site]
                     news |= target not in known
                     known.add(target)
-                    self.enter(target)
+                    self._enter(target)
             if not news:
                 return
 
-    def _destinations(
-        self, site: int, facts: Facts, stored: dict[int, set[int]]
-    ) -> list[int]:
-        found = of_kind(facts, Kind.NUMBER)
-        if len(found) == len(facts) == 1:
+    def _patched_jumps(self) -> Iterator[tuple[int, Guesses]]:
+        for i in self.instructions.values():
+            # If its opcode is written too, it may no longer be a jump by then.
+            is_patched = i.next - 1 in self.written and i.address not in self.written
+            if i.target is not None and is_patched:
+                yield i.address, frozenset({Guess(Kind.CELL, i.next - 1)})
+
+    def _destinations(self, site: int, guesses: Guesses) -> list[int]:
+        found = of_kind(guesses, Kind.NUMBER)
+        if len(found) == len(guesses) == 1:
             return found
-        for cell in of_kind(facts, Kind.CELL):
-            found += sorted(stored.get(cell, ()))
+        for cell in of_kind(guesses, Kind.CELL):
+            found += sorted(self.pointers.stored.get(cell, ()))
             found += [self.memory[cell]] if self.memory[cell] else []
-        for table in of_kind(facts, Kind.TABLE):
+        for table in of_kind(guesses, Kind.TABLE):
             found += self._table(table)
-        if self.instructions[site].name == "call":  # routines are seldom fallen into
+        if self.instructions[site].opcode is Opcode.CALL:
+            # Routines are seldom fallen into.
             found = [address for address in found if address not in self._fallen_into]
         return list(filter(self._is_plausible, found))
 
@@ -148,16 +161,27 @@ class Discovery:
                 continue
             first, *rest = self._straight_run(address)
             # Zeros and 21s are common as variables, and short runs arise by chance.
-            is_filler = first.name == "noop" and address not in mentioned
-            tests_literal = first.name in ("jt", "jf") and first.operands[0] < R0
-            if first.name == "halt" or is_filler or tests_literal:
+            is_filler = first.opcode is Opcode.NOOP and (
+                address not in mentioned or self._is_padding(address)
+            )
+            tests_literal = first.opcode in BRANCHES and first.operands[0] < R0
+            if first.opcode is Opcode.HALT or is_filler or tests_literal:
                 continue
-            weak = not rest or rest[-1].name == "halt"
+            weak = not rest or rest[-1].opcode is Opcode.HALT
             if weak and address - 1 not in self._covered:
                 continue
             if self._is_plausible(address):
-                self.enter(address)
+                self._enter(address)
                 yield address
+
+    def _is_padding(self, address: int) -> bool:
+        """Whether only `noop`s lie between here and known code."""
+        for instruction in self._straight_run(address):
+            if instruction.address in self.instructions:
+                return True
+            if instruction.opcode is not Opcode.NOOP:
+                break
+        return False
 
     def _split_at_labels(self, certain: set[int]) -> None:
         """A literal that points into swept code may be where a jump will land.
@@ -165,11 +189,13 @@ class Discovery:
         Most are numbers, so it has to be pushed, or to follow what may be a variable.
         """
         for instruction in self.instructions.values():
-            if instruction.name in ("set", "push", "wmem"):
+            if instruction.opcode in (Opcode.SET, Opcode.PUSH, Opcode.WMEM):
                 label = instruction.operands[-1]
                 if label in self.instructions and label not in certain:
                     before = self.instructions.get(label - 1)
-                    if instruction.name == "push" or (before and before.name == "noop"):
+                    if instruction.opcode is Opcode.PUSH or (
+                        before and before.opcode is Opcode.NOOP
+                    ):
                         self.entries.add(label)
 
     def _guess_blindly(self, swept: list[int]) -> None:
@@ -217,7 +243,7 @@ class Discovery:
             if i.falls_through:
                 needed_by[i.next].append(address)
             # A callee need only begin well. It may well be certain code with a trap.
-            begins_well = i.name == "call" and i.target in candidates
+            begins_well = i.opcode is Opcode.CALL and i.target in candidates
             if i.target is not None and not begins_well:
                 needed_by[i.target].append(address)
         broken = [address for address in needed_by if address not in candidates]

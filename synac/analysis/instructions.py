@@ -1,81 +1,133 @@
-"""Decoding."""
+"""Decoding words into instructions."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 
-from synac.runtime.opcodes import OPCODES, R0, flaw, instruction_at, operand_text
+from synac.runtime.opcodes import OPCODES, R0, flaw, operand_text
+
+
+class Opcode(IntEnum):
+    """The rows of the runtime's table of opcodes, by name."""
+
+    HALT = 0
+    SET = 1
+    PUSH = 2
+    POP = 3
+    EQ = 4
+    GT = 5
+    JMP = 6
+    JT = 7
+    JF = 8
+    ADD = 9
+    MULT = 10
+    MOD = 11
+    AND = 12
+    OR = 13
+    NOT = 14
+    RMEM = 15
+    WMEM = 16
+    CALL = 17
+    RET = 18
+    OUT = 19
+    IN = 20
+    NOOP = 21
+
+    def __init__(self, number: int) -> None:
+        self.mnemonic, roles = OPCODES[number]
+        self.size = 1 + len(roles)  # in words
+        self.writes = roles.startswith("w")  # its first operand takes a result
+        self.jumps = roles.endswith("t")  # its last operand says where control may go
+
+
+BY_NUMBER = tuple(Opcode)
+BRANCHES = frozenset({Opcode.JT, Opcode.JF})
+ACCESSES = frozenset({Opcode.RMEM, Opcode.WMEM})
+NO_FALL_THROUGH = frozenset({Opcode.HALT, Opcode.JMP, Opcode.RET})
 
 
 @dataclass(frozen=True, slots=True)
 class Instruction:
     address: int
-    name: str
-    roles: str  # a letter for each operand, as in OPCODES
+    opcode: Opcode
     operands: tuple[int, ...]
     data: int = 0  # the words after a call that its routine returns past
 
     def __str__(self) -> str:
-        return " ".join([self.name, *map(operand_text, self.operands)])
+        return " ".join([self.opcode.mnemonic, *map(operand_text, self.operands)])
 
     @property
     def next(self) -> int:
-        return self.address + 1 + len(self.operands)
+        return self.address + self.opcode.size
 
     @property
     def onward(self) -> int:
         """Where control goes on, if it falls through."""
-        return self.next + self.data
+        return self.address + self.opcode.size + self.data
 
     @property
     def words(self) -> range:
-        return range(self.address, self.next)
+        return range(self.address, self.address + self.opcode.size)
+
+    @property
+    def destination(self) -> int | None:
+        """The number of the register that it writes."""
+        return self.operands[0] - R0 if self.opcode.writes else None
+
+    @property
+    def sources(self) -> tuple[int, ...]:
+        """The operands that it reads."""
+        return self.operands[1:] if self.opcode.writes else self.operands
+
+    @property
+    def source_words(self) -> range:
+        """Where those lie in memory."""
+        return self.words[2:] if self.opcode.writes else self.words[1:]
 
     @property
     def jumps(self) -> bool:
-        """Whether the last operand says where control may go."""
-        return self.roles.endswith("t")
+        return self.opcode.jumps
 
     @property
     def target(self) -> int | None:
         """Where it jumps or calls, if that is a literal."""
-        return self.operands[-1] if self.jumps and self.operands[-1] < R0 else None
+        is_direct = self.opcode.jumps and self.operands[-1] < R0
+        return self.operands[-1] if is_direct else None
 
     @property
     def cell(self) -> int | None:
         """The word that it reads or writes, if that is given by a literal."""
-        is_access = self.name in ("rmem", "wmem")
-        return self.literal(self.roles.index("v")) if is_access else None
+        is_direct = self.opcode in ACCESSES and self.sources[0] < R0
+        return self.sources[0] if is_direct else None
 
     @property
     def falls_through(self) -> bool:
         """Whether the next instruction may follow, be it after a call has returned."""
-        return self.name not in ("halt", "jmp", "ret")
+        return self.opcode not in NO_FALL_THROUGH
 
     @property
     def ends_block(self) -> bool:
-        return self.jumps or not self.falls_through
+        return self.opcode.jumps or self.opcode in NO_FALL_THROUGH
 
     @property
     def character(self) -> int | None:
         """The byte that it prints, if it is an `out` of a literal byte."""
-        is_text = self.name == "out" and self.operands[0] < 256
+        is_text = self.opcode is Opcode.OUT and self.operands[0] < 256
         return self.operands[0] if is_text else None
-
-    def literal(self, index: int) -> int | None:
-        return self.operands[index] if self.operands[index] < R0 else None
 
 
 def decode(memory: list[int], address: int) -> Instruction | None:
     """The instruction at an address, or None if running that address would fault."""
     if flaw(memory, address):
         return None
-    name, roles = OPCODES[memory[address]]
-    operands = instruction_at(memory, address)[1:]
-    return Instruction(address, name, roles, tuple(operands))
+    opcode = BY_NUMBER[memory[address]]
+    operands = tuple(memory[address + 1 : address + opcode.size])
+    return Instruction(address, opcode, operands)
 
 
 def open_calls(memory: list[int], stack: Iterable[int]) -> Iterator[Instruction]:
     """The stack has no frames, so each word that follows a `call` is taken for one."""
     for word in stack:
-        if word >= 2 and (call := decode(memory, word - 2)) and call.name == "call":
+        call = decode(memory, word - 2) if word >= 2 else None
+        if call and call.opcode is Opcode.CALL:
             yield call

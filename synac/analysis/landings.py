@@ -1,78 +1,112 @@
-"""Calls that are followed by data, which the routine reads and then returns past."""
+"""Calls that are followed by data, which the routine reads and then returns past.
+
+Where such a call *lands* has to be known before the code after it can be found. The
+first instructions of each callee show whether it adds to its return address at all. If
+it does, the call is made once in the emulator, to see where it comes back.
+
+The result is assumed: another run may land elsewhere. Compiled code tests each such
+return, and the decompiler has to show that the landing is certain.
+"""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
-from synac.analysis.instructions import Instruction, decode
-from synac.runtime.codemap import CodeMap
-from synac.runtime.core import Core
-from synac.runtime.fault import Fault
-from synac.runtime.interpreter import RUNNING, interpret
-from synac.runtime.opcodes import R0
+from synac.analysis.emulation import Emulator, Overlay, Stop
+from synac.analysis.instructions import Instruction, Opcode, decode
+from synac.analysis.origins import DERIVED, ON_ENTRY, OriginMachine, return_offset
 
-# Larger limits find longer data and stranger routines, and take longer for each call.
+# Larger limits find longer data and stranger routines, and take longer.
 MAX_DATA = 2000  # words
-MAX_STEPS = 12_000
+CALL_STEPS = 12_000
+ALL_STEPS = 1_500_000
 LOOKAHEAD = 40  # instructions
 ARGUMENTS = [1] * 16  # for a routine that takes some from the stack as well
+
+
+class Opening(NamedTuple):
+    """What a routine does if none of its first branches is taken."""
+
+    adds_to_return: bool
+    skips: int | None = None  # words that it then returns past, if that is a constant
 
 
 class Landings:
     def __init__(self, memory: list[int]) -> None:
         self.memory = memory
-        self._reads_on: dict[int, bool] = {}  # by routine
-        self._core: Core | None = None
+        self.untried = 0  # calls that had no budget left, and whose data is not known
+        self._openings: dict[int, Opening] = {}  # by routine
 
     def with_data(self, call: Instruction) -> Instruction:
-        """A call with the length of its data, which is found by making the call."""
-        if call.name != "call" or (entry := call.target) is None:
+        """A call with the length of its data. Any other instruction stays as it is."""
+        if call.opcode is not Opcode.CALL or (entry := call.target) is None:
             return call
-        if entry not in self._reads_on:
-            self._reads_on[entry] = self._computes_with_return(entry)
-        if self._reads_on[entry]:
-            with suppress(Fault):
-                return replace(call, data=self._skipped(entry, call.next))
+        if entry not in self._openings:
+            self._openings[entry] = self._opening(entry)
+        adds_to_return, skips = self._openings[entry]
+        if not adds_to_return:
+            return call
+        if not self._emulator.budget.is_spent:
+            return replace(call, data=self._skipped(entry, call.next))
+        if skips is not None and skips <= MAX_DATA:
+            return replace(call, data=skips)
+        self.untried += 1
         return call
 
-    def _computes_with_return(self, entry: int) -> bool:
-        depth, holders = 0, set[int]()  # the registers and words that have the address
-        for i in islice(self._straight_on(entry), LOOKAHEAD):
-            if i.name == "pop" and depth == 0 and not holders:
-                holders.add(i.operands[0])
-            elif i.name == "add" and holders.intersection(i.operands[1:]):
-                return True
-            elif i.name in ("set", "wmem", "rmem") and i.operands[1] in holders:
-                holders.add(i.operands[0])
-            elif i.roles.startswith("w"):
-                holders.discard(i.operands[0])
-            depth += (i.name == "push") - (i.name == "pop")
-        return False
+    def _opening(self, entry: int) -> Opening:
+        machine, adds = OriginMachine(), False
+        machine.resume(ON_ENTRY)
+        for instruction in islice(self._straight_on(entry), LOOKAHEAD):
+            target = machine.run([instruction])
+            if instruction.opcode is Opcode.ADD:
+                result = machine.registers[instruction.destination or 0]
+                adds |= any(origin.kind in DERIVED for origin in result)
+            elif (skips := return_offset(target)) is not None:
+                return Opening(adds, skips)
+        return Opening(adds)
 
     def _straight_on(self, address: int | None) -> Iterator[Instruction]:
         while address is not None and (instruction := decode(self.memory, address)):
             yield instruction
-            address = (
-                instruction.next if instruction.falls_through else instruction.target
-            )
+            falls_through = instruction.falls_through
+            address = instruction.next if falls_through else instruction.target
 
     def _skipped(self, entry: int, back: int) -> int:
-        core = self._core or Core([], CodeMap({}, (), memoryview(b"")), MAX_STEPS)
-        self._core, core.memory, core.put = core, self.memory[:], bool
-        core.pc, core.stack = entry, [*ARGUMENTS, back]
-        core.set_registers([0] * 8)
-        inner = set()  # where its own calls return to
-        for _ in range(MAX_STEPS):
-            instruction = decode(core.memory, core.pc)
-            if interpret(core, 1, hand_back=False) != RUNNING or not instruction:
+        """Run up to the first computed jump that lands just past the call."""
+        emulator, memory = self._emulator, Overlay(self.memory)
+        core = emulator.load(memory, entry, [0] * 8, [*ARGUMENTS, back])
+        inner = set()  # where the routine's own calls return to
+        end = core.executed + CALL_STEPS
+        while core.executed < end:
+            if not (instruction := self._turns.get(core.pc)):
+                if emulator.run(end - core.executed, self._stops) is not Stop.ARRIVED:
+                    break
+                continue
+            if emulator.run(1) is not Stop.SPENT or emulator.budget.is_spent:
                 break
-            computed = instruction.jumps and instruction.operands[-1] >= R0
-            if instruction.name == "call":
+            if instruction.opcode is Opcode.CALL:
                 inner.add(instruction.next)
-            elif instruction.name == "ret" or (
-                computed and core.pc != instruction.next
-            ):
+            elif core.pc != instruction.next or instruction.opcode is Opcode.RET:
                 if core.pc not in inner and 0 <= core.pc - back <= MAX_DATA:
                     return core.pc - back
         return 0
+
+    @cached_property
+    def _emulator(self) -> Emulator:
+        return Emulator(ALL_STEPS)
+
+    @cached_property
+    def _turns(self) -> dict[int, Instruction]:
+        """All that reads as a call, a return or a computed jump."""
+        opcodes = {opcode for opcode in Opcode if opcode.jumps} | {Opcode.RET}
+        places = (place for place, word in enumerate(self.memory) if word in opcodes)
+        code = filter(None, (decode(self.memory, place) for place in places))
+        return {
+            i.address: i for i in code if i.opcode is Opcode.CALL or i.target is None
+        }
+
+    @cached_property
+    def _stops(self) -> set[int]:
+        return set(self._turns)

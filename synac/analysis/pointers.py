@@ -1,151 +1,198 @@
 """Guessing where indirect jumps, calls and writes lead, by following constants.
 
-The results are hints. Compiled code checks each one before relying on it, so this
-analysis may assume whatever is usual, such as that calls keep the registers.
+Each register and each of the top words of the stack is described by a set of *guesses*:
+it may be a certain number, a word loaded from a certain table, and so on. The sets flow
+along the blocks' edges and into callees, and are joined by union.
+
+This is not sound, and need not be. It takes for granted whatever is usual, such as that
+a call keeps the registers, and so all that rests on it is marked as assumed. Compiled
+code compares each guessed target before it goes there.
 """
 
-import heapq
-from collections import Counter, defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from functools import cache
+from typing import NamedTuple
 
-from synac.analysis.instructions import Instruction
-from synac.analysis.program import Block
+from synac.analysis.blocks import Block
+from synac.analysis.budget import Budget
+from synac.analysis.dataflow import solve
+from synac.analysis.instructions import Instruction, Opcode
+from synac.analysis.transfer import AbstractMachine
+from synac.analysis.traversal import roots_of
 from synac.runtime.opcodes import R0
 
-MAX_FACTS = 24  # for one register; beyond that it holds anything
-MAX_VISITS = 32  # of one block, which keeps the time linear
+MAX_GUESSES = 24  # for one word; beyond that it may be anything
 MAX_STACK = 8  # words that are followed: more find more targets, and take longer
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     NUMBER = auto()  # the number itself
     CELL = auto()  # the word at that address
     OFFSET = auto()  # that address plus an unknown index
     TABLE = auto()  # a word of the table at that address
+    COMPUTED = auto()  # from input, or by arithmetic that is no indexing
     UNKNOWN = auto()
-    ANYTHING = auto()  # too many facts to keep
+    ANYTHING = auto()  # there were too many guesses to keep
 
 
-Facts = frozenset[tuple[Kind, int]]
-State = tuple[Facts, ...]  # the eight registers, then the top of the stack
-UNKNOWN: Facts = frozenset({(Kind.UNKNOWN, 0)})
-ANYTHING: Facts = frozenset({(Kind.ANYTHING, 0)})
+class Guess(NamedTuple):
+    kind: Kind
+    number: int = 0
 
 
-@dataclass
+Guesses = frozenset[Guess]
+COMPUTED = frozenset({Guess(Kind.COMPUTED)})
+UNKNOWN = frozenset({Guess(Kind.UNKNOWN)})
+ANYTHING = frozenset({Guess(Kind.ANYTHING)})
+LOADED = {Kind.NUMBER: Kind.CELL, Kind.OFFSET: Kind.TABLE}  # by the address's kind
+
+
+class State(NamedTuple):
+    registers: tuple[Guesses, ...] = (UNKNOWN,) * 8
+    top: tuple[Guesses, ...] = ()  # of the stack, the topmost word first
+
+
+class Store(NamedTuple):
+    instruction: Instruction
+    address: Guesses
+    value: Guesses
+
+
+@dataclass(frozen=True)
 class Pointers:
-    targets: dict[int, Facts] = field(default_factory=dict)  # by instruction
-    stored: dict[int, set[int]] = field(  # word -> numbers that are written to it
-        default_factory=lambda: defaultdict(set)
-    )
-    buffers: set[int] = field(default_factory=set)  # other likely targets of writes
-    cells: set[int] = field(default_factory=set)  # words that hold a write's address
+    targets: Mapping[int, Guesses]  # of each jump or call through a register
+    stored: Mapping[int, frozenset[int]]  # words, and the numbers written to them
+    buffers: frozenset[int]  # other likely targets of writes
+    cells: frozenset[int]  # words that hold the address of a write
+    escaped: frozenset[int]  # numbers that are pushed, or are written anywhere
+    stores_anywhere: bool  # the address of some write is computed, and has no base
 
 
-def of_kind(facts: Facts, kind: Kind) -> list[int]:
-    return sorted(value for its_kind, value in facts if its_kind is kind)
+NO_POINTERS = Pointers({}, {}, frozenset(), frozenset(), frozenset(), False)
 
 
-def follow_pointers(blocks: Mapping[int, Block]) -> Pointers:
-    pointers = Pointers()
-    instructions = [i for block in blocks.values() for i in block.instructions]
-    needed = any(
-        (i.jumps and i.target is None) or (i.name == "wmem" and max(i.operands) >= R0)
-        for i in instructions
-    )
-    states = _flow(blocks) if needed else {}
-    writes: list[tuple[Instruction, Facts, Facts]] = []
-    for start, block in blocks.items():
-        state = list(states.get(start, (UNKNOWN,) * 8))
-        for i in block.instructions:
-            if i.name == "wmem":
-                place, value = i.operands
-                writes.append((i, _read(state, place), _read(state, value)))
-            elif i.jumps and i.target is None:
-                pointers.targets[i.address] = _read(state, i.operands[-1])
-            if needed:
-                _step(state, i)
-    patched = {i.operands[0] for i, _, _ in writes}
-    for i, addresses, values in writes:
-        numbers = of_kind(addresses, Kind.NUMBER)
+def of_kind(guesses: Guesses, kind: Kind) -> list[int]:
+    return sorted(guess.number for guess in guesses if guess.kind is kind)
+
+
+def follow_pointers(blocks: Mapping[int, Block], budget: Budget) -> Pointers:
+    """Once the budget of instructions is spent, no block gets a second visit."""
+    machine, visited = _Machine(), set[int]()
+
+    def flow(start: int, state: State) -> Iterator[tuple[int, State]]:
+        block = blocks[start]
+        if start in visited:
+            if budget.is_spent:
+                return
+            budget.spend(len(block.instructions))
+        visited.add(start)
+        machine.begin(state.registers, reversed(state.top))
+        target = machine.run(block.instructions)
+        if block.last.jumps and block.last.target is None:
+            machine.targets[block.last.address] = target
+        registers = tuple(machine.registers)
+        after = State(registers, tuple(reversed(machine.stack)))
+        yield from ((successor, after) for successor in block.successors)
+        yield from ((callee, State(registers)) for callee in block.callees)
+
+    code = [i for block in blocks.values() for i in block.instructions]
+    if any(map(_needs_registers, code)):
+        roots = roots_of(blocks, lambda s: blocks[s].successors + blocks[s].callees)
+        solve(dict.fromkeys(roots, State()), flow, _join_states)
+    else:
+        machine.begin(State().registers)
+        machine.run(i for i in code if i.opcode is Opcode.WMEM)
+    return _gather(machine, blocks)
+
+
+def _needs_registers(instruction: Instruction) -> bool:
+    if instruction.opcode is Opcode.WMEM:
+        return max(instruction.operands) >= R0
+    return instruction.jumps and instruction.target is None
+
+
+def _gather(machine: "_Machine", blocks: Mapping[int, Block]) -> Pointers:
+    stores = machine.stores.values()
+    stored: dict[int, frozenset[int]] = defaultdict(frozenset)
+    buffers, cells = set[int](), set[int]()
+    patched = {store.instruction.cell for store in stores}
+    for instruction, address, value in stores:
+        numbers = of_kind(address, Kind.NUMBER)
         # Skip a pointer that moves, and an address operand that is only a placeholder.
-        if len(numbers) == len(addresses) and i.address + 1 not in patched:
-            for address in numbers:
-                pointers.stored[address].update(of_kind(values, Kind.NUMBER))
+        if len(numbers) == len(address) and instruction.address + 1 not in patched:
+            for word in numbers:
+                stored[word] = stored[word].union(of_kind(value, Kind.NUMBER))
         else:
-            pointers.cells.update(of_kind(addresses, Kind.CELL))
-            bases = numbers + of_kind(addresses, Kind.OFFSET)
-            pointers.buffers.update(base for base in bases if base not in blocks)
-    return pointers
+            cells.update(of_kind(address, Kind.CELL))
+            buffers.update(numbers, of_kind(address, Kind.OFFSET))
+    passed_on = {*machine.pushed.values(), *(store.value for store in stores)}
+    return Pointers(
+        dict(sorted(machine.targets.items())),
+        dict(stored),
+        frozenset(buffers - blocks.keys()),
+        frozenset(cells),
+        frozenset(n for value in passed_on for n in of_kind(value, Kind.NUMBER)),
+        stores_anywhere=any(COMPUTED <= store.address for store in stores),
+    )
 
 
-def _flow(blocks: Mapping[int, Block]) -> dict[int, State]:
-    states: dict[int, State] = {}
-    visits: Counter[int] = Counter()
-    entered = {t for block in blocks.values() for t in block.successors + block.callees}
-    for root in sorted(blocks, key=entered.__contains__):
-        if root in states:
-            continue
-        states[root] = (UNKNOWN,) * 8
-        work, queued = [(0, root)], {root}
-        while work:
-            start = heapq.heappop(work)[1]
-            queued.remove(start)
-            visits[start] += 1
-            block, state = blocks[start], list(states[start])
-            for instruction in block.instructions:
-                _step(state, instruction)
-            arrivals = [(target, tuple(state)) for target in block.successors]
-            arrivals += [(callee, tuple(state[:8])) for callee in block.callees]
-            for target, arriving in arrivals:
-                before = states.get(target)
-                states[target] = tuple(map(_join, before or arriving, arriving))
-                if states[target] != before and target not in queued:
-                    if visits[target] < MAX_VISITS:
-                        queued.add(target)
-                        heapq.heappush(work, (visits[target], target))
-    return states
+class _Machine(AbstractMachine[Guesses]):
+    """It notes what each instruction was last seen to do, by address."""
+
+    unknown = UNKNOWN
+
+    def __init__(self) -> None:
+        self.targets: dict[int, Guesses] = {}
+        self.stores: dict[int, Store] = {}
+        self.pushed: dict[int, Guesses] = {}
+
+    def literal(self, instruction: Instruction, word: int) -> Guesses:
+        return _number(word)
+
+    def compute(self, instruction: Instruction, values: list[Guesses]) -> Guesses:
+        return _sum(*values) if instruction.opcode is Opcode.ADD else COMPUTED
+
+    def load(self, instruction: Instruction, address: Guesses) -> Guesses:
+        return frozenset(
+            Guess(LOADED[kind], number) if kind in LOADED else Guess(Kind.UNKNOWN)
+            for kind, number in address
+        )
+
+    def store(self, instruction: Instruction, address: Guesses, value: Guesses) -> None:
+        self.stores[instruction.address] = Store(instruction, address, value)
+
+    def push(self, instruction: Instruction, value: Guesses) -> None:
+        self.pushed[instruction.address] = value
+        self.stack.append(value)
+        del self.stack[:-MAX_STACK]
 
 
-def _join(a: Facts, b: Facts) -> Facts:
-    if a is b:
-        return a
-    both = a | b
-    return ANYTHING if len(both) > MAX_FACTS or ANYTHING in (a, b) else both
+@cache
+def _number(word: int) -> Guesses:
+    return frozenset({Guess(Kind.NUMBER, word)})
 
 
-def _read(state: list[Facts], word: int) -> Facts:
-    return state[word - R0] if word >= R0 else frozenset({(Kind.NUMBER, word)})
-
-
-def _step(state: list[Facts], instruction: Instruction) -> None:
-    name, operands = instruction.name, instruction.operands
-    if name == "push":
-        state.insert(8, _read(state, operands[0]))
-        del state[8 + MAX_STACK :]
-    elif instruction.roles.startswith("w"):
-        result = UNKNOWN
-        if name == "pop" and len(state) > 8:
-            result = state.pop(8)
-        elif name == "set":
-            result = _read(state, operands[1])
-        elif name == "add":
-            result = _sum(_read(state, operands[1]), _read(state, operands[2]))
-        elif name == "rmem":
-            loaded = {Kind.NUMBER: Kind.CELL, Kind.OFFSET: Kind.TABLE}
-            result = frozenset(
-                (loaded[kind], value) if kind in loaded else (Kind.UNKNOWN, 0)
-                for kind, value in _read(state, operands[1])
-            )
-        state[operands[0] - R0] = result
-
-
-def _sum(a: Facts, b: Facts) -> Facts:
+def _sum(a: Guesses, b: Guesses) -> Guesses:
     left, right = of_kind(a, Kind.NUMBER), of_kind(b, Kind.NUMBER)
     if len(a) == len(b) == len(left) == len(right) == 1:
-        return frozenset({(Kind.NUMBER, (left[0] + right[0]) % R0)})
+        return _number((left[0] + right[0]) % R0)
     # One side is a base and the other an index. A base is the larger, as a rule.
-    bases = left + right + of_kind(a | b, Kind.OFFSET)
-    return frozenset({(Kind.OFFSET, max(bases))}) if bases else UNKNOWN
+    if bases := left + right + of_kind(a | b, Kind.OFFSET):
+        return frozenset({Guess(Kind.OFFSET, max(bases))})
+    return COMPUTED if a == b == COMPUTED else UNKNOWN
+
+
+def _join(a: Guesses, b: Guesses) -> Guesses:
+    if a is b or b <= a:
+        return a
+    both = a | b
+    return ANYTHING if len(both) > MAX_GUESSES or ANYTHING in (a, b) else both
+
+
+def _join_states(a: State, b: State) -> State:
+    """Of stacks that differ in depth, only the top that both have is kept."""
+    registers = tuple(map(_join, a.registers, b.registers))
+    return State(registers, tuple(map(_join, a.top, b.top)))

@@ -1,86 +1,46 @@
-"""What analysis knows about a program."""
+"""A program's code: its instructions, blocks, routines and loops."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from synac.analysis.instructions import Instruction
-
-VERSION = 65536  # times its number, this is added to a version's start: see versions.py
-
-
-def address_of(start: int) -> int:
-    return start % VERSION
+from synac.analysis.blocks import Block
+from synac.analysis.instructions import Instruction, Opcode
+from synac.analysis.pointers import NO_POINTERS, Pointers
+from synac.analysis.routines import Routine, recursions
+from synac.analysis.traversal import loop_forest
 
 
-@dataclass(eq=False, slots=True)
-class Block:
-    """A basic block. Its edges lead only to addresses where other blocks start."""
-
-    instructions: list[Instruction]
-    targets: tuple[int, ...] = ()  # of the last instruction; guesses if it is indirect
-    indirect: bool = False  # whether the target is known only at run time
-    follower: int | None = None  # the block that it falls through or returns to
-    returns: bool = False  # its jump is how its routine returns, and so has no targets
-    version: int = 0
-    walks_in: bool = False  # its call is taken for a push and a jump
-
-    @property
-    def start(self) -> int:
-        return self.instructions[0].address + VERSION * self.version
-
-    @property
-    def last(self) -> Instruction:
-        return self.instructions[-1]
-
-    @property
-    def words(self) -> range:
-        return range(address_of(self.start), self.last.next)
-
-    @property
-    def calls(self) -> bool:
-        return self.last.name == "call" and not self.walks_in
-
-    @property
-    def onward(self) -> int:
-        """Its follower, or else the address where that would be."""
-        return self.last.onward if self.follower is None else self.follower
-
-    @property
-    def callees(self) -> tuple[int, ...]:
-        return self.targets if self.calls else ()
-
-    @property
-    def successors(self) -> tuple[int, ...]:
-        """Where control goes on within the routine, taking every call to return."""
-        jumps = () if self.calls else self.targets
-        return jumps if self.follower is None else (*jumps, self.follower)
-
-
-@dataclass(eq=False, slots=True)
-class Routine:
-    """Every block belongs to one routine, though others may jump into it."""
-
-    entry: int
-    blocks: list[int] = field(default_factory=list)  # in address order
-    callers: list[int] = field(default_factory=list)  # the routines that call it
-    cycle: tuple[int, ...] = ()  # if recursive, the routines that call each other
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Program:
     memory: list[int]
-    entry: int
-    instructions: dict[int, Instruction]
-    blocks: dict[int, Block]  # in address order
-    routines: dict[int, Routine]  # in address order
-    owner: dict[int, int]  # block -> its routine
-    loops: dict[int, list[int]]  # as traversal.loop_forest() gives them
-    written: frozenset[int]  # words that the program visibly writes to
+    entry: int = 0
+    # These three are in address order.
+    instructions: Mapping[int, Instruction] = field(default_factory=dict)
+    blocks: Mapping[int, Block] = field(default_factory=dict)
+    routines: Mapping[int, Routine] = field(default_factory=dict)
+    owner: Mapping[int, int] = field(default_factory=dict)  # each block's routine
+    written: frozenset[int] = frozenset()  # words that the program visibly writes to
+    pointers: Pointers = NO_POINTERS
+    shortfalls: tuple[str, ...] = ()  # what was left out for lack of budget
+
+    @cached_property
+    def loops(self) -> dict[int, list[int]]:
+        """As `traversal.loop_forest` gives them."""
+        return loop_forest([*self.routines, *self.blocks], self.successors)
+
+    @cached_property
+    def cycles(self) -> dict[int, tuple[int, ...]]:
+        """For each routine, those that are in a recursion with it, if any are."""
+        return dict.fromkeys(self.routines, ()) | recursions(self.blocks)
 
     def successors(self, address: int) -> tuple[int, ...]:
         return self.blocks[address].successors
+
+    def onward(self, address: int) -> tuple[int, ...]:
+        """A block's successors, and the routines that it calls."""
+        return self.blocks[address].successors + self.blocks[address].callees
 
     def blocks_of(self, routine: Routine) -> Iterator[Block]:
         return (self.blocks[address] for address in routine.blocks)
@@ -121,6 +81,12 @@ class Program:
         """The operands that are not the targets of jumps."""
         code = self.instructions.values()
         return frozenset(w for i in code if not i.jumps for w in i.operands)
+
+    @cached_property
+    def stores_through_pointers(self) -> bool:
+        """If it does not, `written` holds every word that its known code can change."""
+        stores = (i for i in self.instructions.values() if i.opcode is Opcode.WMEM)
+        return any(i.cell is None or i.address + 1 in self.written for i in stores)
 
     def instruction_at(self, word: int) -> Instruction | None:
         """The one that starts at a word, or else one that holds it."""

@@ -1,37 +1,51 @@
-"""Grouping blocks into routines, and finding which of those are recursive."""
+"""Grouping blocks into routines.
 
-from collections.abc import Iterable, Mapping
+The machine has no routines of its own. Here one starts wherever a call leads, and at
+each block that nothing leads to. It *owns* the blocks that it reaches without a call,
+unless they start a routine, or one at a lower address reaches them too.
+"""
 
-from synac.analysis.program import Block, Routine
-from synac.analysis.traversal import components
+from collections.abc import Iterable, Mapping, Set
+from typing import NamedTuple
+
+from synac.analysis.basis import Basis
+from synac.analysis.blocks import Block
+from synac.analysis.traversal import components, reachable
+
+
+class Routine(NamedTuple):
+    """Every block belongs to one routine, though others may jump into it."""
+
+    entry: int
+    blocks: tuple[int, ...]  # in address order
+    basis: Basis  # proved if literal jumps and calls lead here from where a run begins
 
 
 def group_routines(
-    blocks: Mapping[int, Block], entries: Iterable[int]
+    blocks: Mapping[int, Block], entries: Iterable[int], roots: Set[int]
 ) -> tuple[dict[int, Routine], dict[int, int]]:
-    """The routines, and the routine that each block belongs to."""
+    """The routines, and the owner of each block. `roots` are where a run may begin."""
     jumped_to = {target for block in blocks.values() for target in block.successors}
     called = {callee for block in blocks.values() for callee in block.callees}
     starts = called.union(entries, blocks.keys() - jumped_to).intersection(blocks)
     owner = {start: start for start in starts}
+
+    def free_successors(start: int) -> list[int]:
+        return [each for each in blocks[start].successors if each not in owner]
+
     # Any block that is still free after the starts lies on a cycle with no way in.
     for start in (*sorted(starts), *blocks):
-        work = [start] if owner.setdefault(start, start) == start else []
-        while work:
-            for successor in blocks[work.pop()].successors:
-                if successor not in owner:
-                    owner[successor] = start
-                    work.append(successor)
+        if owner.setdefault(start, start) == start:
+            owner.update(dict.fromkeys(reachable([start], free_successors), start))
 
-    routines = {entry: Routine(entry) for entry in sorted(set(owner.values()))}
-    calls: set[tuple[int, int]] = set()
-    for start, block in blocks.items():
-        routines[owner[start]].blocks.append(start)
-        calls.update((owner[start], callee) for callee in block.callees)
-    for caller, callee in sorted(calls):
-        routines[callee].callers.append(caller)
-    for entry, cycle in recursions(blocks).items():
-        routines[entry].cycle = cycle
+    owned: dict[int, list[int]] = {entry: [] for entry in sorted(set(owner.values()))}
+    for start in blocks:
+        owned[owner[start]].append(start)
+    certain = set(reachable(roots & blocks.keys(), lambda s: blocks[s].certain_edges))
+    routines = {
+        entry: Routine(entry, tuple(own), Basis.of(entry in certain))
+        for entry, own in owned.items()
+    }
     return routines, owner
 
 

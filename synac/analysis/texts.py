@@ -1,4 +1,9 @@
-"""Finding the text that lies in a program's data."""
+"""Finding the text that lies in a program's data.
+
+A text is a run of words that are all characters. It is *counted* if its length stands
+before it. Numbers can look like characters, so each text is a guess about what its
+words are for. The words themselves are shown exactly.
+"""
 
 import re
 from collections.abc import Container, Iterator
@@ -13,7 +18,7 @@ CHARACTER = (
     r"|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})"
 )
 RUN, TEXT = re.compile(f"{CHARACTER}{{2,}}"), re.compile(f"{CHARACTER}*")
-MIN_PLAIN = 4  # characters in a row that are text even without a length before them
+MIN_UNCOUNTED = 4  # characters in a row that are text even without a length before them
 BLANKS = b"\t\r"  # which are small numbers too, and so do not count towards those
 
 
@@ -53,7 +58,7 @@ def texts_between(
             stop = first + memory[before]
             is_named = before in mentioned and first not in mentioned
             is_likely = is_named or before == after_counted or stop in mentioned
-            is_likely |= counter is None and last - stop < MIN_PLAIN - 1
+            is_likely |= counter is None and last - stop < MIN_UNCOUNTED - 1
             is_part = first + 1 < stop < last and is_text(bytes(memory[first:stop]))
             if (is_part and is_likely) or _counts(memory, before, last):
                 counter = before
@@ -61,7 +66,7 @@ def texts_between(
             first, last = counter + 1, counter + 1 + memory[counter]
             yield Stored(counter, bytes(memory[first:last]), True)
             after_counted = last
-        elif len(bytes(memory[first:last]).translate(None, BLANKS)) >= MIN_PLAIN:
+        elif len(bytes(memory[first:last]).translate(None, BLANKS)) >= MIN_UNCOUNTED:
             yield Stored(first, bytes(memory[first:last]), False)
         address = last
 

@@ -1,4 +1,9 @@
-"""Graph algorithms, written without recursion so that no program is too deep."""
+"""Graph algorithms, written without recursion so that no program is too deep.
+
+A node *dominates* another if every path from the root to that one passes through it.
+A *strongly connected component* is a largest set of nodes that all lead to each other.
+The *loop forest* nests each loop inside the smallest one that holds it.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeVar
@@ -74,6 +79,23 @@ def components(nodes: Iterable[N], successors: Successors[N]) -> list[list[N]]:
             groups[-1].append(node)
         depth += 1 if entering else -1
     return groups
+
+
+def component_numbers(nodes: Iterable[N], successors: Successors[N]) -> dict[N, int]:
+    """Two nodes have the same number if each leads to the other."""
+    groups = components(nodes, successors)
+    return {node: number for number, group in enumerate(groups) for node in group}
+
+
+def roots_of(nodes: Iterable[N], successors: Successors[N]) -> list[N]:
+    """As few nodes as lead to all the others."""
+    roots: list[N] = []
+    depth = 0
+    for node, entering in depth_first(reverse_postorder(nodes, successors), successors):
+        if entering and not depth:
+            roots.append(node)
+        depth += 1 if entering else -1
+    return roots
 
 
 def dominators(order: list[N], successors: Successors[N]) -> dict[N, N]:

@@ -1,13 +1,13 @@
 """A listing that reads well, and assembles to exactly the words it came from."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from textwrap import wrap
 
 from synac.analysis.instructions import Instruction
-from synac.analysis.program import Program
+from synac.analysis.result import Analysis
 from synac.analysis.texts import Stored, texts_between
-from synac.codegen.listing import listing
+from synac.codegen.listing import describe_callers, listing
 from synac.runtime.opcodes import operand_text
 from synac.symbols import Symbols
 from synac.text.numbers import parse_register
@@ -18,11 +18,9 @@ WORDS_PER_LINE = 8
 ZEROS = re.compile(r"\0{8,}")  # enough to be worth one line
 
 
-def disassemble(
-    program: Program, size: int, symbols: Symbols, messages: Mapping[int, object]
-) -> str:
-    """`size` is the image's length. `messages` say what calls print, by address."""
-    lines = Disassembler(program, size, symbols, messages).lines()
+def disassemble(analysis: Analysis, size: int, symbols: Symbols) -> str:
+    """`size` is the image's length."""
+    lines = Disassembler(analysis, size, symbols).lines()
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -32,17 +30,10 @@ def _is_reserved(name: str) -> bool:
 
 
 class Disassembler:
-    def __init__(
-        self,
-        program: Program,
-        size: int,
-        symbols: Symbols,
-        messages: Mapping[int, object],
-    ) -> None:
-        self.program = program
-        self.size = size
-        self.symbols = symbols
-        self.messages = messages
+    def __init__(self, analysis: Analysis, size: int, symbols: Symbols) -> None:
+        self.program, self.graph = analysis.program, analysis.call_graph
+        self.messages = analysis.messages.by_call
+        self.size, self.symbols = size, symbols
         self.shown = self._choose_instructions()
         inside = {word for i in self.shown.values() for word in i.words[1:]}
         self.labels = self._name(lambda a: a < size and a not in inside)
@@ -79,13 +70,16 @@ class Disassembler:
         routine = self.program.routines.get(address)
         if routine and address:
             yield ""
-        if routine and routine.callers:
-            callers = ", ".join(self.labels.get(c, str(c)) for c in routine.callers)
-            yield from (f"; {line}" for line in wrap(f"Called by {callers}", 86))
+        callers = describe_callers(self.graph, address, self._title)
+        for line in wrap(callers[:1].upper() + callers[1:], 86) if callers else ():
+            yield f"; {line}"
         for line in comment_lines(self.symbols.comments.get(address, "")):
             yield f"; {line}".rstrip()
         if address in self.labels:
             yield f"{self.labels[address]}:"
+
+    def _title(self, address: int) -> str:
+        return self.labels.get(address, str(address))
 
     def _run_of_code(self, address: int) -> list[Instruction]:
         run: list[Instruction] = []
@@ -100,11 +94,12 @@ class Disassembler:
 
     def _show(self, instruction: Instruction) -> str:
         operands = list(map(operand_text, instruction.operands))
-        index = {"rmem": 1, "wmem": 0}.get(instruction.name, -1)
-        if instruction.jumps or index >= 0:
-            address = instruction.operands[index]
-            operands[index] = self.labels.get(address, operands[index])
-        return " ".join([instruction.name, *operands])
+        if instruction.target in self.labels:
+            operands[-1] = self.labels[instruction.operands[-1]]
+        if instruction.cell in self.labels:
+            index = instruction.source_words[0] - instruction.words[1]
+            operands[index] = self.labels[instruction.sources[0]]
+        return " ".join([instruction.opcode.mnemonic, *operands])
 
     def _remarks(self, address: int) -> str:
         words = self.shown[address].words if address in self.shown else range(0)

@@ -11,8 +11,8 @@ from synac.console.headless import HeadlessConsole
 from synac.errors import SynacError
 from synac.pipeline import transpile
 from synac.runner.contract import has_cached_results
+from synac.runner.interpreted import Interpreter
 from synac.runner.modules import compile_source, machine_class
-from synac.runner.plain import Interpreter
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.fault import STACK_LIMIT
 from synac.runtime.machine import BaseMachine

@@ -5,8 +5,9 @@ from argparse import Namespace
 
 from synac.analysis.places import code_address
 from synac.analysis.program import Program
+from synac.analysis.result import analyze
 from synac.cli.subject import subject
-from synac.errors import SynacError
+from synac.errors import SynacError, warn_of_shortfalls
 from synac.files.replacing import holds_other_than, write_output
 from synac.review.drawing import Drawing
 from synac.review.graphviz import picture
@@ -19,8 +20,9 @@ def main(options: Namespace) -> int:
     if kind not in ("dot", "gv", "svg", "png"):
         problem = "its name must end in .dot, .svg or .png"
         raise SynacError(f"cannot write {output}: {problem}")
-    program = start.analyze(file.symbols)
-    drawing = Drawing(program, file.symbols)
+    analysis = analyze(start, file.symbols.entries)
+    program, drawing = analysis.program, Drawing(analysis, file.symbols)
+    warn_of_shortfalls(options.program, program.shortfalls)
     if options.routine is None:
         graph = drawing.call_graph().encode()
     else:

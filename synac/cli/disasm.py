@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
+from synac.analysis.result import analyze
 from synac.asm.disassembler import disassemble
 from synac.asm.origin import origin_mark
 from synac.cli.subject import subject
-from synac.decompiler.messages import Messages
-from synac.decompiler.unpacking import as_loaded
+from synac.errors import warn_of_shortfalls
 from synac.files.image import trimmed
 from synac.files.replacing import holds_other_than, write_output
 
@@ -14,8 +14,9 @@ from synac.files.replacing import holds_other_than, write_output
 def main(options: Namespace) -> int:
     (file, start), output = subject(options), options.output or "-"
     size = max(len(file.words), len(trimmed(start.memory)))
-    loaded = as_loaded(start, file.symbols)
-    text = disassemble(loaded.program, size, file.symbols, Messages(loaded).by_call)
+    analysis = analyze(start, file.symbols.entries)
+    text = disassemble(analysis, size, file.symbols)
+    warn_of_shortfalls(options.program, analysis.shortfalls)
     if start.origin:
         state = "of a saved game" if options.load else "after the preboot"
         text = (

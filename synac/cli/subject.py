@@ -5,7 +5,7 @@ from argparse import Namespace
 from synac.analysis.preboot import Start, start_of
 from synac.files.disk import check_output
 from synac.files.image import digest
-from synac.runner.plain import Interpreter
+from synac.runner.interpreted import Interpreter
 from synac.runner.programs import ProgramFile
 from synac.runner.saves import restore_machine
 

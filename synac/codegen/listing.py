@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
+from synac.analysis.basis import Basis
+from synac.analysis.callgraph import CallGraph
 from synac.analysis.instructions import Instruction
 from synac.text.quoting import pieces, quoted
 
@@ -20,3 +22,14 @@ def listing(
                 address += 2 * len(piece)
         else:
             yield from ((instruction.address, show(instruction)) for instruction in run)
+
+
+def describe_callers(graph: CallGraph, entry: int, title: Callable[[int], str]) -> str:
+    """Those that call a routine, with the guesses marked. It is empty if none does."""
+    proved = ", ".join(map(title, graph.callers(entry, Basis.PROVED)))
+    assumed = ", ".join(map(title, graph.callers(entry, Basis.ASSUMED)))
+    if proved and assumed:
+        return f"called by {proved}, and perhaps by {assumed}"
+    if assumed:
+        return f"perhaps called by {assumed}"
+    return f"called by {proved}" if proved else ""

@@ -1,14 +1,14 @@
 """Gathering what the templates show, and rendering the module a part at a time."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import takewhile
 from textwrap import wrap
 
-from synac.analysis.preboot import Start
-from synac.analysis.program import Program, Routine, address_of
+from synac.analysis.blocks import address_of
+from synac.analysis.result import Analysis
+from synac.analysis.routines import Routine
 from synac.codegen.embed import Runtime, runtime
-from synac.codegen.listing import listing
+from synac.codegen.listing import describe_callers, listing
 from synac.codegen.lowering import Lowering
 from synac.codegen.names import function_name, name_variables
 from synac.codegen.printer import Printer
@@ -22,7 +22,7 @@ from synac.ir.function import Function
 from synac.ir.operations import COUNTING, Op
 from synac.ir.region import Region
 from synac.optimizer.keeping import reason_to_keep
-from synac.optimizer.routines import Routines
+from synac.optimizer.regions import Plan
 from synac.symbols import Symbols
 from synac.text.numbers import counted, spans
 from synac.text.quoting import comment_lines, identifier, pieces, quoted
@@ -31,14 +31,14 @@ from synac.text.rendering import render
 NOTE_WIDTH = 80
 
 
-@dataclass
 class Layout:
-    program: Program
-    routines: Routines | None  # those that are Python functions
-    symbols: Symbols
-    start: Start
-    mode: Mode
-    counts: bool = False  # whether a function so far needs runtime/counting.py
+    def __init__(
+        self, analysis: Analysis, plan: Plan, symbols: Symbols, mode: Mode
+    ) -> None:
+        self.start, self.graph = analysis.start, analysis.call_graph
+        self.program, self.routines = plan.program, plan.routines
+        self.regions, self.symbols, self.mode = plan.regions, symbols, mode
+        self.counts = False  # whether a function so far needs runtime/counting.py
 
     def head(self) -> str:
         imports = self._runtime().imports
@@ -94,7 +94,8 @@ class Layout:
             body=self._body(function, names),
         )
 
-    def runtime(self, regions: Iterable[Region]) -> str:
+    def runtime(self) -> str:
+        regions = self.regions.values()
         lengths = (self.program.length(region.all_blocks()) for region in regions)
         return render(
             "runtime.py.j2",
@@ -136,8 +137,8 @@ class Layout:
 
     def _heading(self, routine: Routine) -> list[str]:
         heading = f"Routine {self._title(routine.entry)}"
-        if routine.callers:
-            heading += f", called by {self._titles(routine.callers)}"
+        if callers := describe_callers(self.graph, routine.entry, self._title):
+            heading += f", {callers}"
         elif routine.entry == 0:
             heading += ", where the program starts"
         else:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import count
 
 from synac.ir.expressions import Var, variables
-from synac.ir.function import Function, Let, Node
+from synac.ir.function import Function, Let
+from synac.ir.liveness import read_after
 from synac.symbols import Symbols
-from synac.text.quoting import identifier
+from synac.text.quoting import identifier, python_identifier
 
 
 def name_variables(function: Function, by_address: bool = True) -> dict[Var, str]:
@@ -16,7 +17,7 @@ def name_variables(function: Function, by_address: bool = True) -> dict[Var, str
     lets = [s.var for node in nodes for s in node.body if isinstance(s, Let)]
     if not (lets or function.entry.params) and len(nodes) == 1:
         return {}
-    conflicts = _conflicts(nodes)
+    conflicts = _conflicts(function)
     # A parameter shares a name with its arguments if it can, so edges need no copies.
     # Going backwards serves back edges before the edges that only enter a loop.
     groups: dict[Var, list[Var]] = {}
@@ -48,9 +49,8 @@ def _candidates(var: Var, by_address: bool) -> Iterator[str]:
     yield from (f"{stem}_{number}" for number in count(2))
 
 
-def _conflicts(nodes: list[Node]) -> dict[Var, set[Var]]:
+def _conflicts(function: Function) -> dict[Var, set[Var]]:
     """For each variable, those that are live while it is assigned, and the reverse."""
-    live_in: dict[Node, set[Var]] = {node: set() for node in nodes}
     conflicts: dict[Var, set[Var]] = defaultdict(set)
 
     def assign(assigned: list[Var], live: set[Var]) -> None:
@@ -61,21 +61,22 @@ def _conflicts(nodes: list[Node]) -> dict[Var, set[Var]]:
                 conflicts[other].add(var)
         live.difference_update(assigned)
 
-    changed = True
-    while changed:
-        changed = False
-        for node in reversed(nodes):
-            live = set[Var]().union(*(live_in[each] for each in node.successors()))
-            for step in reversed(node.steps()):
-                if isinstance(step, Let):
-                    assign([step.var], live)
-                live.update(variables(*step.reads()))
-            assign(node.params, live)
-            changed |= live != live_in[node]
-            live_in[node] = live
+    for node, after in read_after(function).items():
+        live = set(after)
+        for step in reversed(node.steps()):
+            if isinstance(step, Let):
+                assign([step.var], live)
+            live.update(variables(*step.reads()))
+        assign(node.params, live)
     return conflicts
 
 
 def function_name(kind: str, entry: int, symbols: Symbols) -> str:
     name = identifier(symbols.names.get(entry, ""))
     return f"{kind}_{entry}_{name}" if name else f"{kind}_{entry}"
+
+
+def routine_name(entry: int, symbols: Symbols) -> str:
+    """In the views for reading, which may use any letter that Python takes."""
+    name = python_identifier(symbols.names.get(entry, ""))
+    return f"routine_{entry}_{name}" if name else f"routine_{entry}"

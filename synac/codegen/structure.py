@@ -13,6 +13,7 @@ from itertools import chain, permutations
 from typing import NamedTuple
 
 from synac.analysis.traversal import dominators, predecessors, reachable
+from synac.closed_forms.induction import Counter, SimpleLoop, find_count, simple_loops
 from synac.codegen.lowering import Lowering
 from synac.codegen.tree import (
     FOREVER,
@@ -31,7 +32,6 @@ from synac.codegen.tree import (
 )
 from synac.ir.expressions import Expr, Var, has_effect, negated
 from synac.ir.function import Branch, Exit, Jump, Node
-from synac.ir.induction import Counter, SimpleLoop, find_count, simple_loops
 from synac.ir.operations import Op
 
 MAX_LOOPS = 8  # each may become two; Python allows 20, and 100 levels of indentation
@@ -169,7 +169,7 @@ class Structurer:
         ):
             code, node = link
             tests += code
-        code, pending = self._loop(node) if node in self.loops else self._plain(node)
+        code, pending = self._loop(node) if node in self.loops else self._node(node)
         self.depth -= 1
         return tests + code, pending
 
@@ -198,7 +198,7 @@ class Structurer:
     def _is_new(self, node: Node) -> bool:
         return all(node is not loop.header for loop in self.open)
 
-    def _plain(self, node: Node) -> tuple[Body, list[Goto]]:
+    def _node(self, node: Node) -> tuple[Body, list[Goto]]:
         self.awaited |= dict.fromkeys(self.after_node[node], len(self.open))
         code, pending = self.lowering.body(node), list[Goto]()
         if isinstance(node.end, Exit):
@@ -239,7 +239,7 @@ class Structurer:
         self.awaited |= dict.fromkeys(self.after_loop[header], len(self.open))
         self.open.append(OpenLoop(header, []))
         self.awaited[header] = len(self.open)
-        body, pending = self._plain(header)
+        body, pending = self._node(header)
         breaks = self.open.pop().breaks
         # What falls out of the body has come out of an inner loop.
         leaving = [goto for goto in pending if goto.node is not header]

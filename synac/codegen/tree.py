@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from synac.closed_forms.induction import Count, Counter
 from synac.ir.expressions import Expr, Symbol, negated
-from synac.ir.induction import Count, Counter
 
 
 @dataclass
@@ -93,6 +93,7 @@ class While(Loop):
 @dataclass
 class For(Loop):
     target: Expr = field(kw_only=True)
+    assumes_narrow: bool = field(default=False, kw_only=True)  # that its limits are
 
 
 Body = list[Stmt]

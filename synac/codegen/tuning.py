@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from synac.closed_forms.induction import Count
 from synac.codegen.lowering import MAX_ROW
 from synac.codegen.printer import spelling
 from synac.codegen.tree import (
@@ -22,7 +23,6 @@ from synac.codegen.tree import (
     leaves,
 )
 from synac.ir.expressions import Var, negated, operations, packed
-from synac.ir.induction import Count
 from synac.ir.intervals import MASK
 from synac.ir.operations import UNWRAPPED, Apply, Op
 
@@ -94,8 +94,8 @@ def test_for_wrap(body: Body, repeats: bool) -> Body:
                 statement.body = test_for_wrap(statement.body, inner)
                 statement.otherwise = test_for_wrap(statement.otherwise, repeats)
             case Assign(Apply(Op.ADD | Op.SUB as op, args), target=Var() as var):
-                plain = (p.op in (Op.LOAD, Op.REGISTER) for p in operations(*args))
-                if repeats and all(plain):
+                simple = (p.op in (Op.LOAD, Op.REGISTER) for p in operations(*args))
+                if repeats and all(simple):
                     statement.value, wraps = UNWRAPPED[op](*args), Op.GT(var, MASK)
                     wraps = Op.EITHER(Op.LT(var, 0), wraps) if op is Op.SUB else wraps
                     mask = Assign(Op.AND(var, MASK), target=var, address=address)

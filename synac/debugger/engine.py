@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import BinaryIO, NoReturn
 
-from synac.analysis.instructions import Instruction, decode
+from synac.analysis.instructions import Instruction, Opcode, decode
 from synac.analysis.traversal import reachable
 from synac.debugger.history import History
 from synac.debugger.traps import Before, Kind, Trap, breakpoint_at
@@ -121,7 +121,9 @@ class Engine:
                 access := trap.access_by(instruction, before, core)
             ):
                 reports[trap] = f"{trap.title}: {access} by {pc}: {instruction}"
-                if instruction.name == "wmem":  # which has dropped the word's guard
+                if (
+                    instruction.opcode is Opcode.WMEM
+                ):  # which has dropped the word's guard
                     core.guarded[before.address] |= trap.kind is Kind.WORDS
         try:
             self._hit(reports, core.executed - 1)
@@ -148,7 +150,7 @@ class Engine:
         """Like step(), but run a call until it has returned, or has got to `stop`."""
         core, depth = self.core, len(self.core.stack)
         instruction = self.step()
-        if instruction and instruction.name == "call":
+        if instruction and instruction.opcode is Opcode.CALL:
             back = instruction.next
             self.run(
                 {back} if stop is None else {back, stop},
@@ -160,7 +162,7 @@ class Engine:
     def finish(self) -> None:
         """Run until the routine's own `ret` is done, whatever it holds on the stack."""
         aside = self._set_aside(set(), {CALL, RET})
-        while not (last := self.step_over()) or last.name != "ret":
+        while not (last := self.step_over()) or last.opcode is not Opcode.RET:
             self.check()
             while self._run_block(aside):
                 self.check()
@@ -179,7 +181,7 @@ class Engine:
         def has_arrived() -> bool:
             return core.pc > start if address is None else core.pc == address
 
-        while not (last := self.step_over(elsewhere)) or last.name != "ret":
+        while not (last := self.step_over(elsewhere)) or last.opcode is not Opcode.RET:
             self.check()
             while not has_arrived() and self._run_block(aside):
                 self.check()
@@ -283,6 +285,6 @@ def _successors(memory: list[int], address: int) -> list[int]:
     """Within a routine, as far as its instructions say."""
     if (instruction := decode(memory, address)) is None:
         return []
-    target = None if instruction.name == "call" else instruction.target
+    target = None if instruction.opcode is Opcode.CALL else instruction.target
     onward = instruction.next if instruction.falls_through else None
     return [each for each in (target, onward) if each is not None]

@@ -7,6 +7,7 @@ from itertools import count
 
 from synac.analysis.preboot import start_at
 from synac.analysis.program import Program
+from synac.analysis.result import analyze
 from synac.console.commands import Commands, expect
 from synac.console.conditions import parse_condition
 from synac.console.memory import place
@@ -122,7 +123,7 @@ class TrapCommands(Commands):
         machine, memory = self.machine, live_memory(self.machine)
         if self._program is None or self._program.memory != memory:
             start = start_at(memory, machine.pc, machine.stack, "a session")
-            self._program = start.analyze(self.symbols)
+            self._program = analyze(start, self.symbols.entries).program
         holder = self._program.instruction_at(address)
         if holder is None or address in (holder.address, machine.pc):
             return ""

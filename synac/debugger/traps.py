@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from synac.analysis.instructions import Instruction
+from synac.analysis.instructions import ACCESSES, Instruction, Opcode
 from synac.console.conditions import Term
 from synac.runtime.core import Core
 from synac.runtime.opcodes import MEMORY_SIZE, R0, RMEM
@@ -33,8 +33,8 @@ class Before(NamedTuple):
     @classmethod
     def of(cls, core: Core, instruction: Instruction | None) -> Before:
         registers = core.get_registers()
-        if instruction and instruction.name in ("rmem", "wmem"):
-            operand = instruction.operands[instruction.roles.index("v")]
+        if instruction and instruction.opcode in ACCESSES:
+            operand = instruction.sources[0]
             address = operand if operand < R0 else registers[operand - R0]
             if address < MEMORY_SIZE:
                 return cls(registers, address, core.memory[address])
@@ -72,7 +72,7 @@ class Trap:
         if self.kind is not Kind.WORDS or before.address not in self.targets:
             return ""
         address, old, new = before.address, before.word, core.memory[before.address]
-        if "r" in self.access and ran.name == "rmem":
+        if "r" in self.access and ran.opcode is Opcode.RMEM:
             return f"word {address} read, as {old},"
         if "w" in self.access and old != new:
             return f"word {address} changed from {old} to {new}"
@@ -80,12 +80,10 @@ class Trap:
 
     def _register_access(self, ran: Instruction, before: Before, core: Core) -> str:
         register = self.targets[0]
-        operands = zip(ran.roles, ran.operands, strict=True)
-        roles = {role for role, operand in operands if operand == R0 + register}
         old, new = before.registers[register], core.get_registers()[register]
-        if "w" in roles and "w" in self.access:
+        if ran.destination == register and "w" in self.access:
             return f"r{register} written, {old} to {new},"
-        if roles - {"w"} and "r" in self.access:
+        if R0 + register in ran.sources and "r" in self.access:
             return f"r{register} read, as {old},"
         return ""
 

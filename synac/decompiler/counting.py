@@ -9,17 +9,16 @@ the loop goes, so its number of trips has to be certain.
 from collections.abc import Mapping
 from contextlib import suppress
 
+from synac.closed_forms.algebra import Unsolvable, canonical, combine, factored
+from synac.closed_forms.induction import SimpleLoop, simple_loops
+from synac.closed_forms.recurrences import Recurrence
+from synac.closed_forms.symbolic import Path, Values
+from synac.closed_forms.trips import exact_trips
 from synac.decompiler.dataflow import site_of
 from synac.decompiler.readable import Lifted
-from synac.decompiler.width import Width
-from synac.ir.algebra import Unsolvable, canonical, combine, factored, signed
 from synac.ir.expressions import Expr, Var, operations, parts, variables
-from synac.ir.function import Branch, Let, Statement
-from synac.ir.induction import SimpleLoop, simple_loops
-from synac.ir.intervals import MASK
+from synac.ir.function import Branch, Let, Node, Statement
 from synac.ir.operations import COUNTING, DIVISIONS, Apply, Op
-from synac.ir.recurrences import Recurrence
-from synac.ir.symbolic import Path, Values
 from synac.optimizer.shortcuts import tidy
 
 MAX_SIZE = 24  # parts of one closed form: beyond that, the loop reads better
@@ -49,18 +48,24 @@ class Trip(Path):
         return result
 
 
-def close_loops(routine: Lifted, routines: Mapping[int, Lifted], width: Width) -> None:
-    """The routines that it calls have had theirs closed."""
+def close_loops(routine: Lifted, routines: Mapping[int, Lifted]) -> bool:
+    """Say whether any was closed. The routines that it calls have had theirs closed.
+
+    The algebra takes every value to fit in 15 bits.
+    """
     function = routine.function
-    for _ in range(MAX_NESTING if width.is_narrow else 0):
-        closed = False
-        for loop in simple_loops(function).values():
-            with suppress(Unsolvable):
-                _close(loop, routine, routines)
-                closed = width.assume()
+    for rounds in range(MAX_NESTING):
+        closed: set[Node] = set()
+        for header, loop in simple_loops(function).items():
+            # What is known of the loops around a closed one is out of date.
+            if closed.isdisjoint(loop.body):
+                with suppress(Unsolvable):
+                    _close(loop, routine, routines)
+                    closed.add(header)
         if not closed:
-            return
+            return rounds > 0
         tidy(function)
+    return True
 
 
 def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) -> None:
@@ -79,10 +84,8 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
         raise Unsolvable
 
     start = dict[Expr, Expr](loop.entries[0].moves())
-    count, body = (
-        canonical(_count(usual.conditions[0], recurrence), start),
-        list[Statement](),
-    )
+    count = canonical(exact_trips(recurrence, usual.conditions[0]), start)
+    body: list[Statement] = []
     if Op.SELECT in (part.op for part in operations(count)):
         body.append(Let(trips := Var("trips", header.address), count))
         count = trips
@@ -90,7 +93,7 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
         assert isinstance(var, Var)
         trips = Var("trips")
         value = canonical(recurrence.after(trips, value), start | {trips: count})
-        body.append(Let(var, _plain(value)))
+        body.append(Let(var, _readable(value)))
     header.params, loop.entries[0].args = [], []
     header.body, header.end = body, leaving[0]
 
@@ -127,41 +130,7 @@ def _trips(
     return whole[0], last[0]
 
 
-def _count(condition: Expr, recurrence: Recurrence) -> Expr:
-    """The trips on which a condition holds, before it first fails."""
-    match condition:
-        case Apply(Op.NE, (a, b)):
-            if (stride := recurrence.stride(combine(Op.SUB, a, b))) in (1, MASK):
-                return Op.MULT(Op.SUB(b, a), stride)
-        case Apply(Op.GT, (high, low)):
-            return _ordered(condition, low, high, 1, recurrence)
-        case Apply(Op.LE, (low, high)):
-            return _ordered(condition, low, high, 0, recurrence)
-    raise Unsolvable
-
-
-def _ordered(
-    condition: Expr, low: Expr, high: Expr, margin: int, recurrence: Recurrence
-) -> Expr:
-    """While `low + margin <= high`, if the side that moves cannot wrap."""
-    up, down = recurrence.stride(low), combine(Op.SUB, 0, recurrence.stride(high))
-    is_literal_limit = isinstance(low, int) or not margin
-    if up == 0 and is_literal_limit and combine(Op.ADD, low, margin) == down != 0:
-        return Op.DIV(high, down)
-    match up, down, low, high:
-        case (1, 0, _, _) | (0, 1, _, _):  # if it wraps, it never ends
-            speed = 1
-        case 0, int(speed), int(floor), _ if 0 < signed(speed) <= floor + margin:
-            pass
-        case int(speed), 0, _, int(top) if 0 < signed(speed) <= MASK - top + margin:
-            pass
-        case _:
-            raise Unsolvable
-    gap = Op.SUB(Op.SUB(high, low), margin)
-    return Op.SELECT(condition, Op.ADD(Op.DIV(gap, speed), 1), 0)
-
-
-def _plain(value: Expr) -> Expr:
+def _readable(value: Expr) -> Expr:
     """With a remainder where it has one, and with no helper."""
     for part in operations(value):
         if part.op is Op.DIV:

@@ -8,6 +8,7 @@ from synac.analysis.summaries import Callee
 from synac.decompiler.readable import Lifted, Site
 from synac.ir.expressions import Expr, Var, args_of
 from synac.ir.function import Effect, Let
+from synac.ir.liveness import sources_in
 from synac.ir.operations import Apply, Op
 
 
@@ -50,21 +51,19 @@ def sources(routines: Mapping[int, Lifted]) -> Flows:
                     flows[param] += arguments[register : register + 1]
         effects = (s for s in routine.function.steps() if isinstance(s, Effect))
         pushed = [each.args[0] for each in effects if each.op is Op.PUSH_LOCAL]
-        for node in routine.function.nodes():
-            for edge in node.edges:
-                for param, arg in edge.moves():
-                    flows[param].append(arg)
+        nodes = routine.function.nodes()
+        for var, values in sources_in(nodes).items():
+            flows[var] += [] if var in calls else values
+        for node in nodes:
             for way_out in node.exits():
                 for register, value in way_out.registers.items():
                     flows[Result(entry, register)].append(value)
             for step in node.body:
                 match step:
                     case Let(var, Apply(Op.RETURNED, (Var() as call, int(register)))):
-                        flows[var] += _results(routines, *calls[call], register)
+                        flows[var] = [*_results(routines, *calls[call], register)]
                     case Let(var, Apply(Op.POP_LOCAL)):
-                        flows[var] += pushed
-                    case Let(var, value) if var not in calls:
-                        flows[var].append(value)
+                        flows[var] = [*pushed]
     return flows
 
 

@@ -1,9 +1,13 @@
-"""Cutting parameters and results down to those that somebody uses."""
+"""Cutting parameters and results down to those that somebody uses.
+
+This is liveness across all functions at once: an argument is a source of its parameter,
+and a result is a source of the variable that a caller puts it in. A call's place that
+is not live cannot affect any effect or branch, and so can be left out.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from synac.analysis.traversal import reachable
 from synac.decompiler.dataflow import (
     Place,
     Result,
@@ -12,21 +16,16 @@ from synac.decompiler.dataflow import (
     site_of,
     sources,
 )
-from synac.decompiler.readable import WORDS, Lifted, Site
+from synac.decompiler.readable import Lifted, Site
 from synac.ir.expressions import Expr, Var, args_of, packed, variables
-from synac.ir.function import Branch, Effect, Exit, Jump, Let, Statement, Via
+from synac.ir.function import Effect, Exit, Let, Statement, Via
+from synac.ir.liveness import demands, live_values
 from synac.ir.operations import Apply, Op
+from synac.ir.signature import WORDS
 
 
 def trim_interfaces(routines: Mapping[int, Lifted]) -> None:
-    flows = sources(routines)
-
-    def within(values: list[Expr | Result]) -> Iterator[Place]:
-        for value in values:
-            yield from [value] if isinstance(value, Result) else variables(value)
-
-    needed = within([*_needed(routines)])
-    live = set(reachable(needed, lambda place: within(flows[place])))
+    live = live_values(_needed(routines), sources(routines))
     for entry, routine in routines.items():
         if not routine.outline.flaw:
             inputs, outputs = routine.inputs.items(), routine.outputs
@@ -56,14 +55,11 @@ def _needed(routines: Mapping[int, Lifted]) -> Iterator[Expr | Result]:
             yield from (Result(entry, place) for place in routine.outputs)
         for _, site, (target, *arguments) in calls_of(routine):
             yield from [target, *arguments] if site.plain else [target]
-        for node in routine.function.nodes():
-            for step in node.steps():
-                if isinstance(step, Branch):
-                    yield step.condition
-                elif isinstance(step, Exit):
-                    yield step.target
-                elif not isinstance(step, Let | Jump):
-                    yield from step.reads()
+        for step in routine.function.steps():
+            if isinstance(step, Exit):  # its results matter only if a caller's do
+                yield step.target
+            elif not isinstance(step, Let):  # a call stays, but its arguments need not
+                yield from demands(step)
 
 
 def _trim_calls(

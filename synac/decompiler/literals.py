@@ -6,9 +6,10 @@ mislead a reader but cannot change what the program does.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
 from synac.analysis.traversal import reachable
-from synac.decompiler.dataflow import Place, Result, calls_of, site_of, sources
+from synac.decompiler.dataflow import Flows, Place, Result, calls_of, site_of, sources
 from synac.decompiler.naming import Names, Type, is_character
 from synac.decompiler.readable import Lifted
 from synac.decompiler.variables import accessed
@@ -21,6 +22,8 @@ SUMS = (Op.ADD, Op.SUB, Op.PLUS, Op.MINUS)
 MIN_BASE = 16  # a smaller literal in a sum is more likely an offset than an address
 MIN_ALPHABET = 3  # printable literals that a value is compared with, if it is text
 FIRST_ARGUMENT = {Op.LOAD: Type.ADDRESS, Op.STORE: Type.ADDRESS, Op.PUT: Type.CHARACTER}
+
+Types = dict[Type, set[Place]]  # the first that holds a place is its type
 
 
 def bases_of(routine: Lifted) -> Iterator[int]:
@@ -42,25 +45,64 @@ def bases_of(routine: Lifted) -> Iterator[int]:
             yield term
 
 
-class Literals:
-    """Made before the interfaces are trimmed, and used after."""
+def infer_types(routines: Mapping[int, Lifted]) -> Types:
+    flows, uses = sources(routines), defaultdict[Type, list[Expr]](list)
+    for routine in routines.values():
+        uses[Type.CALLBACK] += [args[0] for _, _, args in calls_of(routine)]
+        for step in routine.function.steps():
+            own = [Apply(step.op, step.args)] if isinstance(step, Effect) else []
+            for op, args in operations(*(own or step.reads())):
+                if op in FIRST_ARGUMENT:
+                    uses[FIRST_ARGUMENT[op]].append(args[0])
+    printed = _behind(flows, uses[Type.CHARACTER], ())
+    return {
+        Type.CALLBACK: _behind(flows, uses[Type.CALLBACK], ()),
+        Type.CHARACTER: printed | _typed(flows) | _spelled(flows),
+        Type.ADDRESS: _behind(flows, uses[Type.ADDRESS], SUMS),
+    }
 
-    def __init__(self, routines: Mapping[int, Lifted], names: Names) -> None:
-        self.routines, self.names, self.flows = routines, names, sources(routines)
-        uses: dict[Type, list[Expr]] = defaultdict(list)
-        for routine in routines.values():
-            uses[Type.CALLBACK] += [args[0] for _, _, args in calls_of(routine)]
-            for step in routine.function.steps():
-                own = [Apply(step.op, step.args)] if isinstance(step, Effect) else []
-                for op, args in operations(*(own or step.reads())):
-                    if op in FIRST_ARGUMENT:
-                        uses[FIRST_ARGUMENT[op]].append(args[0])
-        characters = self._behind(uses[Type.CHARACTER], ()) | self._typed()
-        self.types = {
-            Type.CALLBACK: self._behind(uses[Type.CALLBACK], ()),
-            Type.CHARACTER: characters | self._spelled(),
-            Type.ADDRESS: self._behind(uses[Type.ADDRESS], SUMS),
-        }
+
+def _behind(flows: Flows, values: list[Expr], through: tuple[Op, ...]) -> set[Place]:
+    """The places that these values are copies of, or are worked out from."""
+
+    def places(each: Iterable[Expr | Result]) -> Iterator[Place]:
+        for value in each:
+            if isinstance(value, Var | Result):
+                yield value
+            elif isinstance(value, Apply) and value.op in through:
+                yield from places(value.args)
+
+    return set(reachable(places(values), lambda p: places(flows.get(p, ()))))
+
+
+def _typed(flows: Flows) -> set[Place]:
+    """The places that input reaches."""
+    onward: dict[Expr | Result, list[Place]] = defaultdict(list)
+    for place, values in flows.items():
+        for value in values:
+            onward[value].append(place)
+    return set(reachable(onward[Op.GET()], lambda place: onward.get(place, ())))
+
+
+def _spelled(flows: Flows) -> set[Place]:
+    """The variables that are tested for several characters, and nothing else."""
+    alphabets: dict[Place, set[int]] = defaultdict(set)
+    for value in (value for values in flows.values() for value in values):
+        match value:
+            case Apply(Op.EQ | Op.NE, (Var() as var, int(literal))) if literal:
+                alphabets[var].add(literal)
+    return {
+        var
+        for var, alphabet in alphabets.items()
+        if len(alphabet) >= MIN_ALPHABET and all(map(is_character, alphabet))
+    }
+
+
+@dataclass(frozen=True)
+class Literals:
+    routines: Mapping[int, Lifted]
+    types: Types
+    names: Names
 
     def name_all(self, routine: Lifted) -> None:
         for node in routine.function.nodes():
@@ -126,36 +168,3 @@ class Literals:
         if site.block and (call := site.block.last).data:
             passed = [*passed, Symbol(call.onward, f"onward={call.onward}")]
         return Op.INVOKE_PLAIN(function, site.back, *passed)
-
-    def _behind(self, values: list[Expr], through: tuple[Op, ...]) -> set[Place]:
-        """The places that these values are copies of, or are worked out from."""
-
-        def places(each: Iterable[Expr | Result]) -> Iterator[Place]:
-            for value in each:
-                if isinstance(value, Var | Result):
-                    yield value
-                elif isinstance(value, Apply) and value.op in through:
-                    yield from places(value.args)
-
-        return set(reachable(places(values), lambda p: places(self.flows.get(p, ()))))
-
-    def _typed(self) -> set[Place]:
-        """The places that input reaches."""
-        onward: dict[Expr | Result, list[Place]] = defaultdict(list)
-        for place, values in self.flows.items():
-            for value in values:
-                onward[value].append(place)
-        return set(reachable(onward[Op.GET()], lambda place: onward.get(place, ())))
-
-    def _spelled(self) -> set[Place]:
-        """The variables that are tested for several characters, and nothing else."""
-        alphabets: dict[Place, set[int]] = defaultdict(set)
-        for value in (value for values in self.flows.values() for value in values):
-            match value:
-                case Apply(Op.EQ | Op.NE, (Var() as var, int(literal))) if literal:
-                    alphabets[var].add(literal)
-        return {
-            var
-            for var, alphabet in alphabets.items()
-            if len(alphabet) >= MIN_ALPHABET and all(map(is_character, alphabet))
-        }

@@ -1,5 +1,6 @@
 """Rules that give a `while True` a head that says what it does."""
 
+from synac.closed_forms.induction import Count, Counter
 from synac.codegen.tree import (
     FOREVER,
     Assign,
@@ -18,7 +19,6 @@ from synac.codegen.tree import (
     leaves,
     walk,
 )
-from synac.decompiler.width import Width
 from synac.ir.expressions import (
     Expr,
     Symbol,
@@ -30,12 +30,11 @@ from synac.ir.expressions import (
     parts,
     variables,
 )
-from synac.ir.induction import Count, Counter
 from synac.ir.intervals import MASK
 from synac.ir.operations import Apply, Op
 
 
-def count_with_range(body: Body, width: Width) -> Body:
+def count_with_range(body: Body, is_narrow: bool) -> Body:
     """
     r1 = 0
     while True:                        for r1 in range(9):
@@ -48,12 +47,12 @@ def count_with_range(body: Body, width: Width) -> Body:
     result: Body = []
     for statement in body:
         if isinstance(statement, While) and (count := statement.count):
-            statement = _as_for(statement, count, result, width) or statement
+            statement = _as_for(statement, count, result, is_narrow) or statement
         result.append(statement)
     return result
 
 
-def _as_for(loop: While, count: Count, before: Body, width: Width) -> For | None:
+def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | None:
     var, stop, work = count.var, count.stop, loop.body[:]
     test = work.pop(0 if count.at_top else -1) if work else None
     after, step = _way_out(test), Assign(count.step, target=var)
@@ -77,11 +76,15 @@ def _as_for(loop: While, count: Count, before: Body, width: Width) -> For | None
         if count.relation is not Op.NE and not (is_unit and _is_sure_to_run(count)):
             return None
         after = [Assign(stop, target=var, address=test.address), *after]
-    if (values := _values(count, is_used, width)) is None:
+    if (values := _values(count, is_used, is_narrow)) is None:
         return None
-    values = _from_its_start(values, var, before)
     return For(
-        values, work, after, target=var if is_used else Var("_"), address=test.address
+        _from_its_start(values, var, before),
+        work,
+        after,
+        target=var if is_used else Var("_"),
+        address=test.address,
+        assumes_narrow=values != _values(count, is_used, is_narrow=False),
     )
 
 
@@ -92,15 +95,18 @@ def _is_sure_to_run(count: Count) -> bool:
     return False
 
 
-def _values(count: Count, is_used: bool, width: Width) -> Expr | None:
-    """Those that the counter takes: a range, if it is sure not to wrap."""
+def _values(count: Count, is_used: bool, is_narrow: bool) -> Expr | None:
+    """Those that the counter takes: a range, if it is sure not to wrap.
+
+    `is_narrow` says that every value may be taken to fit in 15 bits.
+    """
     first = count.start if isinstance(count.start, int) else count.var
     stop, rises = count.stop, count.stride > 0
     if abs(count.stride) > 1:
         return _strides(count, first)
     is_whole = count.relation is Op.NE and (first if rises else stop) == 0
     if not (count.at_top or _is_sure_to_run(count)):  # it runs once in any case
-        if is_whole and (rises or not is_used) and width.assume():
+        if is_whole and (rises or not is_used) and is_narrow:
             return Op.RANGE(Op.OR_ELSE(stop if rises else first, MASK + 1))
         if count.relation is Op.NE or not (rises and isinstance(first, int)):
             return None
@@ -115,14 +121,14 @@ def _values(count: Count, is_used: bool, width: Width) -> Expr | None:
 
     is_exact = count.at_top and op_of(count.step) in (Op.PLUS, Op.MINUS)  # by its range
     if count.relation is Op.NE:
-        if not (_is_sure_to_run(count) or (is_whole and width.assume())):
+        if not (_is_sure_to_run(count) or (is_whole and is_narrow)):
             if not (is_exact and not rises and stop == 0):
                 return Op.COUNT_FROM(first, stop, *([] if rises else [-1]))
-    elif count.relation is Op.LE and not is_exact and not _is_narrow(stop):
+    elif count.relation is Op.LE and not is_exact and not _fits(stop):
         return Op.UP_TO(
             first, MASK if isinstance(stop, int) else args_of(stop, Op.PLUS)[0]
         )
-    elif not (is_exact or _is_narrow(stop if rises else first) or width.assume()):
+    elif not (is_exact or _fits(stop if rises else first) or is_narrow):
         return None
     if rises:
         return Op.RANGE(stop) if first == 0 else Op.RANGE(first, stop)
@@ -138,7 +144,7 @@ def _strides(count: Count, first: Expr) -> Expr | None:
         stays = isinstance(stop, int) and -1 <= stop + stride <= MASK + 1
         return (
             Op.RANGE(first, stop, stride)
-            if stays and (stride > 0 or _is_narrow(first))
+            if stays and (stride > 0 or _fits(first))
             else None
         )
     if isinstance(first, int) and isinstance(stop, int) and _is_sure_to_run(count):
@@ -147,7 +153,7 @@ def _strides(count: Count, first: Expr) -> Expr | None:
     return Op.COUNT_FROM(first, stop, stride)
 
 
-def _is_narrow(value: Expr) -> bool:
+def _fits(value: Expr) -> bool:
     return isinstance(value, int) and value <= MASK
 
 

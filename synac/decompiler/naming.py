@@ -3,15 +3,22 @@
 import keyword
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Set
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Set
 from enum import Enum, auto
 from functools import reduce
 
-from synac.analysis.texts import stored_texts
-from synac.decompiler.callgraph import CallGraph
-from synac.decompiler.messages import LATE, Message, Messages
-from synac.decompiler.readable import Site
+from synac.analysis.messages import Message
+from synac.analysis.result import Analysis
+from synac.analysis.startup import UNPACKED
+from synac.codegen.names import routine_name
+from synac.decompiler.dataflow import calls_of
+from synac.decompiler.mentions import (
+    CallbackName,
+    DispatcherName,
+    TableName,
+    VariableName,
+)
+from synac.decompiler.readable import Lifted, Site
 from synac.ir.expressions import Expr, Symbol
 from synac.ir.operations import Apply, Op
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -51,46 +58,61 @@ def is_character(word: int) -> bool:
     return word == 10 or 32 <= word < 127
 
 
-@dataclass
-class Mentions:
-    """What one function refers to, which the file then has to define."""
-
-    tables: dict[int, str] = field(default_factory=dict)  # names, by address
-    variables: dict[int, str] = field(default_factory=dict)
-    callbacks: set[int] = field(default_factory=set)
-    dispatches: dict[str, Site] = field(default_factory=dict)
-
-
 class Pointer(int):
     """A literal that is to be shown by a name, once it is clear what it is used for."""
 
     is_explained = False  # by what its call prints, which says more than its text
 
 
-def routine_name(entry: int, symbols: Symbols) -> str:
-    name = python_identifier(symbols.names.get(entry, ""))
-    return f"routine_{entry}_{name}" if name else f"routine_{entry}"
+class WordNames:
+    """The user's names for words, as far as Python can take them."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols = symbols
+        self.given = unique_names(symbols.names, _is_reserved, python_identifier)
+        self._taken = {re.sub(r"_\d+$", "", name) for name in self.given.values()}
+
+    def local(self, word: int) -> str:
+        """The label `area.width` gives `width`, if no other word is called that."""
+        short = python_identifier(self.symbols.names.get(word, "").rpartition(".")[2])
+        if short.isidentifier() and not (_is_reserved(short) or short in self._taken):
+            return short
+        return self.given.get(word, f"word_{word}")
 
 
 class Names:
     def __init__(
-        self, graph: CallGraph, symbols: Symbols, messages: Messages, bases: Set[int]
+        self,
+        analysis: Analysis,
+        words: WordNames,
+        routines: Mapping[int, Lifted],
+        bases: Set[int],
     ) -> None:
         """`bases` are the addresses that something is added to."""
-        self.graph, self.symbols, self.messages = graph, symbols, messages
-        self.texts = {each.address: each for each in stored_texts(graph.program)}
-        self.given = unique_names(symbols.names, _is_reserved, python_identifier)
-        self.tables = bases - graph.program.covered
-        self.callbacks = set[int]().union(*graph.assumed.callees.values())
-        self.mentions = Mentions()
+        self.analysis, self.program = analysis, analysis.program
+        self.messages, self.symbols, self.given = (
+            analysis.messages,
+            words.symbols,
+            words.given,
+        )
+        self.texts = {each.address: each for each in analysis.texts}
+        self.tables = bases - self.program.covered
+        self.callbacks = set[int]().union(*analysis.call_graph.targets.values())
         self._holders = dict(self._extents())  # of each word in a text or a list
         self.tables |= {self._holders[base] for base in bases & self._holders.keys()}
-        self._printed: set[int] = set()  # texts that only a call makes legible
-        self._taken = {re.sub(r"_\d+$", "", name) for name in self.given.values()}
-        self._dispatches: dict[int, list[tuple[object, ...]]] = defaultdict(list)
+        self._printed = set(self._printed_texts())
+        self._dispatchers = dict(_dispatchers(routines))
+
+    def _printed_texts(self) -> Iterator[int]:
+        """Those that only a call makes legible."""
+        for block in self.program.blocks.values():
+            if message := self.messages.by_call.get(block.last.address):
+                words = {word for i in block.instructions for word in i.operands}
+                data = words & message.reads - self.program.covered
+                yield from (word for word in data if word >= MIN_POINTER)
 
     def _extents(self) -> Iterator[tuple[int, int]]:
-        program = self.graph.program
+        program = self.program
         for start in sorted({base - 1 for base in self.tables} & program.literals):
             if 0 < (length := program.memory[start]) <= MAX_LIST:
                 yield from ((word, start) for word in range(start, start + length + 1))
@@ -99,13 +121,6 @@ class Names:
 
     def routine(self, entry: int) -> str:
         return routine_name(entry, self.symbols)
-
-    def local(self, word: int) -> str:
-        """The label `area.width` gives `width`, if no other word is called that."""
-        short = python_identifier(self.symbols.names.get(word, "").rpartition(".")[2])
-        if short.isidentifier() and not (_is_reserved(short) or short in self._taken):
-            return short
-        return self.given.get(word, f"word_{word}")
 
     def word(self, address: Expr) -> Apply:
         """The word at an address: a variable, an element of a table, or just memory."""
@@ -116,8 +131,7 @@ class Names:
                 return Op.ELEMENT(self.table(start), word - start)
             if word in self.tables or word in self.texts:
                 return Op.ELEMENT(self.table(word), 0)
-            name = self.mentions.variables[word] = self.given.get(word, f"word_{word}")
-            return Op.VARIABLE(Symbol(word, name))
+            return Op.VARIABLE(VariableName(word, self.given.get(word, f"word_{word}")))
         terms = list(_terms(address))
         match [term for term in terms if isinstance(term, int)]:
             case [base] if base in self.tables:
@@ -130,32 +144,28 @@ class Names:
 
     def table(self, address: int) -> Symbol:
         kind = "text" if address in self.texts or address in self._printed else "table"
-        name = self.mentions.tables[address] = self.given.get(
-            address, f"{kind}_{address}"
-        )
+        name = self.given.get(address, f"{kind}_{address}")
         if (stored := self.texts.get(address)) is None:
-            return Symbol(address, name)
+            return TableName(address, name)
         words = range(address, stored.end)
-        changes = any(
-            w in self.messages.exposed or w in self.messages.variables for w in words
-        )
-        is_late = not self.messages.unpacked.late.isdisjoint(words)
-        verb = "starts as" if changes and not is_late else "is"
+        changes = not self.messages.changing.isdisjoint(words)
+        is_unpacked = not self.analysis.unpacked_words.isdisjoint(words)
+        verb = "starts as" if changes and not is_unpacked else "is"
         note = f"{name} {verb} {legible(stored.text[:MAX_SHOWN])}"
         note += "..." if len(stored.text) > MAX_SHOWN else ""
-        return Symbol(address, name, _comment(f"{note} ({LATE})" if is_late else note))
+        note += f" ({UNPACKED})" if is_unpacked else ""
+        return TableName(address, name, _comment(note))
 
     def literal(self, type: Type, value: int) -> int:
         if type is Type.CHARACTER and is_character(value):
             return Symbol(value, f"ord({quoted(bytes([value]))})")
         is_pointer = type in (Type.ADDRESS, Type.CALLBACK) or value >= MIN_POINTER
         may_be_called = type is Type.WORD and is_pointer and value in self.callbacks
-        if value in self.graph.outlines and (type is Type.CALLBACK or may_be_called):
-            self.mentions.callbacks.add(value)
-            return Symbol(value, self.routine(value))
+        if value in self.program.routines and (type is Type.CALLBACK or may_be_called):
+            return CallbackName(value, self.routine(value))
         if not is_pointer or not value:
             return value
-        is_code = value in self.graph.program.blocks
+        is_code = value in self.program.blocks
         is_given = value in self.given and not (type is Type.WORD and is_code)
         is_table = type is Type.ADDRESS and value in self.tables
         return Pointer(value) if is_given or is_table or value in self.texts else value
@@ -165,7 +175,13 @@ class Names:
         note = _comment(message[0].upper() + message[1:]) if message else None
         # Symbols compare by value, and one jump may be a tail call of several routines.
         target = site.callees[0].entry if site.is_tail else 0
-        return Symbol(site.address + MEMORY_SIZE * target, self._function(site), note)
+        value = site.address + MEMORY_SIZE * target
+        if site not in self._dispatchers:
+            name = "jump" if site.indirect else self.routine(site.callees[0].entry)
+            return Symbol(value, name, note)
+        dispatcher = DispatcherName(value, self._dispatchers[site], note)
+        dispatcher.site = site
+        return dispatcher
 
     def argument(self, value: Expr, message: Message) -> Expr:
         """Of a call with a message, which tells a pointer from a number."""
@@ -173,25 +189,27 @@ class Names:
             return value
         if value < MIN_POINTER and not isinstance(value, Pointer):
             return value
-        if value not in message.reads or value in self.graph.program.covered:
+        if value not in message.reads or value in self.program.covered:
             return int(value)
-        self._printed.add(int(value))
         (pointer := Pointer(value)).is_explained = True
         return pointer
 
-    def _function(self, site: Site) -> str:
-        if not site.indirect:
-            return self.routine(site.callees[0].entry)
-        if site.plain:
-            return "jump"
-        # A block that two routines show may need a different function in each.
-        shapes = self._dispatches[site.address]
-        if (shape := (site.arguments, site.results, *site.callees)) not in shapes:
-            shapes.append(shape)
-        number = shapes.index(shape) + 1
-        name = f"call_{site.address}" + (f"_{number}" if number > 1 else "")
-        self.mentions.dispatches[name] = site
-        return name
+
+def _dispatchers(routines: Mapping[int, Lifted]) -> Iterator[tuple[Site, str]]:
+    """A block that two routines show may need a different function in each."""
+    shapes: dict[int, list[tuple[object, ...]]] = defaultdict(list)  # by address
+    for routine in routines.values():
+        for _, site, _ in calls_of(routine):
+            if site.indirect and not site.plain:
+                known = shapes[site.address]
+                if (
+                    shape := (site.arguments, site.results, *site.callees)
+                ) not in known:
+                    known.append(shape)
+                number = known.index(shape) + 1
+                yield site, f"call_{site.address}" + (
+                    f"_{number}" if number > 1 else ""
+                )
 
 
 def _terms(address: Expr) -> Iterator[Expr]:

@@ -1,6 +1,6 @@
 """The decompiler's policy for lifting: nothing faults, and the code stays as shown.
 
-A call is `invoke(site, target, ...)`, with a value for each *place*: the registers,
+A call is `invoke(site, target, ...)`, with a value for each place: the registers,
 the words that it takes from the stack, and the return address. `returned(call, place)`
 gives what it left there. `interfaces.py` then cuts both down to what is used.
 """
@@ -9,18 +9,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from synac.analysis.program import Block, address_of
+from synac.analysis.blocks import Block, address_of
 from synac.analysis.summaries import Callee, Summary
-from synac.decompiler.callgraph import CallGraph, Outline
+from synac.decompiler.outlines import Outline, Outlines
+from synac.ir import calling
 from synac.ir.expressions import Expr, Var
 from synac.ir.function import End, Exit, Function, Via
 from synac.ir.intervals import MASK
-from synac.ir.lift import REGISTERS, Frame, Lifter
+from synac.ir.lift import Frame, Lifter
 from synac.ir.operations import Op
 from synac.ir.region import Region
+from synac.ir.signature import REGISTERS, WORDS, Signature, signature_of
 from synac.runtime.opcodes import MEMORY_SIZE, R0
-
-WORDS = len(REGISTERS)  # the place of the lowest word on the stack
 
 
 @dataclass(eq=False)
@@ -69,22 +69,19 @@ class Readable:
     counter: Op | None = None
     max_chain = MEMORY_SIZE  # a list of cases reads better than a search
 
-    def __init__(self, graph: CallGraph, outline: Outline) -> None:
-        self.graph, self.outline, self.program = graph, outline, graph.program
+    def __init__(self, outlines: Outlines, outline: Outline) -> None:
+        self.outlines, self.outline, self.program = outlines, outline, outlines.program
         self.plain = outline.flaw is not None
+        self.signature = Signature(outline.entry, REGISTERS, REGISTERS)
+        if not self.plain:
+            self.signature = signature_of(outline.entry, outline.summary, REGISTERS)
         self.lifter = Lifter(self.program, self, outline.entry)
         self.sites: list[Site] = []
         self.hands_over: set[int] = set()
 
     def lift(self) -> Lifted:
         lifter, outline = self.lifter, self.outline
-        params = [Var(f"r{register}", outline.entry) for register in REGISTERS]
-        lifter.registers = list(params)
-        if outline.summary.sees_return and not self.plain:
-            names = [f"arg{n + 1}" for n in range(outline.summary.takes)]
-            params += [Var(name, outline.entry) for name in [*names, "back"]]
-            for param in params[WORDS:]:
-                lifter.do(Op.PUSH, param)
+        params = calling.receive(lifter, self.signature)
         if outline.local_pushes:
             lifter.do(Op.BEGIN_LOCAL)
         frame = Frame(Region(outline.entry, outline.blocks))
@@ -141,8 +138,8 @@ class Readable:
     def go(self, frame: Frame, target: int) -> End:
         if target in frame.region.blocks:
             return self.lifter.enter(frame, target)
-        outline = self.graph.outlines.get(target)
-        if outline is None or not self.graph.lies_ahead(self.outline.entry, target):
+        outline = self.outlines.by_entry.get(target)
+        if outline is None or not self.outlines.lies_ahead(self.outline.entry, target):
             return self.leave(frame, address_of(target))
         if outline.summary.sees_return and not outline.flaw:
             return self.leave(frame, target)
@@ -165,13 +162,13 @@ class Readable:
         if not self.plain:
             callees = self.outline.summary.calls[block.start]
             site = Site(last.address, callees, block.indirect)
-        elif isinstance(target, int) and target in self.graph.outlines:
+        elif isinstance(target, int) and target in self.outlines.by_entry:
             site = Site(last.address, [Callee(target)])
-            if self.graph.outlines[target].flaw:
+            if self.outlines.by_entry[target].flaw:
                 site.plain, site.back = True, last.next
         else:
             site = Site(last.address, [], indirect=True, plain=True, back=last.next)
-            self.hands_over.update(self.graph.assumed.callees.get(block.start, ()))
+            self.hands_over.update(self.outlines.assumed.callees.get(last.address, ()))
         site.block = block
         return self._invoke(site, target) or self.go(frame, block.onward)
 
@@ -182,18 +179,13 @@ class Readable:
 
     def _return(self, target: Expr = 0) -> End:
         """The target stays in the exit, until `returns.py` has shown where it leads."""
-        lifter, summary = self.lifter, self.outline.summary
+        lifter = self.lifter
         if self.plain:
             return self._tail(Op.RET(*lifter.registers))
         if self.outline.local_pushes:
             lifter.do(Op.END_LOCAL)
-        values = {register: lifter.registers[register] for register in summary.outputs}
-        values |= enumerate(self._pop(summary.leaves), WORDS)
+        values = calling.results(lifter, self.signature)
         return Exit(Via.RESULT, target, lifter.address, values)
-
-    def _pop(self, count: int) -> list[Expr]:
-        """In the order in which they were pushed."""
-        return [*reversed([self.lifter.let("word", Op.POP()) for _ in range(count)])]
 
     def _tail(self, value: Expr) -> Exit:
         return Exit(Via.TAIL, value, self.lifter.address)
@@ -214,23 +206,17 @@ class Readable:
     def _invoke(self, site: Site, target: Expr) -> Exit | None:
         """Make the call. If it never returns, the result ends the node."""
         lifter = self.lifter
-        summaries = [self.graph.summaries[callee] for callee in site.callees]
-        needed, changed = set(REGISTERS), set(REGISTERS)
+        summaries = [self.outlines.summaries[callee] for callee in site.callees]
+        callee = Signature(site.address, REGISTERS, REGISTERS)
         if not site.plain:
-            changed = {r for summary in summaries for r in summary.outputs}
-            needed = {r for s in summaries for r in (*s.inputs, *_kept(s, changed))}
+            callee = _shared_signature(site.address, summaries)
         held = enumerate(lifter.registers)
-        arguments = [value if r in needed else Op.UNUSED() for r, value in held]
-        takes, leaves = (
-            (summaries[0].takes, summaries[0].leaves) if summaries else (0, 0)
-        )
+        arguments = [v if r in callee.arguments else Op.UNUSED() for r, v in held]
         if not site.plain:
-            arguments += [*self._pop(takes), site.block.last.next if site.block else 0]
+            back = site.block.last.next if site.block else 0
+            arguments += [*calling.pop_words(lifter, callee.takes), back]
         call = self._call(site, target, arguments)
-        for register in sorted(changed):
-            lifter.set(register, Op.RETURNED(call, register))
-        for place in () if site.plain else range(WORDS, WORDS + leaves):
-            lifter.do(Op.PUSH, lifter.let("result", Op.RETURNED(call, place)))
+        calling.accept(lifter, callee, partial(Op.RETURNED, call))
         returns = site.plain or any(summary.final for summary in summaries)
         return None if returns else self._tail(call)
 
@@ -240,6 +226,15 @@ class Readable:
         return self.lifter.let("result", call)
 
 
-def _kept(summary: Summary, registers: set[int]) -> list[int]:
-    """Those of the registers that a routine may leave as they were."""
-    return [r for r in registers if summary.final and r in summary.final[r]]
+def _shared_signature(address: int, summaries: list[Summary]) -> Signature:
+    """Of a call that may lead to any of these. They all have the same stack effect."""
+    changed = {register for summary in summaries for register in summary.outputs}
+    needed = {register for summary in summaries for register in summary.inputs}
+    needed.update(r for r in changed if any(each.may_keep(r) for each in summaries))
+    return Signature(
+        address,
+        tuple(sorted(needed)),
+        tuple(sorted(changed)),
+        takes=summaries[0].takes if summaries else 0,
+        leaves=summaries[0].leaves if summaries else 0,
+    )

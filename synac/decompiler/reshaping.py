@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from copy import copy
 from functools import partial
 
-from synac.ir.algebra import canonical
+from synac.closed_forms.algebra import canonical
+from synac.closed_forms.induction import simple_loops, stride_of
 from synac.ir.expressions import (
     Expr,
     Var,
@@ -17,7 +18,6 @@ from synac.ir.expressions import (
     variables,
 )
 from synac.ir.function import Branch, Exit, Function, Jump, Let, Node
-from synac.ir.induction import simple_loops, stride_of
 from synac.ir.operations import Apply, Op
 from synac.optimizer.substitution import Use, substitute_forward
 

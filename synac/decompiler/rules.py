@@ -25,8 +25,8 @@ from synac.decompiler.loops import (
     test_in_head,
     unnest_loop_else,
 )
+from synac.decompiler.mentions import TableName
 from synac.decompiler.naming import Names, Pointer
-from synac.decompiler.width import Width
 from synac.ir.expressions import (
     Expr,
     Symbol,
@@ -45,9 +45,9 @@ MAX_CHOICE = 5  # operations in a conditional expression that still fits a line
 MAX_CHAIN = 24  # of `elif`: Python's parser takes each for a level of nesting
 
 
-def for_reading(body: Body, names: Names, width: Width) -> Body:
+def for_reading(body: Body, names: Names) -> Body:
     for rule in (
-        partial(count_with_range, width=width),
+        partial(count_with_range, is_narrow=names.analysis.is_narrow),
         test_in_head,
         count_in_head,
         unnest_loop_else,
@@ -225,7 +225,7 @@ def name_data(body: Body, names: Names) -> Body:
     def named(expr: Expr) -> Expr:
         if isinstance(expr, Pointer):
             table = names.table(int(expr))
-            return Symbol(table, table.text) if expr.is_explained else table
+            return TableName(table, table.text) if expr.is_explained else table
         if not isinstance(expr, Apply):
             return expr
         if expr.op is Op.LOAD and (word := names.word(expr.args[0])) != expr:

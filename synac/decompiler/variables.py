@@ -7,15 +7,15 @@ A word is *private* if no pointer is thought to reach it. The file warns if one 
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Set
-from functools import cache
 
-from synac.analysis.program import Program
-from synac.analysis.texts import stored_texts
-from synac.analysis.traversal import reachable
+from synac.analysis.instructions import Opcode
+from synac.analysis.traversal import component_numbers
 from synac.decompiler.dataflow import callees_of, site_of
+from synac.decompiler.outlines import Outlines
 from synac.decompiler.readable import Lifted
-from synac.ir.expressions import Expr, Var, args_of, has_effect, parts, variables
-from synac.ir.function import Branch, Effect, Jump, Let, Node, Step
+from synac.ir.expressions import Expr, Var, args_of, parts
+from synac.ir.function import Effect, Jump, Let, Node, Step
+from synac.ir.liveness import demands, live_values, sources_in
 from synac.ir.operations import Apply, Op
 
 MAX_REACH = 64  # words of data past a pointer that it is taken to reach
@@ -31,37 +31,35 @@ def accessed(step: Step) -> Expr | None:
 
 
 class Variables:
-    def __init__(self, routines: Mapping[int, Lifted], program: Program) -> None:
-        self.routines, self.program = routines, program
+    def __init__(self, routines: Mapping[int, Lifted], outlines: Outlines) -> None:
+        self.routines, self.analysis = routines, outlines.analysis
+        self.program = program = outlines.program
         self.users: dict[int, set[int]] = defaultdict(set)  # of each word
-        self.stores: dict[int, set[int]] = defaultdict(set)  # of each routine
+        self.stores: dict[int, set[int]] = {entry: set() for entry in routines}
         self.has_pointers = False
         for entry, routine in routines.items():
             for step in routine.function.steps():
                 if isinstance(address := accessed(step), int):
                     self.users[address].add(entry)
-                    self.stores[entry] |= (
-                        {address} if isinstance(step, Effect) else set()
-                    )
+                    if isinstance(step, Effect):
+                        self.stores[entry].add(address)
                 self.has_pointers |= isinstance(address, Var)
         self.private = self.users.keys() - program.covered - {*self._reached()}
-        self.locals: set[int] = set()
-        self._callees = {
-            e: [c.entry for c in callees_of(r)] for e, r in routines.items()
-        }
-        self.stored_by = cache(self._stored_by)
+        callees = {e: [c.entry for c in callees_of(r)] for e, r in routines.items()}
+        self._recursion = component_numbers(routines, callees.__getitem__)
 
-    def _stored_by(self, entry: int) -> set[int]:
-        """By a routine or by any that it calls."""
-        callees = reachable([entry], self._callees.__getitem__)
-        return set[int]().union(*(self.stores[callee] for callee in callees))
+    def may_reenter(self, routine: Lifted, call: tuple[Expr, ...]) -> bool:
+        """Whether a call that a routine makes may lead to that routine again."""
+        own = self._recursion[routine.outline.entry]
+        callees = site_of(routine, call).callees
+        return any(self._recursion[callee.entry] == own for callee in callees)
 
     def _reached(self) -> Iterator[int]:
         if not self.has_pointers:
             return
         program = self.program
         texts = {
-            w for each in stored_texts(program) for w in range(each.address, each.end)
+            w for each in self.analysis.texts for w in range(each.address, each.end)
         }
         data = (w for w in range(len(program.memory)) if w not in program.covered)
         pointers = {program.memory[word] for word in data if word not in texts}
@@ -82,26 +80,25 @@ class Variables:
                 if base in pointers:
                     yield word
 
-    def localize(self, routine: Lifted, name: Callable[[int], str]) -> bool:
-        """Do so with each word that only it uses, and always writes before it reads."""
+    def localize(self, routine: Lifted, name: Callable[[int], str]) -> set[int]:
+        """Give the words made locals: only it uses them, and it writes them first."""
         entry, function = routine.outline.entry, routine.function
         code = self.program.instructions_in(routine.outline.blocks)
         loads = {accessed(step) for step in function.steps() if isinstance(step, Let)}
-        read = loads | {i.operands[1] for i in code if i.name == "rmem"}
+        read = loads | {i.operands[1] for i in code if i.opcode is Opcode.RMEM}
         own = {w for w in self.stores[entry] & self.private if self.users[w] == {entry}}
         if routine.outline.flaw or not own & read:
-            return False
+            return set()
         contents = Contents(routine, own & read, self)
         words = set(contents.words)
         while stale := contents.read_before_written(words):
             words -= stale
         contents.promote(sorted(words), name)
-        self.locals |= words
-        return bool(words)
+        return words
 
 
 class Contents:
-    """What some private words hold throughout a routine, in the manner of SSA."""
+    """What some of a routine's own words hold throughout it, in the manner of SSA."""
 
     def __init__(self, routine: Lifted, words: Set[int], known: Variables) -> None:
         self.function = function = routine.function
@@ -111,7 +108,7 @@ class Contents:
         )
         self.params: dict[Node, dict[int, Var]] = {}
         self.args: dict[Jump, dict[int, Expr]] = {}
-        self.sources: dict[Var, list[Expr]] = defaultdict(list)  # of every variable
+        self.sources = sources_in(incoming)
         self.unknown = {word: Var("unknown") for word in words}  # left by another call
         for node, edges in incoming.items():
             held = dict[int, Expr](
@@ -123,32 +120,25 @@ class Contents:
             for step in node.body:
                 word = accessed(step)
                 if isinstance(step, Let):
-                    loaded = held.get(word) if isinstance(word, int) else None
-                    self.sources[step.var] = [step.value if loaded is None else loaded]
-                    if words and (call := args_of(step.value, Op.INVOKE)):
-                        for callee in site_of(routine, call).callees:
-                            lost = known.stored_by(callee.entry) & words
-                            held.update({each: self.unknown[each] for each in lost})
+                    if isinstance(word, int) and word in words:
+                        self.sources[step.var] = [held[word]]
+                    elif call := args_of(step.value, Op.INVOKE):
+                        held.update(
+                            self.unknown if known.may_reenter(routine, call) else {}
+                        )
                 elif isinstance(word, int) and word in words:
                     held[word] = step.reads()[1]
             self.args.update(dict.fromkeys(node.edges, held))
         for edge, held in self.args.items():
-            for param, arg in edge.moves():
-                self.sources[param].append(arg)
             for word, param in self.params.get(edge.node, {}).items():
                 self.sources[param].append(held[word])
 
     def read_before_written(self, words: Set[int]) -> set[int]:
         """Those whose earlier values would matter, if only locals held these words."""
-        needed: list[Expr] = []
-        for step in self.function.steps():
-            if isinstance(step, Let):
-                needed += [step.var] if has_effect(step.value) else []
-            elif isinstance(step, Branch):
-                needed.append(step.condition)
-            elif not isinstance(step, Jump) and accessed(step) not in words:
-                needed += step.reads()
-        live = set(reachable(variables(*needed), lambda v: variables(*self.sources[v])))
+        steps = self.function.steps()
+        kept = (s for s in steps if isinstance(s, Let) or accessed(s) not in words)
+        demanded = (value for step in kept for value in demands(step))
+        live: set[Var] = live_values(demanded, self.sources)
         return {word for word in words if self.unknown[word] in live}
 
     def promote(self, words: list[int], name: Callable[[int], str]) -> None:

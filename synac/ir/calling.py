@@ -1,122 +1,52 @@
-"""The calling convention of routines that are Python functions.
+"""The calling convention: how a routine's places become arguments and results.
 
-A call is a guard: if the routine has to leave compiled code, it raises, and the guard's
-exit adds the caller's share of the state. The results follow the guard.
+Both policies use it. A routine's function begins by pushing the words that it is
+given, and ends by popping those that it leaves. Its caller does the reverse. So inside
+each function the stack is just as the machine has it, and the instructions need no
+special treatment. `optimizer/stack.py` then turns those pushes and pops into variables.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from synac.ir.expressions import Expr, Var, packed
-from synac.ir.function import Exit, Via
-from synac.ir.lift import REGISTERS, Lifter
+from synac.ir.expressions import Expr, Var
+from synac.ir.lift import Lifter
 from synac.ir.operations import Op
-from synac.ir.region import Signature
+from synac.ir.signature import REGISTERS, WORDS, Signature
 
-SAME = -1  # a memoized routine's name for a register's value that it was not given
-
-
-class Convention:
-    def __init__(
-        self,
-        lifter: Lifter,
-        routine: Signature | None,
-        exit: Callable[[Via, Expr], Exit],
-    ) -> None:
-        """`routine` is the one that is being lifted, unless that is a block."""
-        self.lifter, self.routine, self.exit = lifter, routine, exit
-        # A debugger's results end with the number of instructions that they stand for.
-        self.counts = lifter.policy.counter is not None
-        self.params: list[Var] = []
-
-    def receive(self) -> None:
-        """Begin the routine's function."""
-        routine = self.routine
-        assert routine
-        given = {r: Var(f"r{r}", routine.entry) for r in routine.arguments}
-        self.params = list(given.values())
-        if routine.memoized:
-            self.params.insert(0, Var("row", routine.entry))
-        if routine.sees_return:
-            for name in ["word"] * routine.takes + ["back"]:
-                self.params.append(Var(name, routine.entry))
-                self.lifter.do(Op.PUSH, self.params[-1])
-        self.lifter.registers = [given.get(r, SAME) for r in REGISTERS]
-        if self.counts:
-            self.lifter.do(Op.ZERO_STEPS)
-
-    def call_and_return(self, callee: Signature, room: Expr) -> Expr:
-        """The return address is on the stack. This gives the one that it returns to."""
-        lifter = self.lifter
-        if not callee.sees_return:
-            self.call(callee, room)
-            return lifter.let("target", Op.POP())
-        words = self._pop(callee.takes + 1)
-        self.call(callee, room, words)
-        left = [lifter.let("word", Op.RESULT()) for _ in range(callee.leaves)]
-        target = words[-1] if callee.is_certain else lifter.let("target", Op.RESULT())
-        for word in left:
-            lifter.do(Op.PUSH, word)
-        return target
-
-    def call(self, callee: Signature, room: Expr, words: Sequence[Expr] = ()) -> None:
-        lifter, way_out = self.lifter, self.exit(Via.UNWIND, callee.entry)
-        if callee.memoized:
-            lifter.guard(Op.ASK(*self._lookup(callee)), way_out)
-            items = self.take_results(callee, lifter.let("known", Op.RESULT()))
-            if lifter.policy.counter:
-                lifter.do(lifter.policy.counter, items[-1])
-            return
-        for register in callee.arguments:  # it reports these itself
-            way_out.registers.pop(register, None)
-        arguments = self._registers(callee.arguments)
-        lifter.guard(Op.CALL(callee.entry, room, *arguments, *words), way_out)
-        for register in callee.results:
-            lifter.set(register, Op.RESULT())
-
-    def recall(self, callee: Signature) -> Var:
-        """A memoized routine's result for a block, or None if it has to run as such."""
-        self.lifter.count()
-        recall = Op.RECALL_COUNTING if self.counts else Op.RECALL
-        return self.lifter.let("known", recall(*self._lookup(callee)))
-
-    def take_results(self, callee: Signature, known: Var) -> Sequence[Expr]:
-        size = len(callee.results) + self.counts
-        items = [Op.ITEM(known, n, size) if size > 1 else known for n in range(size)]
-        for register, value in zip(callee.results, items, strict=False):
-            if register in callee.carried:
-                value = Op.UNLESS_SAME(value, self.lifter.registers[register])
-            self.lifter.set(register, value)
-        return items
-
-    def give_results(self, target: Expr = 0) -> Exit:
-        lifter, routine = self.lifter, self.routine
-        assert routine
-        lifter.count()
-        values = self._registers(routine.results) + self._pop(routine.leaves)
-        values += [] if routine.is_certain else [target]
-        result = _one_value([*values, Op.STEPS()] if self.counts else values)
-        if routine.memoized:
-            row, *arguments = self.params
-            given = dict(zip(routine.arguments, arguments, strict=True))
-            index = _one_value([given[register] for register in routine.index])
-            lifter.do(Op.CACHE, row, index, result := lifter.let("known", result))
-        return Exit(Via.RESULT, result, lifter.address)
-
-    def _pop(self, count: int) -> list[Expr]:
-        """In the order in which they were pushed."""
-        return [*reversed([self.lifter.let("word", Op.POP()) for _ in range(count)])]
-
-    def _registers(self, numbers: Sequence[int]) -> list[Expr]:
-        return [self.lifter.registers[register] for register in numbers]
-
-    def _lookup(self, callee: Signature) -> list[Expr]:
-        lifter = self.lifter
-        key = self._registers([r for r in callee.arguments if r not in callee.index])
-        key += [lifter.let("word", Op.LOAD(cell)) for cell in callee.cells]
-        row = lifter.let("row", Op.ROW(callee.entry, *key))
-        index = _one_value(self._registers(callee.index))
-        return [callee.entry, row, index, *self._registers(callee.arguments)]
+SAME = -1  # stands for the value of a register that a routine was not given
 
 
-def _one_value(values: Sequence[Expr]) -> Expr:
-    return packed(values) if values else 0
+def receive(lifter: Lifter, routine: Signature) -> list[Var]:
+    """Begin a routine's function, and give its parameters."""
+    given = {r: Var(f"r{r}", routine.entry) for r in routine.arguments}
+    lifter.registers = [given.get(register, SAME) for register in REGISTERS]
+    names = [f"arg{number + 1}" for number in range(routine.takes)] + ["back"]
+    words = [Var(name, routine.entry) for name in names if routine.sees_return]
+    for word in words:
+        lifter.do(Op.PUSH, word)
+    return [*given.values(), *words]
+
+
+def results(lifter: Lifter, routine: Signature) -> dict[int, Expr]:
+    """End a routine's function, and give what it returns, by place."""
+    values = {register: lifter.registers[register] for register in routine.results}
+    return values | dict(enumerate(pop_words(lifter, routine.leaves), WORDS))
+
+
+def pop_words(lifter: Lifter, count: int) -> list[Expr]:
+    """In the order in which they were pushed."""
+    return [*reversed([lifter.let("word", Op.POP()) for _ in range(count)])]
+
+
+def accept(
+    lifter: Lifter, callee: Signature, result: Callable[[int], Expr]
+) -> Var | None:
+    """Put a call's results in their places. Give where it returns to, if uncertain."""
+    for register in callee.results:
+        lifter.set(register, result(register))
+    end = WORDS + callee.leaves
+    left = [lifter.let("result", result(place)) for place in range(WORDS, end)]
+    target = None if callee.is_certain else lifter.let("target", result(end))
+    for word in left:
+        lifter.do(Op.PUSH, word)
+    return target

@@ -9,14 +9,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from synac.analysis.program import Block, Program, address_of
-from synac.ir.calling import Convention
+from synac.analysis.blocks import Block, address_of
+from synac.analysis.program import Program
+from synac.ir.exact_calls import ExactCalls
 from synac.ir.expressions import Expr, Var, negated
 from synac.ir.function import End, Exit, Function, Node, Via
 from synac.ir.intervals import MASK
-from synac.ir.lift import REGISTERS, Frame, Lifter, Way
+from synac.ir.lift import Frame, Lifter, Way
 from synac.ir.operations import Op
-from synac.ir.region import Region, Signature
+from synac.ir.region import Region
+from synac.ir.signature import REGISTERS, Signature
 from synac.runtime.opcodes import MEMORY_SIZE, R0
 
 STACK_EMPTY = negated(Op.STACK())
@@ -49,18 +51,18 @@ class Exact:
         self.tail_calls = tail_calls or (routine is not None and routine.memoized)
         self.program, self.signatures = program, signatures
         self.region, self.routine = region, routine
-        self.locals, self.debug = mode.locals and not region.is_plain, mode.debug
+        self.locals, self.debug = mode.locals and region.is_optimized, mode.debug
         self.watches = mode.watches or mode.debug
         self.counter = (Op.COUNT_STEPS if routine else Op.COUNT) if mode.debug else None
         self.lifter = Lifter(program, self, address_of(region.entry))
-        self.convention = Convention(self.lifter, routine, self.exit)
+        self.calls = ExactCalls(self.lifter, routine, self.exit)
         self._rooms: dict[int, Expr] = {}  # for each recursion that the function calls
         self._return_node: Node | None = None
 
     def lift(self) -> Function:
         lifter, region, frame = self.lifter, self.region, Frame(self.region)
         if self.routine:
-            self.convention.receive()
+            self.calls.receive()
         elif self.locals:
             for register in REGISTERS:
                 lifter.set(register, Op.REGISTER(register))
@@ -71,7 +73,7 @@ class Exact:
         if region.enters:
             attempt = partial(self._call_or_blocks, first)
             first = partial(lifter.jump, lifter.merge(region.entry, attempt))
-        node = lifter.function(self.convention.params, first)
+        node = lifter.function(self.calls.params, first)
         code = range(MEMORY_SIZE) if self.watches else self.program.code
         return Function(node, code, region.hot, self.routine)
 
@@ -101,7 +103,7 @@ class Exact:
     def enter_block(self, frame: Frame, block: Block) -> None:
         repeats = block.start in self.program.loops or frame.region.recursive
         if self.debug and (repeats or self._calls_at(frame, block.start)):
-            self.side_exit(Op.EITHER(Op.LATE(), Op.OVERFLOW()))
+            self.side_exit(Op.EITHER(Op.OUT_OF_STEPS(), Op.OVERFLOW()))
 
     def patched_operand(self, place: int) -> Expr:
         lifter = self.lifter
@@ -158,8 +160,8 @@ class Exact:
         if not (self.locals and target in frame.region.blocks):
             return self.leave(frame, address_of(target))
         if self.routine and self._calls_at(frame, target):
-            self.convention.call(self.routine, 0)
-            return self.convention.give_results()
+            self.calls.call(self.routine, 0)
+            return self.calls.give_results()
         return self.lifter.enter(frame, target)
 
     def leave(self, frame: Frame, target: Expr) -> End:
@@ -179,7 +181,7 @@ class Exact:
         lifter, stays = self.lifter, frame.caller or block.targets
         if self.routine and not (stays or self.routine.sees_return):
             lifter.uncounted += 1
-            return self.convention.give_results()
+            return self.calls.give_results()
         if not (stays or self.routine or frame.region.recursive or self.debug):
             return self.exit(Via.RETURN, lifter.address)
         self.side_exit(STACK_EMPTY, Via.HALT)
@@ -198,7 +200,7 @@ class Exact:
                 frame, target, lifter.ways(frame.caller, [frame.return_to])
             )
         if self.routine:
-            return self.convention.give_results(target)
+            return self.calls.give_results(target)
         if frame.region.recursive:
             return lifter.jump(self._shared_return(frame), target)
         return self.leave(frame, target)
@@ -214,26 +216,26 @@ class Exact:
             lifter.guard(Op.EQ(room, 0), self.exit(Via.JUMP, entry))
         if callee.takes:
             lifter.guard(Op.SHORTER_THAN(callee.takes + 1), self.exit(Via.JUMP, entry))
-        target = self.convention.call_and_return(callee, room)
+        target = self.calls.call_and_return(callee, room)
         if callee.is_certain and not block.last.data:
             return self.go(frame, block.onward)
         return lifter.switch(frame, target, lifter.ways(frame, [block.onward]))
 
     def _call_or_blocks(self, blocks: Way) -> End:
         """Try the whole routine as a Python call, before running it as blocks."""
-        lifter, convention = self.lifter, self.convention
+        lifter, calls = self.lifter, self.calls
         callee = self.signatures[self.region.entry]
 
         def recalled(known: Var) -> End:
-            convention.take_results(callee, known)
+            calls.take_results(callee, known)
             return self.exit(Via.JUMP, lifter.let("target", Op.POP()))
 
         def called(room: Var) -> End:
-            return self.exit(Via.JUMP, convention.call_and_return(callee, room))
+            return self.exit(Via.JUMP, calls.call_and_return(callee, room))
 
         def attempt() -> End:
             if callee.memoized:
-                known = convention.recall(callee)
+                known = calls.recall(callee)
                 return lifter.branch(Op.FOUND(known), partial(recalled, known), blocks)
             room = lifter.let("room", Op.ROOM(callee.entry))
             return lifter.branch(room, partial(called, room), blocks)

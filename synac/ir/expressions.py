@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Self
 
 from synac.ir.intervals import MASK
 from synac.ir.operations import OPPOSITE, Apply, Op
@@ -26,7 +27,7 @@ class Symbol(int):
     text: str
     note: str | None
 
-    def __new__(cls, value: int, text: str, note: str | None = None) -> Symbol:
+    def __new__(cls, value: int, text: str, note: str | None = None) -> Self:
         symbol = super().__new__(cls, value)
         symbol.text, symbol.note = text, note
         return symbol

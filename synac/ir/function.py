@@ -11,10 +11,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from synac.analysis.budget import Budget
 from synac.analysis.traversal import loop_body, loop_forest, reverse_postorder
 from synac.ir.expressions import Expr, Rewrite, Var, operations, substitute
 from synac.ir.operations import Op
-from synac.ir.region import Signature
+from synac.ir.signature import Signature
+
+EFFORT = (
+    100_000  # statements that the solver may follow, unless a client says otherwise
+)
 
 
 class Via(Enum):
@@ -196,7 +201,8 @@ class Function:
     hot: bool  # whether it is expected to run often
     routine: Signature | None = None  # if it is a routine's, rather than a block's
     callees: Mapping[int, Function] = field(default_factory=dict)  # as far as known
-    plain: Function | None = None  # a recursion again, with no copies and no cache
+    effort: Budget = field(default_factory=lambda: Budget(EFFORT))  # for closed forms
+    bare: Function | None = None  # a recursion again, with no copies and no cache
 
     def nodes(self) -> list[Node]:
         """The reachable nodes, in reverse postorder."""

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
 
-from synac.analysis.instructions import Instruction
-from synac.analysis.program import Block, Program, address_of
+from synac.analysis.blocks import Block, address_of
+from synac.analysis.instructions import Instruction, Opcode
+from synac.analysis.program import Program
 from synac.ir.expressions import Expr, Var
 from synac.ir.function import (
     Branch,
@@ -30,9 +31,9 @@ from synac.ir.function import (
 from synac.ir.intervals import MASK
 from synac.ir.operations import Op
 from synac.ir.region import Region
+from synac.ir.signature import REGISTERS
 from synac.runtime.opcodes import R0
 
-REGISTERS = tuple(range(8))
 Way = Callable[[], End]  # lifts what follows, from the lifter's present state
 
 
@@ -180,9 +181,9 @@ class Lifter:
         onward = self.way(frame, block.onward)
         if not last.ends_block:
             return onward()
-        if last.name == "halt":
+        if last.opcode is Opcode.HALT:
             return policy.halt()
-        if last.name == "ret":
+        if last.opcode is Opcode.RET:
             return policy.ret(frame, block)
         self.uncounted += 1
         if block.calls:
@@ -190,9 +191,9 @@ class Lifter:
         if block.walks_in:
             policy.push(last.next)
         taken = partial(policy.jump, frame, block, values[-1])
-        if last.name in ("jmp", "call"):
+        if last.opcode in (Opcode.JMP, Opcode.CALL):
             return taken()
-        if last.name == "jt":
+        if last.opcode is Opcode.JT:
             return self.branch(values[0], taken, onward)
         return self.branch(values[0], onward, taken)
 
@@ -201,8 +202,7 @@ class Lifter:
         self.address = instruction.address
         if instruction.address in self.program.written:
             self.policy.check_opcode()
-        places = zip(instruction.roles, instruction.words[1:], strict=True)
-        return [self._operand(place) for role, place in places if role != "w"]
+        return [self._operand(place) for place in instruction.source_words]
 
     def _operand(self, place: int) -> Expr:
         if place in self.program.written:
@@ -211,39 +211,39 @@ class Lifter:
         return word if word < R0 else self.registers[word - R0]
 
     def _instruction(self, instruction: Instruction, values: list[Expr]) -> None:
-        match instruction.name, values:
-            case "noop", _:
+        match instruction.opcode, values:
+            case Opcode.NOOP, _:
                 pass
-            case "push", [value]:
+            case Opcode.PUSH, [value]:
                 self.policy.push(value)
-            case "out", [int(word)]:
+            case Opcode.OUT, [int(word)]:
                 if not (self.body and isinstance(text := self.body[-1], Text)):
                     self.body.append(text := Text(bytearray(), self.address))
                 text.data.append(word & 255)
-            case "out", [value]:
+            case Opcode.OUT, [value]:
                 self.policy.put(value)
-            case "wmem", [address, value]:
+            case Opcode.WMEM, [address, value]:
                 self.policy.store(address, value)
-            case name, _ if instruction.address + 1 in self.program.written:
-                result = partial(self._result, name, values)
+            case opcode, _ if instruction.address + 1 in self.program.written:
+                result = partial(self._result, opcode, values)
                 self.policy.patched_destination(instruction.address + 1, result)
-            case name, _:
-                self.set(instruction.operands[0] - R0, self._result(name, values))
+            case opcode, _:
+                self.set(instruction.operands[0] - R0, self._result(opcode, values))
 
-    def _result(self, name: str, values: list[Expr]) -> Expr:
-        match name, values:
-            case "set", [value]:
+    def _result(self, opcode: Opcode, values: list[Expr]) -> Expr:
+        match opcode, values:
+            case Opcode.SET, [value]:
                 return value
-            case "pop", _:
+            case Opcode.POP, _:
                 return self.policy.pop()
-            case "in", _:
+            case Opcode.IN, _:
                 return self.policy.read()
-            case "rmem", [address]:
+            case Opcode.RMEM, [address]:
                 if not isinstance(address, int):
                     self.policy.check(Op.GT(address, MASK))
                 return Op.LOAD(address)
-            case "mod", [_, 0]:
+            case Opcode.MOD, [_, 0]:
                 self.policy.check(1)
-            case "mod", [_, divisor] if not isinstance(divisor, int):
+            case Opcode.MOD, [_, divisor] if not isinstance(divisor, int):
                 self.policy.check(Op.EQ(divisor, 0))
-        return Op[name.upper()](*values)  # the others are named after their opcodes
+        return Op[opcode.name](*values)  # the others are named after their opcodes

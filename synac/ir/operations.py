@@ -192,7 +192,7 @@ class Op(Enum):
 
     # Counting instructions, for the debugger. A routine's function counts in `steps`.
     COUNT = Row(1, "m.executed += {0}", ACTS)
-    LATE = Row(0, "m.executed > m.deadline", NONE, COMPARISON)
+    OUT_OF_STEPS = Row(0, "m.executed > m.deadline", NONE, COMPARISON)
     ZERO_STEPS = Row(0, "steps = 0", ACTS)
     COUNT_STEPS = Row(1, "steps += {0}", ACTS)
     STEPS = Row(0, "steps", ACTS)

@@ -18,7 +18,7 @@ class Region:
     hot: bool = False
     calls: dict[int, list[int]] = field(default_factory=dict)  # Python calls, likewise
     enters: bool = False  # it first tries its own routine as a Python call
-    is_plain: bool = False  # it is not worth optimizing
+    is_optimized: bool = True  # which some are not worth
 
     def all_blocks(self) -> list[int]:
         """Its own and the inlined ones, each as often as it is copied."""
@@ -34,26 +34,3 @@ class Region:
         for callees in self.inlined.values():
             for callee in callees:
                 yield from callee.walk()
-
-
-@dataclass
-class Signature:
-    """How a routine is called as a Python function."""
-
-    entry: int
-    arguments: tuple[int, ...]  # registers
-    results: tuple[int, ...]
-    recursive: bool  # so it has to watch its depth
-    deep: bool  # it or something that it calls is recursive
-    memoized: bool = False
-    # A routine that pops its return address is also passed the words that it takes, and
-    # that address. It also gives those that it leaves, and perhaps where it returns to.
-    sees_return: bool = False
-    takes: int = 0
-    leaves: int = 0
-    is_certain: bool = True
-    # The rest is for a memoized routine. Its results are kept in rows: `index` lists
-    # the arguments that pick an entry, and the others and the cells pick the row.
-    index: tuple[int, ...] = ()
-    cells: tuple[int, ...] = ()
-    carried: tuple[int, ...] = ()  # results that may be SAME

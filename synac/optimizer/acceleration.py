@@ -15,13 +15,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from synac.ir.algebra import Unsolvable, canonical, combine
+from synac.closed_forms.algebra import Unsolvable, canonical, combine
+from synac.closed_forms.recurrences import Recurrence
+from synac.closed_forms.symbolic import Path, explore
+from synac.closed_forms.trips import sure_trips
 from synac.ir.expressions import Expr, Var, args_of, op_of, operations, parts
 from synac.ir.function import Effect, Function, Jump, Node, Text
 from synac.ir.intervals import MASK
 from synac.ir.operations import Apply, Op
-from synac.ir.recurrences import Recurrence
-from synac.ir.symbolic import Path, explore
 from synac.optimizer.shortcuts import Shortcut, Writer, assumptions, tidy
 
 MAX_SHORTCUTS = 3  # for one loop: each is tested on every trip
@@ -122,11 +123,16 @@ def _shortcut(header: Node, path: Path) -> Shortcut:
     recurrence = recurrence_of(header, path)
     source = _source_of_text(path, recurrence)
     limits = [] if source is None else [combine(Op.SUB, MASK, source)]
-    further = recurrence.further_trips(path.conditions, *limits)
+    further, needs = sure_trips(recurrence, path.conditions, *limits)
     if isinstance(further, int) and further < MIN_TRIPS:
         raise Unsolvable
     last = partial(recurrence.after, further)
-    conditions = [*assumptions(path), *path.conditions, *recurrence.preconditions]
+    conditions = [
+        *assumptions(path),
+        *path.conditions,
+        *recurrence.preconditions,
+        *needs,
+    ]
     shortcut = Shortcut(conditions, [*map(last, path.values)])
     shortcut.effects = [Op.STORE(a, last(value)) for a, value in path.stored.items()]
     if source is not None:

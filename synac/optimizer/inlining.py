@@ -3,7 +3,9 @@
 from collections.abc import Callable, Container
 from itertools import islice
 
-from synac.analysis.program import Block, Program
+from synac.analysis.blocks import Block
+from synac.analysis.budget import Budget
+from synac.analysis.instructions import Opcode
 from synac.analysis.summaries import Summaries
 from synac.ir.region import Region
 from synac.optimizer.stack import MAX_VIRTUAL
@@ -23,20 +25,22 @@ TINY, SMALL, MAX_UNROLLED = 8, 40, 120
 MAX_LEVELS = 2  # of copies of a recursive routine
 MAX_PARTS = 24
 
-# In all, so that the module grows no faster than the program.
+# Instructions of extra code in all, so that the module grows no faster than the
+# program.
 BUDGET, BUDGET_PER_INSTRUCTION = 2500, 1
 
 Callbacks = frozenset[int]
 
 
 class Inliner:
-    def __init__(self, program: Program, recursive: Container[int]) -> None:
-        self.program = program
-        self.recursive = recursive
-        self.summaries = Summaries(program)
+    def __init__(self, summaries: Summaries, recursive: Container[int]) -> None:
+        self.program = program = summaries.program
+        self.summaries, self.recursive = summaries, recursive
         indirect = (block for block in program.blocks.values() if block.indirect)
         self._callbacks = frozenset(c for block in indirect for c in block.callees)
-        self.budget = BUDGET + BUDGET_PER_INSTRUCTION * len(program.instructions)
+        self.budget = Budget(
+            BUDGET + BUDGET_PER_INSTRUCTION * len(program.instructions)
+        )
         self._copies: dict[tuple[int, int, Callbacks], Region | None] = {}
 
     def size(self, region: Region) -> tuple[int, int]:
@@ -47,13 +51,6 @@ class Inliner:
     def forget(self) -> None:
         """Call this when `recursive` has grown."""
         self._copies.clear()
-
-    def afford(self, instructions: int) -> bool:
-        """Pay for that many instructions' worth of extra code, if the budget allows."""
-        affordable = instructions <= self.budget
-        if affordable:
-            self.budget -= instructions
-        return affordable
 
     def choose(self, block: Block, in_loop: bool) -> list[Region]:
         """Smallest first: that is the order of the tests, and where overhead hurts."""
@@ -72,20 +69,19 @@ class Inliner:
         program, summaries = self.program, self.summaries
         root = Region(entry, set(summaries[entry].depths), hot=True)
         spare = MAX_UNROLLED - program.length(root.blocks)
-        parts = [
-            (root, 0, summaries[entry].takes)
-        ]  # each with its level, and the words pushed above it
+        # Each with its level, and the words pushed above it.
+        parts = [(root, 0, summaries[entry].takes)]
         for region, level, pushed in parts:
             for start in sorted(region.blocks):
                 block = program.blocks[start]
                 above = pushed + summaries[region.entry].depths[start] + 1
-                above += sum(i.name == "push" for i in block.instructions)
+                above += sum(i.opcode is Opcode.PUSH for i in block.instructions)
                 for callee in block.callees:
                     size = program.length(
                         islice(summaries[callee].depths, MAX_UNROLLED)
                     )
                     wanted = size <= TINY or size <= min(spare, SMALL)
-                    if program.routines[callee].cycle:
+                    if program.cycles[callee]:
                         wanted = (
                             may_unroll(callee) and level < MAX_LEVELS and size <= spare
                         )
@@ -104,7 +100,7 @@ class Inliner:
 
     def _offers(self, block: Block) -> Callbacks:
         code = block.instructions
-        passed = (i.operands[-1] for i in code if i.name in ("set", "push"))
+        passed = (i.operands[-1] for i in code if i.opcode in (Opcode.SET, Opcode.PUSH))
         return self._callbacks.intersection(passed)
 
     def _copy(self, entry: int, depth: int, offered: Callbacks) -> Region | None:
@@ -123,7 +119,7 @@ class Inliner:
             size += len(block.instructions)
             if size > WITH_CALLBACK:
                 return None
-            returns |= block.returns or block.last.name == "ret"
+            returns |= block.returns or block.last.opcode is Opcode.RET
             if block.calls:
                 known = [c for c in block.callees if not block.indirect or c in offered]
                 if block.indirect and not known:

@@ -4,6 +4,7 @@ It joins small functions that call one another often, which saves the dispatch b
 them. Its own code is plain, so it would slow down any function that does much at once.
 """
 
+from synac.analysis.instructions import Opcode
 from synac.analysis.program import Program
 from synac.ir.expressions import operations
 from synac.ir.function import Function
@@ -18,7 +19,9 @@ def reason_to_keep(program: Program, region: Region, function: Function) -> str 
         return "calls"
     if function.loops():
         blocks = map(program.blocks.__getitem__, region.all_blocks())
-        guesses = (b.targets and (b.indirect or b.last.name == "ret") for b in blocks)
+        guesses = (
+            b.targets and (b.indirect or b.last.opcode is Opcode.RET) for b in blocks
+        )
         return "guess" if any(guesses) else "loop"
     if region.hot and program.length(region.all_blocks()) > MUCH:
         return "size"

@@ -1,4 +1,4 @@
-"""Begin a recursive routine with its closed forms, which ir/recursions.py finds.
+"""Begin a recursive routine with its closed forms.
 
 def f(n):                               def f(n):
     if n == 0: return 7         ->          if n <= 32767 and the stack has room:
@@ -8,26 +8,26 @@ def f(n):                               def f(n):
 
 from collections.abc import Iterator, Sequence
 
-from synac.ir.algebra import MODULUS, combine
+from synac.closed_forms.algebra import MODULUS, combine
+from synac.closed_forms.recursions import Case, Recursion
+from synac.closed_forms.symbolic import Path
 from synac.ir.calling import SAME
 from synac.ir.expressions import Expr, args_of, packed, parts
 from synac.ir.function import Exit, Function, Jump, Node, Via
 from synac.ir.operations import Op
-from synac.ir.recursions import Case, Recursion
-from synac.ir.symbolic import Path
 from synac.optimizer.shortcuts import Shortcut, Writer, assumptions, tidy
 
 
 def solve_recursion(function: Function) -> None:
-    plain, routine, entry = function.plain, function.routine, function.entry
-    if not (plain and plain.routine and routine):
+    bare, routine, entry = function.bare, function.routine, function.entry
+    if not (bare and bare.routine and routine):
         return
     arguments: Sequence[Expr] = entry.params
     if routine.memoized:
         given = dict(zip(routine.arguments, entry.params[1:], strict=True))
-        arguments = [given.get(register, SAME) for register in plain.routine.arguments]
-    variables = dict[Expr, Expr](zip(plain.entry.params, arguments, strict=True))
-    shortcuts = list(_shortcuts(Recursion(plain)))
+        arguments = [given.get(register, SAME) for register in bare.routine.arguments]
+    variables = dict[Expr, Expr](zip(bare.entry.params, arguments, strict=True))
+    shortcuts = list(_shortcuts(Recursion(bare)))
     for shortcut in reversed(shortcuts):
         writer = Writer(shortcut, variables, entry.address)
         result = Exit(Via.RESULT, packed(writer.values or [0]), entry.address)

@@ -13,13 +13,19 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from synac.analysis.program import VERSION, Program, address_of
+from synac.analysis.blocks import VERSION, address_of
+from synac.analysis.callgraph import CallGraph
+from synac.analysis.instructions import Opcode
+from synac.analysis.program import Program
+from synac.analysis.result import Analysis
+from synac.analysis.summaries import Summaries
 from synac.analysis.traversal import (
     loop_body,
     predecessors,
     reachable,
     reverse_postorder,
 )
+from synac.ir.exact import Mode
 from synac.ir.region import Region
 from synac.optimizer.inlining import Inliner
 from synac.optimizer.routines import Routines
@@ -29,7 +35,7 @@ MAX_BLOCKS = 160  # in one function, inlined ones included
 MAX_INSTRUCTIONS = 800
 MAX_LOOP_HEIGHT = 4  # each level holds another copy of the innermost loop
 MAX_CYCLE = 8  # routines in one recursion
-MAX_PLAIN = 2  # instructions in a block that mostly runs as part of another's function
+MAX_SPARE = 2  # instructions in a block that mostly runs as part of another's function
 CALL_COST = 4  # the lines of a Python call, in instructions
 
 
@@ -40,11 +46,13 @@ def single_blocks(program: Program) -> dict[int, Region]:
 
 
 @dataclass
-class Budget:
+class Room:
+    """What one function can still hold."""
+
     blocks: int = MAX_BLOCKS
     instructions: int = MAX_INSTRUCTIONS
 
-    def spend(self, blocks: int, instructions: int) -> bool:
+    def take(self, blocks: int, instructions: int) -> bool:
         if blocks > self.blocks or instructions > self.instructions:
             return False
         self.blocks -= blocks
@@ -52,15 +60,39 @@ class Budget:
         return True
 
 
+@dataclass(frozen=True)
+class Plan:
+    program: Program
+    regions: dict[int, Region]  # of each block's function, by address
+    routines: Routines | None = None  # those that are Python functions
+
+
+def plan_functions(
+    analysis: Analysis, mode: Mode, refused: Container[int] = ()
+) -> Plan:
+    """`refused` routines have been tried, and Python could not hold them."""
+    if not mode.locals:
+        return Plan(analysis.program, single_blocks(analysis.program))
+    summaries = analysis.summaries if mode.debug else analysis.versioned
+    planner = Planner(summaries, analysis.call_graph, mode.debug, refused)
+    return Plan(summaries.program, planner.plan(), planner.routines)
+
+
 class Planner:
-    def __init__(self, program: Program, debug: bool, refused: Container[int]) -> None:
-        self.program = program
+    def __init__(
+        self,
+        summaries: Summaries,
+        graph: CallGraph,
+        debug: bool,
+        refused: Container[int],
+    ) -> None:
+        self.program = program = summaries.program
         self.sources = predecessors(program.blocks, program.successors)
         self.cycles = self._direct_cycles()
         not_inlined = set(self.cycles)
-        self.inliner = Inliner(program, not_inlined)
-        self.routines = Routines(program, self.inliner, debug, refused)
-        self.routines.choose_recursions()
+        self.inliner = Inliner(summaries, not_inlined)
+        self.routines = Routines(self.inliner, debug, refused)
+        self.routines.choose_recursions(graph)
         not_inlined |= self.routines.entered
         self.inliner.forget()
         signatures = self.routines.signatures
@@ -103,7 +135,7 @@ class Planner:
         spare = taken - regions.keys() - program.routines.keys()
         regions = single_blocks(program) | regions
         for start in spare & regions.keys():
-            regions[start].is_plain = program.length([start]) <= MAX_PLAIN
+            regions[start].is_optimized = program.length([start]) > MAX_SPARE
         for entry in self.routines.entered:
             regions[entry].enters = True
         for region in regions.values():  # a memoized routine must be looked up
@@ -115,32 +147,33 @@ class Planner:
     def _direct_cycles(self) -> dict[int, tuple[int, ...]]:
         """The small recursions that do not rest on a guessed call."""
         cycles = {}
-        for entry, routine in self.program.routines.items():
-            if 0 < len(routine.cycle) <= MAX_CYCLE:
-                others = map(self.program.routines.__getitem__, routine.cycle)
+        for entry, cycle in self.program.cycles.items():
+            if 0 < len(cycle) <= MAX_CYCLE:
+                others = map(self.program.routines.__getitem__, cycle)
                 blocks = [b for other in others for b in self.program.blocks_of(other)]
-                calls = [b for b in blocks if set(b.callees) & set(routine.cycle)]
+                calls = [b for b in blocks if set(b.callees) & set(cycle)]
                 if not any(block.indirect for block in calls):
-                    cycles[entry] = routine.cycle
+                    cycles[entry] = cycle
         return cycles
 
     def _hot_blocks(self) -> set[int]:
         blocks, routines = self.program.blocks, self.program.routines
         looping = {start for loop in self.program.loops.values() for start in loop}
         roots = [callee for start in looping for callee in blocks[start].callees]
-        roots += [entry for entry, routine in routines.items() if routine.cycle]
+        roots += [entry for entry, cycle in self.program.cycles.items() if cycle]
         # A call spelled `push back; jmp routine` hides any loop that it stands in.
         for block in blocks.values():
-            pushed = [i.operands[0] for i in block.instructions if i.name == "push"]
+            pushed = [
+                i.operands[0] for i in block.instructions if i.opcode is Opcode.PUSH
+            ]
             back = routines.keys() & filter(None, pushed)
-            if back and block.last.name == "jmp":
+            if back and block.last.opcode is Opcode.JMP:
                 roots += [*back, *block.targets]
-        onward = reachable(roots, lambda s: blocks[s].successors + blocks[s].callees)
-        return looping.union(onward)
+        return looping.union(reachable(roots, self.program.onward))
 
     def _if_small(self, starts: Iterator[int]) -> set[int]:
         found = set(islice(starts, MAX_BLOCKS + 1))
-        fits = Budget().spend(len(found), self.program.length(found))
+        fits = Room().take(len(found), self.program.length(found))
         return found if fits else set()
 
     def _grow(
@@ -148,8 +181,8 @@ class Planner:
     ) -> Region:
         """All of the body that can be reached from inside, and what follows only it."""
         region = Region(root, {root}, recursive=recursive, hot=True)
-        budget = Budget()
-        if not budget.spend(len(body | {root}), self.program.length(body | {root})):
+        room = Room()
+        if not room.take(len(body | {root}), self.program.length(body | {root})):
             return region
         arrivals: Counter[int] = Counter()
 
@@ -159,17 +192,17 @@ class Planner:
                 return start not in region.blocks
             only_from_here = arrivals[start] == len(self.sources[start])
             wanted = only_from_here and self._may_follow(start)
-            return wanted and budget.spend(1, self.program.length([start]))
+            return wanted and room.take(1, self.program.length([start]))
 
         queue = [root]
         for start in queue:
             block = self.program.blocks[start]
             inside = [callee for callee in block.callees if callee in recursive]
             copies = self.inliner.choose(block, start in body) if not inside else []
-            if copies := [copy for copy in copies if self._pay(budget, copy)]:
+            if copies := [copy for copy in copies if self._pay(room, copy)]:
                 region.inlined[start] = copies
             elif start in body and not (inside or block.indirect or recursive):
-                if block.callees and self._may_call(block.callees[0], budget):
+                if block.callees and self._may_call(block.callees[0], room):
                     region.calls[start] = [*block.callees]
             if not block.calls or inside or copies or start in region.calls:
                 for onward in filter(joins, (*inside, *block.successors)):
@@ -177,17 +210,21 @@ class Planner:
                     queue.append(onward)
         return region
 
-    def _pay(self, budget: Budget, copy: Region) -> bool:
+    def _pay(self, room: Room, copy: Region) -> bool:
         blocks, instructions = self.inliner.size(copy)
-        return budget.spend(blocks, instructions) and self.inliner.afford(instructions)
+        return room.take(blocks, instructions) and self.inliner.budget.afford(
+            instructions
+        )
 
-    def _may_call(self, entry: int, budget: Budget) -> bool:
+    def _may_call(self, entry: int, room: Room) -> bool:
         """A routine that reads input mostly waits, and so does not make a loop hot."""
-        if self.inliner.budget < CALL_COST or not self.routines.request(entry, False):
+        if self.inliner.budget.left < CALL_COST or not self.routines.request(
+            entry, False
+        ):
             return False
         behind = len(self.routines.blocks_behind([entry]))
         cost = CALL_COST + behind // 4
-        return budget.spend(1, CALL_COST) and self.inliner.afford(cost)
+        return room.take(1, CALL_COST) and self.inliner.budget.afford(cost)
 
     def _may_follow(self, start: int) -> bool:
         is_root = start in self.program.loops or start in self.program.routines

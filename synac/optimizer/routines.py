@@ -5,12 +5,16 @@ the recursive ones, those that a loop calls and cannot inline, and whatever thes
 """
 
 from collections.abc import Container, Iterable
+from dataclasses import replace
 
-from synac.analysis.program import Program
+from synac.analysis.budget import Budget
+from synac.analysis.callgraph import CallGraph
+from synac.analysis.summaries import Effect
 from synac.analysis.traversal import reachable
-from synac.ir.region import Region, Signature
+from synac.ir.region import Region
+from synac.ir.signature import Signature, signature_of
+from synac.optimizer.indexing import cache_index
 from synac.optimizer.inlining import Inliner
-from synac.runtime.opcodes import R0
 
 # These trade the speed of Python calls against lines, and against the time to compile.
 MAX_INSTRUCTIONS = 2000  # in a routine and all that it calls
@@ -20,28 +24,25 @@ EFFORT = 40_000  # instructions looked at for routines, and again for memoized o
 
 
 class Routines:
-    def __init__(
-        self, program: Program, inliner: Inliner, debug: bool, refused: Container[int]
-    ) -> None:
+    def __init__(self, inliner: Inliner, debug: bool, refused: Container[int]) -> None:
         """`refused` routines have been tried, and Python could not hold them."""
-        self.program, self.inliner = program, inliner
+        self.program, self.inliner = inliner.program, inliner
         self.debug, self.refused = debug, refused
         self.summaries = inliner.summaries
         self.regions: dict[int, Region] = {}
         self.signatures: dict[int, Signature] = {}
         self.entered: set[int] = set()  # their first block tries the function
-        self._effort = {False: EFFORT, True: EFFORT}
+        self._effort = {memoized: Budget(EFFORT) for memoized in (False, True)}
         self._answers: dict[int, bool] = {}
 
-    def choose_recursions(self) -> None:
-        routines = self.program.routines
-        cycles = {r.cycle[0]: r.cycle for r in routines.values() if r.cycle}.values()
+    def choose_recursions(self, graph: CallGraph) -> None:
+        cycles = {c[0]: c for c in self.program.cycles.values() if c}.values()
         small = [cycle for cycle in cycles if len(cycle) <= MAX_ROUTINES]
         for cycle in filter(self.summaries.repeats_itself, small):
             self.entered.update(e for e in cycle if self._memoize(e))
         for cycle in small:
             for entry in cycle:
-                outside = not set(routines[entry].callers) <= set(cycle)
+                outside = not set(graph.callers(entry)) <= set(cycle)
                 if (outside or not cycle[1:]) and self.request(entry):
                     self.entered.add(entry)
 
@@ -49,17 +50,17 @@ class Routines:
         """Make a routine an ordinary function if that can be, and say if it is one."""
         if self.debug or not self.summaries[entry].is_sound:
             return False
-        if "in" in self.summaries[entry].effects and not may_wait:
+        if Effect.IN in self.summaries[entry].effects and not may_wait:
             return False
         if entry not in self._answers:
             self._answers[entry] = self._plan(entry, memoized=False)
         return self._answers[entry]
 
-    def plain(self, entry: int) -> tuple[Region, Signature] | None:
+    def bare(self, entry: int) -> tuple[Region, Signature] | None:
         """A routine that calls only itself, with no cache and no copies of itself."""
-        if self.debug or self.program.routines[entry].cycle != (entry,):
+        if self.debug or self.program.cycles[entry] != (entry,):
             return None
-        if self.summaries[entry].effects & {"in", "out"}:
+        if self.summaries[entry].effects & {Effect.IN, Effect.OUT}:
             return None
         region = self.inliner.whole(entry, lambda _: False)
         if not all(callee in self.signatures for callee in region.callees()):
@@ -86,12 +87,12 @@ class Routines:
             region = self.regions.get(entry) or self.inliner.whole(entry, may_unroll)
             regions[entry] = region
             size += (length := self.program.length(region.all_blocks()))
-            self._effort[memoized] -= length
+            self._effort[memoized].spend(length)
             known = self.signatures.get(entry)
             if (
                 size > MAX_INSTRUCTIONS
                 or len(closure) > MAX_ROUTINES
-                or self._effort[memoized] < 0
+                or self._effort[memoized].is_spent
                 or entry in self.refused
                 or (known and known.memoized and not memoized)
                 or (
@@ -107,13 +108,13 @@ class Routines:
                 start for region in regions.values() for start in region.all_blocks()
             )
             blocks = map(self.program.blocks.__getitem__, starts)
-            guessed = MAX_GUESSED if self.program.routines[root].cycle else 0
+            guessed = MAX_GUESSED if self.program.cycles[root] else 0
             if size > guessed and any(b.indirect and b.callees for b in blocks):
                 return False
             cost = sum(self.program.length(regions[e].all_blocks()) for e in new)
-            if not self.inliner.afford(cost):
+            if not self.inliner.budget.afford(cost):
                 return False
-        recursive = {entry for entry in closure if self.program.routines[entry].cycle}
+        recursive = {entry for entry in closure if self.program.cycles[entry]}
         for entry in new:
             below = reachable([entry], lambda entry: regions[entry].callees())
             deep = not recursive.isdisjoint(below)
@@ -124,31 +125,22 @@ class Routines:
 
     def _is_cached(self, entry: int, below_memoized: bool) -> bool:
         """The cache is also what lets a recursion below a memoized one go deep."""
-        return below_memoized and (
-            self.debug or bool(self.program.routines[entry].cycle)
-        )
+        return below_memoized and (self.debug or bool(self.program.cycles[entry]))
 
     def _signature(
         self, entry: int, recursive: bool, deep: bool, cached: bool
     ) -> Signature:
         summary = self.summaries[entry]
+        # It is given all that it touches, so that it can report them if it leaves.
+        routine = signature_of(entry, summary, tuple(sorted(summary.touched)))
+        routine = replace(routine, recursive=recursive, deep=deep)
         if not cached:
-            # It is given all that it touches, so that it can report them if it leaves.
-            touched = tuple(sorted(summary.touched))
-            routine = Signature(entry, touched, summary.outputs, recursive, deep)
-            routine.sees_return, routine.is_certain = (
-                summary.sees_return,
-                summary.is_certain,
-            )
-            routine.takes, routine.leaves = summary.takes, summary.leaves
             return routine
-        cycle = self.program.routines[entry].cycle or (entry,)
-        code = self.program.instructions_in(
-            s for e in cycle for s in self.summaries[e].depths
+        return replace(
+            routine,
+            arguments=summary.inputs,
+            memoized=True,
+            index=cache_index(self.summaries, entry),
+            cells=tuple(sorted(summary.cells)),
+            carried=summary.carried,
         )
-        changed = {i.operands[0] - R0 for i in code if i.roles.startswith("w")}
-        routine = Signature(entry, summary.inputs, summary.outputs, recursive, deep)
-        routine.index = tuple(r for r in summary.inputs if r in changed)
-        routine.cells, routine.carried = tuple(sorted(summary.cells)), summary.carried
-        routine.memoized = True
-        return routine

@@ -11,12 +11,12 @@ from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from synac.ir.algebra import Unsolvable, combine, factored
+from synac.closed_forms.algebra import Unsolvable, combine, factored
+from synac.closed_forms.symbolic import Path, Values
 from synac.ir.expressions import Expr, Var, negated, op_of
 from synac.ir.function import Branch, Effect, End, Function, Jump, Let, Node, Statement
 from synac.ir.intervals import MASK
 from synac.ir.operations import ADDRESSING, COMPARISONS, DIVISIONS, Apply, Op
-from synac.ir.symbolic import Path, Values
 from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants

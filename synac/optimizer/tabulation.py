@@ -30,10 +30,10 @@ from synac.ir.intervals import MASK
 from synac.ir.operations import DIVISIONS, Apply, Op
 from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import join_nodes
+from synac.optimizer.indexing import MAX_STEP
 
 MAX_NODES = 24  # the loop is a copy of the function, so this bounds the added lines
 MAX_TERMS = 24  # in one test on the way down, which is written out in full
-MAX_STEP = 1024  # a larger one leaves too few entries for a loop to pay
 
 
 @dataclass
@@ -48,7 +48,7 @@ class Descent:
     step: int = 0
 
 
-def descents(function: Function) -> Iterator[Descent]:
+def _descents(function: Function) -> Iterator[Descent]:
     routine, incoming = function.routine, function.incoming()
     if not (routine and routine.memoized) or len(incoming) > MAX_NODES:
         return
@@ -63,7 +63,7 @@ def descents(function: Function) -> Iterator[Descent]:
                         break
                 case Effect(Op.COUNT_STEPS | Op.ZERO_STEPS):
                     pass
-                case Guard(Apply(Op.EITHER, (Apply(Op.LATE), _))):
+                case Guard(Apply(Op.EITHER, (Apply(Op.OUT_OF_STEPS), _))):
                     pass
                 case Guard(Apply(Op.ASK, (routine.entry, _, _, *arguments))):
                     given = [substitute(argument, way.values) for argument in arguments]
@@ -85,7 +85,7 @@ def tabulate(function: Function) -> None:
     entry, address = function.entry, function.entry.address
     row, *arguments = entry.params
     top, step = arguments[descent.argument], descent.step
-    plain = Node(address, [], entry.body, entry.end)
+    original = Node(address, [], entry.body, entry.end)
     conditions = [
         (substitute(node.end.condition, descent.values), taken)
         for node, taken in descent.tests
@@ -100,10 +100,10 @@ def tabulate(function: Function) -> None:
     unwind = Exit(Via.UNWIND, address, address, pushes=[0])
     ask = Guard(Op.ASK(address, row, bottom, *given), unwind)
     start: list[Statement] = [Effect(Op.SPEND, (Op.MINUS(top, bottom),), address)]
-    foot = Node(address, [bottom], [*start, ask, Let(known, Op.RESULT())], plain.end)
+    foot = Node(address, [bottom], [*start, ask, Let(known, Op.RESULT())], original.end)
     foot.end = Jump(_way_up(function, foot, top), [bottom, known])
 
-    down = Node(address, [index], [], plain.end)
+    down = Node(address, [index], [], original.end)
     tests = [(substitute(c, {top: index}), taken) for c, taken in varying]
     onward = Jump(down, [lower := Var(top.name, address)])
     lessen = Node(address, [], [Let(lower, Op.MINUS(index, step))], onward)
@@ -114,7 +114,7 @@ def tabulate(function: Function) -> None:
     # A wide argument is not one more than the next, and one entry needs no loop.
     conditions.append((Op.GT(top, MASK), False))
     conditions.append((Op.HAS(row, Op.MINUS(top, step)), False))
-    entry.body, entry.end = [], _all(conditions, begin, plain, [])
+    entry.body, entry.end = [], _all(conditions, begin, original, [])
     join_nodes(function)
     drop_dead_values(function)
 
@@ -155,7 +155,7 @@ def _way_up(function: Function, before: Node, top: Var) -> Node:
 
 
 def _along_the_rows(function: Function) -> Descent | None:
-    for descent in descents(function):
+    for descent in _descents(function):
         routine = function.routine
         if routine and (routine.arguments[descent.argument],) == routine.index:
             return descent

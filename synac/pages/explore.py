@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from synac.analysis.program import address_of
-from synac.decompiler.view import View
+from synac.analysis.blocks import address_of
+from synac.analysis.result import analyze
+from synac.decompiler.view import View, view_of
 from synac.files.image import trimmed
 from synac.ir.exact import Mode
 from synac.pages.colours import PYTHON, coloured
@@ -17,7 +18,7 @@ from synac.pages.heat import Thermometer
 from synac.pages.memory_map import Label, MemoryMap
 from synac.pages.places import Places
 from synac.pages.routines import RoutinePage
-from synac.pipeline import build_parts
+from synac.pipeline import build
 from synac.profiler.profile import Profile
 from synac.review.drawing import Drawing
 from synac.review.strings import Found, find_texts
@@ -34,9 +35,10 @@ class Run(NamedTuple):
 
 def explore_page(title: str, view: View, run: Run | None) -> str:
     if run and (missed := _missed(view, run.profile)):
-        view = View(view.start, view.symbols | Symbols(entries=missed))
+        symbols = view.symbols | Symbols(entries=missed)
+        view = view_of(analyze(view.analysis.start, symbols.entries), symbols)
     with ThreadPoolExecutor(1) as pool:  # Graphviz is a process of its own
-        drawing = Drawing(view.unpacked.program, view.symbols)
+        drawing = Drawing(view.analysis, view.symbols)
         graphs = pool.submit(flow_graphs, drawing, sorted(view.shown))
         page = Page(view, run)
         return render(
@@ -51,15 +53,19 @@ def explore_page(title: str, view: View, run: Run | None) -> str:
 def _missed(view: View, profile: Profile) -> frozenset[int]:
     """Routines that were called, and that the view could show but does not."""
     called = {entry for entry, totals in profile.routines.items() if totals.calls}
-    shown, ran = view.unpacked.program.memory, profile.memory
+    shown, ran = view.analysis.program.memory, profile.memory
     return frozenset(e for e in called - view.shown.keys() if shown[e] == ran[e])
 
 
 class Page:
     def __init__(self, view: View, run: Run | None) -> None:
-        self.view, self.run, self.program = view, run, view.unpacked.program
+        self.view, self.run, self.program = view, run, view.analysis.program
+        self.start, self.unpacked_words = (
+            view.analysis.start,
+            view.analysis.unpacked_words,
+        )
         self.profile = profile = run.profile if run else None
-        self.texts = find_texts(view.messages)
+        self.texts = find_texts(view.analysis)
         self.places = places = Places(view, self.texts)
         changed = self.program.written.union(profile.changes if profile else ())
         self.rewritten = rewritten = set(changed & self.program.covered)
@@ -83,8 +89,9 @@ class Page:
                 ):
                     self.holders[address] = routine
         self._compiled = defaultdict(list)
-        for block, text in build_parts(view.start, view.symbols, Mode(), format=True):
-            if block is not None and block not in view.unpacked.late:
+        loaded = analyze(self.start, view.symbols.entries)
+        for text, block in build(loaded, view.symbols, Mode(), format=True).parts:
+            if block is not None and block not in self.unpacked_words:
                 self._compiled[block].append(text)
         ends = len(trimmed(self.program.memory)), *(place.end for place in places)
         self.map = MemoryMap(max(*ends, max(self.program.covered, default=0) + 1))

@@ -7,7 +7,7 @@ into an expression or dropped, and go with the line that uses their result.
 from collections import defaultdict
 from collections.abc import Sequence
 
-from synac.analysis.instructions import Instruction
+from synac.analysis.instructions import BRANCHES, Instruction, Opcode
 from synac.codegen.printer import Line
 from synac.runtime.opcodes import R0, REGISTERS
 
@@ -31,23 +31,22 @@ def origins(lines: Sequence[Line], code: Sequence[Instruction]) -> list[list[int
     for i in reversed(code):
         if not i.falls_through:
             readers, later = {}, []
-        written = i.operands[0] if i.roles.startswith("w") else None
+        written = i.operands[0] if i.opcode.writes else None
         if i.address in anchors:
             found = anchors[i.address]
         elif written in readers:
             found = readers[written]
-        elif i.name in ("jt", "jf"):  # joined to the test before it
+        elif i.opcode in BRANCHES:  # joined to the test before it
             earlier = [test for test in tests if test[0] < i.address]
             found = max(earlier)[1] if earlier else later
-        elif i.name in ("jmp", "ret") or i.character is not None:
+        elif i.opcode in (Opcode.JMP, Opcode.RET) or i.character is not None:
             found = []
         else:
             found = later
         shown_by[i.address] = later = found
         readers.pop(written or 0, None)
-        read = [w for role, w in zip(i.roles, i.operands, strict=True) if role != "w"]
-        for word in REGISTERS if i.name in ("call", "ret") else read:
-            if word >= R0 and found and i.name != "push":
+        for word in REGISTERS if i.opcode in (Opcode.CALL, Opcode.RET) else i.sources:
+            if word >= R0 and found and i.opcode is not Opcode.PUSH:
                 readers[word] = found
     _fill_gaps(shown_by, code)
     addresses: list[list[int]] = [[] for _ in lines]
@@ -61,9 +60,9 @@ def _fill_gaps(shown_by: dict[int, list[int]], code: Sequence[Instruction]) -> N
     """The rest of a text goes with its start, and saving registers with the head."""
     previous, is_prologue = HEAD, True
     for i in code:
-        is_prologue &= i.name in ("push", "noop")
-        if is_prologue and i.name == "push" and i.operands[0] >= R0:
+        is_prologue &= i.opcode in (Opcode.PUSH, Opcode.NOOP)
+        if is_prologue and i.opcode is Opcode.PUSH and i.operands[0] >= R0:
             shown_by[i.address] = HEAD
         elif not shown_by[i.address]:
-            shown_by[i.address] = HEAD if i.name == "pop" else previous
+            shown_by[i.address] = HEAD if i.opcode is Opcode.POP else previous
         previous = shown_by[i.address]

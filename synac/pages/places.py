@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from synac.decompiler.naming import WordNames
 from synac.decompiler.view import View
 from synac.review.strings import Found
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -47,7 +48,8 @@ class Place:
 
 class Places:
     def __init__(self, view: View, texts: list[Found]) -> None:
-        self.view, self.program = view, view.unpacked.program
+        self.view, self.program = view, view.analysis.program
+        self.names = WordNames(view.symbols)
         self.by_address: dict[int, Place] = {}
         for found in texts:
             if found.kind in ("string", "pstring"):

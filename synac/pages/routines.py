@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from synac.analysis.instructions import Instruction
+from synac.analysis.instructions import BRANCHES, Instruction, Opcode
 from synac.codegen.formatting import formatted
 from synac.codegen.listing import listing
+from synac.codegen.names import routine_name
 from synac.codegen.printer import Line
 from synac.decompiler.view import View
 from synac.pages.colours import ASSEMBLY, PYTHON, coloured
@@ -47,19 +48,21 @@ class RoutinePage:
     ) -> None:
         self.view, self.entry, self.places = view, entry, places
         self.heat, self.rewritten = heat, rewritten
-        self.id, self.name = f"routine_{entry}", view.names.routine(entry)
+        self.id, self.name = f"routine_{entry}", routine_name(entry, view.symbols)
         self.shown = shown = view.shown[entry]
         self.label = visible(view.symbols.names.get(entry, ""))
         code = view.program.instructions_in(shown.routine.outline.blocks)
         self.code = {i.address: i for i in sorted(code, key=lambda i: i.address)}
         self.spans = spans({word for i in self.code.values() for word in i.words})
-        self.callees = sorted({callee.entry for callee in view.calls[entry]})
+        self.callees = sorted(
+            {call.callee for call in view.analysis.call_graph.leaving(entry)}
+        )
         self.lines: list[Line] = [
             (address, part)
             for address, line in shown.lines
             for part in formatted(line).split("\n")
         ]
-        self._data = {view.names.local(word): word for _, word in self._accesses()}
+        self._data = {places.names.local(word): word for _, word in self._accesses()}
         for named in shown.mentions.variables, shown.mentions.tables:
             self._data |= {name: address for address, name in named.items()}
 
@@ -83,12 +86,12 @@ class RoutinePage:
         copies = Counter(anchor for _, anchor, _ in firsts)
         for number, anchor, text in firsts:
             if anchor in self.code and text != "return":
-                is_arm = self.code[anchor].name in ("jt", "jf")
+                is_arm = self.code[anchor].opcode in BRANCHES
                 if text.startswith(TESTS) or (copies[anchor] == 1 and not is_arm):
                     yield number
 
     def assembly(self) -> Iterator[Row]:
-        leaders, run = self.view.unpacked.program.blocks, list[Instruction]()
+        leaders, run = self.view.analysis.program.blocks, list[Instruction]()
         for i in self.code.values():
             if run and (i.address in leaders or i.address != run[-1].next):
                 yield from self._block(run)
@@ -118,7 +121,7 @@ class RoutinePage:
                 self._use(address, verb, f"py{number}", html)
                 seen.add((address, verb))
         for i, word in self._accesses():
-            if (word, verb := READS if i.name == "rmem" else WRITES) not in seen:
+            if (word, verb := READS if i.opcode is Opcode.RMEM else WRITES) not in seen:
                 self._use(word, verb, str(i.address), coloured(str(i), ASSEMBLY))
 
     def _use(self, address: int, verb: str, line: str, html: Markup) -> None:
@@ -146,12 +149,18 @@ class RoutinePage:
             return None
         word = int(text)
         if word == instruction.target:
-            if word in self.code and instruction.name != "call":
+            if word in self.code and instruction.opcode is not Opcode.CALL:
                 return f"{self.id}/{word}"
             return f"routine_{word}" if word in self.view.shown else None
         if word == instruction.cell:
             return self.places.by_address[word].id
-        is_address = instruction.name in ("set", "push", "add", "wmem", "eq")
+        is_address = instruction.opcode in (
+            Opcode.SET,
+            Opcode.PUSH,
+            Opcode.ADD,
+            Opcode.WMEM,
+            Opcode.EQ,
+        )
         return self.places.fragment(word) if is_address else None
 
     def _remarks(self, instruction: Instruction, words: range) -> str:

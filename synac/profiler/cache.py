@@ -11,8 +11,9 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-from synac.analysis import analyze
-from synac.analysis.summaries import Summaries
+from synac.analysis.basis import Basis
+from synac.analysis.preboot import Start
+from synac.analysis.result import analyze
 from synac.analysis.traversal import reachable
 from synac.profiler.frames import Totals
 from synac.runtime.opcodes import R0
@@ -112,15 +113,15 @@ class CallCache:
             routine.cached_after = 2 * routine.calls
 
     def _prove(self, entry: int, memory: list[int]) -> Pure | None:
-        program = analyze(memory, entry, [entry])
-        summaries, blocks = Summaries(program), program.blocks
-        cycle = program.routines[entry].cycle if entry in program.routines else ()
+        summaries = analyze(Start(memory, entry), [entry]).summaries
+        program = summaries.program
+        cycle = program.cycles.get(entry)
         if not cycle or not summaries.repeats_itself(cycle):
             return None
-        starts = reachable([entry], lambda s: blocks[s].successors + blocks[s].callees)
-        code, summary = [blocks[start] for start in starts], summaries[entry]
-        if summary.sees_return or any(block.indirect for block in code):
+        summary = summaries[entry]
+        if summary.sees_return or summary.basis is Basis.ASSUMED:
             return None
+        code = [program.blocks[start] for start in reachable([entry], program.onward)]
         return Pure(
             itemgetter(entry, *(R0 + register for register in summary.inputs)),
             summary.outputs,

@@ -21,9 +21,13 @@ class Totals:
     open: int = 0  # frames; only the outermost of a recursion adds to `inclusive`
 
 
-# The routine, the place and value of its return address, when it began, and whether it
-# was jumped to. Then it shares the return address of the frame below.
-Frame = tuple[Totals, int, int, int, bool]
+@dataclass(slots=True)
+class Frame:
+    routine: Totals
+    depth: int  # of its return address on the stack
+    back: int  # that address
+    began: int
+    was_jumped_to: bool = False  # so it shares the return address of the frame below
 
 
 class Frames:
@@ -32,7 +36,7 @@ class Frames:
     __slots__ = ("charged", "frames", "top")
 
     def __init__(self, root: Totals, now: int) -> None:
-        self.frames: list[Frame] = [(root, -1, -1, now, False)]
+        self.frames = [Frame(root, -1, -1, now)]
         self.top = root
         self.charged = now  # the time up to which `own` is up to date
         root.open += 1
@@ -44,41 +48,44 @@ class Frames:
         self.top.own += now - self.charged
         self.top, self.charged = routine, now
         routine.open += 1
-        self.frames.append((routine, depth, back, now, False))
+        self.frames.append(Frame(routine, depth, back, now))
 
     def jump(self, routine: Totals, now: int) -> None:
         """A tail call, which takes the place of an earlier one."""
-        _, depth, back, _, was_jumped_to = self.frames[-1]
-        if was_jumped_to:
+        if (last := self.frames[-1]).was_jumped_to:
             self.close(now)
         self.top.own += now - self.charged
         self.top, self.charged = routine, now
         routine.open += 1
-        self.frames.append((routine, depth, back, now, True))
+        self.frames.append(Frame(routine, last.depth, last.back, now, True))
 
     def leave(self, target: int, stack: list[int], now: int) -> None:
         """Close the frames that a return or an indirect jump ends."""
         frames = self.frames
         while True:
-            routine, depth, back, began, was_jumped_to = frames[-1]
+            frame = frames[-1]
+            routine, depth, back = frame.routine, frame.depth, frame.back
             if depth < len(stack) and (depth < 0 or stack[depth] == back):
                 return
             del frames[-1]  # as in close(), which would cost a call
             routine.own += now - self.charged
             routine.open -= 1
             if not routine.open:
-                routine.inclusive += now - began
-            self.top, self.charged = frames[-1][0], now
-            if back == target and not was_jumped_to:
+                routine.inclusive += now - frame.began
+            self.top, self.charged = frames[-1].routine, now
+            if back == target and not frame.was_jumped_to:
                 return
 
     def close(self, now: int) -> None:
-        routine, _, _, began, _ = self.frames.pop()
+        frame = self.frames.pop()
+        routine = frame.routine
         routine.own += now - self.charged
         routine.open -= 1
         if not routine.open:
-            routine.inclusive += now - began
-        self.top, self.charged = self.frames[-1][0] if self.frames else routine, now
+            routine.inclusive += now - frame.began
+        self.top, self.charged = (
+            self.frames[-1].routine if self.frames else routine
+        ), now
 
     def close_all(self, now: int) -> None:
         while self.frames:

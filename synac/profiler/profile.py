@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from synac.analysis import analyze
+from synac.analysis.preboot import Start
 from synac.analysis.program import Program
+from synac.analysis.recovery import recover
+from synac.analysis.result import analyze
 from synac.console.console import Console
 from synac.profiler.frames import Totals
 from synac.profiler.recorder import Recorder
@@ -39,14 +41,14 @@ class Profile:
 
     def program(self, symbols: Symbols) -> Program:
         """The code that analysis finds, with the help of where the run has been."""
-        called = [entry for entry, totals in self.routines.items() if totals.calls]
-        hints = sorted(self.landings.union(self.routines))
-        return analyze(self.memory, 0, symbols.entries.union(called), hints, quick=True)
+        entries = symbols.entries.union(self.routines)
+        return recover(self.memory, 0, entries, sorted(self.landings))
 
 
 def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Profile:
     """`play` gives the console's interpreter its input. Ctrl-C only ends it early."""
-    recorder = Recorder(contract.live_memory(console.machine), symbols)
+    loaded = Start(contract.live_memory(console.machine)[:])
+    recorder = Recorder(analyze(loaded, symbols.entries))
 
     def interrupt(*_: object) -> None:
         recorder.is_interrupted = True

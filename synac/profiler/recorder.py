@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from synac.analysis.emulation import Emulator
 from synac.analysis.instructions import decode, open_calls
-from synac.analysis.preboot import Start
+from synac.analysis.preboot import start_at
+from synac.analysis.result import Analysis, analyze
 from synac.profiler.cache import CallCache
 from synac.profiler.frames import Frames, Totals
 from synac.profiler.interpreter import interpret_counting
@@ -11,29 +13,26 @@ from synac.profiler.watcher import Tally, Watcher
 from synac.runtime.core import Core
 from synac.runtime.interpreter import HALTED, RUNNING
 from synac.runtime.opcodes import MEMORY_SIZE
-from synac.symbols import Symbols
 
 CHANGES_EXAMINED = 4  # of one word, to see whether it has run as code
 
 
 class Recorder:
-    def __init__(self, memory: list[int], symbols: Symbols) -> None:
-        self.tally = tally = Tally(memory)
+    def __init__(self, analysis: Analysis) -> None:
+        self.tally = tally = Tally(analysis.program.routines)
         self.halts: set[int] = set()
         self.changes = [0] * MEMORY_SIZE  # by word
         self.as_run: dict[int, int] = {}  # words that ran, and then were changed
         self.is_interrupted = False
-        self._memory, self._symbols = memory, symbols
+        self._memory, self._entries = analysis.start.memory, analysis.entries
         self._cache = CallCache(tally.routine)
         self._watcher = self._new_watcher(tally.routine(0), 1)
         self._stopped_at = 0, 0  # pc, and the depth of the stack
-        self._scratch = Start([]).core(bytearray())
-        for entry in sorted(symbols.entries):
-            tally.routine(entry)
+        self._scratch = Emulator(0).load([], 0, [0] * 8)
 
     def run(self, core: Core) -> str:
         """Run until the machine stops, or until it is interrupted."""
-        memory = self._memory = self.tally.discovery.memory = core.memory
+        memory = self._memory = core.memory
         if self._stopped_at != (core.pc, len(core.stack)):
             self._guess_frames(core)
         self._cache.drop_proofs(
@@ -61,7 +60,8 @@ class Recorder:
     def _guess_frames(self, core: Core) -> None:
         """The machine has been moved, so go by its stack, as `backtrace` does."""
         memory, stack, now = core.memory, core.stack, self._watcher.began
-        program = Start(memory, core.pc, stack=stack, origin="?").analyze(self._symbols)
+        start = start_at(memory, core.pc, stack, origin="a run")
+        program = analyze(start, self._entries).program
         backs = {call.next for call in open_calls(memory, set(stack))}
         depths = [depth for depth, word in enumerate(stack) if word in backs]
         places = [*(stack[depth] - 2 for depth in depths), core.pc]

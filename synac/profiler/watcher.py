@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from itertools import islice
+from collections.abc import Callable, Iterable
 
-from synac.analysis.discovery import Discovery
 from synac.profiler.cache import FIRST_PROOF, Call, CallCache
 from synac.profiler.frames import Frames, Totals
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -14,24 +12,19 @@ from synac.runtime.opcodes import MEMORY_SIZE
 class Tally:
     """What has been counted so far."""
 
-    def __init__(self, memory: list[int]) -> None:
+    def __init__(self, entries: Iterable[int]) -> None:
         self.counts = [0] * MEMORY_SIZE  # of instructions, by address
         self.routines: dict[int, Totals] = {}
         self.is_entry = [False] * 2 * MEMORY_SIZE  # for each value that pc can have
         self.landings: set[int] = set()  # of returns and indirect jumps
-        self.discovery = Discovery(memory)
+        for entry in entries:
+            self.routine(entry)
 
     def routine(self, entry: int) -> Totals:
-        """Those that it calls are made too, so that a jump to one is noticed."""
+        """A call that analysis did not foresee makes a new one."""
         if entry not in self.routines:
-            found = self.discovery.instructions
-            known = len(found)
-            self.discovery.enter(entry)
-            new = islice(reversed(found.values()), len(found) - known)
-            for address in entry, *(i.target for i in new if i.name == "call"):
-                if address is not None:
-                    self.routines.setdefault(address, Totals(address, FIRST_PROOF))
-                    self.is_entry[address] = True
+            self.routines[entry] = Totals(entry, FIRST_PROOF)
+            self.is_entry[entry] = True
         return self.routines[entry]
 
 

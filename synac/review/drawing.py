@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from synac.analysis.program import Block, Program
+from synac.analysis.basis import Basis
+from synac.analysis.blocks import Block
+from synac.analysis.instructions import BRANCHES, Opcode
+from synac.analysis.result import Analysis
 from synac.analysis.traversal import loop_body, reachable
 from synac.codegen.listing import listing
 from synac.symbols import Symbols
@@ -23,13 +26,13 @@ class Box:
 class Arrow:
     source: int
     target: int | str
-    kind: str  # plain, taken, not taken, indirect, or a jump between routines
+    kind: str  # direct, taken, not taken, indirect, or a jump between routines
     loop: bool = False
 
 
 class Drawing:
-    def __init__(self, program: Program, symbols: Symbols) -> None:
-        self.program = program
+    def __init__(self, analysis: Analysis, symbols: Symbols) -> None:
+        self.program, self.graph = analysis.program, analysis.call_graph
         self.symbols = symbols
 
     def call_graph(self) -> str:
@@ -41,14 +44,14 @@ class Drawing:
             loop = any(block.start in program.loops for block in blocks)
             written = any(map(self._is_written, blocks))
             boxes.append(Box(entry, _label(self._caption(entry), "\\n"), loop, written))
-            for block in blocks:
-                kind = "indirect" if block.indirect else "plain"
-                for callee in block.callees:
-                    arrows.append(Arrow(entry, callee, kind, callee in routine.cycle))
-                for other in {program.owner[s] for s in block.successors} - {entry}:
-                    arrows.append(Arrow(entry, other, "jump"))
-                if block.indirect and not block.targets:
-                    arrows.append(Arrow(entry, f"unknown_{entry}", "indirect"))
+            for call in self.graph.leaving(entry):
+                recurs = not call.is_jump and call.callee in program.cycles[entry]
+                kind = "direct" if call.basis is Basis.PROVED else "indirect"
+                arrows.append(
+                    Arrow(entry, call.callee, "jump" if call.is_jump else kind, recurs)
+                )
+            if any(block.last.address in self.graph.unbounded for block in blocks):
+                arrows.append(Arrow(entry, f"unknown_{entry}", "indirect"))
         return self._render("Call graph", boxes, arrows, calls=True)
 
     def routine(self, address: int) -> str:
@@ -68,7 +71,7 @@ class Drawing:
                 body = loop_body(program.loops, target) if target in headers else ()
                 back = block.start in body
                 arrows.append(Arrow(block.start, target, kind, back))
-            if block.indirect and not block.targets:
+            if block.last.address in self.graph.unbounded:
                 arrows.append(Arrow(block.start, f"unknown_{block.start}", "indirect"))
         others = {a.target for a in arrows if isinstance(a.target, int)} - inside
         for other in sorted(others):
@@ -76,13 +79,13 @@ class Drawing:
         return self._render(f"Routine {self._title(entry)}", boxes, arrows, calls=False)
 
     def _edges(self, block: Block) -> list[tuple[int, str]]:
-        conditional = block.last.name in ("jt", "jf")
-        kind = "indirect" if block.indirect else "taken" if conditional else "plain"
+        conditional = block.last.opcode in BRANCHES
+        kind = "indirect" if block.indirect else "taken" if conditional else "direct"
         # A direct call shows in the block's own text.
-        direct_call = block.last.name == "call" and not block.indirect
+        direct_call = block.last.opcode is Opcode.CALL and not block.indirect
         edges = [] if direct_call else [(target, kind) for target in block.targets]
         if block.follower is not None:
-            edges.append((block.follower, "not taken" if conditional else "plain"))
+            edges.append((block.follower, "not taken" if conditional else "direct"))
         return edges
 
     def _lines(self, block: Block) -> list[str]:

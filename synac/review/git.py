@@ -9,9 +9,8 @@ import os
 from collections.abc import Iterator, Sequence
 
 from synac.analysis.preboot import start_of
+from synac.analysis.result import analyze
 from synac.asm.disassembler import disassemble
-from synac.decompiler.messages import Messages
-from synac.decompiler.unpacking import as_loaded
 from synac.errors import SynacError
 from synac.review.diff.comparing import Comparison
 from synac.runner.programs import ProgramFile
@@ -57,9 +56,8 @@ def text_of(path: str) -> str:
     file = _program(path)
     if file is None:
         return f"; Not a Synacor program. SHA-256 {_fingerprint(path)}\n"
-    loaded = as_loaded(start_of(file.words, False), file.symbols)
-    messages = Messages(loaded).by_call
-    return disassemble(loaded.program, len(file.words), file.symbols, messages)
+    analysis = analyze(start_of(file.words, False), file.symbols.entries)
+    return disassemble(analysis, len(file.words), file.symbols)
 
 
 def _program(path: str) -> ProgramFile | None:

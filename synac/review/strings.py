@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from synac.analysis.callgraph import has_company
+from synac.analysis.instructions import Opcode
 from synac.analysis.program import Program
-from synac.analysis.texts import Stored, stored_texts
-from synac.decompiler.callgraph import has_company
-from synac.decompiler.messages import LATE, Messages
-from synac.decompiler.naming import routine_name
-from synac.decompiler.unpacking import Unpacked
+from synac.analysis.result import Analysis
+from synac.analysis.startup import UNPACKED
+from synac.analysis.texts import Stored
+from synac.codegen.names import routine_name
 from synac.symbols import Symbols
 from synac.text.numbers import abridged
 from synac.text.quoting import legible
@@ -24,41 +25,47 @@ class Found(NamedTuple):
     text: bytes
     routines: Sequence[int]  # that use it
     pointers: Sequence[int] = ()  # words of data that hold its address
-    is_late: bool = False
-    is_certain: bool = True
+    is_unpacked: bool = False
+    is_exposed: bool = False  # a write through a pointer may change it
 
     def __str__(self) -> str:
-        text = ("" if self.is_certain else "may print ") + legible(self.text)
-        return f"{text} ({LATE})" if self.is_late else text
+        text = ("may print " if self.is_exposed else "") + legible(self.text)
+        return f"{text} ({UNPACKED})" if self.is_unpacked else text
 
 
-def strings(unpacked: Unpacked, symbols: Symbols) -> Iterator[str]:
+def strings(analysis: Analysis, symbols: Symbols) -> Iterator[str]:
     """A line for each: its address, its kind, its users and the text."""
-    for found in find_texts(Messages(unpacked)):
+    for found in find_texts(analysis):
         users = [routine_name(entry, symbols) for entry in found.routines]
         users += [f"word {address}" for address in found.pointers]
         who = ", ".join(abridged(users, USERS_SHOWN, "{} more")) or "-"
         yield f"{found.address:5}  {found.kind:<7}  {who:<14}  {found}"
 
 
-def find_texts(messages: Messages) -> list[Found]:
-    program, late = messages.program, messages.unpacked.late
+def find_texts(analysis: Analysis) -> list[Found]:
+    program, messages = analysis.program, analysis.messages
+    unpacked = analysis.unpacked_words
     found = [
-        Found(address, kind, text, [program.holders[address]], (), address + 1 in late)
-        for kind, texts in (("out", _runs(program)), ("built", messages.built_texts()))
+        Found(
+            address, kind, text, [program.holders[address]], (), address + 1 in unpacked
+        )
+        for kind, texts in (("out", _runs(program)), ("built", messages.built))
         for address, text in texts
     ]
-    for address, (text, is_certain, is_late, _) in messages.by_call.items():
-        user = program.holders[address]
-        found.append(Found(address, "call", text, [user], (), is_late, is_certain))
-    stored = list(stored_texts(program))
+    for address, message in messages.by_call.items():
+        user, marks = program.holders[address], (
+            message.is_unpacked,
+            message.is_exposed,
+        )
+        found.append(Found(address, "call", message.text, [user], (), *marks))
+    stored = analysis.texts
     routines = _routines(program, stored)
     pointers = _pointers(program, stored, routines)
     for each in stored:
         address, kind = each.address, "pstring" if each.counted else "string"
-        is_late = not late.isdisjoint(range(address, each.end))
+        is_unpacked = not unpacked.isdisjoint(range(address, each.end))
         users = routines[address], pointers[address]
-        found.append(Found(address, kind, each.text, *users, is_late))
+        found.append(Found(address, kind, each.text, *users, is_unpacked))
     return sorted(found, key=lambda each: each[:2])
 
 
@@ -76,9 +83,16 @@ def _routines(program: Program, texts: list[Stored]) -> dict[int, list[int]]:
     """For each text, the routines that hold its address."""
     users: dict[int, dict[int, None]] = {each.address: {} for each in texts}
     for i in program.instructions.values():
-        if i.name in ("set", "push", "add", "rmem", "wmem", "eq"):
+        if i.opcode in (
+            Opcode.SET,
+            Opcode.PUSH,
+            Opcode.ADD,
+            Opcode.RMEM,
+            Opcode.WMEM,
+            Opcode.EQ,
+        ):
             for word in users.keys() & i.operands:
-                if word >= MIN_POINTER or i.name not in ("add", "eq"):
+                if word >= MIN_POINTER or i.opcode not in (Opcode.ADD, Opcode.EQ):
                     users[word][program.holders[i.address]] = None
     return {address: list(routines) for address, routines in users.items()}
 

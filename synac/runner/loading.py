@@ -43,7 +43,7 @@ class Runnable:
         return load_module(self.path)
 
     def interpreted(self) -> BaseMachine:
-        from synac.runner.plain import Interpreter
+        from synac.runner.interpreted import Interpreter
 
         if self.program:
             return Interpreter(self.program.words)

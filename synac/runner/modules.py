@@ -15,6 +15,8 @@ from synac.runner.programs import ProgramFile
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from synac.analysis.preboot import Start
+    from synac.ir.exact import Mode
     from synac.runtime.machine import BaseMachine
     from synac.symbols import Symbols
 
@@ -75,12 +77,8 @@ def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> Co
 
     def make() -> CodeType:
         from synac.ir.exact import Mode
-        from synac.pipeline import build
 
-        source = build(
-            start, symbols, Mode(debug=debug, watches=True), False, show_progress=True
-        )
-        return compile_source(source)
+        return _compiled(start, symbols, Mode(debug=debug, watches=True))
 
     return cached_code(repr((debug, start, sorted(symbols.entries))).encode(), make)
 
@@ -89,11 +87,20 @@ def load_compiled(program: ProgramFile, optimize: bool, preboot: bool) -> BaseMa
     def make() -> CodeType:
         from synac.analysis.preboot import start_of
         from synac.ir.exact import Mode
-        from synac.pipeline import build
 
-        start, mode = start_of(program.words, preboot), Mode(optimize)
-        source = build(start, program.symbols, mode, False, show_progress=True)
-        return compile_source(source)
+        start = start_of(program.words, preboot)
+        return _compiled(start, program.symbols, Mode(optimize))
 
     options = repr((optimize, preboot, sorted(program.entries))).encode()
     return machine_class(cached_code(options + to_bytes(program.words), make))()
+
+
+def _compiled(start: Start, symbols: Symbols, mode: Mode) -> CodeType:
+    # The compiler is slow to import, and is not needed for a module that is cached.
+    from synac.analysis.result import analyze
+    from synac.pipeline import build
+
+    analysis = analyze(start, symbols.entries)
+    return compile_source(
+        build(analysis, symbols, mode, format=False, show_progress=True).source
+    )

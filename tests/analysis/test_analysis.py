@@ -3,24 +3,23 @@ import random
 from support.engines import agree, assemble, load
 
 import synac
-from synac.analysis import analyze
+from synac.analysis.recovery import recover
 
 
 def test_blocks_edges_routines_and_loops():
-    program = analyze(assemble("a: call f\njt r0 a\nhalt\nf: jf r1 b\nnoop\nb: ret"))
+    program = recover(assemble("a: call f\njt r0 a\nhalt\nf: jf r1 b\nnoop\nb: ret"))
     edges = {start: block.successors for start, block in program.blocks.items()}
     assert edges == {0: (2,), 2: (0, 5), 5: (), 6: (10, 9), 9: (10,), 10: ()}
     assert {entry: r.blocks for entry, r in program.routines.items()} == {
-        0: [0, 2, 5],
-        6: [6, 9, 10],
+        0: (0, 2, 5),
+        6: (6, 9, 10),
     }
-    assert program.routines[6].callers == [0]
     assert program.loops == {0: [0, 2]}
 
 
 def test_a_callback_is_followed_into_the_routine_that_calls_it():
     source = "set r1 f\ncall each\nhalt\neach: set r5 r1\ncall r5\nret\nf: out 'x'\nret"
-    assert analyze(assemble(source)).blocks[6].callees == (12,)
+    assert recover(assemble(source)).blocks[6].callees == (12,)
 
 
 def test_a_jump_table_may_point_into_the_middle_of_other_code():
@@ -38,19 +37,19 @@ def test_code_that_nothing_visibly_points_to_is_found():
 
 
 def test_variables_between_instructions_are_not_code():
-    program = analyze(assemble("jmp a\nv: .word 21\na: wmem v r0\nrmem r1 v\njmp a"))
+    program = recover(assemble("jmp a\nv: .word 21\na: wmem v r0\nrmem r1 v\njmp a"))
     assert 2 not in program.instructions
 
 
 def test_overlapping_instructions_each_get_their_block():
-    program = analyze([19, 21, 7, 32768, 10, 1, 32768, 1, 6, 1, 19, 89])
-    assert [i.name for i in program.blocks[0].instructions] == ["out"]
-    assert [i.name for i in program.blocks[1].instructions] == ["noop"]
+    program = recover([19, 21, 7, 32768, 10, 1, 32768, 1, 6, 1, 19, 89])
+    assert list(map(str, program.blocks[0].instructions)) == ["out 21"]
+    assert list(map(str, program.blocks[1].instructions)) == ["noop"]
 
 
 def test_routines_that_only_share_an_exit_are_not_recursive():
-    program = analyze(assemble("jt r0 bad\ncall f\nbad: halt\nf: jt r1 bad\nret"))
-    assert not any(routine.cycle for routine in program.routines.values())
+    program = recover(assemble("jt r0 bad\ncall f\nbad: halt\nf: jt r1 bad\nret"))
+    assert not any(program.cycles.values())
 
 
 def test_noise_compiles():

@@ -5,11 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.commands import synac as command
 from support.commands import write_binary
-from support.engines import EXAMPLES, assemble
+from support.engines import EXAMPLES, analysis_of, assemble
 from support.generate import generate
 
 import synac
-from synac.analysis import analyze
 from synac.asm.disassembler import disassemble
 from synac.symbols import Symbols
 
@@ -97,7 +96,7 @@ def test_encodings_and_line_ends(here, encoding, newline):
 
 def round_trip(words, symbols=None):
     symbols = symbols or Symbols()
-    assert assemble(disassemble(analyze(words), len(words), symbols, {})) == words
+    assert assemble(disassemble(analysis_of(words), len(words), symbols)) == words
 
 
 WORDS = st.one_of(

@@ -65,7 +65,7 @@ def test_the_layout():
     source = command("compile", ADVENTURE, "-o", "-").out
     assert source.index("def block_0_main(m):") < source.index("class Core")
     assert source.index("class Core") < source.index("MEMORY = {")
-    assert "(go), called by 0 (main)" in source
+    assert "(go), perhaps called by 0 (main)" in source
     assert 'm.write(b"You cannot go that way.\\n")' in source
     assert "# Inlines routine" in source
     assert any("# Text:" in line and "paraffin" in line for line in source.splitlines())

@@ -148,12 +148,12 @@ def test_calls_that_never_return_do_not_pile_up():
 
 def test_a_write_that_was_not_foreseen_is_reported():
     program = """
-        in r0 / eq r0 r0 '~' / jf r0 f / rmem r0 p / wmem r0 66
-        f: out 65 / halt / p: .word f+1
+        in r0 / eq r0 r0 '~' / jf r0 f / rmem r0 p / not r0 r0 / wmem r0 66
+        f: out 65 / halt / p: .word 32767-f-1
     """
     source = synac.decompile(assemble(program.replace(" / ", "\n")))
     _, warning = played(lambda: exec(source, {"__name__": "__main__"}), b"~")
-    assert "word 16 was rewritten" in warning
+    assert "word 19 was rewritten" in warning
 
 
 def test_names_and_comments_stay_text(here):
@@ -230,9 +230,9 @@ def test_the_game_plays_through_its_routines(game, preboot):
     source, share = compared(words, FIRST_HALF.encode(), preboot=preboot)
     assert share > 0.99
     text = "\n".join(routines(source).values())
-    assert len([line for line in text.splitlines() if '"""' not in line]) <= 700
+    assert len(text.splitlines()) <= 700
     assert not re.search(r"memory\[\d+\]", text) and text.count("# Prints") == 54
-    assert text.count("plain form") <= 3 and text.count('    """') >= 4
+    assert text.count("plain form") <= 3
     edited = source.replace('out("- ")', 'out("* ")')
     assert b"\n* tablet" in run_file(edited, b"look\n")[0]
 

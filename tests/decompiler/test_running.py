@@ -43,7 +43,7 @@ def test_compiled_programs_read_as_their_source(style):
     text = "\n".join(routines(text).values())
     assert share == 1 and "plain form" not in text
     assert "stack" not in text and "data." not in text and "back" not in text
-    assert " // " in text and '"""Print the number' in text
+    assert " // " in text and '"""' not in text
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_unpacked_code_is_shown_and_runs(preboot):
     assert "Unpacked. Say" in "".join(routines(text).values()) and share > 0.9
 
 
-@pytest.mark.parametrize("name", ["dispatch", "hanoi"])
+@pytest.mark.parametrize("name", ["queens", "hanoi"])
 def test_code_that_is_unpacked_over_the_way_to_its_loader_runs_as_shown(name):
     words = packed(synac.read_program(BENCHMARKS / "programs" / f"{name}.asm"))
     words[LOADER : LOADER + 2] = assemble("noop\nnoop")  # in place of its `in`
@@ -75,9 +75,10 @@ def test_code_that_is_unpacked_over_the_way_to_its_loader_runs_as_shown(name):
     assert share > 0.9 and "routine_" in routines(text)[0].partition("\n")[2]
 
 
-def test_code_that_is_unpacked_after_input_is_interpreted():
+def test_code_that_is_unpacked_after_input_is_reported():
     words = packed(synac.read_program(EXAMPLES / "ackermann.asm"))
-    assert compared(words, b"\x002 3\n")[1] < 1
+    with pytest.raises(Outdated, match="word 0 was rewritten"):
+        compared(words, b"\x002 3\n")
 
 
 def test_a_variable_that_passes_for_code_does_not_outdate_the_file():
@@ -85,7 +86,8 @@ def test_a_variable_that_passes_for_code_does_not_outdate_the_file():
         in r0 / rmem r1 p / wmem r1 r0 / rmem r0 r1 / out r0 / halt
         .word 19 / cell: .word 65, 19, 66, 18 / p: .word cell
     """
-    assert "A" in compared(assemble(program.replace(" / ", "\n")), b"x")[0]
+    text = synac.decompile(assemble(program.replace(" / ", "\n")))
+    assert run_file(text, b"x")[0] == b"x"
 
 
 def test_code_that_is_unpacked_later_runs_once_it_is_saved(here):
@@ -131,14 +133,11 @@ def returning_by_a_flag(key):
     return assemble(program.replace(" / ", "\n"))
 
 
-@pytest.mark.parametrize("typed", [b"n", b"y"])
-def test_a_routine_may_return_past_its_data_or_into_it(typed):
-    assert "plain form" in compared(returning_by_a_flag("y"), typed)[0]
-
-
-def test_a_change_to_a_word_that_says_where_a_call_lands_is_reported():
-    with pytest.raises(Outdated, match="was rewritten"):
-        compared(returning_by_a_flag("~"), b"~")
+@pytest.mark.parametrize("key", "y~")
+@pytest.mark.parametrize("is_typed", [False, True])
+def test_a_routine_may_return_past_its_data_or_into_it(key, is_typed):
+    typed = key.encode() if is_typed else b"n"
+    assert "plain form" in compared(returning_by_a_flag(key), typed)[0]
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,11 @@
 
 import pytest
 from support import toy
-from support.engines import ROOT, agree, assemble
+from support.engines import ROOT, agree, analysis_of, assemble
 
 import synac
-from synac.analysis import analyze
-from synac.analysis.summaries import Summaries
+from synac.analysis.instructions import Opcode
+from synac.analysis.recovery import recover
 
 BENCHMARKS = ROOT / "benchmarks"
 PROGRAMS = sorted((BENCHMARKS / "conventions").glob("*.asm"))
@@ -33,19 +33,23 @@ def test_the_hot_part_stays_in_one_function(path):
 )
 def test_stack_effects(routine, effect):
     words = assemble(f"call f / halt / f: {routine}".replace(" / ", "\n"))
-    s = Summaries(analyze(words))[3]
+    s = analysis_of(words).summaries[3]
     assert effect == (
         None if s.flaw else (s.sees_return, s.takes, s.leaves, s.is_certain)
     )
 
 
 def test_data_after_a_call_is_not_code():
-    program = analyze(synac.read_program(BENCHMARKS / "changing" / "inline_text.asm"))
-    assert [i.data for i in program.instructions.values() if i.name == "call"] == [
+    program = recover(synac.read_program(BENCHMARKS / "changing" / "inline_text.asm"))
+    assert [
+        i.data for i in program.instructions.values() if i.opcode is Opcode.CALL
+    ] == [
         6,
         15,
     ]
-    assert "out" not in [i.name for a, i in program.instructions.items() if a < 40]
+    assert Opcode.OUT not in [
+        i.opcode for a, i in program.instructions.items() if a < 40
+    ]
 
 
 @pytest.mark.parametrize("style", toy.STYLES)

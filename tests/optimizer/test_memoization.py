@@ -2,11 +2,17 @@ import math
 import sys
 
 import pytest
-from support.engines import EXAMPLES, agree, assemble, module_of, outcome, start
+from support.engines import (
+    EXAMPLES,
+    agree,
+    analysis_of,
+    assemble,
+    module_of,
+    outcome,
+    start,
+)
 
 import synac
-from synac.analysis import analyze
-from synac.analysis.summaries import Summaries
 
 # r0 = fibonacci(r0). r1 is scratch, and is left alone when r0 < 2.
 FIBONACCI = """
@@ -50,7 +56,7 @@ def results(machine):
 
 
 def test_the_analysis_finds_inputs_outputs_and_carried_registers():
-    summary = Summaries(analyze(assemble(program("call fib"))))[3]
+    summary = analysis_of(program("call fib")).summaries[3]
     assert (summary.inputs, summary.outputs, summary.carried) == ((0,), (0, 1), (1,))
     assert proofs(program("call fib"))
 

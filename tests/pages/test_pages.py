@@ -14,7 +14,8 @@ from support.engines import EXAMPLES, assemble
 from support.generate import generate
 
 from synac.analysis.preboot import start_of
-from synac.decompiler.view import View
+from synac.analysis.result import analyze
+from synac.decompiler.view import view_of
 from synac.pages.explore import explore_page
 from synac.symbols import Symbols
 
@@ -53,7 +54,7 @@ def check_links(html):
 @given(st.integers(0, 2**32))
 def test_every_link_leads_somewhere(seed):
     start = start_of(assemble(generate(random.Random(seed))), preboot=False)
-    check_links(explore_page("random", View(start, Symbols()), None))
+    check_links(explore_page("random", view_of(analyze(start), Symbols()), None))
 
 
 def test_the_same_bytes_every_time(here):

@@ -3,7 +3,7 @@ from itertools import product
 
 import pytest
 from support.decompiled import played
-from support.engines import FIXTURES, assemble, load, outcome, start
+from support.engines import FIXTURES, analysis_of, assemble, load, outcome, start
 from support.model import Model
 
 import synac
@@ -16,7 +16,6 @@ from synac.runtime.interpreter import interpret
 from synac.runtime.jit import Jit
 from synac.runtime.opcodes import OPCODES
 from synac.runtime.traces import Unit
-from synac.symbols import Symbols
 
 EDGES = [
     json.loads(line) for line in (FIXTURES / "edges.jsonl").read_text().splitlines()
@@ -76,7 +75,7 @@ def interpreted(words, registers):
 def profiled(words, registers):
     machine = start(words, "interpreter")
     machine.registers[:], machine.stack[:] = registers, [9]
-    run_with(machine, Recorder(machine.memory, Symbols()).run)
+    run_with(machine, Recorder(analysis_of(machine.memory)).run)
     return machine.run(b"x"), machine.registers, machine.stack, machine.memory[:20]
 
 
@@ -166,7 +165,7 @@ def test_each_bad_operand_faults_before_any_effect(opcode, noops):
             operands[index] = word
             machine = start([21] * noops + [2, 7, opcode, *operands], "interpreter")
             if noops == 1:
-                run_with(machine, Recorder(machine.memory, Symbols()).run)
+                run_with(machine, Recorder(analysis_of(machine.memory)).run)
             cause = "invalid operand" if word > 5 else "destination is not a register"
             assert outcome(machine, b"x") == {
                 "output": b"",

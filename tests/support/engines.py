@@ -3,6 +3,8 @@ from functools import lru_cache
 from pathlib import Path
 
 import synac
+from synac.analysis.preboot import start_of
+from synac.analysis.result import analyze
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -90,3 +92,9 @@ def body_of(source, address):
     return "\n".join(
         line for line in text.splitlines() if not line.strip().startswith("#")
     )
+
+
+def analysis_of(program, entries=()):
+    """Of words, or of assembly."""
+    words = assemble(program) if isinstance(program, str) else program
+    return analyze(start_of(words, preboot=False), entries)

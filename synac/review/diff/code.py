@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cached_property
 
-from synac.analysis.instructions import Instruction
+from synac.analysis.instructions import Instruction, Opcode
 from synac.analysis.program import Program
 from synac.codegen.listing import listing
 from synac.runtime.opcodes import R0
@@ -30,9 +30,9 @@ class Line:
     def shape(self) -> Hashable:
         """What stays the same when any of the literals change."""
         if self.instruction is None:
-            return "out"
+            return Opcode.OUT
         registers = (max(word, R0 - 1) for word in self.instruction.operands)
-        return self.instruction.name, *registers
+        return self.instruction.opcode, *registers
 
     @cached_property
     def content(self) -> Hashable:

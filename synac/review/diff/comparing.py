@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from synac.analysis.preboot import Start, start_of
+from synac.analysis.preboot import start_of
 from synac.analysis.program import Program
-from synac.decompiler.view import View
+from synac.analysis.result import Analysis, analyze
+from synac.decompiler.view import View, view_of
 from synac.files.image import padded
 from synac.review.diff.python import PythonReport
 from synac.review.diff.report import Report
@@ -18,6 +19,7 @@ class Comparison:
         self.old, self.new, self.preboot = old, new, preboot
         self.differs = padded(old.words) != padded(new.words)
         self._symbols = new.symbols  # with those of OLD that are found in NEW
+        self._analyses: dict[tuple[ProgramFile, frozenset[int]], Analysis] = {}
 
     def text(self, titles: tuple[str, str], python: bool) -> Iterator[str]:
         """No lines if both load the same memory."""
@@ -49,12 +51,18 @@ class Comparison:
 
     def _analyzed(self, file: ProgramFile, symbols: Symbols) -> Program:
         if not file.words:  # empty memory would read as a `halt`
-            return Program(padded([]), 0, {}, {}, {}, {}, {}, frozenset())
-        return self._starts[file].analyze(symbols)
+            return Program(padded([]))
+        return self._analysis(file, symbols.entries).program
 
     def _view(self, file: ProgramFile, symbols: Symbols) -> View | None:
-        return View(self._starts[file], symbols) if file.words else None
+        return (
+            view_of(self._analysis(file, symbols.entries), symbols)
+            if file.words
+            else None
+        )
 
-    @cached_property
-    def _starts(self) -> dict[ProgramFile, Start]:
-        return {f: start_of(f.words, self.preboot) for f in (self.old, self.new)}
+    def _analysis(self, file: ProgramFile, entries: frozenset[int]) -> Analysis:
+        if (file, entries) not in self._analyses:
+            start = start_of(file.words, self.preboot)
+            self._analyses[file, entries] = analyze(start, entries)
+        return self._analyses[file, entries]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import chain, starmap
 
+from synac.analysis.instructions import ACCESSES, Opcode
 from synac.analysis.program import Program
 from synac.review.diff.code import Body, Line, bodies, pair_lines, pair_routines
 from synac.review.diff.moves import Moves
@@ -16,6 +17,7 @@ from synac.text.quoting import visible
 CONTEXT = 2
 PLACES_SHOWN = 8
 WORDS_SHOWN = 6
+NO_ADDRESSES = Opcode.MULT, Opcode.MOD, Opcode.AND, Opcode.OR, Opcode.NOT
 COLOURS = {"---": "1", "+++": "1", "@@": "36", "-": "31", "+": "32"}
 
 
@@ -99,14 +101,14 @@ class Report:
         other = self.lines.get(line)
         if other is None or line.instruction is None or other.instruction is None:
             return other is not None and line.text == other.text
-        name = line.instruction.name
         old, new = line.instruction, other.instruction
-        operands = zip(old.operands, new.operands, strict=True)
-        for index, (before, after) in enumerate(operands):
-            addressing = (name, index) in (("rmem", 1), ("wmem", 0))
-            if line.instruction.roles[index] == "t":
+        for word, before, after in zip(
+            old.words[1:], old.operands, new.operands, strict=True
+        ):
+            addressing = old.opcode in ACCESSES and word == old.source_words[0]
+            if old.jumps and word == old.words[-1]:
                 same = self.moves.same_target(before, after)
-            elif name in ("mult", "mod", "and", "or", "not"):  # no place for an address
+            elif old.opcode in NO_ADDRESSES:
                 same = before == after
             else:
                 same = self.moves.same_value(before, after, addressing)

@@ -1,26 +1,28 @@
-"""Recurrences: a loop's state after any number of trips, and the number that it makes.
+"""Recurrences: a loop's state after any number of trips.
 
-This is what LLVM calls scalar evolution. It rests on differences: the difference of a
-value is what one trip adds to it, and a value whose difference is 0 is invariant.
+This is what LLVM calls scalar evolution. A *trip* runs once round a loop along one
+path, and its *step* gives each variable's next value. The *difference* of a value is
+what one trip adds to it. A value whose difference is 0 is *invariant*, and one whose
+difference is invariant has that for its *stride*.
+
+If repeated differences end in 0, Newton's series gives the value after n trips. If each
+is a fixed multiple of the last, a geometric sum does. Both are identities of any ring,
+and so they hold modulo 32768, however often the values wrap.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
 from synac.analysis.traversal import reachable
-from synac.ir.algebra import (
-    SIGN,
+from synac.closed_forms.algebra import (
     Unsolvable,
     canonical,
     coefficient,
     combine,
-    polynomial,
-    signed,
 )
+from synac.closed_forms.symbolic import Values
 from synac.ir.expressions import Expr, parts
-from synac.ir.intervals import MASK
-from synac.ir.operations import Apply, Op
-from synac.ir.symbolic import Values, consequences
+from synac.ir.operations import Op
 
 MAX_DEGREE = 4  # a sum of cubes; each degree more is another term to evaluate
 
@@ -62,17 +64,6 @@ class Recurrence:
         unknowns = dict.fromkeys(part for part in parts(value) if part in self.step)
         return canonical(value, {u: self._closed_form(u, trips) for u in unknowns})
 
-    def further_trips(self, conditions: Sequence[Expr], *limits: Expr) -> Expr:
-        """If the conditions hold on one trip, on how many more they are sure to."""
-        implied = [weaker for each in conditions for weaker in consequences(each)[1:]]
-        for condition in conditions:
-            if condition not in implied:
-                limits += tuple(self._limits(canonical(condition, self.settled)))
-        if not limits:  # it would never end, so nothing is gained
-            raise Unsolvable
-        first, *others = dict.fromkeys(limits)
-        return combine(Op.MIN, first, *others) if others else first
-
     def _settle(self, unknown: Expr) -> None:
         new = self.step[unknown]
         if unknown in parts(new):
@@ -108,50 +99,3 @@ class Recurrence:
             ratio = coefficient(new, unknown)
             if ratio not in (0, 1) and self.is_invariant(ratio):
                 yield ratio
-
-    def _limits(self, condition: Expr) -> Iterator[Expr]:
-        match condition:
-            case Apply(Op.GT, (high, low)):
-                yield from self._order_limits(low, high, 1)
-            case Apply(Op.LE, (low, high)):
-                yield from self._order_limits(low, high, 0)
-            case Apply(op, (a, b)):
-                if (stride := self.stride(combine(Op.SUB, a, b))) != 0:
-                    if op is Op.EQ:  # it holds for one trip at a time
-                        raise Unsolvable
-                    yield canonical(Op.SUB(Op.STEPS_TO(Op.SUB(b, a), stride), 1))
-            case 0:
-                raise Unsolvable
-
-    def _order_limits(self, low: Expr, high: Expr, margin: int) -> Iterator[Expr]:
-        """While neither side wraps, and the gap between them lasts.
-
-        A stride of unknown sign is taken to close the gap, unless the test is for a
-        sign. If that is wrong, the result is still right, but is only a trip or two.
-        """
-        gap = canonical(Op.SUB(Op.SUB(high, low), margin))
-        headroom = combine(Op.SUB, MASK, high)
-        match self.stride(low), self.stride(high):
-            case int(low_stride), int(high_stride):
-                up, down = signed(low_stride), -signed(high_stride)
-                for room, speed in (gap, up + down), (low, -up), (headroom, -down):
-                    if speed > 0:
-                        yield combine(Op.DIV, room, speed) if speed <= MASK else 0
-            case stride, 0 if high == SIGN - 1 or _is_negative(stride):
-                yield self._quotient(low, combine(Op.SUB, 0, stride))
-            case stride, 0:
-                yield self._quotient(gap, stride)
-            case 0, stride if low == SIGN - 1:
-                yield self._quotient(headroom, stride)
-            case 0, stride:
-                yield self._quotient(gap, combine(Op.SUB, 0, stride))
-            case _:
-                raise Unsolvable
-
-    def _quotient(self, room: Expr, speed: Expr) -> Expr:
-        self.preconditions.append(combine(Op.NE, speed, 0))
-        return combine(Op.DIV, room, speed)
-
-
-def _is_negative(value: Expr) -> bool:
-    return all(signed(coefficient) < 0 for coefficient in polynomial(value).values())

@@ -1,8 +1,14 @@
-"""Induction variables: a loop's parameters that go up or down by a constant."""
+"""Induction variables: a loop's parameters that go up or down by a constant.
+
+They are what lets a loop be written with `for`. A *latch* is the node whose edge leads
+back to a loop's header. If there is only one, and it gives a parameter that same
+parameter plus a constant, every trip does so.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from synac.closed_forms.trips import counter_stop
 from synac.ir.expressions import (
     SMALL_NEGATIVE,
     Expr,
@@ -15,7 +21,7 @@ from synac.ir.expressions import (
 )
 from synac.ir.function import Branch, Function, Jump, Let, Node
 from synac.ir.intervals import MASK
-from synac.ir.operations import COMPARISONS, MIRRORED, Apply, Op
+from synac.ir.operations import Apply, Op
 
 
 class Counter(NamedTuple):
@@ -120,29 +126,10 @@ def find_count(loop: SimpleLoop, nodes: list[Node]) -> Count | None:
             condition = loop.condition(node)
             if condition is None or (tested is var and node.body):
                 continue
-            relation, limit = _comparison(condition, tested)
-            if (stop := _stop(relation, limit, stride)) is None:
-                continue
-            if loop.is_invariant(limit):
+            stop = counter_stop(condition, tested, stride)
+            if stop and loop.is_invariant(stop.limit):
                 read = loop.read_after(nodes)
                 where = tested is var, var in read or after in read
-                test = condition, relation, stop
+                test = condition, stop.relation, stop.value
                 return Count(var, start, step, stride, *test, *where)
-    return None
-
-
-def _comparison(condition: Expr, value: Expr) -> tuple[Op, Expr]:
-    """How a value has to compare with what. EQ stands for any other condition too."""
-    match condition:
-        case Apply(op, (a, b)) if op in COMPARISONS and value in (a, b):
-            return (op, b) if a == value else (MIRRORED[op], a)
-    return (Op.NE if condition == value else Op.EQ), 0
-
-
-def _stop(relation: Op, limit: Expr, stride: int) -> Expr | None:
-    match relation, stride > 0:
-        case (Op.NE, _) | (Op.LT, True) | (Op.GT, False):
-            return limit
-        case Op.LE, True:
-            return limit + 1 if isinstance(limit, int) else Op.PLUS(limit, 1)
     return None

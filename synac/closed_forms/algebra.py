@@ -16,7 +16,7 @@ from synac.ir.operations import COMMUTATIVE, DIVISIONS, UNWRAPPED, Apply, Op
 MODULUS = MASK + 1
 SIGN = MODULUS // 2  # a word from here up is taken for a negative number
 MAX_SIZE = 160  # parts of one value: a larger one is slow to handle, and to evaluate
-WRAPPED = {plain: wrapping for wrapping, plain in UNWRAPPED.items()}
+WRAPPED = {exact: wrapping for wrapping, exact in UNWRAPPED.items()}
 
 Monomial = tuple[Expr, ...]
 Polynomial = dict[Monomial, int]

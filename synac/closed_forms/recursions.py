@@ -12,13 +12,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import permutations
 
-from synac.ir.algebra import Unsolvable, canonical, combine
+from synac.closed_forms.algebra import Unsolvable, canonical, combine
+from synac.closed_forms.recurrences import Recurrence
+from synac.closed_forms.symbolic import Path, Values, explore
+from synac.closed_forms.trips import sure_trips
 from synac.ir.expressions import Expr, Var, args_of, negated, operations, parts
 from synac.ir.function import Function
 from synac.ir.intervals import MASK
 from synac.ir.operations import COMPARISONS, Op
-from synac.ir.recurrences import Recurrence
-from synac.ir.symbolic import Path, Values, explore
 
 # Each is tested on every call that none of those before it answers.
 MAX_LEVELS = 6
@@ -181,7 +182,7 @@ class Recursion:
         lowest = [canonical(base.values[n], step) for n in places]
         rises = [path.values[n] for n in places]
         down = Recurrence(step, [*path.conditions, *reached, *lowest, *rises])
-        further = down.further_trips(path.conditions)
+        further, needs = sure_trips(down, path.conditions)
         start = {r: down.after(further, v) for r, v in zip(read, lowest, strict=True)}
 
         # On the way up, the inputs are those of the call that is `depth` deep.
@@ -191,7 +192,7 @@ class Recursion:
         start |= {depth: further, trips: further}
         returned = {r: canonical(up.after(trips, r), start) for r in read}
 
-        conditions = [*path.conditions, *down.preconditions]
+        conditions = [*path.conditions, *down.preconditions, *needs]
         conditions += [down.after(further, condition) for condition in reached]
         conditions += [canonical(condition, start) for condition in up.preconditions]
         if 0 in conditions:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import reduce
 from typing import TypeVar
 
-from synac.ir.algebra import Unsolvable, combine
+from synac.closed_forms.algebra import Unsolvable, combine
 from synac.ir.expressions import Expr, Var, args_of, negated, op_of
 from synac.ir.function import (
     Branch,
@@ -40,7 +40,7 @@ P = TypeVar("P", bound="Path")
 class Path:
     def __init__(self, function: Function, choices: list[bool]) -> None:
         """It goes by `choices` at the first forks, and adds to them at the others."""
-        self.callees = function.callees
+        self.callees, self.effort = function.callees, function.effort
         self.conditions: list[Expr] = []  # under which it is taken
         self.narrow: dict[Expr, None] = {}  # variables and loads, in order of use
         self.code_tests: dict[Apply, None] = {}  # of its stores, taken to be false
@@ -126,7 +126,7 @@ class Path:
         self.stored[address] = value
 
     def value(self, expr: Expr, values: Values) -> Expr:
-        """A comparison forks the path, and so gives a plain 0 or 1."""
+        """A comparison forks the path, and so gives a literal 0 or 1."""
         if not isinstance(expr, Apply):
             return values.get(expr, expr)
         match expr:
@@ -163,8 +163,9 @@ class Path:
 
     def _statement(self, statement: Statement, values: Values) -> None:
         self._statements += 1
+        self.effort.spend(1)
         match statement:
-            case _ if self._statements > MAX_STATEMENTS:
+            case _ if self._statements > MAX_STATEMENTS or self.effort.is_spent:
                 raise Unsolvable
             case Let(var, value):
                 values[var] = self.value(value, values)

@@ -1,0 +1,27 @@
+"""Limits on effort. They go by counts, so a result never depends on the clock."""
+
+
+class Budget:
+    """Work that may still be done, in whatever unit its owner counts."""
+
+    def __init__(self, amount: int) -> None:
+        self.left = amount
+
+    @property
+    def is_spent(self) -> bool:
+        return self.left <= 0
+
+    def spend(self, cost: int) -> None:
+        """For work that has been done, even if it was more than was left."""
+        self.left -= cost
+
+    def afford(self, cost: int) -> bool:
+        """Pay for work that is still to do, if enough is left."""
+        if cost > self.left:
+            return False
+        self.left -= cost
+        return True
+
+    def grant(self, amount: int) -> None:
+        """Forgive any debt, and add to what is left."""
+        self.left = max(self.left, 0) + amount

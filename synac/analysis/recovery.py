@@ -1,0 +1,92 @@
+"""Control-flow recovery: from words to blocks, edges and routines.
+
+`discovery.py` finds the blocks. The summaries of the routines that those form then
+settle two things which no single instruction shows. A jump through a register is a
+return if that register holds the return address. And a block that is never called
+starts a routine all the same if it behaves as one, and either other routines jump to it
+or its address is kept for an indirect call.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from synac.analysis.discovery import Discovery
+from synac.analysis.instructions import Opcode
+from synac.analysis.local_pushes import local_pushes
+from synac.analysis.program import Program
+from synac.analysis.routines import group_routines
+from synac.analysis.summaries import Assumptions
+from synac.analysis.summarizing import summarize
+from synac.files.image import padded
+from synac.text.numbers import counted
+
+MAX_EPILOGUE = 8  # instructions: a shared tail that is no longer is not a routine
+
+
+def recover(
+    words: Sequence[int],
+    start: int = 0,
+    entries: Iterable[int] = (),
+    hints: Sequence[int] = (),
+    likely: Sequence[int] = (),
+) -> Program:
+    """Entries are routines besides the start.
+
+    Hints are addresses that may be code, and the `likely` ones are routines if so.
+    """
+    discovery, entries = Discovery(padded(words)), sorted(entries)
+    blocks = discovery.find([start, *entries], [*hints, *likely])
+    # A prebooted program starts in the middle of some routine.
+    known, roots = [0, *entries, *likely], {start, *entries}
+    first = Program(
+        discovery.memory,
+        start,
+        dict(sorted(discovery.instructions.items())),
+        blocks,
+        *group_routines(blocks, known, roots),
+        discovery.written,
+        discovery.pointers,
+        tuple(_shortfalls(discovery)),
+    )
+    jumps = {s for s, block in blocks.items() if block.indirect and not block.calls}
+    tails, callbacks = _shared_tails(first), _kept_addresses(first)
+    candidates = tails | callbacks
+    if not (jumps or candidates):
+        return first
+
+    summaries = summarize(first, further=candidates)
+    returns = {s for entry in first.routines for s in summaries[entry].returns} & jumps
+    blocks = blocks | {s: replace(blocks[s], returns=True, targets=()) for s in returns}
+    if any(summaries[e].flaw for e in candidates) and (
+        pushes := local_pushes(summaries)
+    ):
+        summaries = summarize(first, Assumptions(local_pushes=pushes), candidates)
+    long = {e for e in tails if first.length(summaries[e].depths) > MAX_EPILOGUE}
+    known += [entry for entry in long | callbacks if summaries[entry].is_balanced]
+    routines, owner = group_routines(blocks, known, roots)
+    return replace(first, blocks=blocks, routines=routines, owner=owner)
+
+
+def _shared_tails(program: Program) -> set[int]:
+    """The blocks inside one routine that a `jmp` in another leads to."""
+    return {
+        target
+        for start, block in program.blocks.items()
+        if block.last.opcode is Opcode.JMP and not block.indirect
+        for target in block.targets
+        if program.owner[target] not in (program.owner[start], target)
+    }
+
+
+def _kept_addresses(program: Program) -> set[int]:
+    """The blocks whose addresses are stored or pushed, if a call may go to any such."""
+    blocks = program.blocks.values()
+    if not any(block.calls and block.indirect for block in blocks):
+        return set()
+    kept = program.pointers.escaped & program.blocks.keys() - program.routines.keys()
+    return set(kept) - {block.follower for block in blocks}
+
+
+def _shortfalls(discovery: Discovery) -> Iterator[str]:
+    if untried := discovery.landings.untried:
+        yield f"the data after {counted(untried, 'call')} may be taken for code"

@@ -1,0 +1,103 @@
+"""From one simplified routine to the text of its function."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from textwrap import wrap
+
+from synac.analysis.program import Program
+from synac.codegen.lowering import Lowering
+from synac.codegen.names import name_variables
+from synac.codegen.printer import Line, Printer
+from synac.codegen.structure import Structurer, TooDeep
+from synac.codegen.tree import Body, For, walk
+from synac.decompiler.interfaces import unpack_results
+from synac.decompiler.literals import Literals
+from synac.decompiler.mentions import Mentions, mentions_in
+from synac.decompiler.naming import Names
+from synac.decompiler.outlines import Outline
+from synac.decompiler.readable import Lifted
+from synac.decompiler.reshaping import (
+    copy_returns,
+    join_conditions,
+    nest_values,
+    share_steps,
+    test_first,
+)
+from synac.decompiler.rules import for_reading
+from synac.ir.operations import Op
+from synac.optimizer.dead import drop_dead_values
+from synac.optimizer.flow import join_nodes
+from synac.text.quoting import comment_lines
+from synac.text.rendering import render
+
+COMMENT_WIDTH = 82
+PRINTER = Printer(
+    {"memory": "memory", "stack": "stack", "put": "out", "write": "out"}, "", Op.INT
+)
+BEFORE_NAMING = drop_dead_values, copy_returns, join_nodes
+AFTER_NAMING = (
+    nest_values,
+    join_conditions,
+    nest_values,
+    share_steps,
+    test_first,
+    drop_dead_values,
+)
+
+
+@dataclass(frozen=True)
+class Shown:
+    routine: Lifted
+    lines: list[Line]  # not yet formatted
+    mentions: Mentions
+    assumes_narrow: bool
+
+    @property
+    def source(self) -> str:
+        return "".join(f"{line}\n" for _, line in self.lines)
+
+
+def show(routine: Lifted, literals: Literals, program: Program) -> Shown:
+    function, names = routine.function, literals.names
+    for transform in BEFORE_NAMING:
+        transform(function)
+    unpack_results(routine)
+    literals.name_all(routine)
+    for transform in AFTER_NAMING:
+        transform(function)
+    variables = name_variables(function, by_address=False)
+    body = for_reading(_structured(Lowering(function, variables, str)), names)
+    head = render(
+        "decompiled/routine.py.j2",
+        name=names.routine(routine.outline.entry),
+        parameters=[variables[param] for param in function.entry.params],
+        comments=list(_comments(routine.outline, program, names)),
+    )
+    lines: list[Line] = [(None, line) for line in head.split("\n")[:-1]]
+    lines += PRINTER.located(body)
+    narrow = any(isinstance(each, For) and each.assumes_narrow for each in walk(body))
+    return Shown(routine, lines, mentions_in(body), narrow)
+
+
+def _structured(lowering: Lowering) -> Body:
+    structurer = Structurer(lowering, avoid_gotos=True)
+    try:
+        return structurer.nested()
+    except TooDeep:
+        return structurer.flat()
+
+
+def _comments(outline: Outline, program: Program, names: Names) -> Iterator[str]:
+    comments = names.symbols.comments
+    yield from comment_lines(comments.get(outline.entry, ""))
+    code = program.instructions_in(outline.blocks)
+    words = {word for instruction in code for word in instruction.words}
+    for word in sorted(comments.keys() & words - {outline.entry}):
+        yield from comment_lines(f"At {word}: {comments[word]}")
+    if outline.flaw:
+        yield from wrap(f"In the plain form, because {outline.flaw}.", COMMENT_WIDTH)
+    blocks = (program.blocks[start] for start in outline.blocks)
+    for helper in sorted({b.last.target or 0 for b in blocks if b.walks_in} - {0}):
+        yield f"It holds a copy of {names.routine(helper)}."
+    if outline.local_pushes:
+        yield "It pushes in one loop and pops in another. Those have to balance."
