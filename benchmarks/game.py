@@ -38,7 +38,7 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
     contestants = {
         "optimized": optimized,
         "prebooted": track.module("prebooted", words, preboot=True),
-        "-O0": track.module("plain", words, optimize=False),
+        "-O0": track.module("unoptimized", words, optimize=False),
         "synac.Interpreter": {},
     }
     # A race each, or one module would warm the processor's caches for the next.
@@ -84,7 +84,7 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
     costs: list[list[object]] = [
         ["the baseline's first half", f"{1000 * unit:.0f} ms"],
         [
-            "second half (memoized), in baseline first halves",
+            "second half, in baseline first halves",
             Ratio.of(later["second"], later["baseline"]),
         ],
         [
@@ -100,7 +100,7 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
             halves(search),
         ],
         ["`machine.copy()`, in baseline first halves", f"{copying / unit:.4f}x"],
-        ["peak memory over 202 values of `r7` (memoized)", f"{searching:.0f} MB"],
+        ["peak memory over 202 values of `r7`", f"{searching:.0f} MB"],
         ["instructions in the fallback", machine.interpreted],
         ["lines in the module", f"{len(source.splitlines()):,}"],
     ]

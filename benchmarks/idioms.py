@@ -21,9 +21,9 @@ def run_counting(track: Track) -> None:
         tenfold["output"] = _output_of(tenfold["module"])
         seconds = track.race_levels(path.stem, words, "", tenfold=tenfold)
         ratios.append(Ratio.of(seconds["baseline"], seconds["optimized"]))
-        plain = Ratio.of(seconds["baseline"], seconds["plain"])
+        unoptimized = Ratio.of(seconds["baseline"], seconds["unoptimized"])
         growth = Ratio.of(seconds["tenfold"], seconds["optimized"])
-        rows.append([path.stem, plain, ratios[-1], growth])
+        rows.append([path.stem, unoptimized, ratios[-1], growth])
     rows.append(["geometric mean", "", _mean(ratios), ""])
     table(["program", "-O0", "optimized", "time for ten times the trips"], rows)
 
@@ -34,8 +34,8 @@ def run_conventions(track: Track) -> None:
     for path in sorted((HERE / "conventions").glob("*.asm")):
         seconds = track.race_levels(path.stem, synac.read_program(path), "")
         ratios.append(Ratio.of(seconds["baseline"], seconds["optimized"]))
-        plain = Ratio.of(seconds["baseline"], seconds["plain"])
-        rows.append([path.stem, plain, ratios[-1]])
+        unoptimized = Ratio.of(seconds["baseline"], seconds["unoptimized"])
+        rows.append([path.stem, unoptimized, ratios[-1]])
     rows.append(["geometric mean", "", _mean(ratios)])
     table(["program", "-O0", "optimized"], rows)
 

@@ -78,11 +78,11 @@ class Track:
     ) -> dict[str, list[float]]:
         """A race of both levels of output, in which -O0 must not be the faster."""
         contestants = {
-            "plain": self.module(f"{name}_plain", words, optimize=False),
+            "unoptimized": self.module(f"{name}_unoptimized", words, optimize=False),
             "optimized": self.module(name, words),
         }
         seconds = self.race(words, data, contestants | others)
-        if Ratio.of(seconds["plain"], seconds["optimized"]).high < TIE:
+        if Ratio.of(seconds["unoptimized"], seconds["optimized"]).high < TIE:
             self.setbacks.append(name)
         return seconds
 

@@ -1,40 +1,55 @@
-"""How `synac compile` grows from a quarter of memory full of code to all of it."""
+"""What the commands cost on a memory full of code of awkward shapes.
 
+    python benchmarks/scale.py [SHAPE ...]
+
+A time is in the yardstick's runs of the game's first half, which take turns with the
+commands. Without a copy of the game, it is in seconds.
+"""
+
+import runpy
+import statistics
+import sys
 import tempfile
+import timeit
+from functools import partial
 from pathlib import Path
 
-from measuring import SYNAC, cost, table
+from corpus import FIRST_HALF, games
+from measuring import SYNAC, YARDSTICK, cost, table
 from shapes import SHAPES, source
 
 import synac
 from synac.files.image import to_bytes
 
+COMMANDS = {"compile": "py", "decompile": "py", "explore": "html", "disasm": "asm"}
 
-def measure(shape: str, words: int, folder: Path) -> tuple[float, float, int]:
-    """Seconds, megabytes and lines."""
-    assembly, binary, module = (
-        folder / f"program.{end}" for end in ("asm", "bin", "py")
-    )
-    assembly.write_text(source(shape, words))
+
+def unit() -> float:
+    """The seconds that the yardstick takes just now."""
+    if not games():
+        return 1
+    run, words = runpy.run_path(str(YARDSTICK))["run"], synac.read_program(games()[0])
+    times = timeit.repeat(partial(run, words, FIRST_HALF.encode()), number=1, repeat=5)
+    return statistics.median(times)
+
+
+def measure(shape: str, command: str, folder: Path) -> str:
+    assembly, binary = folder / "shape.asm", folder / "shape.bin"
+    assembly.write_text(source(shape, 32768))
     binary.write_bytes(to_bytes(synac.read_program(assembly)))
-    seconds, peak = cost([*SYNAC, "compile", str(binary), "-o", str(module)])
-    return seconds, peak, module.read_text().count("\n")
+    output = folder / f"{command}.{COMMANDS[command]}"
+    before = unit()
+    seconds, peak = cost([*SYNAC, command, str(binary), "-o", str(output)])
+    return f"{2 * seconds / (before + unit()):.0f}, {peak:.0f} MB"
 
 
 def main() -> None:
     rows: list[list[object]] = []
     with tempfile.TemporaryDirectory() as folder:
-        for shape in SHAPES:
-            small, full = (
-                measure(shape, words, Path(folder)) for words in (8192, 32768)
-            )
-            texts = f"{full[0]:.0f} s", f"{full[1]:.0f} MB", f"{full[2]:,}"
-            growth = (
-                f"{t} ({b / a:.1f}x)"
-                for t, a, b in zip(texts, small, full, strict=True)
-            )
-            rows.append([shape.replace("_", " "), *growth])
-    table(["32768 words of", "time", "memory", "lines"], rows)
+        for shape in sys.argv[1:] or SHAPES:
+            costs = (measure(shape, command, Path(folder)) for command in COMMANDS)
+            rows.append([shape.replace("_", " "), *costs])
+    table(["32768 words of", *(f"`{command}`" for command in COMMANDS)], rows)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def run_suite(track: Track, scale: int) -> dict[str, float]:
     for name, work in WORK.items():
         words = synac.read_program(HERE / "programs" / f"{name}.asm")
         seconds = track.race_levels(name, words, f"{work * scale}\n")
-        levels = seconds["plain"], seconds["optimized"]
+        levels = seconds["unoptimized"], seconds["optimized"]
         ratios[name] = [Ratio.of(seconds["baseline"], level) for level in levels]
         baseline = f"{1000 * statistics.median(seconds['baseline']):.0f} ms"
         rows.append([name, baseline, *ratios[name]])

@@ -16,11 +16,11 @@ def run_views(track: Track, game: Path | None) -> None:
     for name, (path, text) in work.items():
         typed.write_text(text)
         commands = {
-            "plain": [*SYNAC, "run", "--interpret", str(path)],
+            "interpret": [*SYNAC, "run", "--interpret", str(path)],
             "profile": [*SYNAC, "profile", str(path)],
         }
         seconds = track.race_processes(commands, typed)
-        rows.append([name, Ratio.of(seconds["profile"], seconds["plain"])])
+        rows.append([name, Ratio.of(seconds["profile"], seconds["interpret"])])
     table(["`profile` of", "time against `run --interpret`"], rows)
     if game:
         _run_pages(track, str(game))
@@ -29,7 +29,7 @@ def run_views(track: Track, game: Path | None) -> None:
 def _run_pages(track: Track, game: str) -> None:
     commands = {
         "decompile": [*SYNAC, "decompile", game],
-        "`explore`": [*SYNAC, "explore", game, "-o", "plain.html"],
+        "`explore`": [*SYNAC, "explore", game, "-o", "page.html"],
         "`profile` of the whole game": [
             *SYNAC,
             "profile",
@@ -44,6 +44,6 @@ def _run_pages(track: Track, game: str) -> None:
         for name in [*commands][1:]
     ]
     table(["command", "time against `decompile`"], rows)
-    size = (track.folder / "plain.html").stat().st_size
+    size = (track.folder / "page.html").stat().st_size
     took = min(seconds["decompile"])
     print(f"`decompile` took {took:.1f} s, and the page has {size:,} bytes.\n")

@@ -24,6 +24,11 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 gc.set_threshold(50_000)  # the default spends a good part of the run on collecting
 
 
+def pytest_addoption(parser):
+    text = "write the golden files anew, in place of comparing with them"
+    parser.addoption("--refresh", action="store_true", help=text)
+
+
 def is_long(config):
     return config.getoption("hypothesis_profile") == "long"
 

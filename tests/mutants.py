@@ -1,6 +1,7 @@
 """Show that the tests can fail: break each safety condition in turn, and run them.
 
     python tests/mutants.py [WORD]     only the mutants whose name holds WORD
+    python tests/mutants.py --sample   a few that are quick to kill, for CI
 
 Each mutant is made in a copy of the checkout. The status is 1 if any survives.
 """
@@ -18,6 +19,13 @@ COMPILER = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
 TOOLS = "decompiler", "debugger", "profiler", "search"
 TESTS = {part: [f"tests/{part}"] for part in TOOLS}
 TESTS["counting"] = ["tests/optimizer/test_counting.py", *COMPILER]
+# One for each of several parts, with a file whose tests have to notice it.
+SAMPLE = {
+    "summaries: a register that is only moved is no input": "analysis/test_facts.py",
+    "counting: a counter may wrap": "optimizer/test_counting.py",
+    "dead: a pop or an in whose value is unused is dropped": "optimizer/test_passes.py",
+    "decompiler: a text that a pointer reaches is certain": "decompiler/test_texts.py",
+}
 
 
 def read_mutants():
@@ -28,9 +36,8 @@ def read_mutants():
         yield name, Path("synac", path), old[2:], new[2:]
 
 
-def killer(name, path, old, new):
+def killer(tests, path, old, new):
     """The first test that fails, or None."""
-    tests = TESTS.get(name.partition(":")[0], COMPILER)
     with tempfile.TemporaryDirectory() as folder:
         for part in "synac", "templates", "tests", "examples", "benchmarks":
             shutil.copytree(ROOT / part, Path(folder, part))
@@ -49,11 +56,17 @@ def killer(name, path, old, new):
     return failure and failure[1]
 
 
+def chosen_tests(name, word):
+    if word == "--sample":
+        return [f"tests/{SAMPLE[name]}"] if name in SAMPLE else []
+    return TESTS.get(name.partition(":")[0], COMPILER) if word in name else []
+
+
 def main():
     survivors = 0
     for name, *change in read_mutants():
-        if "".join(sys.argv[1:]) in name:
-            test = killer(name, *change)
+        if tests := chosen_tests(name, "".join(sys.argv[1:])):
+            test = killer(tests, *change)
             survivors += test is None
             print(f"{name}: {test or 'SURVIVED'}", flush=True)
     return int(survivors > 0)

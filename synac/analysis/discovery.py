@@ -1,8 +1,11 @@
 """Telling code from data.
 
-First comes what the entry points lead to, then what indirect jumps and calls probably
-lead to, and then whatever else looks like code. A wrong guess or a miss costs only
-speed, since an address without a block is interpreted.
+First comes what the entry points lead to by literal jumps and calls, which is code for
+certain. Then comes what indirect ones probably lead to. Last, a *sweep* takes whatever
+else looks like code: instructions from which no path runs into a word that would fault.
+
+A wrong guess or a miss costs only speed, since a block runs only if control gets to its
+address, and an address without a block is interpreted.
 """
 
 from collections import Counter, defaultdict

@@ -7,7 +7,7 @@ through a pointer. A message is proved only if the program has no such write, an
 otherwise assumed. It is also *exposed* if one is thought to reach a word that it reads.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -67,14 +67,17 @@ class Setup(NamedTuple):
 
 
 def find_messages(
-    summaries: Summaries,
+    program: Program,
+    summaries: Callable[[], Summaries],
     startup: Startup,
     texts: Sequence[Stored],
     unpacked: frozenset[int],
 ) -> Messages:
-    program = summaries.program
+    """The summaries are asked for only if some call has constant arguments."""
     variables = program.written | _buffers(program, unpacked)
-    trials = _Trials(summaries, startup, with_unknowns(program.memory, variables))
+    trials = _Trials(
+        program, summaries, startup, with_unknowns(program.memory, variables)
+    )
     built = list(trials.built_texts())
     basis = Basis.of(not program.stores_through_pointers)
     found = {
@@ -110,9 +113,13 @@ class _Trials:
     """The runs of blocks and of calls, which share one budget."""
 
     def __init__(
-        self, summaries: Summaries, startup: Startup, memory: list[int]
+        self,
+        program: Program,
+        summaries: Callable[[], Summaries],
+        startup: Startup,
+        memory: list[int],
     ) -> None:
-        self.summaries, self.program = summaries, summaries.program
+        self.summaries, self.program = summaries, program
         self.startup, self.memory = startup, memory
         self.emulator = Emulator(ALL_STEPS)
         self.changed_early: set[int] = set()  # words that a call reads in the startup
@@ -141,17 +148,23 @@ class _Trials:
         """By the address of the call."""
         for block in self.program.blocks.values():
             call = block.last
-            if call.opcode is not Opcode.CALL or self._is_silent(block):
+            if call.opcode is not Opcode.CALL or not (
+                call.data or block.instructions[1:]
+            ):
                 continue
             if self.emulator.budget.is_spent:
-                self.dropped.add(call.address)
+                self.dropped.update(() if self._is_silent(block) else [call.address])
                 continue
             setup = self._setup(block)
             target: Any = call.operands[0]
             target = setup.registers[target - R0] if target >= R0 else target
             given = [*setup.registers, *setup.stack, *setup.writes.values()]
             is_bare = all(value is UNKNOWN for value in given)
-            if target is UNKNOWN or (is_bare and not call.data):
+            if (
+                target is UNKNOWN
+                or (is_bare and not call.data)
+                or self._is_silent(block)
+            ):
                 continue
             printed = self._call(call, target, setup)
             # What it prints without its arguments is the routine's own text.
@@ -161,7 +174,7 @@ class _Trials:
     def _is_silent(self, block: Block) -> bool:
         if block.indirect or not block.callees:
             return False
-        summary = self.summaries[block.callees[0]]
+        summary = self.summaries()[block.callees[0]]
         is_known = summary.is_sound and summary.basis is Basis.PROVED
         return is_known and Effect.OUT not in summary.effects
 

@@ -1,4 +1,8 @@
-"""The state that a program is compiled from: as loaded, or where it first reads."""
+"""The state that a program is compiled from: as loaded, or where it first reads.
+
+Nothing can vary before the first input. So a *preboot*, which runs that far at compile
+time and keeps the state and the output, gives just what every run would.
+"""
 
 from __future__ import annotations
 

@@ -74,7 +74,11 @@ class Analysis:
     @cached_property
     def messages(self) -> Messages:
         return find_messages(
-            self.summaries, self.startup, self.texts, self.unpacked_words
+            self.program,
+            lambda: self.summaries,
+            self.startup,
+            self.texts,
+            self.unpacked_words,
         )
 
     @property
@@ -107,6 +111,8 @@ class Analysis:
             if program.instructions != self.program.instructions:
                 startup = run_startup(program, start)
         written = program.written | startup.unsteady_words(program)
+        if not words and written == program.written:
+            return self
         program = replace(program, written=written)
         return Analysis(start, self.entries, program, words, startup)
 

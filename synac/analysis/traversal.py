@@ -120,6 +120,22 @@ def dominators(order: list[N], successors: Successors[N]) -> dict[N, N]:
     return parent
 
 
+def dominated_by(parents: dict[N, N]) -> dict[N, range]:
+    """For each node, the numbers of all that it dominates. The first is its own."""
+    children: dict[N, list[N]] = {node: [] for node in parents}
+    root, *others = parents
+    for node in others:
+        children[parents[node]].append(node)
+    entered: dict[N, int] = {}
+    numbers: dict[N, range] = {}
+    for node, entering in depth_first([root], children.__getitem__):
+        if entering:
+            entered[node] = len(entered)
+        else:
+            numbers[node] = range(entered[node], len(entered))
+    return numbers
+
+
 def loop_forest(roots: Iterable[N], successors: Successors[N]) -> dict[N, list[N]]:
     """Each loop's header and members, inner loops first.
 
@@ -159,3 +175,11 @@ def loop_forest(roots: Iterable[N], successors: Successors[N]) -> dict[N, list[N
 def loop_body(loops: dict[N, list[N]], header: N) -> Iterator[N]:
     """Every node of a loop in a forest, those of its inner loops included."""
     return reachable([header], lambda node: loops.get(node, ()))
+
+
+def loop_heights(loops: dict[N, list[N]]) -> dict[N, int]:
+    """For each loop in a forest, the levels of loops that it holds, itself included."""
+    heights: dict[N, int] = {}
+    for header, members in loops.items():
+        heights[header] = 1 + max(heights.get(member, 0) for member in members)
+    return heights

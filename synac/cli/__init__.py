@@ -1,16 +1,38 @@
 """The `synac` command. Each subcommand is a module here, imported only when used."""
 
+import gc
+import sys
 import warnings
 
-from synac.cli.arguments import parse
+from synac.cli.arguments import options_of_run
 from synac.errors import SourceError, SynacError, SynacWarning
 from synac.runtime.stdio import exit_status, say
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# These build large graphs and keep them, so the usual collections find little to free.
+ANALYSING = {"compile", "decompile", "explore", "disasm", "strings", "cfg", "diff"}
+COLLECT_AFTER = 100_000  # new objects
+
+
+def _parse(arguments: list[str]) -> "Any":
+    match arguments:
+        # Setting argparse up takes as long as the game's first half takes to run.
+        case ["run", program] if not program.startswith("-"):
+            return options_of_run(program)
+    from synac.cli.parsing import parse_fully
+
+    return parse_fully(list(arguments))
 
 
 def main(arguments: list[str] | None = None) -> int:
     def job() -> int:
         try:
-            options = parse(arguments)
+            options = _parse(sys.argv[1:] if arguments is None else arguments)
+            if options.command in ANALYSING:
+                gc.set_threshold(COLLECT_AFTER)
             command = __import__(f"synac.cli.{options.command}", fromlist=["main"])
             status: int = command.main(options)
         except SynacError as error:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from types import SimpleNamespace
 
 from synac.runtime.machine import MAX_STACK
@@ -36,17 +35,11 @@ class Defaults(SimpleNamespace):
         setattr(self, name, default)
 
 
-def parse(arguments: list[str] | None) -> Any:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    match arguments:
-        # Setting argparse up takes as long as the game's first half takes to run.
-        case ["run", program] if not program.startswith("-"):
-            _run(options := Defaults(command="run"))
-            options.program = program
-            return options
-    from synac.cli.parsing import parse_fully
-
-    return parse_fully(list(arguments))
+def options_of_run(program: str) -> Defaults:
+    """Those of `synac run PROGRAM`, without argparse."""
+    _run(options := Defaults(command="run"))
+    options.program = program
+    return options
 
 
 def _compile(parser: Parser) -> None:
@@ -216,7 +209,7 @@ def _output(parser: Parser, text: str) -> None:
 
 
 def _level(parser: Parser) -> None:
-    text = "-O0 gives plain blocks; the default is to optimize"
+    text = "-O0 gives one block to a function; the default is to optimize"
     parser.add_argument(
         "-O", dest="level", type=int, choices=(0, 1), default=1, help=text
     )

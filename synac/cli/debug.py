@@ -5,9 +5,9 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 
-from synac.console.commands import Quit, command_loop
 from synac.console.completion import Completer
 from synac.console.console import Console
+from synac.console.syntax import Quit, command_loop
 from synac.console.terminal import is_terminal, shows_colour
 from synac.debugger.commands import DebuggerCommands
 from synac.debugger.engine import for_debugging
@@ -73,7 +73,7 @@ def _typed(keyboard: Keyboard, commands: DebuggerCommands) -> Iterator[str]:
             say("")
             return
         if completer:  # the program may ask for a line of its own
-            completer.commands = commands.console.commands.names()
+            completer.commands = commands.session.console.commands.names()
         yield line
 
 

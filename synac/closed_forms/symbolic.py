@@ -32,6 +32,7 @@ from synac.ir.operations import COMPARISONS, Apply, Op
 MAX_PATHS = 48
 MAX_STATEMENTS = 1500  # on one path, with all that it calls
 MAX_VISITS = 2  # to one node, or to one routine that has not returned
+ATTEMPT_COST = 40  # statements that take as long to follow as one path does to solve
 
 Values = dict[Expr, Expr]
 P = TypeVar("P", bound="Path")

@@ -71,8 +71,8 @@ def _without_annotations(code: str) -> str:
                         if isinstance(argument, ast.arg):
                             argument.annotation = None
                     first = code.index("(", starts[node.lineno - 1])
-                    plain = ast.unparse(arguments).replace("'", '"')
-                    yield first, end(returns), f"({plain})"
+                    bare = ast.unparse(arguments).replace("'", '"')
+                    yield first, end(returns), f"({bare})"
                 case ast.AnnAssign(value=None):
                     yield starts[node.lineno - 1], starts[node.lineno], ""
                 case ast.AnnAssign():

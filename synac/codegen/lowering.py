@@ -196,7 +196,7 @@ def _located(code: Body, address: int) -> Body:
 
 
 def _parallel(moves: list[Move], width: int) -> Body:
-    """Assignments that act as one, with up to `width` plain copies to a statement."""
+    """Assignments that act as one, with up to `width` mere copies to a statement."""
     moves = [(target, value) for target, value in moves if target != value]
     rows: list[list[Move]] = []
     while free := [move for move in moves if not _is_read(move[0], moves)]:

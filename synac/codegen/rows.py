@@ -36,15 +36,19 @@ def _rows(memory: Sequence[int]) -> Iterator[Row]:
     shown = ["\0"] * len(memory)
     for match in TEXT.finditer(characters):
         shown[match.start() : match.end()] = match[0]
-    plain = "".join(shown)
+    characters = "".join(shown)
 
     def cut(address: int) -> int:
-        gap = re.search("[\0 \n]", plain[address : address + SLACK])
+        gap = re.search("[\0 \n]", characters[address : address + SLACK])
         return address + gap.start() if gap and address else address
 
     for address in range(0, len(memory), ROW):
         words = memory[address : address + ROW]
-        text = plain[cut(address) : cut(address + PAGE)] if address % PAGE == 0 else ""
+        text = (
+            characters[cut(address) : cut(address + PAGE)]
+            if address % PAGE == 0
+            else ""
+        )
         runs = ["".join(map(escape, run.encode())) for run in text.split("\0") if run]
         if any(words) or runs:
             hexadecimal = " ".join(f"{word:04x}" for word in words)

@@ -98,9 +98,17 @@ class Structurer:
         self.depth = self.written = 0  # nodes
 
     def nested(self) -> Body:
+        if len(self.loops) < len(self.function.loop_forest()):
+            raise TooDeep
+        around: dict[Node, list[Node]] = defaultdict(list)  # headers, innermost first
+        for header, body in self.loops.items():
+            for node in body:
+                around[node].append(header)
         for node in self.order[1:]:
             parent = self.parents[node]
-            left = [h for h, b in self.loops.items() if parent in b and node not in b]
+            left = [
+                header for header in around[parent] if node not in self.loops[header]
+            ]
             if left and (node in self.merges or node in self.outside):
                 self.after_loop[left[-1]].append(node)
             elif node in self.merges:

@@ -1,70 +1,28 @@
-"""The command loop, and the commands that the console and the debugger share.
+"""The commands that the console and the debugger share.
 
 Each is a `do_` method, which checks all of its arguments before it changes anything.
 """
 
 from __future__ import annotations
 
-import os
+from collections.abc import Callable
 
-from synac.errors import SourceError, SynacError
+from synac.console.state import ConsoleState
+from synac.console.syntax import Quit, expect, file_name
+from synac.errors import SynacError
 from synac.files.disk import check_output, write_file
 from synac.files.image import to_bytes
 from synac.runner.contract import live_memory
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.text.numbers import abridged, address, counted, number, parse_register
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
-
-    from synac.console.console import Console
-
 STACK_SHOWN = 32
-
-
-class Quit(Exception):
-    pass
-
-
-def command_loop(
-    lines: Iterable[tuple[str, str]],
-    obey: Callable[[str], object],
-    say: Callable[[str], None],
-) -> None:
-    """Each line comes with its place in a script, or with "" if it was typed.
-
-    A mistake ends a script, but a typed one only gets a reply.
-    """
-    for place, line in lines:
-        try:
-            obey(line)
-        except SynacError as error:
-            if place:
-                raise SourceError(f"{place}: {error}") from None
-            say(str(error))
-
-
-def expect(text: str, least: int, most: int, usage: str) -> list[str]:
-    if not least <= len(words := text.split()) <= most:
-        raise SynacError(f"usage: {usage}")
-    return words
-
-
-def file_name(text: str, usage: str) -> str:
-    """The rest of a line as a path, which may hold spaces and may be in quotes."""
-    path = text.strip()
-    if len(path) > 1 and path[0] == path[-1] and path[0] in "\"'":
-        path = path[1:-1]
-    if path in ("", "-") or "\0" in path:
-        raise SynacError(f"usage: {usage}")
-    return os.path.expanduser(path)
 
 
 class Commands:
     prefix = ""  # of a command's name
 
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: ConsoleState) -> None:
         self.console, self.labels = console, console.labels
 
     def names(self) -> list[str]:

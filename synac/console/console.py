@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from synac.console.commands import EDITS, Commands, Quit, command_loop, expect
+from synac.console.commands import EDITS, Commands
+from synac.console.state import ConsoleState
+from synac.console.syntax import Quit, command_loop, expect, is_command
 from synac.errors import SynacError, suggestion
 from synac.runner import contract
-from synac.runtime.fault import Fault
 from synac.runtime.machine import BaseMachine
 from synac.runtime.play import Keyboard
 from synac.runtime.stdio import Screen, line_bytes, say
 from synac.text.numbers import Labels
 
-UNDO_DEPTH = 200  # lines, each of which keeps a copy of the machine
 HELP = """\
 !regs                    show the registers
 !stack [COUNT]           show the top of the stack
@@ -37,25 +37,13 @@ HELP = """\
 Numbers are decimal, or hexadecimal after 0x."""
 
 
-def is_command(line: str) -> bool:
-    return line.startswith("!") and not line.startswith("!!")
-
-
-class Console:
+class Console(ConsoleState):
     def __init__(
         self, machine: BaseMachine, screen: Screen, inputs: list[str], labels: Labels
     ) -> None:
-        """`inputs` are the files that a save must not replace."""
-        self.machine = machine
-        self.screen = screen
-        self.inputs = inputs
-        self.labels = labels
+        super().__init__(machine, screen, inputs, labels)
         self.say = say
         self.seconds = 0.0  # spent running the program
-        self.fault: Fault | None = None
-        self.history: deque[tuple[str, BaseMachine, bytes]] = deque(maxlen=UNDO_DEPTH)
-        self.memory_before: Callable[[], list[int]] = self._memory_before
-        self.mark: list[int] | None = None
         self.commands = ConsoleCommands(self)
         self.keyboard: Keyboard | None = None
         self._interrupted = False
@@ -113,19 +101,9 @@ class Console:
             self.say(f"\nInterrupted. {self.go_back(*before)}")
             self._interrupted = True
 
-    def _memory_before(self) -> list[int]:
-        for line, machine, _ in reversed(self.history):
-            if not is_command(line):
-                return contract.live_memory(machine)
-        return contract.loaded_image(self.machine)
-
     @property
     def _stopped(self) -> bool:
         return self.machine.halted or self.fault is not None
-
-    def go_back(self, line: str, machine: BaseMachine, open_line: bytes) -> str:
-        self.machine, self.screen.open_line, self.fault = machine, open_line, None
-        return f"Took back {line!r}."
 
     def _scripted(
         self, script: list[tuple[str, str]], echo: bool

@@ -2,8 +2,8 @@
 
 from io import BytesIO
 
-from synac.console.commands import file_name
 from synac.console.console import Console, ConsoleCommands
+from synac.console.syntax import file_name
 from synac.runner.saves import State, restore, snapshot
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen

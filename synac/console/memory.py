@@ -6,7 +6,7 @@ import codecs
 import warnings
 from textwrap import wrap
 
-from synac.console.commands import expect
+from synac.console.syntax import expect
 from synac.errors import SynacError
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols

@@ -8,8 +8,9 @@ from decimal import Decimal
 from functools import partial
 from itertools import count, islice
 
-from synac.console.commands import EDITS, expect
+from synac.console.commands import EDITS
 from synac.console.conditions import parse_term
+from synac.console.syntax import expect
 from synac.debugger import views
 from synac.debugger.engine import Stop
 from synac.debugger.session import Session

@@ -4,8 +4,8 @@ import signal
 from collections import deque
 from collections.abc import Callable
 
-from synac.console.commands import command_loop
-from synac.console.console import Console, is_command
+from synac.console.console import Console
+from synac.console.syntax import command_loop, is_command
 from synac.debugger import views
 from synac.debugger.context import Context
 from synac.debugger.engine import Engine, Stop

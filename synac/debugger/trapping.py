@@ -8,9 +8,10 @@ from itertools import count
 from synac.analysis.preboot import start_at
 from synac.analysis.program import Program
 from synac.analysis.result import analyze
-from synac.console.commands import Commands, expect
+from synac.console.commands import Commands
 from synac.console.conditions import parse_condition
 from synac.console.memory import place
+from synac.console.syntax import expect
 from synac.debugger.session import Session
 from synac.debugger.traps import Kind, Trap
 from synac.errors import SynacError, suggestion

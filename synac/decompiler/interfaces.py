@@ -22,6 +22,7 @@ from synac.ir.function import Effect, Exit, Let, Statement, Via
 from synac.ir.liveness import demands, live_values
 from synac.ir.operations import Apply, Op
 from synac.ir.signature import WORDS
+from synac.optimizer.dead import drop_dead_values
 
 
 def trim_interfaces(routines: Mapping[int, Lifted]) -> None:
@@ -34,6 +35,7 @@ def trim_interfaces(routines: Mapping[int, Lifted]) -> None:
     for routine in routines.values():
         _trim_calls(routine, routines, live)
         _trim_exits(routine)
+        drop_dead_values(routine.function)
 
 
 def result_name(place: int) -> str:
@@ -124,11 +126,14 @@ def unpack_results(routine: Lifted) -> None:
     """
     items: dict[Expr, dict[Expr, Var]] = defaultdict(dict)
     for node in routine.function.nodes():
-        for step in node.body[:]:
+        kept: list[Statement] = []
+        for step in node.body:
             match step:
                 case Let(var, Apply(Op.ITEM, (call, index, _))):
                     items[call][index] = var
-                    node.body.remove(step)
+                case _:
+                    kept.append(step)
+        node.body = kept
     whole: dict[Var, Expr] = {}
     for node in routine.function.nodes():
         body: list[Statement] = []

@@ -15,7 +15,7 @@ from synac.analysis.budget import Budget
 from synac.analysis.instructions import Instruction, Opcode
 from synac.analysis.program import Program
 from synac.analysis.result import Analysis
-from synac.analysis.summaries import Assumptions, Effect, Summaries, Summary
+from synac.analysis.summaries import Assumptions, Effect, Summary
 from synac.analysis.summarizing import summarize
 from synac.analysis.traversal import component_numbers, reachable
 from synac.runtime.opcodes import R0
@@ -49,7 +49,11 @@ class Outlines:
             local_pushes=analysis.local_pushes,
             callbacks=frozenset(program.routines) - {0},
         )
-        self.summaries: Summaries = summarize(program, self.assumed)
+        matters = self.assumed.callees or self.assumed.flaws or analysis.local_pushes
+        is_same = program is analysis.program and not matters
+        self.summaries = (
+            analysis.summaries if is_same else summarize(program, self.assumed)
+        )
         self._component = component_numbers(program.blocks, program.successors)
 
     @cached_property

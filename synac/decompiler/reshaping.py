@@ -1,4 +1,8 @@
-"""Changes to the graph that let it be written with fewer jumps."""
+"""Changes to the graph that let it be written with fewer jumps.
+
+Each one keeps the order of effects along every path. It copies an exit, moves
+arithmetic, or joins two tests in the order in which they were made.
+"""
 
 from collections import Counter
 from collections.abc import Mapping

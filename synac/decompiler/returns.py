@@ -112,6 +112,7 @@ def _take_data(routine: Lifted, count: int) -> None:
     for let, place in sorted(loads, key=lambda load: load[1]):
         param = Var(f"data{place - routine.back}", routine.outline.entry)
         let.value = routine.inputs.setdefault(place, param)
+    routine.function.entry.params = list(routine.inputs.values())
 
 
 def pass_data(routine: Lifted, program: Program) -> None:

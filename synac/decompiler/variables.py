@@ -2,7 +2,9 @@
 
     store(15, a); ...; b = load(15)     ->     word_15 = a; ...; b = word_15
 
-A word is *private* if no pointer is thought to reach it. The file warns if one does.
+A word is *private* if no pointer is thought to reach it. That is assumed, and the file
+checks it. If one routine alone uses such a word, and no value from before its own
+writes is live, then nothing can tell that the word is not in memory.
 """
 
 from collections import defaultdict
@@ -142,16 +144,15 @@ class Contents:
         return {word for word in words if self.unknown[word] in live}
 
     def promote(self, words: list[int], name: Callable[[int], str]) -> None:
-        named: set[Expr] = set()
+        named, promoted = set[Expr](), set(words)
         for node in self.function.nodes():
-            for step in node.body[:]:
-                if not (isinstance(word := accessed(step), int) and word in words):
-                    continue
-                if isinstance(step, Let):
-                    step.value = self.sources[step.var][0]
-                    continue
-                node.body.remove(step)
-                if isinstance(value := step.reads()[1], Var) and value not in named:
+            old, node.body = node.body, []
+            for step in old:
+                if not (isinstance(word := accessed(step), int) and word in promoted):
+                    node.body.append(step)
+                elif isinstance(step, Let):
+                    node.body.append(Let(step.var, self.sources[step.var][0]))
+                elif isinstance(value := step.reads()[1], Var) and value not in named:
                     value.name = name(word)
                     named.add(value)
             for word in words if node in self.params else ():

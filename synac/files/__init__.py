@@ -1,1 +1,1 @@
-"""Bytes on disk and the plain file formats, with a clear error for each way to fail."""
+"""Bytes on disk and the simple file formats, with an error for each way to fail."""

@@ -12,14 +12,18 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from synac.analysis.budget import Budget
-from synac.analysis.traversal import loop_body, loop_forest, reverse_postorder
+from synac.analysis.traversal import (
+    loop_body,
+    loop_forest,
+    loop_heights,
+    reverse_postorder,
+)
 from synac.ir.expressions import Expr, Rewrite, Var, operations, substitute
 from synac.ir.operations import Op
 from synac.ir.signature import Signature
 
-EFFORT = (
-    100_000  # statements that the solver may follow, unless a client says otherwise
-)
+MAX_NESTING = 20
+EFFORT = 100_000  # statements that the solver may follow, in a whole program
 
 
 class Via(Enum):
@@ -221,13 +225,25 @@ class Function:
                 edges[edge.node].append(edge)
         return edges
 
-    def loops(self) -> dict[Node, set[Node]]:
-        """Each loop's header and all of its nodes, inner loops first."""
+    def loop_forest(self) -> dict[Node, list[Node]]:
+        """As `traversal.loop_forest` gives it."""
         rank = {node: index for index, node in enumerate(self.nodes())}
         if all(rank[onward] > rank[n] for n in rank for onward in n.successors()):
             return {}
-        forest = loop_forest([self.entry], Node.successors)
-        return {header: set(loop_body(forest, header)) for header in forest}
+        return loop_forest([self.entry], Node.successors)
+
+    def loops(self) -> dict[Node, set[Node]]:
+        """Each loop's header and all of its nodes, inner loops first.
+
+        Those that hold more levels of loops than Python can nest are left out. They
+        cannot be written as loops, and to list them all would take quadratic time.
+        """
+        forest = self.loop_forest()
+        return {
+            header: set(loop_body(forest, header))
+            for header, height in loop_heights(forest).items()
+            if height <= MAX_NESTING
+        }
 
     def steps(self) -> list[Step]:
         return [step for node in self.nodes() for step in node.steps()]
@@ -239,9 +255,3 @@ class Function:
         if values:
             for step in self.steps():
                 step.rewrite(lambda expr: substitute(expr, values))
-
-    def __str__(self) -> str:
-        return "\n".join(
-            f"{node.address}{node.params}:" + "".join(f"\n  {s}" for s in node.steps())
-            for node in self.nodes()
-        )

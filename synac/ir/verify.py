@@ -2,6 +2,7 @@
 
 from synac.ir.expressions import Var, operations, variables
 from synac.ir.function import Function, Jump, Let
+from synac.ir.text import as_text
 
 
 def verify(function: Function) -> None:
@@ -10,7 +11,7 @@ def verify(function: Function) -> None:
     available: dict[Jump, set[Var]] = {}
 
     def assign(var: Var, known: set[Var]) -> None:
-        assert var not in assigned, f"{var} is assigned twice in\n{function}"
+        assert var not in assigned, f"{var} is assigned twice in\n{as_text(function)}"
         assigned.add(var)
         known.add(var)
 
@@ -18,14 +19,21 @@ def verify(function: Function) -> None:
         forward = [available[edge] for edge in edges if edge in available]
         known = set.intersection(*forward) if forward else set()
         for edge in edges:
-            assert len(edge.args) == len(node.params), f"bad {edge} in\n{function}"
+            assert len(edge.args) == len(
+                node.params
+            ), f"bad {edge} in\n{as_text(function)}"
         for param in node.params:
             assign(param, known)
         for step in node.steps():
             for op, args in operations(*step.reads()):
-                assert op.arity in (None, len(args)), f"bad {op} in\n{function}"
+                assert op.arity in (
+                    None,
+                    len(args),
+                ), f"bad {op} in\n{as_text(function)}"
             for var in variables(*step.reads()):
-                assert var in known, f"{var} is read before it is set in\n{function}"
+                assert (
+                    var in known
+                ), f"{var} is read before it is set in\n{as_text(function)}"
             if isinstance(step, Let):
                 assign(step.var, known)
         available.update(dict.fromkeys(node.edges, known))

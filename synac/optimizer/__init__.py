@@ -1,4 +1,8 @@
-"""The passes, in order. Each keeps the function's behaviour, and can be left out."""
+"""The passes, in order. Each keeps the function's behaviour, and can be left out.
+
+A *pass* rewrites one function of the IR in place. Some run more than once, since each
+uncovers work for the others.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -23,7 +27,6 @@ Pass = Callable[[Function], None]
 
 # These take each argument to be a number or a variable, or a pure operation on those.
 SIMPLIFY: tuple[Pass, ...] = (
-    join_nodes,
     fold_constants,
     fuse_comparisons,  # while merging nodes still take every register as a parameter
     drop_constant_parameters,
@@ -31,13 +34,11 @@ SIMPLIFY: tuple[Pass, ...] = (
     fold_constants,  # decides the tests of inlined return addresses
     join_nodes,
     reuse_values,
-    fold_constants,
     fuse_comparisons,
     drop_constant_parameters,
     narrow_ranges,
     fold_constants,
     join_nodes,
-    drop_constant_parameters,
 )
 EARLY = virtualize_stack, *SIMPLIFY, drop_dead_values, skip_empty_nodes
 PASSES: tuple[Pass, ...] = (

@@ -17,7 +17,7 @@ from functools import partial
 
 from synac.closed_forms.algebra import Unsolvable, canonical, combine
 from synac.closed_forms.recurrences import Recurrence
-from synac.closed_forms.symbolic import Path, explore
+from synac.closed_forms.symbolic import ATTEMPT_COST, Path, explore
 from synac.closed_forms.trips import sure_trips
 from synac.ir.expressions import Expr, Var, args_of, op_of, operations, parts
 from synac.ir.function import Effect, Function, Jump, Node, Text
@@ -94,6 +94,9 @@ def _can_be_followed(node: Node) -> bool:
 
 def _shortcuts(header: Node, paths: list[Path]) -> Iterator[tuple[Path, Shortcut]]:
     for path in paths:
+        path.effort.spend(ATTEMPT_COST)
+        if path.effort.is_spent:
+            return
         if not (paths[1:] and any(each.printed for each in paths)):
             with suppress(Unsolvable):
                 yield path, _shortcut(header, path)

@@ -1,7 +1,14 @@
-"""Simplify the graph: join chains of nodes, and drop parameters that never vary."""
+"""Simplify the graph: join chains of nodes, and drop parameters that never vary.
+
+    n0: A; n1(x)    n1(p): B(p)     ->     n0: A; B(x)
+
+A node with one way in always gets that edge's arguments, so they can stand in for its
+parameters. The same goes for a parameter to which every edge gives the same value, or
+else the parameter itself. No statement moves past another, so no effect does.
+"""
 
 from synac.ir.expressions import Expr, Var, substitute, variables
-from synac.ir.function import Branch, Function, Guard, Jump
+from synac.ir.function import Branch, Function, Guard, Jump, Node
 
 
 def join_nodes(function: Function) -> None:
@@ -27,11 +34,15 @@ def join_nodes(function: Function) -> None:
             for param, arg in edges[0].moves():  # so that no long chains of copies form
                 values[param] = values.get(arg, arg) if isinstance(arg, Var) else arg
             node.params, edges[0].args = [], []
-    for node in reversed(incoming):
-        if isinstance(node.end, Jump) and len(incoming[node.end.node]) == 1:
-            rest = node.end.node
+    absorbed: set[Node] = set()
+    for node in incoming:
+        while node not in absorbed and isinstance(node.end, Jump):
+            if len(incoming[rest := node.end.node]) > 1:
+                break
+            absorbed.add(rest)
             node.address = node.address if node.body or node.params else rest.address
-            node.body, node.end = node.body + rest.body, rest.end
+            node.body += rest.body
+            node.end = rest.end
     function.substitute(values)
 
 
@@ -69,7 +80,7 @@ def drop_constant_parameters(function: Function) -> None:
 def skip_empty_nodes(function: Function) -> None:
     """Send edges past a node that only passes values on, which spares a `goto`."""
     incoming = function.incoming()
-    headers = function.loops()
+    headers = function.loop_forest()
     readers = {
         var: node  # the last one, which is the owner only if no later node reads it
         for node in incoming

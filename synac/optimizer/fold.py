@@ -1,7 +1,11 @@
 """Propagate constants and copies, and recognize the idioms for what has no opcode.
 
-t = and(a, b); t = not(t); u = or(a, b); u = and(u, t)    ->    u = (a ^ b) & 32767
-t = mult(b, 32767); u = add(a, t)                         ->    u = sub(a, b)
+    t = and(a, b); t = not(t); u = or(a, b); u = and(u, t)    ->    u = (a ^ b) & 32767
+    t = mult(b, 32767); u = add(a, t)                         ->    u = sub(a, b)
+
+A variable is assigned once, so its definition holds wherever it is read. Each rule is
+an identity for all 16-bit words. That is why adding 0 leaves a mask behind: a *wide*
+word, one above 32767, loses its top bit in a sum.
 """
 
 from itertools import permutations

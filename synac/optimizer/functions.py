@@ -6,7 +6,7 @@ from functools import partial
 from synac.analysis.budget import Budget
 from synac.analysis.traversal import reverse_postorder
 from synac.ir.exact import Exact, Mode
-from synac.ir.function import Function
+from synac.ir.function import EFFORT, Function
 from synac.ir.region import Region
 from synac.optimizer import EARLY, PASSES, Pass, run_passes
 from synac.optimizer.acceleration import accelerate_loops
@@ -15,8 +15,6 @@ from synac.optimizer.regions import Plan
 from synac.optimizer.routines import Routines
 from synac.optimizer.stack import uses_real_stack
 
-SOLVER_EFFORT = 150_000  # statements that are followed, in the whole program
-
 
 class Functions:
     def __init__(self, plan: Plan, mode: Mode, passes: Sequence[Pass] = PASSES) -> None:
@@ -24,7 +22,7 @@ class Functions:
         signatures = plan.routines.signatures if plan.routines else {}
         self._policy = partial(Exact, plan.program, signatures, mode)
         self._callees: dict[int, Function] = {}
-        self._effort = Budget(SOLVER_EFFORT)
+        self._effort = Budget(EFFORT)
 
     def shortfalls(self) -> tuple[str, ...]:
         routines = self.plan.routines

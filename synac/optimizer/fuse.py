@@ -2,8 +2,8 @@
 
     r2 = gt(a, b); if r2: ... r2 ...     ->     r2 = gt(a, b); if r2: ... 1 ...
 
-Each side of the branch knows the flag's value. That leaves the branch as its only use,
-and sinking then moves the comparison there.
+A comparison gives 0 or 1, so each side of a branch on it knows the *flag's* value. That
+leaves the branch as its only use, and substitution then moves the comparison there.
 """
 
 from functools import partial

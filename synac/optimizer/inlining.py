@@ -1,4 +1,8 @@
-"""Choosing the routines that are copied into their callers."""
+"""Choosing the routines that are copied into their callers.
+
+Only speed and size depend on the choice. A copy still pushes its return address and
+tests the one that it pops, until the passes show that the two are the same.
+"""
 
 from collections.abc import Callable, Container
 from itertools import islice

@@ -1,7 +1,7 @@
 """Which functions the run-time compiler should leave as they are.
 
 It joins small functions that call one another often, which saves the dispatch between
-them. Its own code is plain, so it would slow down any function that does much at once.
+them. Its own code is simple, so it would slow down any function that does much at once.
 """
 
 from synac.analysis.instructions import Opcode
@@ -17,7 +17,7 @@ MUCH = 40  # instructions: beyond this, better code is worth more than a dispatc
 def reason_to_keep(program: Program, region: Region, function: Function) -> str | None:
     if region.callees():
         return "calls"
-    if function.loops():
+    if function.loop_forest():
         blocks = map(program.blocks.__getitem__, region.all_blocks())
         guesses = (
             b.targets and (b.indirect or b.last.opcode is Opcode.RET) for b in blocks

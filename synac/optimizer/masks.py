@@ -1,6 +1,9 @@
-"""Mask once for a whole expression: the low 15 bits of a result need only the low 15.
+"""Mask once for a whole expression.
 
-(((a * b) & 32767) + c) & 32767     ->     (a * b + c) & 32767
+    (((a * b) & 32767) + c) & 32767     ->     (a * b + c) & 32767
+
+The low 15 bits of a sum, a product or a bitwise result depend only on the low 15 bits
+of its arguments. So under a mask, the masks of those are needless.
 """
 
 from synac.ir.expressions import Expr

@@ -1,8 +1,13 @@
 """Work out the range of each value, and drop the masks and checks that it rules out.
 
-if gt(r1, 99): exit                          if gt(r1, 99): exit
-r2 = add(r1, 5000)                    ->     r2 = plus(r1, 5000)
-if gt(r2, 32767) or changes_code(r2): exit        (no code lies in 5000 to 5099)
+    if gt(r1, 99): exit                          if gt(r1, 99): exit
+    r2 = add(r1, 5000)                    ->     r2 = plus(r1, 5000)
+    if gt(r2, 32767) or changes_code(r2): exit        (no code lies in 5000 to 5099)
+
+A *range* is a least and a greatest value. Each operation's row says what range it
+gives, and a branch or a guard narrows those of the values that it compares. A loop's
+parameters are *widened* to the next of a few bounds until all that arrives lies within
+them. By induction on the trips, they then hold on every one.
 """
 
 from bisect import bisect_left

@@ -1,9 +1,12 @@
 """Begin a recursive routine with its closed forms.
 
-def f(n):                               def f(n):
-    if n == 0: return 7         ->          if n <= 32767 and the stack has room:
-    return f(n - 1) + 3                         return 7 + 3 * n
-                                            ...
+    def f(n):                               def f(n):
+        if n == 0: return 7         ->          if n <= 32767 and the stack has room:
+        return f(n - 1) + 3                         return 7 + 3 * n
+                                                ...
+
+`closed_forms/recursions.py` finds them. Each goes in as a shortcut, behind a test of
+all that it assumes, and the routine's own code takes any call that fails those tests.
 """
 
 from collections.abc import Iterator, Sequence

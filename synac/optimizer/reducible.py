@@ -1,12 +1,12 @@
 """Give every loop a single way in, since Python has no other kind.
 
-An edge that goes back into the middle of a loop goes to the top of the function
-instead, with a number that says where it was heading.
+A graph is *reducible* if each edge that goes back leads to a node that dominates its
+source. Any other such edge is sent to a *hub* at the top of the function instead, with
+a number that says where it was heading. The hub only passes the same values on to that
+node, and since it dominates every node, the edges to it are in order.
 """
 
-from collections import defaultdict
-
-from synac.analysis.traversal import dominators
+from synac.analysis.traversal import dominated_by, dominators
 from synac.ir.expressions import Expr, Var
 from synac.ir.function import Branch, Function, Jump, Node
 from synac.ir.operations import Op
@@ -41,16 +41,11 @@ def _side_entries(function: Function) -> list[Jump]:
     order = function.nodes()
     rank = {node: index for index, node in enumerate(order)}
     backward = [(n, e) for n in order for e in n.edges if rank[e.node] <= rank[n]]
-    parent = dominators(order, Node.successors) if backward else {}
-    dominated: dict[Node, set[Node]] = defaultdict(set)  # as far as has been seen
-    found = []
-    for node, edge in backward:
-        known, path = dominated[edge.node], []
-        while rank[node] > rank[edge.node] and node not in known:
-            path.append(node)
-            node = parent[node]
-        if node is edge.node or node in known:
-            known.update(path)
-        else:
-            found.append(edge)
-    return found
+    if not backward:
+        return []
+    dominated = dominated_by(dominators(order, Node.successors))
+    return [
+        edge
+        for node, edge in backward
+        if dominated[node][0] not in dominated[edge.node]
+    ]

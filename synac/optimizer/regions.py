@@ -21,6 +21,7 @@ from synac.analysis.result import Analysis
 from synac.analysis.summaries import Summaries
 from synac.analysis.traversal import (
     loop_body,
+    loop_heights,
     predecessors,
     reachable,
     reverse_postorder,
@@ -103,7 +104,6 @@ class Planner:
 
     def plan(self) -> dict[int, Region]:
         program, regions = self.program, {}
-        heights: dict[int, int] = {}
         # An address has one function. That is for the last version of a loop there.
         versions = [
             h for h in program.loops if address_of(h) not in self.routines.entered
@@ -111,9 +111,8 @@ class Planner:
         chosen = {
             address_of(h): h for h in sorted(versions, key=lambda h: h >= VERSION)
         }
-        for header, members in program.loops.items():
-            heights[header] = 1 + max(heights.get(member, 0) for member in members)
-            fits = heights[header] <= MAX_LOOP_HEIGHT
+        for header, height in loop_heights(program.loops).items():
+            fits = height <= MAX_LOOP_HEIGHT
             if chosen.get(address := address_of(header), address) == header:
                 body = self._if_small(loop_body(program.loops, header))
                 regions[address] = self._grow(header, body if fits else set())

@@ -2,7 +2,8 @@
 
     set(2, pop(70)); set(1, pop(72)); set(0, pop(74))     ->     restore(70, 2, 1, 0)
 
-Python compiles a script on every start, and such runs end most routines.
+Python compiles a script on every start, and such runs end most routines. The pops are
+adjacent instructions, so the runtime can still tell which of them would fault.
 """
 
 from itertools import groupby

@@ -1,6 +1,10 @@
 """Reuse what has been computed, loaded or stored.
 
-store(900, a); b = load(900)     ->     store(900, a); b = a
+    store(900, a); b = load(900)     ->     store(900, a); b = a
+
+An expression is *available* at a node if every way there has put it in one variable.
+Arithmetic stays so, since variables never change. A load is forgotten at any store
+that might hit its word, at any call, and at the top of a loop.
 """
 
 from functools import partial
@@ -15,7 +19,7 @@ Available = dict[Expr, Expr]
 
 
 def reuse_values(function: Function) -> None:
-    if not (function.loops() or function.routine):
+    if not (function.loop_forest() or function.routine):
         return  # it would gain little, and let one changed address reshape the function
     known: dict[Jump, Available] = {}
     copies: dict[Var, Expr] = {}

@@ -2,7 +2,10 @@
 
     push(r1); r1 = 5; ...; r1 = pop()     ->     saved = r1; r1 = 5; ...; r1 = saved
 
-No routine is taken to be stack-balanced. What is still virtual at an exit is pushed.
+The machine's stack with the virtual words on top is always what the program's would be.
+Where paths merge, as many words stay virtual as each path can supply, and the others
+are pushed. What is still virtual at an exit is pushed too, so no routine has to be
+taken to be balanced.
 """
 
 from dataclasses import replace

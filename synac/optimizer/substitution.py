@@ -2,6 +2,10 @@
 
     t = load(a); u = gt(t, b); if u: ...     ->     if gt(load(a), b): ...
 
+Arithmetic gives the same wherever it is worked out, since variables never change. A
+load may move only as far as the next store. An effect may move only past arithmetic, to
+a single use that is sure to be evaluated.
+
 The pass knows where a value may go. Where it should go depends on the output.
 """
 

@@ -1,6 +1,10 @@
 """Put a result straight into the machine when its only use is to be written back.
 
-r2 = pop(); r1 = pop(); exit(r2, r1)     ->     set(2, pop()); set(1, pop()); exit()
+    r2 = pop(); r1 = pop(); exit(r2, r1)     ->     set(2, pop()); set(1, pop()); exit()
+
+This is no faster, but it saves lines, and it gives `restore.py` its runs. The register
+changes early, so nothing later may read its old value, and each later exit has to be
+one that would have written the same.
 """
 
 from collections import Counter

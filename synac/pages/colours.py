@@ -12,8 +12,6 @@ from pygments.token import Comment, Keyword, Name, Number, String, Text
 
 Linker = Callable[[str], str | None]  # from a name or a number to a fragment
 CLASSES = {Comment: "c", Keyword: "k", String: "s", Number: "m", Name.Function: "f"}
-LINK = Markup('<a href="#{}">{}</a>')
-SPAN = Markup('<span class="{}">{}</span>')
 
 
 class AssemblyLexer(RegexLexer):
@@ -35,33 +33,36 @@ PYTHON, ASSEMBLY = PythonLexer(), AssemblyLexer()
 def coloured(line: str, lexer: Lexer, link: Linker | None = None) -> Markup:
     """No token of generated code spans lines, so each line can be read alone."""
     code = line.lstrip(" ")
-    html = _plain(code, lexer) if link is None else _html(code, lexer, link)
-    return Markup(" " * (len(line) - len(code))) + html
+    parts = [" " * (len(line) - len(code))]
+    for (style, fragment), run in groupby(_linked(code, lexer, link), lambda t: t[:2]):
+        text = escape("".join(text for _, _, text in run))
+        if fragment:
+            parts.append(f'<a href="#{escape(fragment)}">{text}</a>')
+        else:
+            parts.append(f'<span class="{style}">{text}</span>' if style else text)
+    return Markup("".join(parts))
+
+
+def coloured_lines(text: str, lexer: Lexer) -> Markup:
+    return Markup("\n".join(_unlinked(line, lexer) for line in text.splitlines()))
+
+
+_unlinked = lru_cache(maxsize=10_000)(coloured)
+
+
+def _linked(
+    code: str, lexer: Lexer, link: Linker | None
+) -> Iterator[tuple[str, str | None, str]]:
+    for style, text in _tokens(code, lexer):
+        is_linked = style in ("", "f") or (style == "m" and lexer is ASSEMBLY)
+        yield style, link(text) if link and is_linked else None, text
 
 
 @lru_cache(maxsize=10_000)
-def _plain(code: str, lexer: Lexer) -> Markup:
-    return _html(code, lexer, lambda _: None)
-
-
-def _html(code: str, lexer: Lexer, link: Linker) -> Markup:
-    parts = []
-    for (style, fragment), run in groupby(_tokens(code, lexer, link), lambda t: t[:2]):
-        text = "".join(text for _, _, text in run)
-        if fragment:
-            parts.append(LINK.format(fragment, text))
-        else:
-            parts.append(SPAN.format(style, text) if style else escape(text))
-    return Markup().join(parts)
-
-
-def _tokens(
-    code: str, lexer: Lexer, link: Linker
-) -> Iterator[tuple[str, str | None, str]]:
-    for _, kind, text in lexer.get_tokens_unprocessed(code):
-        style = _style(kind)
-        is_linked = style in ("", "f") or (style == "m" and lexer is ASSEMBLY)
-        yield style, link(text) if is_linked else None, text
+def _tokens(code: str, lexer: Lexer) -> list[tuple[str, str]]:
+    return [
+        (_style(kind), text) for _, kind, text in lexer.get_tokens_unprocessed(code)
+    ]
 
 
 @lru_cache

@@ -8,17 +8,18 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from synac.analysis.blocks import address_of
-from synac.analysis.result import analyze
+from synac.analysis.program import Program
+from synac.analysis.result import Analysis, analyze
 from synac.decompiler.view import View, view_of
 from synac.files.image import trimmed
 from synac.ir.exact import Mode
-from synac.pages.colours import PYTHON, coloured
+from synac.pages.colours import PYTHON, coloured_lines
 from synac.pages.graphs import flow_graphs
 from synac.pages.heat import Thermometer
 from synac.pages.memory_map import Label, MemoryMap
 from synac.pages.places import Places
 from synac.pages.routines import RoutinePage
-from synac.pipeline import build
+from synac.pipeline import Module, build
 from synac.profiler.profile import Profile
 from synac.review.drawing import Drawing
 from synac.review.strings import Found, find_texts
@@ -33,32 +34,43 @@ class Run(NamedTuple):
     output: bytes
 
 
-def explore_page(title: str, view: View, run: Run | None) -> str:
-    if run and (missed := _missed(view, run.profile)):
-        symbols = view.symbols | Symbols(entries=missed)
-        view = view_of(analyze(view.analysis.start, symbols.entries), symbols)
+class Explored(NamedTuple):
+    html: str
+    shortfalls: tuple[str, ...]
+
+
+def explore_page(
+    title: str, analysis: Analysis, symbols: Symbols, run: Run | None
+) -> Explored:
+    if run and (missed := _missed(analysis.unpacked.program, run.profile)):
+        symbols |= Symbols(entries=missed)
+        analysis = analyze(analysis.start, symbols.entries)
     with ThreadPoolExecutor(1) as pool:  # Graphviz is a process of its own
-        drawing = Drawing(view.analysis, view.symbols)
-        graphs = pool.submit(flow_graphs, drawing, sorted(view.shown))
-        page = Page(view, run)
-        return render(
+        drawing = Drawing(analysis.unpacked, symbols)
+        graphs = pool.submit(flow_graphs, drawing, drawing.program.routines)
+        view, module = view_of(analysis, symbols), build(
+            analysis, symbols, Mode(), True
+        )
+        page = Page(view, module, run)
+        html = render(
             "pages/explore.html.j2",
             title=visible(title),
             page=page,
             graphs=graphs.result(),
             numbers=numbers,
         )
+    return Explored(html, view.shortfalls)
 
 
-def _missed(view: View, profile: Profile) -> frozenset[int]:
+def _missed(program: Program, profile: Profile) -> frozenset[int]:
     """Routines that were called, and that the view could show but does not."""
     called = {entry for entry, totals in profile.routines.items() if totals.calls}
-    shown, ran = view.analysis.program.memory, profile.memory
-    return frozenset(e for e in called - view.shown.keys() if shown[e] == ran[e])
+    shown, ran = program.memory, profile.memory
+    return frozenset(e for e in called - program.routines.keys() if shown[e] == ran[e])
 
 
 class Page:
-    def __init__(self, view: View, run: Run | None) -> None:
+    def __init__(self, view: View, module: Module, run: Run | None) -> None:
         self.view, self.run, self.program = view, run, view.analysis.program
         self.start, self.unpacked_words = (
             view.analysis.start,
@@ -89,8 +101,7 @@ class Page:
                 ):
                     self.holders[address] = routine
         self._compiled = defaultdict(list)
-        loaded = analyze(self.start, view.symbols.entries)
-        for text, block in build(loaded, view.symbols, Mode(), format=True).parts:
+        for text, block in module.parts:
             if block is not None and block not in self.unpacked_words:
                 self._compiled[block].append(text)
         ends = len(trimmed(self.program.memory)), *(place.end for place in places)
@@ -102,8 +113,7 @@ class Page:
         for start in sorted(set(map(address_of, routine.shown.routine.outline.blocks))):
             for text in self._compiled.get(start, ()):
                 code = blocks[start].instructions if start in blocks else ()
-                lines = (coloured(line, PYTHON) for line in text.splitlines())
-                yield [i.address for i in code], Markup("\n").join(lines)
+                yield [i.address for i in code], coloured_lines(text, PYTHON)
 
     def fragment(self, address: int) -> str | None:
         """Of the instruction or the place that holds a word."""

@@ -10,7 +10,7 @@ from synac.review.drawing import Drawing
 from synac.review.graphviz import has_graphviz, picture
 
 MAX_BLOCKS = 150  # more take Graphviz long, and are too much to read
-MAX_TOTAL = 4000  # blocks in all graphs, for the same reason
+MAX_TOTAL = 1500  # blocks in all graphs, for the same reason
 
 
 def flow_graphs(drawing: Drawing, entries: Iterable[int]) -> dict[int, Markup | str]:

@@ -1,4 +1,4 @@
-"""The plain interpreter, which is the runtime with no compiled blocks."""
+"""The interpreter, which is the runtime with no compiled blocks."""
 
 from collections.abc import Iterable
 

@@ -49,7 +49,7 @@ class Runnable:
             return Interpreter(self.program.words)
         from synac.runner.saves import restore, snapshot
 
-        state, plain = snapshot(load_module(self.path)), Interpreter([])
-        restore(plain, state)
-        plain.origin = state["program"]
-        return plain
+        state, machine = snapshot(load_module(self.path)), Interpreter([])
+        restore(machine, state)
+        machine.origin = state["program"]
+        return machine

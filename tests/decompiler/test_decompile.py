@@ -8,7 +8,7 @@ from pathlib import Path
 import black
 import pytest
 from corpus import FIRST_HALF
-from hypothesis import assume, example, given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support.balanced import Balanced
 from support.commands import run
@@ -63,8 +63,6 @@ def test_ackermann_is_what_a_person_would_write():
 
 @some
 @given(st.integers(0, 2**32))
-@example(1110163)  # its data decodes as a routine
-@example(10802)  # a call's result is read only by the same call on the next trip
 def test_balanced_programs_agree(seed):
     source = Balanced(random.Random(seed)).program()
     *words, cells = assemble(f"{source}\n.word cells")

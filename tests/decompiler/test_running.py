@@ -13,7 +13,6 @@ from support.commands import Terminal, needs_posix, run
 from support.commands import synac as command
 from support.counting import VALUES, Counting
 from support.decompiled import (
-    DATA,
     Outdated,
     compared,
     ends_well,
@@ -22,7 +21,6 @@ from support.decompiled import (
     shown,
 )
 from support.engines import EXAMPLES, ROOT, assemble, load
-from support.generate import generate
 from unforeseen import LOADER, packed
 
 import synac
@@ -137,18 +135,47 @@ def returning_by_a_flag(key):
 @pytest.mark.parametrize("is_typed", [False, True])
 def test_a_routine_may_return_past_its_data_or_into_it(key, is_typed):
     typed = key.encode() if is_typed else b"n"
-    assert "plain form" in compared(returning_by_a_flag(key), typed)[0]
+    assert "plain form" in routines(compared(returning_by_a_flag(key), typed)[0])[0]
 
 
-@pytest.mark.parametrize(
-    "seed", [485791, 5001025], ids=["where a call lands", "whose block it is"]
-)
-def test_a_wrong_guess_does_no_harm(seed):
-    compared(assemble(generate(random.Random(seed))), DATA)
+def test_a_call_whose_result_only_its_own_next_trip_reads_stays():
+    program = """
+        jmp main / f: jf r6 a / mod r4 r6 32766 / out r4 / a: ret / g: call f / ret
+        main: set r6 3 / b: eq r5 r6 32767 / jt r5 c / push r6 / set r2 g / call r2
+        pop r6 / add r6 r6 -1 / jmp b
+        c: set r4 3 / call g / add r1 r1 end / wmem r1 r4 / halt / end:
+    """
+    assert "routine_2(" in shown(program)
 
 
-def test_tail_calls_from_one_jump_are_told_apart():
-    compared(assemble(generate(random.Random(8001812))), DATA)
+def test_a_call_need_not_land_where_it_first_seemed_to():
+    program = """
+        wmem v 1 / push r6 / call f / wmem v r1 / v: .word g
+        g: pop r7 / add r7 r7 1 / push r7 / ret
+        f: pop r2 / add r6 r6 r2 / call g / .word 1568 / pop r2 / jmp r2
+    """
+    assert "plain form" in shown(program)
+
+
+def test_pushes_are_not_local_in_code_that_two_routines_share():
+    program = """
+        jmp main / f: jf r4 e / push r4 / add r4 r4 -1 / call f / pop r4 / push r4
+        pop r4 / push r4 / add r4 r4 -1 / call f / pop r4 / ret / e: ret
+        main: set r4 3 / call f / push r3 / rmem r4 v / add r4 r4 -1 / wmem v r4
+        jt r4 main / add r6 r6 t / rmem r6 r6 / jmp r6 / v: .word g
+        g: pop r1 / jmp r1 / t: .word h / h: call end / end:
+    """
+    assert "pushed" not in shown(program)
+
+
+@pytest.mark.parametrize("typed", [b"\0", b"\1"])
+def test_tail_calls_from_one_jump_are_told_apart(typed):
+    program = """
+        call a / call b / in r0 / call f / out 33 / halt
+        f: add r0 r0 t / rmem r0 r0 / jmp r0
+        a: out 65 / ret / b: out 66 / ret / t: .word a, b
+    """
+    assert shown(program, typed).count("routine_20(") == 3
 
 
 def test_hidden_code_gets_the_results_that_shown_code_drops():

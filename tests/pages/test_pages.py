@@ -15,7 +15,6 @@ from support.generate import generate
 
 from synac.analysis.preboot import start_of
 from synac.analysis.result import analyze
-from synac.decompiler.view import view_of
 from synac.pages.explore import explore_page
 from synac.symbols import Symbols
 
@@ -54,7 +53,7 @@ def check_links(html):
 @given(st.integers(0, 2**32))
 def test_every_link_leads_somewhere(seed):
     start = start_of(assemble(generate(random.Random(seed))), preboot=False)
-    check_links(explore_page("random", view_of(analyze(start), Symbols()), None))
+    check_links(explore_page("random", analyze(start), Symbols(), None).html)
 
 
 def test_the_same_bytes_every_time(here):

@@ -64,8 +64,8 @@ def bodies(program: Program, names: dict[int, str]) -> list[Body]:
         for block in program.blocks_of(routine):
             for address, text in listing(block.instructions):
                 instruction = program.instructions[address]
-                plain = instruction if instruction.character is None else None
-                lines.append(Line(address, text, plain, block.start))
+                single = instruction if instruction.character is None else None
+                lines.append(Line(address, text, single, block.start))
         found.append(Body(entry, names.get(entry), lines))
     return found
 

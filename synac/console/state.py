@@ -1,0 +1,38 @@
+"""What commands look at and change: the machine, and the lines that led to it."""
+
+from collections import deque
+from collections.abc import Callable
+
+from synac.console.syntax import is_command
+from synac.runner import contract
+from synac.runtime.fault import Fault
+from synac.runtime.machine import BaseMachine
+from synac.runtime.stdio import Screen
+from synac.text.numbers import Labels
+
+UNDO_DEPTH = 200  # lines, each of which keeps a copy of the machine
+
+
+class ConsoleState:
+    def __init__(
+        self, machine: BaseMachine, screen: Screen, inputs: list[str], labels: Labels
+    ) -> None:
+        """`inputs` are the files that a save must not replace."""
+        self.machine = machine
+        self.screen = screen
+        self.inputs = inputs
+        self.labels = labels
+        self.fault: Fault | None = None
+        self.history: deque[tuple[str, BaseMachine, bytes]] = deque(maxlen=UNDO_DEPTH)
+        self.memory_before: Callable[[], list[int]] = self._memory_before
+        self.mark: list[int] | None = None
+
+    def go_back(self, line: str, machine: BaseMachine, open_line: bytes) -> str:
+        self.machine, self.screen.open_line, self.fault = machine, open_line, None
+        return f"Took back {line!r}."
+
+    def _memory_before(self) -> list[int]:
+        for line, machine, _ in reversed(self.history):
+            if not is_command(line):
+                return contract.live_memory(machine)
+        return contract.loaded_image(self.machine)
