@@ -13,6 +13,7 @@ from support.engines import EXAMPLES, assemble
 
 from synac import __version__, transpile
 from synac.cli.arguments import options_of_run
+from synac.cli.parsing import parse_fully
 from synac.runtime.stdio import as_lines, as_utf8
 
 ECHO = "a: in r0\nout r0\njmp a"
@@ -57,7 +58,7 @@ def test_version_help_and_usage():
 
 
 def test_the_quick_way_to_parse_agrees_with_argparse():
-    assert vars(options_of_run("p.bin")) == vars(parse(["run", "-O1", "p.bin"]))
+    assert vars(options_of_run("p.bin")) == vars(parse_fully(["run", "p.bin"]))
 
 
 def test_a_fault_exits_1_after_the_output(launcher):
