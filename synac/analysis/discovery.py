@@ -9,10 +9,12 @@ address, and an address without a block is interpreted.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import cached_property
 
+from synac.analysis.basis import Basis
 from synac.analysis.blocks import Block, split_blocks
+from synac.analysis.bounds import Bounds
 from synac.analysis.budget import Budget
 from synac.analysis.instructions import BRANCHES, Instruction, Opcode, decode
 from synac.analysis.landings import Landings
@@ -38,7 +40,8 @@ LOOKAHEAD = 32  # instructions of a guess that are checked for overlap with know
 
 
 class Discovery:
-    def __init__(self, memory: list[int]) -> None:
+    def __init__(self, memory: list[int], variables: Iterable[int] = ()) -> None:
+        """`variables` are words that a sweep is not to take for the start of code."""
         self.memory = memory
         self.size = len(trimmed(memory))
         self.instructions: dict[int, Instruction] = {}
@@ -50,19 +53,32 @@ class Discovery:
         self._budget = Budget(POINTER_EFFORT)
         self._covered: set[int] = set()  # the words of instructions, and their data
         self._unsolved: list[int] = []  # indirect jumps that may have more targets
+        self._roots: set[int] = set()  # where a run may begin
+        self._pointed_at: set[int] = set()  # by a `set`, so other data may start there
         self._fallen_into: set[int] = set()
-        self._variables: set[int] = set()  # words read or written by literal address
+        self.variables = set(variables)  # and those read or written by literal address
+        self.swept: list[int] = []
 
-    def find(self, entries: Iterable[int], hints: Iterable[int]) -> dict[int, Block]:
-        """Entries are code for certain. Hints are code if they look like it."""
+    def find(
+        self, entries: Iterable[int], hints: Iterable[int], seen: Mapping[int, Set[int]]
+    ) -> dict[int, Block]:
+        """Entries are code for certain. Hints are code if they look like it.
+
+        `seen` holds the targets that indirect jumps and calls have had in some run.
+        """
         for entry in entries:
+            self._roots.add(entry)
             self._enter(entry)
         for hint in hints:
             if self._is_plausible(hint):
                 self._enter(hint)
+        for site, targets in sorted(seen.items()):
+            self.guesses[site] |= targets
+            for target in sorted(targets):
+                self._enter(target)
         self._follow_pointers()
         certain = set(self.instructions)
-        swept = list(self._sweep())
+        self.swept = swept = list(self._sweep())
         if swept:
             self._follow_pointers()
             self._split_at_labels(certain)
@@ -84,8 +100,10 @@ class Discovery:
                 instruction = self.landings.with_data(instruction)
                 self.instructions[address] = instruction
                 self._covered.update(range(address, instruction.onward))
+                if instruction.opcode is Opcode.SET:
+                    self._pointed_at.add(instruction.operands[1])
                 if instruction.cell is not None:
-                    self._variables.add(instruction.cell)
+                    self.variables.add(instruction.cell)
                 if instruction.target is not None:
                     work.append(instruction.target)
                 if instruction.falls_through:
@@ -94,15 +112,22 @@ class Discovery:
 
     def _follow_pointers(self) -> None:
         for _ in range(POINTER_ROUNDS):
-            self.pointers = follow_pointers(self._blocks(), self._budget)
+            blocks = self._blocks()
+            self.pointers = follow_pointers(blocks, self._budget)
             self.written = frozenset(self.pointers.stored)
             indirect = {**self.pointers.targets, **dict(self._patched_jumps())}
+            news = False
+            for site, bounded in self._bounded(blocks):
+                indirect.pop(site, None)
+                news |= not bounded <= self.guesses[site]
+                self.guesses[site] |= bounded
+                for target in sorted(bounded):
+                    self._enter(target)
             self._unsolved = [
                 site
                 for site, guesses in indirect.items()
                 if any(kind not in (Kind.NUMBER, Kind.CELL) for kind, _ in guesses)
             ]
-            news = False
             crowds: set[Guesses] = (
                 set()
             )  # what too many sites have in common, met before
@@ -122,6 +147,21 @@ class Discovery:
                     self._enter(target)
             if not news:
                 return
+
+    def _bounded(self, blocks: dict[int, Block]) -> Iterator[tuple[int, set[int]]]:
+        """The indirect jumps and calls with a bound, if all that it allows is code."""
+        sites = [block for block in blocks.values() if block.indirect]
+        if not sites:
+            return
+        bounds = Bounds(blocks, self._roots, self.memory, self.pointers.stored)
+        for block in sites:
+            if bound := bounds.of(block):
+                # A table has zeros where it has no target, or none yet.
+                targets = set(bound.targets) - (
+                    {0} if bound.basis is Basis.ASSUMED else set()
+                )
+                if targets and all(map(self._is_plausible, targets)):
+                    yield block.last.address, targets
 
     def _patched_jumps(self) -> Iterator[tuple[int, Guesses]]:
         for i in self.instructions.values():
@@ -153,14 +193,14 @@ class Discovery:
                     return
             elif word and self._is_plausible(word):
                 yield word
-            elif word and address > base:
+            elif (word or address in self._pointed_at) and address > base:
                 return
 
     def _sweep(self) -> Iterator[int]:
         """Enter each stretch of unclaimed words that looks like code."""
         mentioned = set(self.memory)
         for address in sorted(self._sound):
-            if address in self._covered or address in self._variables:
+            if address in self._covered or address in self.variables:
                 continue
             first, *rest = self._straight_run(address)
             # Zeros and 21s are common as variables, and short runs arise by chance.
@@ -225,16 +265,17 @@ class Discovery:
     def _straight_run(self, address: int) -> list[Instruction]:
         run = [self._sound[address]]
         while run[-1].falls_through and len(run) < LOOKAHEAD:
-            if run[-1].next not in self._sound:
+            if run[-1].onward not in self._sound:
                 break
-            run.append(self._sound[run[-1].next])
+            run.append(self._sound[run[-1].onward])
         return run
 
     @cached_property
     def _sound(self) -> dict[int, Instruction]:
         """The instructions from which no path runs into a word that would fault."""
         candidates = {
-            address: instruction
+            address: self.instructions.get(address)
+            or self.landings.with_data(instruction)
             for address in range(min(self.size + 1, MEMORY_SIZE))
             if self.memory[address] < len(OPCODES)
             and (instruction := decode(self.memory, address))
@@ -244,7 +285,7 @@ class Discovery:
             if address in self.instructions:
                 continue
             if i.falls_through:
-                needed_by[i.next].append(address)
+                needed_by[i.onward].append(address)
             # A callee need only begin well. It may well be certain code with a trap.
             begins_well = i.opcode is Opcode.CALL and i.target in candidates
             if i.target is not None and not begins_well:

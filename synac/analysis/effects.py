@@ -114,11 +114,14 @@ class EffectMachine(OriginMachine):
     def apply(self, callee: Summary, call: Instruction, before: State) -> State | None:
         """Add all that a callee does. Give the state after it, if it ever returns."""
 
+        # In a stretch of local pushes, its words come from those and go to those.
+        is_local = call.address in self.assumed.local_pushes
+
         def passed(origin: Origin) -> Origins:
             match origin.kind:
                 case Kind.REGISTER:
                     return before.registers[origin.number]
-                case Kind.ARGUMENT:
+                case Kind.ARGUMENT if not is_local:
                     return before.stack[-origin.number]
                 case Kind.CALLBACK:
                     return frozenset({origin})
@@ -128,7 +131,7 @@ class EffectMachine(OriginMachine):
             first, *others = map(passed, origins)
             return first.union(*others) if others else first
 
-        self._reach(kept := len(before.stack) - callee.takes, call)
+        self._reach(kept := len(before.stack) - callee.takes * (not is_local), call)
         self.used.update(*map(passed, callee.used))
         moved = set(callee.inputs) - callee.called
         self.used.update(*(before.registers[register] for register in moved))
@@ -139,9 +142,12 @@ class EffectMachine(OriginMachine):
         self.assumes |= callee.basis is Basis.ASSUMED or not callee.is_certain
         if callee.final is None:
             return None
+        left = tuple(map(here, callee.final.stack))
+        if is_local:
+            self.used.update(*left)
         return State(
             tuple(map(here, callee.final.registers)),
-            (*before.stack[:kept], *map(here, callee.final.stack)),
+            before.stack[:kept] + (() if is_local else left),
             {w: held for w, held in before.saved.items() if not callee.stores >> w & 1},
         )
 

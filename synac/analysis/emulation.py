@@ -15,7 +15,7 @@ from synac.runtime.codemap import CodeMap
 from synac.runtime.core import Core
 from synac.runtime.fault import Fault
 from synac.runtime.interpreter import HALTED, WAITING, interpret
-from synac.runtime.machine import MAX_STACK
+from synac.runtime.opcodes import MAX_STACK
 
 RUN_COST = 30  # steps that take as long as it does to start and stop the interpreter
 

@@ -36,7 +36,8 @@ class Opening(NamedTuple):
 class Landings:
     def __init__(self, memory: list[int]) -> None:
         self.memory = memory
-        self.untried = 0  # calls that had no budget left, and whose data is not known
+        self.untried: set[int] = set()  # calls that had no budget left
+        self._lengths: dict[int, int] = {}  # of the data, by call
         self._openings: dict[int, Opening] = {}  # by routine
 
     def with_data(self, call: Instruction) -> Instruction:
@@ -48,11 +49,13 @@ class Landings:
         adds_to_return, skips = self._openings[entry]
         if not adds_to_return:
             return call
-        if not self._emulator.budget.is_spent:
-            return replace(call, data=self._skipped(entry, call.next))
+        if call.address not in self._lengths and not self._emulator.budget.is_spent:
+            self._lengths[call.address] = self._skipped(entry, call.next)
+        if call.address in self._lengths:
+            return replace(call, data=self._lengths[call.address])
         if skips is not None and skips <= MAX_DATA:
             return replace(call, data=skips)
-        self.untried += 1
+        self.untried.add(call.address)
         return call
 
     def _opening(self, entry: int) -> Opening:

@@ -24,7 +24,7 @@ from synac.analysis.emulation import (
 )
 from synac.analysis.instructions import Instruction, Opcode
 from synac.analysis.program import Program
-from synac.analysis.startup import UNPACKED, Startup
+from synac.analysis.startup import Startup
 from synac.analysis.summaries import Effect, Summaries
 from synac.analysis.texts import MIN_UNCOUNTED, Stored, is_text, texts_between
 from synac.runtime.opcodes import R0
@@ -35,19 +35,19 @@ from synac.text.quoting import legible
 CALL_STEPS, ALL_STEPS = 200_000, 2_500_000
 MAX_MESSAGE = 4000
 CONTROLS = frozenset(range(32)) - frozenset(b"\t\n\r\x1b")  # which no text holds
+MAX_INDEX = 255  # that a write from a base is taken to have, as a byte of input can
 LEAD = 1  # words before a text at which a pointer to it may stand
 
 
 class Message(NamedTuple):
     text: bytes
     reads: frozenset[int]
-    is_unpacked: bool  # it reads what the program unpacks first
     basis: Basis
     is_exposed: bool = False
 
     def __str__(self) -> str:
         verb = "may print" if self.is_exposed else "prints"
-        return f"{verb} {legible(self.text)}" + f" ({UNPACKED})" * self.is_unpacked
+        return f"{verb} {legible(self.text)}"
 
 
 @dataclass(frozen=True)
@@ -81,13 +81,14 @@ def find_messages(
     built = list(trials.built_texts())
     basis = Basis.of(not program.stores_through_pointers)
     found = {
-        call: Message(text, reads, not unpacked.isdisjoint(reads), basis)
-        for call, (text, reads) in trials.printed()
+        call: Message(text, reads, basis) for call, (text, reads) in trials.printed()
     }
     exposed: set[int] = set()
     if basis is Basis.ASSUMED:
         exposed = _pointed_at(program, texts, list(found.values()))
         exposed |= startup.differences(program.memory) | trials.changed_early
+        for base in program.pointers.indexed:
+            exposed.update(range(base, base + MAX_INDEX + 1))
         exposed -= program.covered
     by_call = {
         call: message._replace(

@@ -5,8 +5,8 @@ it may be a certain number, a word loaded from a certain table, and so on. The s
 along the blocks' edges and into callees, and are joined by union.
 
 This is not sound, and need not be. It takes for granted whatever is usual, such as that
-a call keeps the registers, and so all that rests on it is marked as assumed. Compiled
-code compares each guessed target before it goes there.
+a register which a routine pushes is restored, and so all that rests on it is marked as
+assumed. Compiled code compares each guessed target before it goes there.
 """
 
 from collections import defaultdict
@@ -14,6 +14,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 from synac.analysis.blocks import Block
@@ -21,10 +22,11 @@ from synac.analysis.budget import Budget
 from synac.analysis.dataflow import solve
 from synac.analysis.instructions import Instruction, Opcode
 from synac.analysis.transfer import AbstractMachine
-from synac.analysis.traversal import roots_of
+from synac.analysis.traversal import reachable, roots_of
 from synac.runtime.opcodes import R0
 
 MAX_GUESSES = 24  # for one word; beyond that it may be anything
+MAX_CALLEE = 16  # blocks that are looked at for what a call changes
 MAX_STACK = 8  # words that are followed: more find more targets, and take longer
 
 
@@ -68,10 +70,14 @@ class Pointers:
     buffers: frozenset[int]  # other likely targets of writes
     cells: frozenset[int]  # words that hold the address of a write
     escaped: frozenset[int]  # numbers that are pushed, or are written anywhere
+    recorded: frozenset[int]  # numbers that are written through a pointer
+    indexed: frozenset[int]  # the bases of writes whose index is computed
     stores_anywhere: bool  # the address of some write is computed, and has no base
 
 
-NO_POINTERS = Pointers({}, {}, frozenset(), frozenset(), frozenset(), False)
+NO_POINTERS = Pointers(
+    {}, {}, frozenset(), frozenset(), frozenset(), frozenset(), frozenset(), False
+)
 
 
 def of_kind(guesses: Guesses, kind: Kind) -> list[int]:
@@ -81,6 +87,14 @@ def of_kind(guesses: Guesses, kind: Kind) -> list[int]:
 def follow_pointers(blocks: Mapping[int, Block], budget: Budget) -> Pointers:
     """Once the budget of instructions is spent, no block gets a second visit."""
     machine, visited = _Machine(), set[int]()
+
+    @cache
+    def results(entry: int) -> set[int | None]:
+        """The registers that a routine's first blocks write, and do not save."""
+        starts = islice(reachable([entry], lambda s: blocks[s].successors), MAX_CALLEE)
+        code = [i for start in starts for i in blocks[start].instructions]
+        saves = (i for i in code if i.opcode in (Opcode.PUSH, Opcode.WMEM))
+        return {i.destination for i in code} - {i.operands[-1] - R0 for i in saves}
 
     def flow(start: int, state: State) -> Iterator[tuple[int, State]]:
         block = blocks[start]
@@ -94,7 +108,9 @@ def follow_pointers(blocks: Mapping[int, Block], budget: Budget) -> Pointers:
         if block.last.jumps and block.last.target is None:
             machine.targets[block.last.address] = target
         registers = tuple(machine.registers)
-        after = State(registers, tuple(reversed(machine.stack)))
+        lost = results(block.callees[0]) if block.callees and not block.indirect else ()
+        kept = (UNKNOWN if r in lost else each for r, each in enumerate(registers))
+        after = State(tuple(kept), tuple(reversed(machine.stack)))
         yield from ((successor, after) for successor in block.successors)
         yield from ((callee, State(registers)) for callee in block.callees)
 
@@ -117,7 +133,7 @@ def _needs_registers(instruction: Instruction) -> bool:
 def _gather(machine: "_Machine", blocks: Mapping[int, Block]) -> Pointers:
     stores = machine.stores.values()
     stored: dict[int, frozenset[int]] = defaultdict(frozenset)
-    buffers, cells = set[int](), set[int]()
+    buffers, cells, recorded, indexed = (set[int]() for _ in range(4))
     patched = {store.instruction.cell for store in stores}
     for instruction, address, value in stores:
         numbers = of_kind(address, Kind.NUMBER)
@@ -126,6 +142,8 @@ def _gather(machine: "_Machine", blocks: Mapping[int, Block]) -> Pointers:
             for word in numbers:
                 stored[word] = stored[word].union(of_kind(value, Kind.NUMBER))
         else:
+            recorded.update(of_kind(value, Kind.NUMBER))
+            indexed.update(of_kind(address, Kind.OFFSET))
             cells.update(of_kind(address, Kind.CELL))
             buffers.update(numbers, of_kind(address, Kind.OFFSET))
     passed_on = {*machine.pushed.values(), *(store.value for store in stores)}
@@ -135,6 +153,8 @@ def _gather(machine: "_Machine", blocks: Mapping[int, Block]) -> Pointers:
         frozenset(buffers - blocks.keys()),
         frozenset(cells),
         frozenset(n for value in passed_on for n in of_kind(value, Kind.NUMBER)),
+        frozenset(recorded),
+        frozenset(indexed & machine.bases),
         stores_anywhere=any(COMPUTED <= store.address for store in stores),
     )
 
@@ -148,12 +168,18 @@ class _Machine(AbstractMachine[Guesses]):
         self.targets: dict[int, Guesses] = {}
         self.stores: dict[int, Store] = {}
         self.pushed: dict[int, Guesses] = {}
+        self.bases: set[int] = set()  # that something computed is added to
 
     def literal(self, instruction: Instruction, word: int) -> Guesses:
         return _number(word)
 
     def compute(self, instruction: Instruction, values: list[Guesses]) -> Guesses:
-        return _sum(*values) if instruction.opcode is Opcode.ADD else COMPUTED
+        if instruction.opcode is not Opcode.ADD:
+            return COMPUTED
+        total = _sum(*values)
+        if any(COMPUTED <= value for value in values):
+            self.bases.update(of_kind(total, Kind.OFFSET))
+        return total
 
     def load(self, instruction: Instruction, address: Guesses) -> Guesses:
         return frozenset(

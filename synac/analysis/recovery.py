@@ -4,11 +4,11 @@
 settle two things which no single instruction shows. A jump through a register is a
 return if that register holds the return address. And a block that is never called
 starts a routine all the same if it behaves as one, and either other routines jump to it
-or its address is kept for an indirect call.
+or its address is kept for an indirect call. So does the loop that a saved game is in.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 
 from synac.analysis.discovery import Discovery
 from synac.analysis.instructions import Opcode
@@ -23,19 +23,29 @@ from synac.text.numbers import counted
 MAX_EPILOGUE = 8  # instructions: a shared tail that is no longer is not a routine
 
 
-def recover(
-    words: Sequence[int],
-    start: int = 0,
-    entries: Iterable[int] = (),
-    hints: Sequence[int] = (),
-    likely: Sequence[int] = (),
-) -> Program:
-    """Entries are routines besides the start.
+@dataclass(frozen=True)
+class Leads:
+    """What is known of a program's code, besides its words."""
 
-    Hints are addresses that may be code, and the `likely` ones are routines if so.
-    """
-    discovery, entries = Discovery(padded(words)), sorted(entries)
-    blocks = discovery.find([start, *entries], [*hints, *likely])
+    entries: Set[int] = frozenset()  # routines, for certain
+    hints: Sequence[int] = ()  # addresses that may be code
+    likely: Sequence[int] = ()  # likewise, and these are routines if so
+    open: Sequence[int] = ()  # where the calls go on that a run is in the middle of
+    targets: Mapping[int, Set[int]] = field(default_factory=dict)  # seen, by site
+
+
+NO_LEADS = Leads()
+
+
+def recover(words: Sequence[int], start: int = 0, leads: Leads = NO_LEADS) -> Program:
+    entries, likely = sorted(leads.entries), leads.likely
+    discovery = Discovery(padded(words))
+    known_code = [start, *entries], [*leads.hints, *leads.open, *likely], leads.targets
+    blocks = discovery.find(*known_code)
+    # A variable may be swept up before the code that uses it has been found.
+    if mistaken := discovery.variables.intersection(discovery.swept):
+        discovery = Discovery(discovery.memory, mistaken)
+        blocks = discovery.find(*known_code)
     # A prebooted program starts in the middle of some routine.
     known, roots = [0, *entries, *likely], {start, *entries}
     first = Program(
@@ -49,8 +59,9 @@ def recover(
         tuple(_shortfalls(discovery)),
     )
     jumps = {s for s, block in blocks.items() if block.indirect and not block.calls}
-    tails, callbacks = _shared_tails(first), _kept_addresses(first)
-    candidates = tails | callbacks
+    tails = _shared_tails(first)
+    others = _kept_addresses(first) | _open_loops(first, leads.open)
+    candidates = tails | others
     if not (jumps or candidates):
         return first
 
@@ -62,7 +73,7 @@ def recover(
     ):
         summaries = summarize(first, Assumptions(local_pushes=pushes), candidates)
     long = {e for e in tails if first.length(summaries[e].depths) > MAX_EPILOGUE}
-    known += [entry for entry in long | callbacks if summaries[entry].is_balanced]
+    known += [entry for entry in long | others if summaries[entry].is_balanced]
     routines, owner = group_routines(blocks, known, roots)
     return replace(first, blocks=blocks, routines=routines, owner=owner)
 
@@ -87,6 +98,19 @@ def _kept_addresses(program: Program) -> set[int]:
     return set(kept) - {block.follower for block in blocks}
 
 
+def _open_loops(program: Program, places: Sequence[int]) -> set[int]:
+    """The outermost loops that hold these blocks, where a resumed run can come in."""
+    if not places:
+        return set()
+    outer = {m: h for h, members in program.loops.items() for m in members if m != h}
+    headers = set()
+    for start in places:
+        while start in outer:
+            start = outer[start]
+        headers.add(start)
+    return headers & program.loops.keys() - program.routines.keys()
+
+
 def _shortfalls(discovery: Discovery) -> Iterator[str]:
-    if untried := discovery.landings.untried:
+    if untried := len(discovery.landings.untried & discovery.instructions.keys()):
         yield f"the data after {counted(untried, 'call')} may be taken for code"

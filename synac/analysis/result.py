@@ -14,10 +14,11 @@ from synac.analysis.callgraph import CallGraph, call_graph
 from synac.analysis.instructions import open_calls
 from synac.analysis.local_pushes import local_pushes
 from synac.analysis.messages import Messages, find_messages
+from synac.analysis.observed import NOTHING_OBSERVED, Observed
 from synac.analysis.preboot import Start
 from synac.analysis.program import Program
-from synac.analysis.recovery import recover
-from synac.analysis.startup import Startup, run_startup
+from synac.analysis.recovery import Leads, recover
+from synac.analysis.startup import Startup, long_changes, run_startup
 from synac.analysis.summaries import Summaries
 from synac.analysis.summarizing import summarize
 from synac.analysis.texts import Stored, stored_texts
@@ -25,19 +26,22 @@ from synac.analysis.versions import with_versions
 from synac.analysis.width import is_narrow
 
 
-def analyze(start: Start, entries: Iterable[int] = ()) -> Analysis:
+def analyze(
+    start: Start, entries: Iterable[int] = (), observed: Observed = NOTHING_OBSERVED
+) -> Analysis:
     """`entries` are addresses at which the user knows routines to start."""
-    # The calls that are open will return, and 0 is where a restart would go.
-    hints = [0] if start.origin else []
-    hints += _return_addresses(start.memory, start.stack)
-    entries = frozenset(entries)
-    return Analysis(start, entries, recover(start.memory, start.pc, entries, hints))
+    leads = Leads(frozenset(entries))
+    if start.origin:  # 0 is where a restart would go
+        returns = _return_addresses(start.memory, start.stack)
+        leads = replace(leads, hints=[0], open=[start.pc, *returns])
+    return Analysis(start, leads, observed, recover(start.memory, start.pc, leads))
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     start: Start
-    entries: frozenset[int]
+    leads: Leads
+    observed: Observed
     program: Program
     unpacked_words: frozenset[int] = frozenset()  # which differ from those of `start`
     known_startup: Startup | None = None
@@ -52,10 +56,7 @@ class Analysis:
 
     @cached_property
     def call_graph(self) -> CallGraph:
-        has_indirect = any(b.calls and b.indirect for b in self.program.blocks.values())
-        return call_graph(
-            self.program, self.local_pushes if has_indirect else frozenset()
-        )
+        return call_graph(self.program, self.leads, lambda: self.local_pushes)
 
     @cached_property
     def versioned(self) -> Summaries:
@@ -82,39 +83,66 @@ class Analysis:
         )
 
     @property
+    def premise(self) -> str:
+        """What the texts rest on, as sentences for the head of a view."""
+        sentences = []
+        if self.unpacked_words:
+            sentences.append(
+                "Texts are as they read once the program has unpacked itself."
+            )
+        if self.program.stores_through_pointers:
+            sentences.append(
+                "Texts are taken not to change through a pointer, unless marked."
+            )
+        return " ".join(sentences)
+
+    @property
     def shortfalls(self) -> tuple[str, ...]:
         """What is missing from the code and the messages, for lack of budget."""
         return self.program.shortfalls + self.messages.shortfalls
 
     @cached_property
     def is_narrow(self) -> bool:
-        return is_narrow(self.program, self.startup)
+        return is_narrow(self.program, self.startup, self.observed)
 
     @cached_property
     def unpacked(self) -> Analysis:
         """Of the program once it has unpacked itself, by its first input."""
         start, program, startup = self.start, self.program, self.startup
         memory = startup.unpacked_memory()
+        learned = _learn_code(memory, self.observed)
         words = frozenset(
             w for w, value in enumerate(memory) if value != start.memory[w]
         )
-        if words:
+        leads = replace(self.leads, targets=self.observed.targets)
+        if words or leads.targets:
             # A routine that was found before still is one, unless it was overwritten.
             standing = [
                 entry
                 for entry, routine in program.routines.items()
                 if all(words.isdisjoint(b.words) for b in program.blocks_of(routine))
             ]
-            end = startup.end
-            hints = [0, end.pc, *_return_addresses(memory, [*start.stack, *end.stack])]
-            program = recover(memory, start.pc, self.entries, hints, standing)
+            returns = _return_addresses(memory, startup.end.stack)
+            leads = replace(leads, hints=[0, startup.end.pc, *returns], likely=standing)
+            program = recover(memory, start.pc, leads)
             if program.instructions != self.program.instructions:
                 startup = run_startup(program, start)
-        written = program.written | startup.unsteady_words(program)
-        if not words and written == program.written:
+        unsteady = startup.unsteady_words(program) | self.observed.changed
+        written = program.written | (unsteady & program.covered - learned)
+        if program is self.program and written == program.written:
             return self
         program = replace(program, written=written)
-        return Analysis(start, self.entries, program, words, startup)
+        return Analysis(start, leads, self.observed, program, words, startup)
+
+
+def _learn_code(memory: list[int], observed: Observed) -> set[int]:
+    """Put in the code that a run unpacked after its first input, and give its words."""
+    learned: set[int] = set()
+    for run in long_changes(memory, observed.memory):
+        if not observed.ran.isdisjoint(run):
+            memory[run.start : run.stop] = observed.memory[run.start : run.stop]
+            learned.update(run)
+    return learned
 
 
 def _return_addresses(memory: list[int], stack: Iterable[int]) -> list[int]:

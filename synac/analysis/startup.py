@@ -4,8 +4,7 @@ Nothing before that input can vary, so one run tells exactly what the program do
 then. It tells nothing about what comes later.
 """
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -18,7 +17,6 @@ MAX_STEPS = 3_000_000  # more unpack more, and slow down the listing commands
 MAX_SNAPSHOTS = 100  # of memory, at calls: each takes a quarter of a megabyte
 MIN_RUN = 8  # changed words in a row: fewer are variables, and keep their first values
 MAX_GAP = 3  # in such a run, since a key may leave a word as it was
-UNPACKED = "as of the first input"  # how the views mark what was unpacked
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,6 @@ class Startup:
     as_run: Mapping[int, int]  # each word of code, as it was when first run
     rewritten: frozenset[int]  # after that
     run_again: frozenset[int]  # instructions, once they were rewritten
-    changes: Counter[int]  # to each word of code
     snapshots: Mapping[int, list[int]]  # of memory, at each call's first time
 
     def differences(self, memory: list[int]) -> set[int]:
@@ -41,11 +38,10 @@ class Startup:
         replaced: set[int] = (
             set()
         )  # new code, which took the place of code that had run
-        for run in _runs(sorted(self.differences(memory))):
-            if len(run) >= MIN_RUN and any(final[run.start : run.stop]):
-                memory[run.start : run.stop] = final[run.start : run.stop]
-                if not self.run_again.isdisjoint(run):
-                    replaced.update(run)
+        for run in long_changes(memory, final):
+            memory[run.start : run.stop] = final[run.start : run.stop]
+            if not self.run_again.isdisjoint(run):
+                replaced.update(run)
         for word in self.as_run.keys() - replaced:
             memory[word] = self.as_run[word]
         return memory
@@ -64,11 +60,10 @@ def run_startup(program: Program, start: Start) -> Startup:
     core = emulator.load(start.memory[:], start.pc, start.registers, start.stack)
     as_run: dict[int, int] = {}
     snapshots: dict[int, list[int]] = {}
-    rewritten, run_again, changes = set[int](), set[int](), Counter[int]()
+    rewritten, run_again = set[int](), set[int]()
     awaited = set(program.instructions)  # the run pauses at each one's first time
 
     def note_change(word: int) -> None:
-        changes[word] += 1
         if word in as_run and word not in rewritten:
             rewritten.add(word)
             if word in program.instructions:
@@ -94,12 +89,18 @@ def run_startup(program: Program, start: Start) -> Startup:
         as_run,
         frozenset(rewritten),
         frozenset(run_again),
-        changes,
         snapshots,
     )
 
 
-def _runs(words: list[int]) -> list[range]:
+def long_changes(old: Sequence[int], new: Sequence[int]) -> list[range]:
+    """The runs of words that have been unpacked, and not just cleared."""
+    runs = runs_of([word for word, value in enumerate(new) if value != old[word]])
+    return [r for r in runs if len(r) >= MIN_RUN and any(new[r.start : r.stop])]
+
+
+def runs_of(words: list[int]) -> list[range]:
+    """Sorted words, gathered wherever the gaps between them are small."""
     gaps = [(a, b) for a, b in pairwise(words) if b - a > MAX_GAP]
     firsts = words[:1] + [after for _, after in gaps]
     lasts = [before for before, _ in gaps] + words[-1:]

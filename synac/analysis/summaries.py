@@ -48,7 +48,7 @@ class Assumptions:
 
     callees: Mapping[int, frozenset[int]] = field(default_factory=dict)  # by call
     flaws: Mapping[int, str] = field(default_factory=dict)  # by block
-    local_pushes: frozenset[int] = frozenset()  # pushes and pops that balance
+    local_pushes: frozenset[int] = frozenset()  # instructions with a stack of their own
     callbacks: frozenset[int] = frozenset()  # literals that are followed
 
 

@@ -20,7 +20,9 @@ ZEROS = re.compile(r"\0{8,}")  # enough to be worth one line
 
 def disassemble(analysis: Analysis, size: int, symbols: Symbols) -> str:
     """`size` is the image's length."""
-    lines = Disassembler(analysis, size, symbols).lines()
+    lines = [*Disassembler(analysis, size, symbols).lines()]
+    if analysis.messages.by_call and analysis.premise:
+        lines.insert(0, f"; {analysis.premise}")
     return "".join(f"{line}\n" for line in lines)
 
 

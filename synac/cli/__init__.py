@@ -6,7 +6,7 @@ import warnings
 
 from synac.cli.arguments import options_of_run
 from synac.errors import SourceError, SynacError, SynacWarning
-from synac.runtime.stdio import exit_status, say
+from synac.runtime.endings import exit_status, say
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

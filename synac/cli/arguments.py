@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from types import SimpleNamespace
 
-from synac.runtime.machine import MAX_STACK
+from synac.runtime.opcodes import MAX_STACK
 from synac.text.numbers import parse_number
 
 TYPE_CHECKING = False
@@ -113,6 +113,8 @@ def _asm(parser: Parser) -> None:
 def _decompile(parser: Parser) -> None:
     _subject(parser, "the Python file; by default standard output")
     _routine(parser, "only this routine, and all that it can call")
+    _input(parser)
+    _max_stack(parser, MAX_STACK)
     _flag(parser, "--check", "write nothing; exit 1 with a diff if the file is stale")
 
 

@@ -9,7 +9,7 @@ from synac.bench.race import Disagreement, Engine, Work, engines, measure
 from synac.files.disk import write_file
 from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.programs import ProgramFile
-from synac.runtime.stdio import say
+from synac.runtime.endings import say
 
 Report = dict[str, Any]
 

@@ -15,15 +15,9 @@ from synac.debugger.session import Session
 from synac.files.scripts import read_scripts
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
+from synac.runtime.endings import say
 from synac.runtime.play import Keyboard
-from synac.runtime.stdio import (
-    Screen,
-    as_lines,
-    as_utf8,
-    has_real_input,
-    read_stdin,
-    say,
-)
+from synac.runtime.stdio import Screen, as_lines, as_utf8, has_real_input, read_stdin
 
 PROMPT = "(synac) "
 

@@ -5,7 +5,7 @@ import os
 from importlib.util import decode_source
 
 from synac.files.disk import read_bytes, write_file
-from synac.runtime.stdio import say
+from synac.runtime.endings import say
 
 DIFF_LINES = 40
 

@@ -57,6 +57,9 @@ def parse_fully(arguments: list[str]) -> Namespace:
             command.add_argument(
                 *shorts, dest="preboot", action="store_true", help=SUPPRESS
             )
+        if name == "decompile":  # likewise, before --script and --raw
+            command.add_argument("--s", dest="symbols", action="append", help=SUPPRESS)
+            command.add_argument("--r", dest="routine", help=SUPPRESS)
         if name == "diff":  # likewise, before --html
             command.add_argument("--h", action="help", help=SUPPRESS)
     if arguments[:1] != ["git"]:

@@ -7,7 +7,7 @@ from synac.files.scripts import read_inputs, read_scripts
 from synac.profiler.profile import Profile, record
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
-from synac.runtime.stdio import say
+from synac.runtime.endings import say
 
 
 class Playing:
@@ -15,7 +15,8 @@ class Playing:
         if runnable.program:
             runnable.program.runnable()
         self.symbols, self.script = runnable.symbols(), read_scripts(options.script)
-        self.data = iter([read_inputs(options.input, options.raw)])
+        self.input = read_inputs(options.input, options.raw)
+        self.data = iter([self.input])
         self.inputs = [*runnable.inputs, *options.script, *options.input]
         machine = runnable.interpreted()
         machine.max_stack = options.max_stack

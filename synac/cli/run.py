@@ -8,8 +8,9 @@ from synac.console.console import Console
 from synac.console.terminal import is_terminal
 from synac.errors import SynacError
 from synac.runner.loading import COMPILED_ALREADY, Runnable
+from synac.runtime.endings import exit_status, say
 from synac.runtime.machine import BaseMachine
-from synac.runtime.stdio import Screen, exit_status, has_real_input, piped_input, say
+from synac.runtime.stdio import Screen, has_real_input, piped_input
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

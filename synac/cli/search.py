@@ -17,9 +17,9 @@ from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.loading import Runnable
 from synac.runner.modules import compiled_as_it_is
 from synac.runner.saves import restore_machine, snapshot
+from synac.runtime.endings import say
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MEMORY_SIZE, R0
-from synac.runtime.stdio import say
 from synac.search.pool import Pool
 from synac.search.tries import MATCH, Place, Question, Space
 from synac.text import numbers

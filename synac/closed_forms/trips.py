@@ -92,12 +92,12 @@ def sure_trips(
     return combine(Op.MIN, first, *rest) if rest else first, preconditions
 
 
-def exact_trips(recurrence: Recurrence, condition: Expr) -> Expr:
-    """The trips on which a condition holds before it first fails, if it ever does."""
+def exact_trips(recurrence: Recurrence, condition: Expr) -> tuple[Expr, Expr]:
+    """The trips on which a condition holds, and the test for its never failing."""
     match as_test(condition):
         case Inequality(left, right):
             if (stride := recurrence.stride(combine(Op.SUB, left, right))) in (1, MASK):
-                return Op.MULT(Op.SUB(right, left), stride)
+                return Op.MULT(Op.SUB(right, left), stride), 0
         case Order(low, high, margin) as order:
             up, down = _speeds(recurrence, order)
             # It takes away its own limit, as a division by subtraction does.
@@ -107,10 +107,12 @@ def exact_trips(recurrence: Recurrence, condition: Expr) -> Expr:
                 and is_literal_limit
                 and combine(Op.ADD, low, margin) == down != 0
             ):
-                return Op.DIV(high, down)
+                return Op.DIV(high, down), combine(Op.EQ, down, 0)
             if _cannot_wrap(order, up, down):
                 further = next(_order_limits(recurrence, order)).trips()
-                return Op.SELECT(condition, Op.ADD(further, 1), 0)
+                extreme = (high, MASK) if down == 0 else (low, 0)
+                is_endless = 0 if margin else combine(Op.EQ, *extreme)
+                return Op.SELECT(condition, Op.ADD(further, 1), 0), is_endless
     raise Unsolvable
 
 

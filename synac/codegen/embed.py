@@ -21,6 +21,7 @@ FILES = (
     "jit",
     "dispatch",
     "machine",
+    "endings",
     "stdio",
     "play",
 )
@@ -32,14 +33,19 @@ class Runtime(NamedTuple):
     sections: list[tuple[str, str]]  # each file's summary, and its code
 
 
-@cache
 def runtime(counting: bool, calls: bool, memo: bool) -> Runtime:
+    """That of a compiled module."""
+    wanted = {"counting": counting, "calls": calls, "memo": memo}
+    return embedded(*(f"runtime/{name}" for name in FILES if wanted.get(name, True)))
+
+
+@cache
+def embedded(*paths: str) -> Runtime:
+    """These files of synac, which have to be given with all that they import."""
     imports: set[str] = set()
     sections = []
-    for name in FILES:
-        if not {"counting": counting, "calls": calls, "memo": memo}.get(name, True):
-            continue
-        source = (resources.files("synac.runtime") / f"{name}.py").read_text("utf-8")
+    for path in paths:
+        source = resources.files("synac").joinpath(f"{path}.py").read_text("utf-8")
         tree = ast.parse(source)
         # Each file opens with its docstring, its imports and those for type checking.
         header = 1

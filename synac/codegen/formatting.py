@@ -9,7 +9,10 @@ from functools import cache
 
 from synac.codegen.printer import INDENT, LINE_LENGTH
 
-TOO_LONG = re.compile(rf'(?m)^(?=.{{{LINE_LENGTH + 1}}})( *)(?![ #]|b?")(.*)')
+# Black counts columns, of which some characters take two. So it sees those lines too.
+TOO_LONG = re.compile(
+    rf'(?m)^(?=.{{{LINE_LENGTH + 1}}}|.*[^\0-\x7f])( *)(?![ #]|b?")(.*)'
+)
 # What has to stand before and after a line for it to be valid on its own.
 CONTEXTS = {
     "elif ": (["if _:", f"{INDENT}pass"], [f"{INDENT}pass"]),

@@ -1,7 +1,7 @@
 """Python names for variables: a register's own name, wherever that is free."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import count
 
 from synac.ir.expressions import Var, variables
@@ -11,7 +11,9 @@ from synac.symbols import Symbols
 from synac.text.quoting import identifier, python_identifier
 
 
-def name_variables(function: Function, by_address: bool = True) -> dict[Var, str]:
+def name_variables(
+    function: Function, by_address: bool = True, avoided: Container[str] = ()
+) -> dict[Var, str]:
     """Where a name is taken, the variable's address is added, or else a number."""
     nodes = function.nodes()
     lets = [s.var for node in nodes for s in node.body if isinstance(s, Let)]
@@ -37,7 +39,11 @@ def name_variables(function: Function, by_address: bool = True) -> dict[Var, str
     for var, group in groups.items():
         if var not in names:
             taken = {names.get(other) for each in group for other in conflicts[each]}
-            name = next(n for n in _candidates(var, by_address) if n not in taken)
+            name = next(
+                n
+                for n in _candidates(var, by_address)
+                if n not in taken and n not in avoided
+            )
             names.update(dict.fromkeys(group, name))
     return names
 

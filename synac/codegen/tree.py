@@ -93,7 +93,6 @@ class While(Loop):
 @dataclass
 class For(Loop):
     target: Expr = field(kw_only=True)
-    assumes_narrow: bool = field(default=False, kw_only=True)  # that its limits are
 
 
 Body = list[Stmt]

@@ -11,9 +11,10 @@ from synac.console.state import ConsoleState
 from synac.console.syntax import Quit, command_loop, expect, is_command
 from synac.errors import SynacError, suggestion
 from synac.runner import contract
+from synac.runtime.endings import say
 from synac.runtime.machine import BaseMachine
 from synac.runtime.play import Keyboard
-from synac.runtime.stdio import Screen, line_bytes, say
+from synac.runtime.stdio import Screen, line_bytes
 from synac.text.numbers import Labels
 
 HELP = """\

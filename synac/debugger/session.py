@@ -12,8 +12,9 @@ from synac.debugger.engine import Engine, Stop
 from synac.debugger.rewind import Rewinder
 from synac.errors import SourceError, SynacError
 from synac.runner import contract
+from synac.runtime.endings import say
 from synac.runtime.play import Keyboard
-from synac.runtime.stdio import line_bytes, say
+from synac.runtime.stdio import line_bytes
 from synac.symbols import Symbols
 
 

@@ -5,41 +5,47 @@ from synac.ir.intervals import MASK
 from synac.ir.operations import UNWRAPPED, Apply, Op
 
 
-def with_modulo(expr: Expr) -> Expr:
-    match expr:
-        case Apply(Op.NOT, (a,)):
-            return Op.AND(Op.INVERT(_unwrapped(a)), MASK)
-        case Apply(Op.ADD | Op.SUB | Op.MULT | Op.BINOMIAL) | Apply(Op.POWER, (2, _)):
-            return Op.MOD(_unwrapped(expr), MASK + 1)
-        case Apply(Op.AND, (Apply(Op.NOT, (a,)), int(mask))) if mask <= MASK:
-            return Op.AND(Op.INVERT(with_modulo(a)), mask)
-        case Apply(Op.AND, (Apply(op) as a, int(mask))) if op in UNWRAPPED:
-            return Op.AND(_unwrapped(a) if mask <= MASK else with_modulo(a), mask)
-        case Apply(Op.LOAD, (address,)):  # memory wraps too
-            return Op.LOAD(_unwrapped(address))
-        case Apply(Op.ELEMENT, (table, index)):
-            return Op.ELEMENT(table, _unwrapped(index))
-        case Apply(op, args):
-            return op(*map(with_modulo, args))
-    return expr
+def with_modulo(value: Expr, memory_wraps: bool) -> Expr:
+    """Memory wraps addresses itself, if no wide one can come to it otherwise."""
 
+    def wrapped(expr: Expr) -> Expr:
+        match expr:
+            case Apply(Op.NOT, (a,)):
+                return Op.AND(Op.INVERT(unwrapped(a)), MASK)
+            case Apply(Op.ADD | Op.SUB | Op.MULT | Op.BINOMIAL) | Apply(
+                Op.POWER, (2, _)
+            ):
+                return Op.MOD(unwrapped(expr), MASK + 1)
+            case Apply(Op.AND, (Apply(Op.NOT, (a,)), int(mask))) if mask <= MASK:
+                return Op.AND(Op.INVERT(wrapped(a)), mask)
+            case Apply(Op.AND, (Apply(op) as a, int(mask))) if op in UNWRAPPED:
+                return Op.AND(unwrapped(a) if mask <= MASK else wrapped(a), mask)
+            case Apply(Op.LOAD, (address,)) if memory_wraps:
+                return Op.LOAD(unwrapped(address))
+            case Apply(Op.ELEMENT, (table, index)):
+                return Op.ELEMENT(table, unwrapped(index))
+            case Apply(op, args):
+                return op(*map(wrapped, args))
+        return expr
 
-def _unwrapped(expr: Expr) -> Expr:
-    """The same in its low 15 bits."""
-    match expr:
-        case Apply(Op.AND, (a, 32767)):
-            return _unwrapped(a)
-        case Apply(Op.POWER, (2, count)):
-            return Op.SHIFT(1, with_modulo(count))
-        case Apply(
-            Op.MULT, (a, Apply(Op.POWER, (2, n))) | (Apply(Op.POWER, (2, n)), a)
-        ):
-            return Op.SHIFT(_unwrapped(a), with_modulo(n))
-        case Apply(Op.BINOMIAL, (count, 2)):
-            n = with_modulo(count)
-            return Op.DIV(Op.TIMES(n, Op.MINUS(n, 1)), 2)
-        case Apply(Op.SUB, (0, a)):
-            return Op.NEGATE(_unwrapped(a))
-        case Apply(Op.ADD | Op.SUB | Op.MULT as op, args):
-            return UNWRAPPED[op](*map(_unwrapped, args))
-    return with_modulo(expr)
+    def unwrapped(expr: Expr) -> Expr:
+        """The same in its low 15 bits."""
+        match expr:
+            case Apply(Op.AND, (a, 32767)):
+                return unwrapped(a)
+            case Apply(Op.POWER, (2, count)):
+                return Op.SHIFT(1, wrapped(count))
+            case Apply(
+                Op.MULT, (a, Apply(Op.POWER, (2, n))) | (Apply(Op.POWER, (2, n)), a)
+            ):
+                return Op.SHIFT(unwrapped(a), wrapped(n))
+            case Apply(Op.BINOMIAL, (count, 2)):
+                n = wrapped(count)
+                return Op.DIV(Op.TIMES(n, Op.MINUS(n, 1)), 2)
+            case Apply(Op.SUB, (0, a)):
+                return Op.NEGATE(unwrapped(a))
+            case Apply(Op.ADD | Op.SUB | Op.MULT as op, args):
+                return UNWRAPPED[op](*map(unwrapped, args))
+        return wrapped(expr)
+
+    return wrapped(value)

@@ -6,7 +6,7 @@ The recurrences are the compiler's. It keeps the loop for whatever is unusual, b
 the loop goes, so its number of trips has to be certain.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from synac.closed_forms.algebra import Unsolvable, canonical, combine, factored
@@ -16,8 +16,9 @@ from synac.closed_forms.symbolic import Path, Values
 from synac.closed_forms.trips import exact_trips
 from synac.decompiler.dataflow import site_of
 from synac.decompiler.readable import Lifted
-from synac.ir.expressions import Expr, Var, operations, parts, variables
-from synac.ir.function import Branch, Let, Node, Statement
+from synac.ir.expressions import Expr, Var, op_of, operations, parts, variables
+from synac.ir.function import Branch, Exit, Guard, Let, Node, Statement, Via
+from synac.ir.intervals import MASK
 from synac.ir.operations import COUNTING, DIVISIONS, Apply, Op
 from synac.optimizer.shortcuts import tidy
 
@@ -48,13 +49,13 @@ class Trip(Path):
         return result
 
 
-def close_loops(routine: Lifted, routines: Mapping[int, Lifted]) -> bool:
-    """Say whether any was closed. The routines that it calls have had theirs closed.
+def close_loops(routine: Lifted, routines: Mapping[int, Lifted]) -> None:
+    """The routines that it calls have had theirs closed.
 
     The algebra takes every value to fit in 15 bits.
     """
     function = routine.function
-    for rounds in range(MAX_NESTING):
+    for _ in range(MAX_NESTING):
         closed: set[Node] = set()
         for header, loop in simple_loops(function).items():
             # What is known of the loops around a closed one is out of date.
@@ -63,9 +64,8 @@ def close_loops(routine: Lifted, routines: Mapping[int, Lifted]) -> bool:
                     _close(loop, routine, routines)
                     closed.add(header)
         if not closed:
-            return rounds > 0
+            return
         tidy(function)
-    return True
 
 
 def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) -> None:
@@ -84,8 +84,11 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
         raise Unsolvable
 
     start = dict[Expr, Expr](loop.entries[0].moves())
-    count = canonical(exact_trips(recurrence, usual.conditions[0]), start)
-    body: list[Statement] = []
+    count, is_endless = exact_trips(recurrence, usual.conditions[0])
+    count, is_endless = canonical(count, start), canonical(is_endless, start)
+    if is_endless == 1:
+        raise Unsolvable
+    body = list(_tests_of_ending(header, usual.conditions[0], is_endless))
     if Op.SELECT in (part.op for part in operations(count)):
         body.append(Let(trips := Var("trips", header.address), count))
         count = trips
@@ -96,6 +99,25 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
         body.append(Let(var, _readable(value)))
     header.params, loop.entries[0].args = [], []
     header.body, header.end = body, leaving[0]
+
+
+def _tests_of_ending(
+    header: Node, condition: Expr, is_endless: Expr
+) -> Iterator[Statement]:
+    """The loop has to end even if its results go unused. At a wide limit it may not."""
+    address = header.address
+
+    def guard(failure: Expr) -> Guard:
+        return Guard(failure, Exit(Via.TAIL, Op.UNFORESEEN(address), address))
+
+    for part in dict.fromkeys(parts(condition)):
+        if op_of(part) is Op.LOAD:
+            yield Let(limit := Var("word", address), part)
+            yield guard(Op.GT(limit, MASK))
+        elif isinstance(part, Var) and part not in header.params:
+            yield guard(Op.GT(part, MASK))
+    if is_endless != 0:
+        yield guard(is_endless)
 
 
 def _may_divide_by_zero(values: list[Expr]) -> bool:

@@ -84,7 +84,6 @@ def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | N
         after,
         target=var if is_used else Var("_"),
         address=test.address,
-        assumes_narrow=values != _values(count, is_used, is_narrow=False),
     )
 
 

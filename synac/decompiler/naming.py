@@ -9,9 +9,9 @@ from functools import reduce
 
 from synac.analysis.messages import Message
 from synac.analysis.result import Analysis
-from synac.analysis.startup import UNPACKED
 from synac.codegen.names import routine_name
 from synac.decompiler.dataflow import calls_of
+from synac.decompiler.embedding import runtime_names
 from synac.decompiler.mentions import (
     CallbackName,
     DispatcherName,
@@ -34,16 +34,11 @@ from synac.text.quoting import (
 MIN_POINTER = 128  # a smaller literal is a number, unless it is used as an address
 MAX_SHOWN = 60  # characters of the text that a pointer leads to
 MAX_LIST = 64  # a larger word before a table is not taken for its length
-# The names of variables, and those that the rest of the file defines or uses.
-RESERVED = re.compile(
-    r"(r\d|arg\d+|data\d+|routine|call|saved|results?|operand|target|back|word|trips)"
-    r"(_\d.*)?|(table|text)_\d+|goto|pushed|array|sys|os|out|read|halt|fault|warn|unforeseen|memory|words"
-    r"|data|stack|open_calls|jump|ret|run|enter|enter_plain|interpret|interpreted|values|play|failure"
-    r"|count_from|up_to|memoized|variable|threading|Memory|Routine|Table|Data|Fault"
-    r"|Elsewhere|CODE|MEMORY|LOCALS|ROUTINES|RECURSION_LIMIT"
-    r"|int|ord|range|list|len|chr|str|bytes|any|print|super|isinstance|slice|getattr"
-    r"|enumerate|hasattr|bool|tuple|max|min|pow|iter|zip|set|property|type|BaseException"
-    r"|Exception|\w+Error|SystemExit|KeyboardInterrupt"
+# What the routines and the rest of the file call things, besides the names in the
+# runtime.
+GENERATED = re.compile(
+    r"(r\d|arg\d+|data\d+)(_\d.*)?|(routine|call|memoized|word|table|text)_\d.*"
+    r"|goto|pushed|data|at|Data|MEMORY|UNPACKED_ROWS|START|ord|int|range|max|min|pow|__.*"
 )
 
 
@@ -87,6 +82,7 @@ class Names:
         words: WordNames,
         routines: Mapping[int, Lifted],
         bases: Set[int],
+        localized: Set[int],
     ) -> None:
         """`bases` are the addresses that something is added to."""
         self.analysis, self.program = analysis, analysis.program
@@ -100,6 +96,10 @@ class Names:
         self.callbacks = set[int]().union(*analysis.call_graph.targets.values())
         self._holders = dict(self._extents())  # of each word in a text or a list
         self.tables |= {self._holders[base] for base in bases & self._holders.keys()}
+        # A variable of such a name would hide a table from its function.
+        self.globals = {
+            name for word, name in self.given.items() if word not in localized
+        }
         self._printed = set(self._printed_texts())
         self._dispatchers = dict(_dispatchers(routines))
 
@@ -149,11 +149,9 @@ class Names:
             return TableName(address, name)
         words = range(address, stored.end)
         changes = not self.messages.changing.isdisjoint(words)
-        is_unpacked = not self.analysis.unpacked_words.isdisjoint(words)
-        verb = "starts as" if changes and not is_unpacked else "is"
+        verb = "starts as" if changes else "is"
         note = f"{name} {verb} {legible(stored.text[:MAX_SHOWN])}"
         note += "..." if len(stored.text) > MAX_SHOWN else ""
-        note += f" ({UNPACKED})" if is_unpacked else ""
         return TableName(address, name, _comment(note))
 
     def literal(self, type: Type, value: int) -> int:
@@ -162,7 +160,7 @@ class Names:
         is_pointer = type in (Type.ADDRESS, Type.CALLBACK) or value >= MIN_POINTER
         may_be_called = type is Type.WORD and is_pointer and value in self.callbacks
         if value in self.program.routines and (type is Type.CALLBACK or may_be_called):
-            return CallbackName(value, self.routine(value))
+            return CallbackName(value, f"at.{self.routine(value)}")
         if not is_pointer or not value:
             return value
         is_code = value in self.program.blocks
@@ -225,4 +223,7 @@ def _comment(text: str) -> str:
 
 
 def _is_reserved(name: str) -> bool:
-    return bool(keyword.iskeyword(name) or RESERVED.fullmatch(name))
+    return (
+        bool(keyword.iskeyword(name) or GENERATED.fullmatch(name))
+        or name in runtime_names()
+    )

@@ -10,14 +10,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from synac.analysis.blocks import Block
+from synac.analysis.blocks import Block, address_of
 from synac.analysis.budget import Budget
 from synac.analysis.instructions import Instruction, Opcode
+from synac.analysis.origins import return_offset
 from synac.analysis.program import Program
 from synac.analysis.result import Analysis
 from synac.analysis.summaries import Assumptions, Effect, Summary
 from synac.analysis.summarizing import summarize
 from synac.analysis.traversal import component_numbers, reachable
+from synac.decompiler.awaited import Awaited
 from synac.runtime.opcodes import R0
 
 MAX_COPIES = 2  # of the whole program, in routines that jump into each other
@@ -31,7 +33,14 @@ class Outline:
     blocks: set[int]
     summary: Summary
     flaw: str | None  # why it has the plain form
-    local_pushes: frozenset[int]  # the pushes and pops that are taken to balance
+    local_pushes: frozenset[int]  # the instructions that use a stack of their own
+    # The registers that end up with its return address plus a number. Callers know
+    # both.
+    return_copies: dict[int, int]
+
+    @property
+    def results(self) -> tuple[int, ...]:
+        return tuple(r for r in self.summary.outputs if r not in self.return_copies)
 
 
 class Outlines:
@@ -68,13 +77,25 @@ class Outlines:
             budget.spend(program.length(blocks))
             own = () if flaw else (i.address for i in program.instructions_in(blocks))
             local = self.assumed.local_pushes.intersection(own)
-            outlines[entry] = Outline(entry, blocks, summary, flaw, local)
+            outlines[entry] = Outline(
+                entry,
+                blocks,
+                summary,
+                flaw,
+                local,
+                {} if flaw else self._return_copies(entry),
+            )
         return outlines
 
     @cached_property
-    def assumes_narrow(self) -> bool:
-        """Whether an operand that serves as a variable is taken to stay a literal."""
-        return any(map(self._variables, self.program.instructions.values()))
+    def awaited(self) -> Awaited:
+        return Awaited(self.analysis, self.summaries)
+
+    def is_exhaustive(self, block: Block) -> bool:
+        """Whether a block's jump is proved to lead to one of its targets."""
+        original = self.analysis.program.blocks[address_of(block.start)]
+        is_whole = set(map(address_of, block.targets)) == set(original.targets)
+        return is_whole and block.last.address in self.analysis.call_graph.exhaustive
 
     def flaw(self, entry: int) -> str | None:
         summary = self.summaries[entry]
@@ -93,6 +114,17 @@ class Outlines:
                 each = [self.summaries[e] for e in self.assumed.callees.get(call, ())]
                 if len({(s.takes, s.leaves) for s in each if not s.flaw}) > 1:
                     yield start, f"its call at {call} leads to different stack effects"
+
+    @cached_property
+    def _dispatched(self) -> frozenset[int]:
+        return frozenset[int]().union(*self.assumed.callees.values())
+
+    def _return_copies(self, entry: int) -> dict[int, int]:
+        summary = self.summaries[entry]
+        if not summary.final or summary.skips is None or entry in self._dispatched:
+            return {}
+        offsets = enumerate(map(return_offset, summary.final.registers))
+        return {register: offset for register, offset in offsets if offset is not None}
 
     def _flaw_of(self, block: Block) -> str | None:
         last, is_call = block.last, block.last.opcode is Opcode.CALL
@@ -127,7 +159,11 @@ class Outlines:
                 return not ahead and (copy or program.owner[start] == entry)
             if start not in summary.depths:  # it follows a call that never returns
                 return False
-            if not ahead or summary.depths[start] or summary.sees_return:
+            if not ahead:
+                return True
+            # What it still holds on the stack does not matter if there is no return.
+            holds_words = summary.depths[start] or summary.sees_return
+            if holds_words and self.summaries[start].final:
                 return True
             return bool(self.flaw(start)) or self.summaries[start].sees_return
 

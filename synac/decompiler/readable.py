@@ -1,12 +1,16 @@
-"""The decompiler's policy for lifting: nothing faults, and the code stays as shown.
+"""The decompiler's policy for lifting: whatever is rare leaves the routines for good.
 
-A call is `invoke(site, target, ...)`, with a value for each place: the registers,
-the words that it takes from the stack, and the return address. `returned(call, place)`
+The compiler's side exits hand the machine's state on, and so have to keep it. Here an
+exit only raises, and the file finishes by replay. So values that nothing else needs can
+be dropped, and most tests can be left to Python: see `checks.py`.
+
+A call is `invoke(site, target, ...)`, with a value for each place: the registers, the
+words that it takes from the stack, and the return address. `returned(call, place)`
 gives what it left there. `interfaces.py` then cuts both down to what is used.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from synac.analysis.blocks import Block, address_of
@@ -56,7 +60,7 @@ class Lifted:
         summary = self.outline.summary
         if self.outline.flaw:
             return REGISTERS
-        return *summary.outputs, *range(WORDS, WORDS + summary.leaves)
+        return *self.outline.results, *range(WORDS, WORDS + summary.leaves)
 
     @property
     def back(self) -> int:
@@ -74,7 +78,8 @@ class Readable:
         self.plain = outline.flaw is not None
         self.signature = Signature(outline.entry, REGISTERS, REGISTERS)
         if not self.plain:
-            self.signature = signature_of(outline.entry, outline.summary, REGISTERS)
+            signature = signature_of(outline.entry, outline.summary, REGISTERS)
+            self.signature = replace(signature, results=outline.results)
         self.lifter = Lifter(self.program, self, outline.entry)
         self.sites: list[Site] = []
         self.hands_over: set[int] = set()
@@ -87,15 +92,19 @@ class Readable:
         frame = Frame(Region(outline.entry, outline.blocks))
         entry = lifter.function(params, partial(lifter.enter, frame, outline.entry))
         function = Function(entry, code=(), hot=False)
+        if not outline.blocks.isdisjoint(self.outlines.analysis.leads.open):
+            # The interpreter finishes it, and needs all that it and its callees give.
+            self.hands_over.add(outline.entry)
+            self.hands_over.update(c.entry for site in self.sites for c in site.callees)
         inputs = dict(enumerate(params))
         return Lifted(outline, function, self.sites, inputs, self.hands_over)
 
     def enter_block(self, frame: Frame, block: Block) -> None:
-        pass
+        for first in self.outlines.awaited.expected_at(block):
+            self.lifter.do(Op.EXPECT_UNPACKED, first)
 
     def check(self, failure: Expr) -> None:
-        if isinstance(failure, int):  # it is certain
-            self.lifter.guard(failure, self._tail(Op.DIVIDE_BY_ZERO()))
+        self.lifter.guard(failure, self._tail(Op.FAULTS(self.lifter.address)))
 
     def check_opcode(self) -> None:
         self._unchanged(self.lifter.address)
@@ -104,19 +113,20 @@ class Readable:
         if self.program.memory[place] >= R0:
             return self.lifter.registers[self._unchanged(place) - R0]
         if self.plain:
-            self._interpret_if(Op.GT(Op.LOAD(place), MASK))
-        return self.lifter.let("operand", Op.LOAD(place))
+            self._interpret_if(Op.GT(Op.WORD(place), MASK))
+        operand = self.lifter.let("operand", Op.LOAD(place))
+        if not self.plain:
+            self.check(Op.GT(operand, MASK))
+        return operand
 
     def patched_destination(self, place: int, result: Callable[[], Expr]) -> None:
         self.lifter.set(self._unchanged(place) - R0, result())
 
     def push(self, value: Expr) -> None:
-        is_local = self.lifter.address in self.outline.local_pushes
-        self.lifter.do(Op.PUSH_LOCAL if is_local else Op.PUSH, value)
+        self.lifter.do(self._stack().push, value)
 
     def pop(self) -> Expr:
-        is_local = self.lifter.address in self.outline.local_pushes
-        return Op.POP_LOCAL() if is_local else Op.POP()
+        return self._stack().pop()
 
     def read(self) -> Expr:
         return Op.GET()
@@ -133,10 +143,19 @@ class Readable:
     def jump(self, frame: Frame, block: Block, target: Expr) -> End:
         if not self.plain and block.start in self.outline.summary.returns:
             return self._return(target)
-        return self.lifter.switch(frame, target, self.lifter.ways(frame, block.targets))
+        ways = self.lifter.ways(frame, block.targets)
+        if self.outlines.is_exhaustive(block):
+            *_, last = ways
+            return self.lifter.switch(frame, target, ways, otherwise=ways.pop(last))
+        return self.lifter.switch(frame, target, ways)
 
     def go(self, frame: Frame, target: int) -> End:
-        if target in frame.region.blocks:
+        stays = target in frame.region.blocks
+        if self._is_local() and not (
+            stays and address_of(target) in self.outline.local_pushes
+        ):
+            self.lifter.do(Op.END_LOCAL)
+        if stays:
             return self.lifter.enter(frame, target)
         outline = self.outlines.by_entry.get(target)
         if outline is None or not self.outlines.lies_ahead(self.outline.entry, target):
@@ -144,6 +163,8 @@ class Readable:
         if outline.summary.sees_return and not outline.flaw:
             return self.leave(frame, target)
         site = Site(self.lifter.address, [Callee(target)], is_tail=True)
+        if outline.flaw and not self.plain:
+            return self._unforeseen()
         if outline.flaw:
             site.plain = True
             return self._tail(self._call(site, target, self.lifter.registers))
@@ -153,7 +174,7 @@ class Readable:
     def leave(self, frame: Frame, target: Expr) -> End:
         if isinstance(target, int):
             self.hands_over.add(target)
-        if self.plain or isinstance(target, int):
+        if self.plain:
             return self._tail(Op.INTERPRET(target, *self.lifter.registers))
         return self._unforeseen()
 
@@ -182,10 +203,16 @@ class Readable:
         lifter = self.lifter
         if self.plain:
             return self._tail(Op.RET(*lifter.registers))
-        if self.outline.local_pushes:
+        if self._is_local():
             lifter.do(Op.END_LOCAL)
         values = calling.results(lifter, self.signature)
         return Exit(Via.RESULT, target, lifter.address, values)
+
+    def _is_local(self) -> bool:
+        return self.lifter.address in self.outline.local_pushes
+
+    def _stack(self) -> calling.Stack:
+        return calling.LOCAL if self._is_local() else calling.MACHINE
 
     def _tail(self, value: Expr) -> Exit:
         return Exit(Via.TAIL, value, self.lifter.address)
@@ -195,7 +222,7 @@ class Readable:
 
     def _unchanged(self, place: int) -> int:
         word = self.program.memory[place]
-        self._interpret_if(Op.NE(Op.LOAD(place), word))
+        self._interpret_if(Op.NE(Op.WORD(place), word))
         return word
 
     def _interpret_if(self, condition: Expr) -> None:
@@ -212,11 +239,19 @@ class Readable:
             callee = _shared_signature(site.address, summaries)
         held = enumerate(lifter.registers)
         arguments = [v if r in callee.arguments else Op.UNUSED() for r, v in held]
+        back = site.block.last.next if site.block else 0
         if not site.plain:
-            back = site.block.last.next if site.block else 0
-            arguments += [*calling.pop_words(lifter, callee.takes), back]
+            arguments += [*calling.pop_words(lifter, callee.takes, self._stack()), back]
+        copies = {}
+        if len(site.callees) == 1 and not site.plain:
+            copies = self.outlines.by_entry[site.callees[0].entry].return_copies
+            callee = replace(
+                callee, results=tuple(r for r in callee.results if r not in copies)
+            )
         call = self._call(site, target, arguments)
-        calling.accept(lifter, callee, partial(Op.RETURNED, call))
+        calling.accept(lifter, callee, partial(Op.RETURNED, call), self._stack())
+        for register, offset in copies.items():
+            lifter.set(register, (back + offset) & MASK)
         returns = site.plain or any(summary.final for summary in summaries)
         return None if returns else self._tail(call)
 

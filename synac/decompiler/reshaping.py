@@ -44,7 +44,7 @@ def nest_values(function: Function) -> None:
 
 
 def _size(expr: Expr) -> int:
-    sizes = {Op.INVOKE: 3, Op.INVOKE_PLAIN: 3, Op.UNUSED: 0, Op.TUPLE: 0}
+    sizes = {Op.INVOKE: 3, Op.INVOKE_PLAIN: 3, Op.UNUSED: 0, Op.TUPLE: 0, Op.CHECKED: 0}
     return sum(sizes.get(part.op, 1) for part in operations(expr))
 
 

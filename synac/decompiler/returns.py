@@ -9,17 +9,17 @@ call is emulated with unknown arguments, and the file relies on the words that i
 from collections.abc import Iterator
 from functools import cached_property
 
-from synac.analysis.emulation import UNKNOWN, Emulator, Overlay, with_unknowns
+from synac.analysis.emulation import UNKNOWN, Emulator, Overlay, Stop, with_unknowns
 from synac.analysis.instructions import Instruction, Opcode
 from synac.analysis.program import Program
-from synac.analysis.result import Analysis
 from synac.decompiler.dataflow import calls_of
+from synac.decompiler.outlines import Outline, Outlines
 from synac.decompiler.readable import Lifted
 from synac.decompiler.variables import Variables, accessed
 from synac.ir.expressions import Var, args_of, op_of
-from synac.ir.function import Let, Via
+from synac.ir.function import Guard, Let, Via
 from synac.ir.operations import Op
-from synac.runtime.opcodes import MEMORY_SIZE
+from synac.runtime.opcodes import MEMORY_SIZE, R0
 
 MAX_STEPS, ALL_STEPS = 200_000, 3_000_000  # for one call, and for all
 
@@ -27,13 +27,25 @@ MAX_STEPS, ALL_STEPS = 200_000, 3_000_000  # for one call, and for all
 def settle_returns(known: Variables) -> Iterator[tuple[int, str]]:
     """Set what each routine `skips`, and give those that are flawed, with why."""
     routines, program = known.routines, known.program
+    restless = {
+        callee.entry
+        for routine in routines.values()
+        for _, site, _ in calls_of(routine)
+        if site.block and not _has_steady_data(site.block.last, program)
+        for callee in site.callees
+    }
     for entry, routine in routines.items():
-        if not routine.outline.flaw:
-            if routine.outline.summary.sees_return:
-                _settle(routine, known)
-            if _has_unproven_jump(routine, program):
-                yield entry, "it jumps to addresses that it takes from the stack"
-    trials = _Trials(known.analysis)
+        summary = routine.outline.summary
+        if routine.outline.flaw:
+            continue
+        if summary.sees_return:
+            _settle(routine, entry not in restless)
+        if summary.skips is not None and not summary.is_certain:
+            if not summary.homes <= known.private:
+                yield entry, "a pointer may reach where it keeps its return address"
+        if _has_unproven_jump(routine, program):
+            yield entry, "it jumps to addresses that it takes from the stack"
+    trials = _Trials(known.outlines)
     for routine in routines.values():
         for _, site, _ in calls_of(routine):
             for callee in (routines[each.entry] for each in site.callees):
@@ -42,7 +54,7 @@ def settle_returns(known: Variables) -> Iterator[tuple[int, str]]:
                     continue
                 call = site.block.last
                 if callee.skips is None and call.data:
-                    reads = trials.landing(call, entry, summary.takes)
+                    reads = trials.landing(call, callee.outline)
                     routine.relies_on |= reads or set()
                     lands = reads is not None
                 else:
@@ -52,33 +64,41 @@ def settle_returns(known: Variables) -> Iterator[tuple[int, str]]:
 
 
 class _Trials:
-    def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.emulator = analysis, Emulator(ALL_STEPS)
+    def __init__(self, outlines: Outlines) -> None:
+        self.program, self.awaited = outlines.program, outlines.awaited
+        self.emulator = Emulator(ALL_STEPS)
 
-    def landing(self, call: Instruction, entry: int, takes: int) -> set[int] | None:
+    def landing(self, call: Instruction, callee: Outline) -> set[int] | None:
         """The words that make a call return past its data, whatever it is given."""
-        data = {word: self._steady[word] for word in range(call.next, call.onward)}
-        memory = Overlay(self._known, data)
-        core = self.emulator.load(memory, entry, stack=[*[UNKNOWN] * takes, call.next])
-        self.emulator.run(MAX_STEPS, {call.onward})
-        if core.pc != call.onward:
+        program, emulator, summary = self.program, self.emulator, callee.summary
+        fixed = set(range(call.next, call.onward)) - program.written
+        memory = Overlay(self._code, {word: program.memory[word] for word in fixed})
+        stack = [*[UNKNOWN] * summary.takes, call.next]
+        core = emulator.load(memory, callee.entry, stack=stack)
+        returns = {program.blocks[start].last.address for start in summary.returns}
+        while core.pc in returns or emulator.run(MAX_STEPS, returns) is Stop.ARRIVED:
+            if emulator.run(1) is not Stop.SPENT or emulator.budget.is_spent:
+                return None
+            if len(core.stack) <= summary.leaves:  # or else an inner call has returned
+                break
+        else:
             return None
-        return {word for word in memory.reads if self._known[word] is not UNKNOWN}
+        reads = {word for word in memory.reads if self._code[word] is not UNKNOWN}
+        is_tested = self.awaited.spans_at(reads) <= self.awaited.spans_at(call.words)
+        return reads if core.pc == call.onward and is_tested else None
 
     @cached_property
-    def _steady(self) -> list[int]:
-        """Memory, less the words that are seen to change."""
-        program, startup = self.analysis.program, self.analysis.startup
-        changing = startup.differences(program.memory) | program.written
-        return with_unknowns(program.memory, changing)
+    def _code(self) -> list[int]:
+        """Memory, less all that the file does not guard."""
+        program = self.program
+        others = set(range(MEMORY_SIZE)) - (program.covered - program.written)
+        return with_unknowns(program.memory, others)
 
-    @cached_property
-    def _known(self) -> list[int]:
-        """If the program writes through pointers, any other data may change as well."""
-        program = self.analysis.program
-        if not program.stores_through_pointers:
-            return self._steady
-        return with_unknowns(self._steady, set(range(MEMORY_SIZE)) - program.covered)
+
+def _has_steady_data(call: Instruction, program: Program) -> bool:
+    """Whether the words after it can be passed as literals."""
+    data = range(call.next, call.onward)
+    return all(w not in program.written and program.memory[w] < R0 for w in data)
 
 
 def _has_unproven_jump(routine: Lifted, program: Program) -> bool:
@@ -88,15 +108,13 @@ def _has_unproven_jump(routine: Lifted, program: Program) -> bool:
     return any(op_of(e.target) is Op.UNFORESEEN and e.address in jumps for e in exits)
 
 
-def _settle(routine: Lifted, known: Variables) -> None:
-    summary = routine.outline.summary
-    is_safe = summary.is_certain or summary.homes <= known.private
-    routine.skips = summary.skips if is_safe else None
+def _settle(routine: Lifted, has_steady_data: bool) -> None:
+    routine.skips = routine.outline.summary.skips
     for node in routine.function.nodes():
         for way_out in node.exits():
             if way_out.via is Via.RESULT:
                 way_out.target = 0
-    if routine.skips:
+    if routine.skips and has_steady_data:
         _take_data(routine, routine.skips)
 
 
@@ -112,6 +130,11 @@ def _take_data(routine: Lifted, count: int) -> None:
     for let, place in sorted(loads, key=lambda load: load[1]):
         param = Var(f"data{place - routine.back}", routine.outline.entry)
         let.value = routine.inputs.setdefault(place, param)
+    read = {let.address for let, _ in loads}
+    for node in routine.function.nodes():  # those loads can no longer fault
+        node.body = [
+            s for s in node.body if not (isinstance(s, Guard) and s.address in read)
+        ]
     routine.function.entry.params = list(routine.inputs.values())
 
 
@@ -119,8 +142,5 @@ def pass_data(routine: Lifted, program: Program) -> None:
     """Give each call the words that follow it."""
     for let, site, _ in calls_of(routine):
         if site.block and not site.plain:
-            data = range(site.block.last.next, site.block.last.onward)
-            words = (
-                Op.LOAD(w) if w in program.written else program.memory[w] for w in data
-            )
+            words = program.memory[site.block.last.next : site.block.last.onward]
             let.value = Op.INVOKE(*args_of(let.value, Op.INVOKE), *words)

@@ -40,6 +40,7 @@ from synac.ir.expressions import (
 )
 from synac.ir.operations import COMPARISONS, Apply, Op
 
+STACK_WORDS = {Op.PUSH: Op.PUSH_WORD, Op.POP: Op.POP_WORD}
 MAX_ELSE = 6  # statements that read better under an `else` than left flat
 MAX_CHOICE = 5  # operations in a conditional expression that still fits a line
 MAX_CHAIN = 24  # of `elif`: Python's parser takes each for a level of nesting
@@ -61,8 +62,9 @@ def for_reading(body: Body, names: Names) -> Body:
         order_arms,
         join_nested_tests,
         choose_values,
+        spell_checks,
         partial(name_data, names=names),
-        wrap_by_modulo,
+        partial(wrap_by_modulo, is_narrow=names.analysis.is_narrow),
     ):
         body = apply_rule(rule, body)
     return add_notes(body, said=set())
@@ -217,6 +219,22 @@ def join_nested_tests(body: Body) -> Body:
     return body
 
 
+def spell_checks(body: Body) -> Body:
+    """What is checked is written as it is, and the stack is used through functions."""
+
+    def spelled(expr: Expr) -> Expr:
+        if not isinstance(expr, Apply):
+            return expr
+        if expr.op is Op.CHECKED:
+            return spelled(expr.args[0])
+        return STACK_WORDS.get(expr.op, expr.op)(*map(spelled, expr.args))
+
+    for statement in body:
+        if isinstance(statement, Valued):
+            statement.value = spelled(statement.value)
+    return body
+
+
 def name_data(body: Body, names: Names) -> Body:
     """
     store(2732, load(r0 + 3945))     ->     data.word_2732 = table_3945[r0]
@@ -246,13 +264,13 @@ def name_data(body: Body, names: Names) -> Body:
     return result
 
 
-def wrap_by_modulo(body: Body) -> Body:
+def wrap_by_modulo(body: Body, is_narrow: bool) -> Body:
     """((a + b) & 32767) * c & 32767     ->     (a + b) * c % 32768"""
     for statement in body:
         if isinstance(statement, Valued):
-            statement.value = with_modulo(statement.value)
+            statement.value = with_modulo(statement.value, is_narrow)
         if isinstance(statement, Assign):
-            statement.target = with_modulo(statement.target)
+            statement.target = with_modulo(statement.target, is_narrow)
     return body
 
 

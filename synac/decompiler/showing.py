@@ -9,7 +9,8 @@ from synac.codegen.lowering import Lowering
 from synac.codegen.names import name_variables
 from synac.codegen.printer import Line, Printer
 from synac.codegen.structure import Structurer, TooDeep
-from synac.codegen.tree import Body, For, walk
+from synac.codegen.tree import Body
+from synac.decompiler.checks import absorb_checks
 from synac.decompiler.interfaces import unpack_results
 from synac.decompiler.literals import Literals
 from synac.decompiler.mentions import Mentions, mentions_in
@@ -23,6 +24,7 @@ from synac.decompiler.reshaping import (
     share_steps,
     test_first,
 )
+from synac.decompiler.resuming import Resumption
 from synac.decompiler.rules import for_reading
 from synac.ir.operations import Op
 from synac.optimizer.dead import drop_dead_values
@@ -50,33 +52,34 @@ class Shown:
     routine: Lifted
     lines: list[Line]  # not yet formatted
     mentions: Mentions
-    assumes_narrow: bool
 
     @property
     def source(self) -> str:
         return "".join(f"{line}\n" for _, line in self.lines)
 
 
-def show(routine: Lifted, literals: Literals, program: Program) -> Shown:
+def show(
+    routine: Lifted, literals: Literals, program: Program, resumption: Resumption | None
+) -> Shown:
     function, names = routine.function, literals.names
     for transform in BEFORE_NAMING:
         transform(function)
     unpack_results(routine)
     literals.name_all(routine)
+    absorb_checks(function, names.analysis.is_narrow)
     for transform in AFTER_NAMING:
         transform(function)
-    variables = name_variables(function, by_address=False)
+    variables = name_variables(function, by_address=False, avoided=names.globals)
     body = for_reading(_structured(Lowering(function, variables, str)), names)
     head = render(
         "decompiled/routine.py.j2",
         name=names.routine(routine.outline.entry),
         parameters=[variables[param] for param in function.entry.params],
-        comments=list(_comments(routine.outline, program, names)),
+        comments=[*_comments(routine.outline, program, names), *_resuming(resumption)],
     )
     lines: list[Line] = [(None, line) for line in head.split("\n")[:-1]]
     lines += PRINTER.located(body)
-    narrow = any(isinstance(each, For) and each.assumes_narrow for each in walk(body))
-    return Shown(routine, lines, mentions_in(body), narrow)
+    return Shown(routine, lines, mentions_in(body))
 
 
 def _structured(lowering: Lowering) -> Body:
@@ -100,4 +103,15 @@ def _comments(outline: Outline, program: Program, names: Names) -> Iterator[str]
     for helper in sorted({b.last.target or 0 for b in blocks if b.walks_in} - {0}):
         yield f"It holds a copy of {names.routine(helper)}."
     if outline.local_pushes:
-        yield "It pushes in one loop and pops in another. Those have to balance."
+        yield "It pushes in one loop and pops in another."
+
+
+def _resuming(resumption: Resumption | None) -> list[str]:
+    if resumption is None:
+        return []
+    text = "The program is in the middle of this routine, and the interpreter "
+    if resumption.header is None:
+        return wrap(
+            f"{text}finishes that call. Only later calls run here.", COMMENT_WIDTH
+        )
+    return wrap(f"{text}runs it up to the top of its loop.", COMMENT_WIDTH)

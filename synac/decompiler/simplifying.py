@@ -1,7 +1,5 @@
 """Simplifying the lifted routines, now that it is known what their callers need."""
 
-from typing import NamedTuple
-
 from synac.analysis.budget import Budget
 from synac.analysis.traversal import reverse_postorder
 from synac.decompiler.counting import close_loops
@@ -18,18 +16,12 @@ from synac.optimizer.shortcuts import tidy
 AFTER_TRIMMING = fold_constants, drop_dead_values, skip_empty_nodes, join_nodes
 
 
-class Simplified(NamedTuple):
-    """What the simpler code takes for granted."""
-
-    locals: frozenset[int]  # the words that are no longer kept in memory
-    assumes_narrow: bool
-
-
-def simplify(lifted: LiftedProgram, names: WordNames) -> Simplified:
+def simplify(lifted: LiftedProgram, names: WordNames) -> frozenset[int]:
+    """This gives the words that have become locals."""
     routines, is_narrow = lifted.routines, lifted.outlines.analysis.is_narrow
     trim_interfaces(routines)
     callees = {e: [c.entry for c in callees_of(each)] for e, each in routines.items()}
-    localized, closed, effort = set[int](), False, Budget(EFFORT)
+    localized, effort = set[int](), Budget(EFFORT)
     for entry in reversed(reverse_postorder(routines, callees.__getitem__)):
         routine = routines[entry]
         routine.function.effort = effort
@@ -38,6 +30,7 @@ def simplify(lifted: LiftedProgram, names: WordNames) -> Simplified:
         if words := lifted.variables.localize(routine, names.local):
             localized |= words
             tidy(routine.function)
-        closed |= is_narrow and close_loops(routine, routines)
+        if is_narrow:
+            close_loops(routine, routines)
     drop_unused_parameters(routines)
-    return Simplified(frozenset(localized), closed)
+    return frozenset(localized)

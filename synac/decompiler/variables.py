@@ -9,16 +9,19 @@ writes is live, then nothing can tell that the word is not in memory.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Set
+from itertools import takewhile
 
-from synac.analysis.instructions import Opcode
+from synac.analysis.instructions import ACCESSES, Opcode
 from synac.analysis.traversal import component_numbers
 from synac.decompiler.dataflow import callees_of, site_of
 from synac.decompiler.outlines import Outlines
 from synac.decompiler.readable import Lifted
-from synac.ir.expressions import Expr, Var, args_of, parts
-from synac.ir.function import Effect, Jump, Let, Node, Step
+from synac.ir.expressions import SMALL_NEGATIVE, Expr, Var, args_of, parts
+from synac.ir.function import Effect, Guard, Jump, Let, Node, Step
+from synac.ir.intervals import MASK
 from synac.ir.liveness import demands, live_values, sources_in
 from synac.ir.operations import Apply, Op
+from synac.runtime.opcodes import R0
 
 MAX_REACH = 64  # words of data past a pointer that it is taken to reach
 MAX_EFFORT = 200_000  # nodes times words in one routine, which keeps the time linear
@@ -34,7 +37,8 @@ def accessed(step: Step) -> Expr | None:
 
 class Variables:
     def __init__(self, routines: Mapping[int, Lifted], outlines: Outlines) -> None:
-        self.routines, self.analysis = routines, outlines.analysis
+        self.routines, self.outlines = routines, outlines
+        self.analysis = outlines.analysis
         self.program = program = outlines.program
         self.users: dict[int, set[int]] = defaultdict(set)  # of each word
         self.stores: dict[int, set[int]] = {entry: set() for entry in routines}
@@ -67,7 +71,7 @@ class Variables:
         pointers = {program.memory[word] for word in data if word not in texts}
         for routine in self.routines.values():
             for step in routine.function.steps():
-                values = step.reads()
+                values = () if isinstance(step, Guard) else step.reads()
                 if isinstance(step, Let) and args_of(step.value, Op.INVOKE):
                     values = args_of(step.value, Op.INVOKE)[2:]
                 elif isinstance(accessed(step), int):
@@ -75,12 +79,31 @@ class Variables:
                 pointers.update(
                     part for part in parts(*values) if isinstance(part, int)
                 )
+        sums = (i for i in program.instructions.values() if i.opcode is Opcode.ADD)
+        pointers.update(word for instruction in sums for word in instruction.sources)
+        may_descend = any(map(self._indexes_downwards, self.routines.values()))
         for word in self.users:
-            for base in range(word, max(word - MAX_REACH, 0), -1):
-                if base in program.covered:
-                    break
-                if base in pointers:
+            below = range(word, max(word - MAX_REACH, 0), -1)
+            above = range(word, word + MAX_REACH) if may_descend else ()
+            for bases in below, above:
+                if not pointers.isdisjoint(
+                    takewhile(lambda b: b not in program.covered, bases)
+                ):
                     yield word
+
+    def _indexes_downwards(self, routine: Lifted) -> bool:
+        """Whether it adds something negative to a register that holds an address."""
+        code = list(self.program.instructions_in(routine.outline.blocks))
+        addresses = {i.sources[0] for i in code if i.opcode in ACCESSES}
+        negative = set(range(SMALL_NEGATIVE, R0))
+        for i in code:
+            is_negation = i.opcode is Opcode.MULT and MASK in i.sources
+            if is_negation or i.opcode is Opcode.NOT:
+                negative.add(i.operands[0])
+        sums = (
+            i for i in code if i.opcode is Opcode.ADD and i.operands[0] in addresses
+        )
+        return any(not negative.isdisjoint(i.sources) for i in sums)
 
     def localize(self, routine: Lifted, name: Callable[[int], str]) -> set[int]:
         """Give the words made locals: only it uses them, and it writes them first."""
@@ -89,7 +112,9 @@ class Variables:
         loads = {accessed(step) for step in function.steps() if isinstance(step, Let)}
         read = loads | {i.operands[1] for i in code if i.opcode is Opcode.RMEM}
         own = {w for w in self.stores[entry] & self.private if self.users[w] == {entry}}
-        if routine.outline.flaw or not own & read:
+        # The interpreter finishes an open routine, and finds its words in memory.
+        is_open = not routine.outline.blocks.isdisjoint(self.analysis.leads.open)
+        if routine.outline.flaw or is_open or not own & read:
             return set()
         contents = Contents(routine, own & read, self)
         words = set(contents.words)

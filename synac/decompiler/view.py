@@ -7,10 +7,12 @@ from synac.analysis.program import Program
 from synac.analysis.result import Analysis
 from synac.analysis.summaries import Callee, Summaries
 from synac.analysis.traversal import reachable
+from synac.decompiler.awaited import Awaited
 from synac.decompiler.dataflow import callees_of
 from synac.decompiler.lifting import lift_program
 from synac.decompiler.literals import Literals, bases_of, infer_types
 from synac.decompiler.naming import Names, WordNames
+from synac.decompiler.resuming import Resumption, resumptions
 from synac.decompiler.showing import Shown, show
 from synac.decompiler.simplifying import simplify
 from synac.symbols import Symbols
@@ -26,7 +28,8 @@ class View:
     shown: dict[int, Shown]  # by routine
     calls: dict[int, list[Callee]]  # that each one's function makes
     locals: frozenset[int]  # the words that are shown as locals
-    assumes_narrow: bool
+    awaited: Awaited
+    resumptions: dict[int, Resumption]  # of the routines that are open
 
     @property
     def program(self) -> Program:
@@ -66,12 +69,20 @@ def view_of(analysis: Analysis, symbols: Symbols) -> View:
     calls = {entry: callees_of(routine) for entry, routine in routines.items()}
 
     words = WordNames(symbols)
-    simplified = simplify(lifted, words)
-    literals = Literals(routines, types, Names(analysis, words, routines, bases))
-    shown = {e: show(each, literals, outlines.program) for e, each in routines.items()}
-
-    narrow = outlines.assumes_narrow or simplified.assumes_narrow
-    narrow |= any(each.assumes_narrow for each in shown.values())
+    localized = simplify(lifted, words)
+    names = Names(analysis, words, routines, bases, localized)
+    literals, resumed = Literals(routines, types, names), dict(resumptions(outlines))
+    shown = {
+        entry: show(routine, literals, outlines.program, resumed.get(entry))
+        for entry, routine in routines.items()
+    }
     return View(
-        analysis, outlines.summaries, symbols, shown, calls, simplified.locals, narrow
+        analysis,
+        outlines.summaries,
+        symbols,
+        shown,
+        calls,
+        localized,
+        outlines.awaited,
+        resumed,
     )

@@ -9,7 +9,7 @@ import stat
 from collections.abc import Iterable
 
 from synac.errors import SynacError
-from synac.runtime.stdio import is_closed_pipe
+from synac.runtime.endings import is_closed_pipe
 
 MAX_TEXT = 32 << 20
 MARKS = (

@@ -7,6 +7,7 @@ special treatment. `optimizer/stack.py` then turns those pushes and pops into va
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from synac.ir.expressions import Expr, Var
 from synac.ir.lift import Lifter
@@ -14,6 +15,15 @@ from synac.ir.operations import Op
 from synac.ir.signature import REGISTERS, WORDS, Signature
 
 SAME = -1  # stands for the value of a register that a routine was not given
+
+
+class Stack(NamedTuple):
+    push: Op
+    pop: Op
+
+
+MACHINE = Stack(Op.PUSH, Op.POP)
+LOCAL = Stack(Op.PUSH_LOCAL, Op.POP_LOCAL)  # see analysis/local_pushes.py
 
 
 def receive(lifter: Lifter, routine: Signature) -> list[Var]:
@@ -33,13 +43,16 @@ def results(lifter: Lifter, routine: Signature) -> dict[int, Expr]:
     return values | dict(enumerate(pop_words(lifter, routine.leaves), WORDS))
 
 
-def pop_words(lifter: Lifter, count: int) -> list[Expr]:
+def pop_words(lifter: Lifter, count: int, stack: Stack = MACHINE) -> list[Expr]:
     """In the order in which they were pushed."""
-    return [*reversed([lifter.let("word", Op.POP()) for _ in range(count)])]
+    return [*reversed([lifter.let("word", stack.pop()) for _ in range(count)])]
 
 
 def accept(
-    lifter: Lifter, callee: Signature, result: Callable[[int], Expr]
+    lifter: Lifter,
+    callee: Signature,
+    result: Callable[[int], Expr],
+    stack: Stack = MACHINE,
 ) -> Var | None:
     """Put a call's results in their places. Give where it returns to, if uncertain."""
     for register in callee.results:
@@ -48,5 +61,5 @@ def accept(
     left = [lifter.let("result", result(place)) for place in range(WORDS, end)]
     target = None if callee.is_certain else lifter.let("target", result(end))
     for word in left:
-        lifter.do(Op.PUSH, word)
+        lifter.do(stack.push, word)
     return target

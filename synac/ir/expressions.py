@@ -67,6 +67,11 @@ def has_effect(*exprs: Expr) -> bool:
     return any(part.op.acts for part in operations(*exprs))
 
 
+def only_checks(*exprs: Expr) -> bool:
+    """Whether their only effect, if any, is that they may raise."""
+    return all(part.op is Op.CHECKED for part in operations(*exprs) if part.op.acts)
+
+
 def reads_memory(*exprs: Expr) -> bool:
     return any(part.op.loads for part in operations(*exprs))
 

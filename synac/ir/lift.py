@@ -1,7 +1,7 @@
 """From a region of blocks to a function.
 
 The lifter knows what each instruction means. Its policy decides what to do about all
-that is rare, and about calls: `exact.py` guards it, and the decompiler assumes it away.
+that is rare, and about calls: `exact.py` guards it, and the decompiler gives up on it.
 """
 
 from __future__ import annotations
@@ -144,15 +144,23 @@ class Lifter:
     def branch(self, condition: Expr, yes: Way, no: Way) -> Branch:
         return Branch(condition, self._arm(yes), self._arm(no), self.address)
 
-    def switch(self, frame: Frame, target: Expr, ways: Mapping[int, Way]) -> End:
+    def switch(
+        self,
+        frame: Frame,
+        target: Expr,
+        ways: Mapping[int, Way],
+        otherwise: Way | None = None,
+    ) -> End:
         """Go to a target, by its own way if it is one of these addresses."""
         if isinstance(target, int) and target in ways:
             return ways[target]()
         if isinstance(target, int) or not ways or not self.policy.locals:
-            return self.policy.leave(frame, target)
+            return otherwise() if otherwise else self.policy.leave(frame, target)
 
         def among(addresses: Iterable[int]) -> Way:
-            return partial(self.switch, frame, target, {a: ways[a] for a in addresses})
+            return partial(
+                self.switch, frame, target, {a: ways[a] for a in addresses}, otherwise
+            )
 
         if len(ways) > self.policy.max_chain:
             middle = sorted(ways)[len(ways) // 2]

@@ -205,7 +205,7 @@ class Op(Enum):
         1, "range({0}, 0, -1) if 0 < {0} < 32768 else [{0}]", NONE, CHOICE
     )
 
-    # Decompiled code: see decompiler/readable.py, and the helpers' template.
+    # Decompiled code: see decompiler/readable.py, and its runtime in decompiled/.
     INVOKE = Row(ANY, "{0}({rest})", STORES)  # the call site, and the arguments
     INVOKE_PLAIN = Row(ANY, "call({rest})", STORES)
     RETURNED = Row(2, "")  # what a call left in a place
@@ -213,11 +213,18 @@ class Op(Enum):
     INT = Row(1, "int({0:flag})")
     GET = Row(0, "read()", ACTS, range=intervals.byte)
     PUSH_LOCAL = Row(1, "pushed.append({0})", ACTS)
-    POP_LOCAL = Row(0, "pushed.pop()", ACTS)
-    BEGIN_LOCAL = Row(0, "pushed = []", ACTS)
-    END_LOCAL = Row(0, "assert not pushed", ACTS)
+    POP_LOCAL = Row(0, "pushed.take()", ACTS)
+    BEGIN_LOCAL = Row(0, "pushed = Pushed()", ACTS)
+    END_LOCAL = Row(0, "pushed.expect_empty()", ACTS)
     STOP = Row(0, "halt()", ACTS)
-    DIVIDE_BY_ZERO = Row(0, 'fault("division by zero")', ACTS)
+    FAULTS = Row(1, "fault({0})", ACTS)
+    CHECKED = Row(
+        1, "", ACTS
+    )  # its argument, which may raise: see decompiler/checks.py
+    EXPECT_UNPACKED = Row(1, "expect_unpacked({0})", ACTS)
+    WORD = Row(1, "words[{0}]", LOADS)  # of code, and so perhaps wide
+    PUSH_WORD = Row(1, "push({0})", ACTS)
+    POP_WORD = Row(0, "pop()", ACTS)
     UNFORESEEN = Row(1, "unforeseen({0})", ACTS)
     INTERPRET = Row(9, "jump({rest})", STORES)
     RET = Row(8, "ret({rest})", STORES)

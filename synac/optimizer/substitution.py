@@ -4,7 +4,8 @@
 
 Arithmetic gives the same wherever it is worked out, since variables never change. A
 load may move only as far as the next store. An effect may move only past arithmetic, to
-a single use that is sure to be evaluated.
+a single use that is sure to be evaluated. If that effect is only to raise, it may pass
+loads too.
 
 The pass knows where a value may go. Where it should go depends on the output.
 """
@@ -18,6 +19,7 @@ from synac.ir.expressions import (
     Expr,
     Var,
     has_effect,
+    only_checks,
     op_of,
     operations,
     reads_memory,
@@ -101,12 +103,18 @@ def _may_move(let: Let, uses: list[Use], later: list[Step]) -> bool:
         return True
     if acts and len(uses) != 1:
         return False
+    is_check = acts and only_checks(let.value)
     waiting = {id(use.step) for use in uses}
     for step in reversed(later):
-        if id(step) in waiting and not _comes_first(let.var, step, acts):
+        if id(step) in waiting and not _comes_first(let.var, step, acts, is_check):
             return False
         waiting.discard(id(step))
-        if not waiting or may_store(step) or (acts and not _is_pure(step)):
+        is_quiet = is_check and isinstance(step, Let) and only_checks(step.value)
+        if (
+            not waiting
+            or may_store(step)
+            or (acts and not (is_quiet or _is_pure(step)))
+        ):
             break
     return not waiting
 
@@ -116,7 +124,7 @@ def _is_pure(step: Step) -> bool:
     return is_let and not (has_effect(*step.reads()) or reads_memory(*step.reads()))
 
 
-def _comes_first(var: Var, step: Step, acts: bool) -> bool:
+def _comes_first(var: Var, step: Step, acts: bool, is_check: bool) -> bool:
     """Whether the step is sure to work a value out before anything that could tell."""
     rest = step.reads()[1:] if isinstance(step, Branch | Guard) else []
     if var in variables(*rest) and (acts or may_store(step)):
@@ -124,7 +132,10 @@ def _comes_first(var: Var, step: Step, acts: bool) -> bool:
     for op, args in operations(*step.reads()):
         if acts and op in (Op.EITHER, Op.BOTH) and var in variables(args[1]):
             return False  # it might be skipped
-        could_tell = op.stores or (acts and (op.acts or op.loads))
+        if acts and op is Op.SELECT and var in variables(*args[1:]):
+            return False
+        is_quiet = is_check and (op.loads or op is Op.CHECKED)
+        could_tell = op.stores or (acts and (op.acts or op.loads) and not is_quiet)
         if could_tell and var not in variables(*args):
             return False
     return True

@@ -21,6 +21,7 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
     memory, stack, pending, limit = m.memory, m.stack, m.input, m.max_stack
     value: Any = m.operand_values(SLICE)
     counts, is_entry = watcher.tally.counts, watcher.tally.is_entry
+    targets = watcher.tally.targets
     pc, weight, step = m.pc, watcher.weight, 0
     watcher.begin(memory, stack, value)
     try:
@@ -29,7 +30,9 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
             op = memory[pc]
             if op > 15:
                 if op == 17:  # call
-                    target = value[memory[pc + 1]]
+                    target = value[word := memory[pc + 1]]
+                    if word >= R0:
+                        targets[pc].add(target)
                     if len(stack) >= limit:
                         raise IndexError
                     stack.append(pc + 2)
@@ -75,11 +78,13 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
                         value[register] = (b * c) & 32767 if op == 10 else b % c
                     pc += 4
             elif op > 6:  # jt, jf
-                target = value[memory[pc + 2]]
+                target = value[word := memory[pc + 2]]
                 if value[memory[pc + 1]]:
                     pc = target if op == 7 else pc + 3
                 else:
                     pc = pc + 3 if op == 7 else target
+                if word >= R0 and pc == target:
+                    targets[start].add(pc)
             elif op == 2:  # push
                 if len(stack) >= limit:
                     raise IndexError
@@ -88,6 +93,7 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
             elif op == 6:  # jmp
                 pc = value[word := memory[pc + 1]]
                 if word >= R0:
+                    targets[start].add(pc)
                     watcher.leave(pc, step)
             elif op:
                 register = DESTINATIONS[memory[pc + 1]]

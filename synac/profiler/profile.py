@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from synac.analysis.observed import Observed
 from synac.analysis.preboot import Start
 from synac.analysis.program import Program
-from synac.analysis.recovery import recover
+from synac.analysis.recovery import Leads, recover
 from synac.analysis.result import analyze
 from synac.console.console import Console
 from synac.profiler.frames import Totals
@@ -29,6 +30,8 @@ class Profile:
     changes: dict[int, int]  # how often each word has changed
     memory: list[int]  # at the end, but with code as it was when it first ran
     landings: set[int]  # where returns and indirect jumps led
+    targets: Mapping[int, set[int]]  # of each indirect jump or call
+    final_memory: list[int]
     ending: str  # halt, end of input, fault or interrupt
     fault: Fault | None
 
@@ -39,10 +42,14 @@ class Profile:
     def has_run(self, address: int) -> bool:
         return bool(self.counts[address]) or address in self.halts
 
+    def observed(self) -> Observed:
+        ran = frozenset(address for address, count in enumerate(self.counts) if count)
+        return Observed(self.targets, ran, frozenset(self.changes), self.final_memory)
+
     def program(self, symbols: Symbols) -> Program:
         """The code that analysis finds, with the help of where the run has been."""
         entries = symbols.entries.union(self.routines)
-        return recover(self.memory, 0, entries, sorted(self.landings))
+        return recover(self.memory, 0, Leads(entries, sorted(self.landings)))
 
 
 def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Profile:
@@ -82,6 +89,8 @@ def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Prof
         {word: count for word, count in enumerate(recorder.changes) if count},
         memory,
         recorder.tally.landings,
+        recorder.tally.targets,
+        contract.live_memory(console.machine)[:],
         ending,
         console.fault,
     )

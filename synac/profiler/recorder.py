@@ -24,7 +24,7 @@ class Recorder:
         self.changes = [0] * MEMORY_SIZE  # by word
         self.as_run: dict[int, int] = {}  # words that ran, and then were changed
         self.is_interrupted = False
-        self._memory, self._entries = analysis.start.memory, analysis.entries
+        self._memory, self._entries = analysis.start.memory, analysis.leads.entries
         self._cache = CallCache(tally.routine)
         self._watcher = self._new_watcher(tally.routine(0), 1)
         self._stopped_at = 0, 0  # pc, and the depth of the stack

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from synac.profiler.cache import FIRST_PROOF, Call, CallCache
@@ -17,6 +18,9 @@ class Tally:
         self.routines: dict[int, Totals] = {}
         self.is_entry = [False] * 2 * MEMORY_SIZE  # for each value that pc can have
         self.landings: set[int] = set()  # of returns and indirect jumps
+        self.targets: dict[int, set[int]] = defaultdict(
+            set
+        )  # of indirect jumps and calls
         for entry in entries:
             self.routine(entry)
 

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 
 from synac.errors import SynacError
-from synac.runtime.stdio import say
+from synac.runtime.endings import say
 from synac.text.quoting import visible
 
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from synac.analysis.callgraph import has_company
-from synac.analysis.instructions import Opcode
+from synac.analysis.instructions import Instruction, Opcode
 from synac.analysis.program import Program
 from synac.analysis.result import Analysis
-from synac.analysis.startup import UNPACKED
+from synac.analysis.targets import has_company
 from synac.analysis.texts import Stored
+from synac.analysis.transfer import AbstractMachine
 from synac.codegen.names import routine_name
+from synac.runtime.opcodes import R0
 from synac.symbols import Symbols
 from synac.text.numbers import abridged
 from synac.text.quoting import legible
@@ -25,17 +26,18 @@ class Found(NamedTuple):
     text: bytes
     routines: Sequence[int]  # that use it
     pointers: Sequence[int] = ()  # words of data that hold its address
-    is_unpacked: bool = False
     is_exposed: bool = False  # a write through a pointer may change it
 
     def __str__(self) -> str:
-        text = ("may print " if self.is_exposed else "") + legible(self.text)
-        return f"{text} ({UNPACKED})" if self.is_unpacked else text
+        return ("may print " if self.is_exposed else "") + legible(self.text)
 
 
 def strings(analysis: Analysis, symbols: Symbols) -> Iterator[str]:
     """A line for each: its address, its kind, its users and the text."""
-    for found in find_texts(analysis):
+    texts = find_texts(analysis)
+    if texts and analysis.premise:
+        yield f"# {analysis.premise}"
+    for found in texts:
         users = [routine_name(entry, symbols) for entry in found.routines]
         users += [f"word {address}" for address in found.pointers]
         who = ", ".join(abridged(users, USERS_SHOWN, "{} more")) or "-"
@@ -44,39 +46,62 @@ def strings(analysis: Analysis, symbols: Symbols) -> Iterator[str]:
 
 def find_texts(analysis: Analysis) -> list[Found]:
     program, messages = analysis.program, analysis.messages
-    unpacked = analysis.unpacked_words
     found = [
-        Found(
-            address, kind, text, [program.holders[address]], (), address + 1 in unpacked
-        )
+        Found(address, kind, text, [program.holders[address]])
         for kind, texts in (("out", _runs(program)), ("built", messages.built))
         for address, text in texts
     ]
     for address, message in messages.by_call.items():
-        user, marks = program.holders[address], (
-            message.is_unpacked,
-            message.is_exposed,
+        user = program.holders[address]
+        found.append(
+            Found(address, "call", message.text, [user], (), message.is_exposed)
         )
-        found.append(Found(address, "call", message.text, [user], (), *marks))
     stored = analysis.texts
     routines = _routines(program, stored)
     pointers = _pointers(program, stored, routines)
     for each in stored:
         address, kind = each.address, "pstring" if each.counted else "string"
-        is_unpacked = not unpacked.isdisjoint(range(address, each.end))
         users = routines[address], pointers[address]
-        found.append(Found(address, kind, each.text, *users, is_unpacked))
+        found.append(Found(address, kind, each.text, *users))
     return sorted(found, key=lambda each: each[:2])
 
 
 def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
-    """Each run of `out` that prints more than white space."""
+    """Each run of `out` that prints known bytes, and more than white space."""
+    machine = _Printer()
     for block in program.blocks.values():
-        runs = groupby(block.instructions, lambda i: i.character is not None)
-        for is_text, run in runs:
-            outs = list(run) if is_text else []
-            if (text := bytes(i.operands[0] for i in outs)).strip():
-                yield outs[0].address, text
+        machine.begin([None] * 8)
+        machine.printed.clear()
+        machine.run(block.instructions)
+        for is_text, run in groupby(machine.printed, lambda each: each[1] is not None):
+            outs = list(run)
+            if is_text and (text := bytes(byte or 0 for _, byte in outs)).strip():
+                yield outs[0][0], text
+
+
+class _Printer(AbstractMachine[int | None]):
+    """It follows literals into registers, and notes what each `out` prints."""
+
+    unknown = None
+
+    def __init__(self) -> None:
+        self.printed: list[tuple[int, int | None]] = []  # None ends a run
+
+    def literal(self, instruction: Instruction, word: int) -> int:
+        return word
+
+    def compute(self, instruction: Instruction, values: list[int | None]) -> int | None:
+        match instruction.opcode, values:
+            case Opcode.ADD, [int(a), int(b)]:
+                return (a + b) % R0
+            case Opcode.IN, _:
+                self.printed.append((instruction.address, None))
+        return None
+
+    def observe(self, instruction: Instruction, values: list[int | None]) -> None:
+        if instruction.opcode is Opcode.OUT:
+            byte = values[0] if values[0] is not None and values[0] < 256 else None
+            self.printed.append((instruction.address, byte))
 
 
 def _routines(program: Program, texts: list[Stored]) -> dict[int, list[int]]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from synac.files.image import checked_words, in_memory
-from synac.runtime.machine import MAX_STACK, BaseMachine
+from synac.runtime.machine import BaseMachine
+from synac.runtime.opcodes import MAX_STACK
 
 
 class Interpreter(BaseMachine):

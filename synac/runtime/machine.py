@@ -9,7 +9,7 @@ from synac.runtime.core import WARM_UP, Core
 from synac.runtime.dispatch import dispatch
 from synac.runtime.fault import Fault, diagnose
 from synac.runtime.interpreter import HALTED, RUNNING, interpret
-from synac.runtime.opcodes import MEMORY_SIZE
+from synac.runtime.opcodes import MAX_STACK, MEMORY_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
     from synac.runtime.jit import Jit
 
-MAX_STACK = 16_777_216
 NOWHERE = 65533  # where call() has its routine return to, which faults
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 MEMORY_SIZE = 32768
+MAX_STACK = 16_777_216  # words, unless the user allows more
 R0 = 32768  # the operand word for r0; r1 to r7 follow it
 REGISTERS = range(R0, R0 + 8)
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import sys
 
-from synac.runtime.machine import MAX_STACK, BaseMachine
+from synac.runtime.endings import exit_status, say
+from synac.runtime.machine import BaseMachine
+from synac.runtime.opcodes import MAX_STACK
 from synac.runtime.stdio import (
     Screen,
-    exit_status,
     has_real_input,
     is_standard,
     line_bytes,
     piped_input,
-    say,
     with_hint,
 )
 

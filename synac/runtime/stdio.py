@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import _thread
 import codecs
-import gc
 import sys
 
-from synac.runtime.fault import Fault
+from synac.runtime.endings import say
 from synac.runtime.machine import BaseMachine
 
 TYPE_CHECKING = False
@@ -31,11 +30,6 @@ def is_standard(stream: object, descriptor: int) -> bool:
 def has_real_input() -> bool:
     """IDLE replaces standard input, and a notebook replaces input()."""
     return hasattr(sys.stdin, "reconfigure") and isinstance(input, type(len))
-
-
-def say(message: str) -> None:
-    if sys.stderr:
-        print(message, file=sys.stderr, flush=True)
 
 
 def read_stdin() -> Iterator[bytes]:
@@ -162,31 +156,3 @@ class Screen:
             pass  # the main thread meets the same error at its next flush
         finally:
             self._flushing.release()
-
-
-def is_closed_pipe(error: OSError) -> bool:
-    """Windows says EINVAL where others say EPIPE."""
-    is_invalid = error.errno == 22 and not error.filename
-    return is_invalid or isinstance(error, BrokenPipeError)
-
-
-def exit_status(name: str, job: Callable[[], int], fault: type[Fault] = Fault) -> int:
-    """Do a job, and turn each way that a run can end into a message and a status."""
-    try:
-        return job()
-    except fault as error:
-        say(f"{name}: {error}")
-        return 1
-    except KeyboardInterrupt:
-        return 130
-    except OSError as error:
-        if is_closed_pipe(error):
-            return 0
-        say(f"{name}: {error.strerror or error}")
-        return 2
-    except MemoryError:
-        say(f"{name}: out of memory")
-        return 2
-    finally:
-        if hasattr(gc, "freeze"):  # the process is ending: spare it a last collection
-            gc.freeze()

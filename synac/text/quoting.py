@@ -58,11 +58,24 @@ def identifier(name: str) -> str:
 
 
 def python_identifier(name: str) -> str:
-    """Likewise in any script, and spelled as Python itself normalizes it."""
-    name = UNSAFE.sub(" ", unicodedata.normalize("NFKC", name))
-    kept = "".join(c if f"_{c}".isidentifier() else " " for c in name)
-    name = "_".join(kept.split()).strip("_")[:48]
+    """Likewise in any script, and spelled as Python itself normalizes it.
+
+    What Python takes for a letter grows with its version. So this goes by Unicode 3.2,
+    whose tables every version has, and whose letters all of them accept.
+    """
+    old = unicodedata.ucd_3_2_0
+    known = "".join(" " if old.category(c) == "Cn" else c for c in name)
+    name = UNSAFE.sub(" ", unicodedata.normalize("NFKC", known))
+    letters = (c if c == "_" or _is_letter(c) else " " for c in name)
+    name = "_".join("".join(letters).split()).strip("_")[:48]
     return unicodedata.normalize("NFKC", name)
+
+
+def _is_letter(character: str) -> bool:
+    """Or else a digit, or a mark that goes with a letter."""
+    category = unicodedata.ucd_3_2_0.category(character)
+    is_old = category[0] == "L" or category in ("Nd", "Nl", "Mn", "Mc")
+    return is_old and f"_{character}".isidentifier()
 
 
 def unique_names(

@@ -15,7 +15,7 @@ from support.engines import EXAMPLES, assemble, load
 
 from synac import transpile
 from synac.console.terminal import is_terminal, shows_colour
-from synac.runtime.stdio import exit_status
+from synac.runtime.endings import exit_status
 
 # Counts its lines, echoes each in upper case, spins on `x` and halts on `q`.
 COUNTER = """

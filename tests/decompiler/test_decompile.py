@@ -2,7 +2,6 @@ import json
 import random
 import re
 import sys
-from collections import Counter
 from pathlib import Path
 
 import black
@@ -14,11 +13,10 @@ from support.balanced import Balanced
 from support.commands import run
 from support.commands import synac as command
 from support.decompiled import (
-    DATA,
-    Outdated,
     agrees,
     compared,
-    ends_well,
+    ends,
+    exact,
     played,
     routines,
     run_file,
@@ -26,7 +24,7 @@ from support.decompiled import (
     undefined_names,
 )
 from support.engines import EXAMPLES, assemble, load
-from support.generate import generate
+from support.ordinary import GENERATORS, Ordinary
 
 import synac
 
@@ -61,44 +59,32 @@ def test_ackermann_is_what_a_person_would_write():
     )
 
 
-@some
-@given(st.integers(0, 2**32))
-def test_balanced_programs_agree(seed):
-    source = Balanced(random.Random(seed)).program()
-    *words, cells = assemble(f"{source}\n.word cells")
-    assume(ends_well(words, DATA, 50_000))
-    try:
-        agrees(words, DATA, cells=range(cells, len(words)))
-    except Outdated as said:  # the generator hides some callbacks from all analysis
-        assert "the instruction at" in str(said)
-
-
 @pytest.mark.hypothesis
-def test_no_program_is_silently_wrong():
-    endings, shares = Counter(), []
+@pytest.mark.parametrize("kind", GENERATORS, ids=lambda kind: kind.__name__)
+def test_every_program_is_exact_and_few_need_replay(kind):
+    replays, shares = [], []
 
     @some
-    @given(st.integers(0, 2**32))
-    def check(seed):
-        words = assemble(generate(random.Random(seed)))
-        assume(ends_well(words, DATA, 50_000))
-        try:
-            source, share = compared(words, DATA)
-            shares.append(share)
-            assert black.format_str(source, mode=black.Mode()) == source
-            endings["compared"] += 1
-        except Outdated:
-            endings["refused"] += 1
+    @given(st.integers(0, 2**32), st.binary(min_size=30, max_size=30))
+    def check(seed, data):
+        words = assemble(kind(random.Random(seed)).program())
+        assume(ends(words, data, 50_000))
+        ran = exact(words, data)
+        replays.append(bool(ran.replay) and not ran.status)
+        shares.append(0 if ran.replay else ran.share)
+        text = "\n\n\n".join(routines(ran.source).values()) + "\n"
+        assert black.format_str(text, mode=black.Mode()) == text
 
     check()
-    assert endings["compared"] > endings["refused"]
-    assert sum(shares) > 0.5 * len(shares)
+    assert sum(replays) <= len(replays) / (20 if kind in (Balanced, Ordinary) else 3)
+    assert sum(shares) > 0.4 * len(shares)
 
 
-def test_a_crash_is_not_taken_for_a_refusal(monkeypatch):
-    monkeypatch.setattr(synac, "decompile", lambda _: "raise RecursionError", False)
-    with pytest.raises(RecursionError):
-        agrees([0])
+def test_a_slip_does_not_hide_behind_the_replay(monkeypatch):
+    source = synac.decompile([19, 65]).replace('out("A")', "{}[0]")
+    monkeypatch.setattr(synac, "decompile", lambda _: source, False)
+    with pytest.raises(AssertionError, match="KeyError"):
+        exact([19, 65])
 
 
 @some
@@ -131,7 +117,7 @@ def test_digits_on_the_stack_do_not_spoil_the_callers():
         "f: push r1\nset r1 0\n.a: push r1\nadd r1 r1 1\ngt r2 r1 r0\njf r2 .a\n"
         ".b: pop r2\nout r2\nadd r1 r1 -1\njt r1 .b\nnoop\njmp .c\n.c: pop r1\nret"
     )
-    assert "plain form" not in text and "assert not pushed" in text
+    assert "plain form" not in text and "pushed.expect_empty()" in text
 
 
 def test_deep_nesting_gets_a_flat_form():
@@ -142,16 +128,6 @@ def test_deep_nesting_gets_a_flat_form():
 
 def test_calls_that_never_return_do_not_pile_up():
     shown("set r1 3000\ntop: call next\nnext: pop r0\nadd r1 r1 -1\njt r1 top\nout r0")
-
-
-def test_a_write_that_was_not_foreseen_is_reported():
-    program = """
-        in r0 / eq r0 r0 '~' / jf r0 f / rmem r0 p / not r0 r0 / wmem r0 66
-        f: out 65 / halt / p: .word 32767-f-1
-    """
-    source = synac.decompile(assemble(program.replace(" / ", "\n")))
-    _, warning = played(lambda: exec(source, {"__name__": "__main__"}), b"~")
-    assert "word 19 was rewritten" in warning
 
 
 def test_names_and_comments_stay_text(here):
@@ -229,10 +205,13 @@ def test_the_game_plays_through_its_routines(game, preboot):
     assert share > 0.99
     text = "\n".join(routines(source).values())
     assert len(text.splitlines()) <= 700
-    assert not re.search(r"memory\[\d+\]", text) and text.count("# Prints") == 54
+    assert (
+        not re.search(r"memory\[\d+\]", text)
+        and len(re.findall("# (Prints|May print)", text)) == 54
+    )
     assert text.count("plain form") <= 3
     edited = source.replace('out("- ")', 'out("* ")')
-    assert b"\n* tablet" in run_file(edited, b"look\n")[0]
+    assert b"\n* tablet" in run_file(edited, b"look\n").output
 
 
 @pytest.mark.sampled(2)

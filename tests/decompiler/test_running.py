@@ -9,16 +9,17 @@ from hypothesis import given, note, settings
 from hypothesis import strategies as st
 from shapes import SHAPES, source
 from support import toy
-from support.commands import Terminal, needs_posix, run
+from support.commands import Terminal, needs_posix
 from support.commands import synac as command
 from support.counting import VALUES, Counting
 from support.decompiled import (
-    Outdated,
     compared,
-    ends_well,
+    ends,
+    exact,
     routines,
     run_file,
     shown,
+    words_of,
 )
 from support.engines import EXAMPLES, ROOT, assemble, load
 from unforeseen import LOADER, packed
@@ -65,7 +66,7 @@ def test_unpacked_code_is_shown_and_runs(preboot):
     assert "Unpacked. Say" in "".join(routines(text).values()) and share > 0.9
 
 
-@pytest.mark.parametrize("name", ["queens", "hanoi"])
+@pytest.mark.parametrize("name", ["dispatch", "hanoi"])
 def test_code_that_is_unpacked_over_the_way_to_its_loader_runs_as_shown(name):
     words = packed(synac.read_program(BENCHMARKS / "programs" / f"{name}.asm"))
     words[LOADER : LOADER + 2] = assemble("noop\nnoop")  # in place of its `in`
@@ -73,19 +74,13 @@ def test_code_that_is_unpacked_over_the_way_to_its_loader_runs_as_shown(name):
     assert share > 0.9 and "routine_" in routines(text)[0].partition("\n")[2]
 
 
-def test_code_that_is_unpacked_after_input_is_reported():
-    words = packed(synac.read_program(EXAMPLES / "ackermann.asm"))
-    with pytest.raises(Outdated, match="word 0 was rewritten"):
-        compared(words, b"\x002 3\n")
-
-
-def test_a_variable_that_passes_for_code_does_not_outdate_the_file():
+def test_a_variable_that_passes_for_code_needs_no_replay():
     program = """
         in r0 / rmem r1 p / wmem r1 r0 / rmem r0 r1 / out r0 / halt
         .word 19 / cell: .word 65, 19, 66, 18 / p: .word cell
     """
-    text = synac.decompile(assemble(program.replace(" / ", "\n")))
-    assert run_file(text, b"x")[0] == b"x"
+    ran = exact(words_of(program), b"x")
+    assert (ran.output, ran.replay) == (b"x", None)
 
 
 def test_code_that_is_unpacked_later_runs_once_it_is_saved(here):
@@ -93,12 +88,10 @@ def test_code_that_is_unpacked_later_runs_once_it_is_saved(here):
     (here / "p.txt").write_text(",".join(map(str, words)))
     (machine := synac.Interpreter(words)).run(b"\0")
     synac.save_machine(machine, "game.sav")
-    output, file = run_file(
-        command("decompile", "p.txt", "--load", "game.sav").out, b"1\n"
-    )
+    ran = run_file(command("decompile", "p.txt", "--load", "game.sav").out, b"1\n")
     before = machine._core.executed
-    assert output == machine.run(b"1\n")
-    assert file["interpreted"] < 0.1 * (machine._core.executed - before)
+    assert (ran.output, ran.replay) == (machine.run(b"1\n"), None)
+    assert ran.interpreted < 0.1 * (machine._core.executed - before)
 
 
 @pytest.mark.parametrize(
@@ -201,66 +194,9 @@ def test_random_counting_loops_agree(seed):
     note(text := f"{lines}\ntable: .word {table}\nresults: .space 5")
     words = assemble(text)
     for data in (bytes(chance.choices(range(len(VALUES)), k=5)) for _ in range(2)):
-        if ends_well(words, data, 50_000):
-            try:
-                compared(words, data, cells=range(2, 5))
-            except Outdated:
-                pytest.fail("nothing here is out of the ordinary")
-
-
-@pytest.mark.parametrize(
-    "program, warning",
-    [
-        (  # a pointer that no analysis follows
-            "in r0 / wmem 999 r0 / call g / rmem r0 999 / out r0 / halt"
-            " / g: in r1 / mult r1 r1 10 / add r1 r1 19 / wmem r1 0 / ret",
-            "word 999 was reached through a pointer",
-        ),
-        (  # a register's operand word, from the code itself
-            "in r0 / add r0 r0 -96 / rmem r1 r0 / a: jf r1 b / add r1 r1 -1"
-            " / add r2 r2 2 / jmp a / b: out r2",
-            "word 1 is wider than 15 bits",
-        ),
-    ],
-)
-def test_an_assumption_that_fails_is_reported(program, warning):
-    with pytest.raises(Outdated, match=warning):
-        shown(program)
-
-
-@pytest.mark.parametrize(
-    "program, line",
-    [
-        (
-            "call f / halt / f: in r0 / mod r0 9 r1 / out r0 / ret",
-            "routine_3_f: division by",
-        ),
-        (
-            "call f / halt / f: in r0 / mod r0 r0 0 / ret",
-            "routine_3_f: division by zero",
-        ),
-        ("in r0 / a: pop r1 / jt r0 a", "routine_0: pop from an empty stack"),
-        ("pop r0 / out r0", "routine_0: pop from an empty stack"),
-        ("in r0 / .word 99", "routine_0: bad instruction at 2"),
-        ("f: call f / out 65 / ret", "routine_0_f: calls are nested over"),
-    ],
-)
-def test_a_fault_is_one_line(here, program, line):
-    error = run([sys.executable, decompiled(here, program)], b"a", status=1).err
-    assert error.startswith(f"fault in {line}") and error.count("\n") == 1
-
-
-@pytest.mark.parametrize("callback", ["call f", "set r3 f / call r3"])
-def test_deep_recursion(here, callback):
-    program = f"""
-        in r0 / add r0 r0 30000 / set r1 f / call g / out r2 / halt / g: call r1 / ret
-        f: jf r0 a / add r0 r0 -1 / {callback} / rmem r4 r2 / add r2 r2 r4 / a: ret
-    """
-    path = decompiled(here, program)
-    expected = command("run", "p.asm", stdin=b"a").stdout
-    for python in PYTHONS:
-        if python == sys.executable or run([python, "-V"], status=None).returncode == 0:
-            assert run([python, path], b"a").stdout == expected
+        if ends(words, data, 50_000):
+            ran = exact(words, data)
+            assert ran.status or not ran.replay or "wider than" in ran.replay
 
 
 def test_a_recursion_that_repeats_itself_is_memoized():
@@ -272,7 +208,7 @@ def test_a_recursion_that_repeats_itself_is_memoized():
         "add r0 r0 r1 / a: ret"
     )
     text = synac.decompile(assemble(program.replace(" / ", "\n")))
-    assert run_file(text, bytes([90]))[0] == bytes([2880067194370816120 % 256])
+    assert run_file(text, bytes([90])).output == bytes([2880067194370816120 % 256])
 
 
 @needs_posix

@@ -2,11 +2,14 @@
 
 import json
 import unicodedata
+from pathlib import Path
 
 import pytest
 from support.commands import synac as command
 from support.decompiled import played
-from support.engines import load
+from support.engines import assemble, load
+
+import synac
 
 PRINT = """
 print: rmem r1 r0 / a: add r0 r0 1 / rmem r2 r0 / out r2 / add r1 r1 -1 / jt r1 a / ret
@@ -68,8 +71,9 @@ def test_text_that_is_decrypted_first_is_marked(here):
         f" / eq r1 r0 end / jf r1 d / in r0 / set r0 text / call print / halt {PRINT}"
         f" text: .word {hidden} / end:"
     )
-    assert listed(here, program).count('"Hello there" (as of the first input)') == 2
-    assert '"Hello there" (as of the first input)' in listed(here, program, "decompile")
+    assert listed(here, program).count('"Hello there"') == 2
+    for name in "strings", "decompile":
+        assert listed(here, program, name).count("has unpacked itself") == 1
 
 
 def test_text_that_is_built_is_listed(here):
@@ -96,3 +100,12 @@ def test_names_in_any_script(here, form):
     source = command("decompile", "p.asm", "--symbols", "s.toml").stdout.decode()
     assert "data.счёт" in source and "表_1[" in source
     assert played(load(source)["routine_0_Soë_Sümü"], b"\0")[0] == b"\0\0"
+
+
+@pytest.mark.parametrize("address", ["mult r3 r1 2", "add r3 r1 122"])
+def test_no_flat_claim_is_made_that_input_could_break(address):
+    text = Path(__file__).with_name("programs").joinpath("rare_text.asm").read_text()
+    source = synac.decompile(assemble(text.replace("mult r3 r1 2", address)))
+    assert (
+        '# May print "Access: Yes"' in source and source.count("Texts are taken") == 1
+    )

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import toy
 from support.commands import Terminal, needs_posix
 from support.counting import VALUES, Counting, levels
-from support.decompiled import agrees
+from support.decompiled import exact
 from support.engines import ROOT, WIDE_WORD, agree, assemble, outcome, start
 from support.model import Model
 
@@ -260,4 +260,4 @@ GUARDED = {
 def test_a_closed_form_divides_only_where_the_program_does(case, data):
     source = f"in r1 / in r2 / {GUARDED[case]} / out r0 / halt".replace(" / ", "\n")
     assert agree(source, data)[0].halted
-    agrees(assemble(source), data)
+    exact(assemble(source), data)

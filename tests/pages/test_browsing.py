@@ -200,6 +200,7 @@ def test_a_review(visit, here):
     page.get_by_text("unchanged lines").last.scroll_into_view_if_needed()
     page.locator("section.routine .instructions summary").first.click()
     assert "halt" in texts(page, "code")
-    page.keyboard.press("n")
-    page.keyboard.press("n")
-    assert page.url.endswith("#routine_38_39")
+    for fragment in "routine_0_0", "routine_38_39":
+        page.keyboard.press("n")
+        page.wait_for_url(f"**#{fragment}")
+        page.evaluate("new Promise(requestAnimationFrame)")

@@ -61,8 +61,13 @@ def test_a_call_that_never_ends_or_reads_a_variable_is_left_out(here):
 def test_the_game_s_encrypted_messages(game):
     lines = [
         line.split(None, 3)
-        for line in command("strings", game, "--preboot").out.splitlines()
+        for line in command("strings", game, "--preboot").out.splitlines()[1:]
     ]
     stored = {text.partition('"')[2] for _, kind, _, text in lines if kind != "call"}
     hidden = [t for _, kind, _, t in lines if kind == "call" and t[1:] not in stored]
     assert len(hidden) == 36 and '"Taken.\\n"' in hidden
+
+
+def test_text_that_is_set_into_a_register_before_each_out_is_found(here):
+    (here / "p.asm").write_text("".join(f"set r0 '{c}'\nout r0\n" for c in "Hello"))
+    assert '"Hello"' in command("strings", "p.asm").out

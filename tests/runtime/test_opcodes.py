@@ -2,11 +2,9 @@ import json
 from itertools import product
 
 import pytest
-from support.decompiled import played
-from support.engines import FIXTURES, analysis_of, assemble, load, outcome, start
+from support.engines import FIXTURES, analysis_of, assemble, outcome, start
 from support.model import Model
 
-import synac
 from synac.ir.operations import Op
 from synac.profiler.recorder import Recorder
 from synac.runner.contract import run_with
@@ -94,20 +92,7 @@ def compiled_at_run_time(words, registers):
     return output, core.get_registers(), core.stack, core.memory[:20]
 
 
-def in_a_decompiled_file(words, registers):
-    file = load(PLAIN_FILE)
-    file["memory"][:20], file["stack"][:] = [*words, *[0] * 20][:20], [9]
-    file["ROUTINES"].clear()
-    output, _ = played(lambda: file["run"](0, registers), b"x")
-    return output, file["values"][32768:], file["stack"], file["memory"][:20]
-
-
-PLAIN_FILE = compile(synac.decompile([3, 32768]), "decompiled", "exec")
-
-
-@pytest.mark.parametrize(
-    "run", [interpreted, profiled, compiled_at_run_time, in_a_decompiled_file]
-)
+@pytest.mark.parametrize("run", [interpreted, profiled, compiled_at_run_time])
 @pytest.mark.parametrize("opcode", range(len(OPCODES)), ids=lambda n: OPCODES[n][0])
 def test_each_hand_written_engine_follows_the_tables(run, opcode):
     """After the instruction, `out 33` shows that it had its length and fell through."""

@@ -6,6 +6,7 @@ import io
 import re
 import symtable
 import sys
+from typing import NamedTuple
 from unittest import mock
 
 import synac
@@ -14,7 +15,9 @@ from synac.runtime.fault import Fault
 from synac.runtime.interpreter import RUNNING, interpret
 
 DATA = b"ab\x00\xff12\n"
-REFUSAL = re.compile(r"the instruction at \d+ does what this file cannot show")
+NOTICE = re.compile(
+    r"file: left the routines in .*?, since (.*); finishing by replay\n"
+)
 
 
 def played(job, data=b""):
@@ -22,9 +25,9 @@ def played(job, data=b""):
     stdout, stderr = io.TextIOWrapper(io.BytesIO()), io.StringIO()
     streams = {"stdin": io.TextIOWrapper(io.BytesIO(data)), "stdout": stdout}
     limit = sys.getrecursionlimit()
-    with mock.patch.multiple(sys, stderr=stderr, **streams):
+    with mock.patch.multiple(sys, stderr=stderr, argv=["file"], **streams):
         try:
-            with contextlib.suppress(SystemExit):
+            with contextlib.suppress(SystemExit), mock.patch("gc.freeze"):
                 job()
         finally:
             sys.setrecursionlimit(limit)
@@ -32,18 +35,17 @@ def played(job, data=b""):
     return stdout.buffer.getvalue(), stderr.getvalue()
 
 
-def ends_well(words, data, steps):
-    """Whether a program halts or runs out of input, soon and without a fault."""
+def ends(words, data, steps):
+    """Whether a program soon halts, faults or runs out of input."""
     core = synac.Interpreter(words)._core
     core.input, core.put = bytearray(data[::-1]), bytearray().append
-    try:
+    with contextlib.suppress(Fault):
         return interpret(core, steps, hand_back=False) != RUNNING
-    except Fault:
-        return False
+    return True
 
 
 def undefined_names(source):
-    """The names that a function reads and nothing assigns, on any path."""
+    """The names that a routine reads and nothing assigns, on any path."""
     module = symtable.symtable(source, "decompiled", "exec")
     known = {s.get_name() for s in module.get_symbols() if s.is_local()}
     return {
@@ -55,47 +57,72 @@ def undefined_names(source):
     }
 
 
-class Outdated(Exception):
-    """The file said that one of its assumptions does not hold."""
+class Ran(NamedTuple):
+    source: str
+    output: bytes
+    status: int
+    replay: str | None  # the reason that it gave for one
+    error: str  # anything else that it said
+    file: dict
+    share: float = 0  # of the instructions, that ran in its routines
+
+    @property
+    def interpreted(self):
+        return self.file["processor"]().executed if "processor" in self.file else 0
 
 
-def run_file(source, data=b"", cells=()):
-    """The output and the globals of a whole run.
-
-    `cells` are words of data. They may pass for code, so a write to them may warn.
-    """
+def run_file(source, data=b""):
     assert not undefined_names(source)
-    file = {"__name__": "__main__"}
+    file, statuses = {"__name__": "__main__"}, []
 
-    def refuse(line, **_):  # only warnings and faults are printed
-        if warning := re.fullmatch(r"warning: word (\d+) .*", line):
-            if int(warning[1]) not in cells:
-                raise Outdated(line)
-        else:
-            raise Outdated(line) if REFUSAL.search(line) else AssertionError(line)
+    def job():
+        try:
+            exec(source, file)
+        except SystemExit as end:
+            statuses.append(end.code)
 
-    file["print"] = refuse
-    output, _ = played(lambda: exec(source, file), data)
-    return output, file
+    output, said = played(job, data)
+    notice = NOTICE.match(said)
+    error = said[notice.end() :] if notice else said
+    return Ran(source, output, statuses[0], notice and notice[1], error, file)
 
 
-def compared(words, data=b"", cells=(), **options):
-    """Check a whole run's output and memory.
-
-    This gives the source, and the share of the instructions that ran in its routines.
-    """
-    source = synac.decompile(words, **options)
-    output, file = run_file(source, data, cells)
+def exact(words, data=b"", **options):
+    """Check a whole run's output and ending, however it gets there."""
+    ran = run_file(synac.decompile(words, **options), data)
     machine = synac.Interpreter(words)
-    assert output == machine.run(data)
-    for word in file.get("LOCALS", ()):
-        file["words"][word] = machine.memory[word]
-    assert file["memory"][:] == machine.memory
-    return source, 1 - file.get("interpreted", 0) / (machine._core.executed + 1)
+    try:
+        assert (ran.output, ran.status, ran.error) == (machine.run(data), 0, "")
+    except Fault as fault:
+        assert (ran.output, ran.status, ran.error) == (
+            fault.output,
+            1,
+            f"file: {fault}\n",
+        )
+        return ran
+    # A slip in the decompiler must not hide behind the replay.
+    assert not re.match(
+        "(Name|UnboundLocal|Attribute|Value|Key)Error", ran.replay or ""
+    )
+    if not ran.replay:
+        differ = zip(ran.file["words"], machine.memory, strict=True)
+        words = {w for w, (a, b) in enumerate(differ) if type(a) is not int or a != b}
+        assert all(
+            w in ran.file["PRIVATE"] or type(ran.file["words"][w]) is not int
+            for w in words
+        )
+    return ran._replace(share=1 - ran.interpreted / (machine._core.executed + 1))
 
 
-def agrees(words, data=b"", cells=(), **options):
-    return compared(words, data, cells, **options)[0]
+def compared(words, data=b"", **options):
+    """Likewise with no replay. This gives the source, and the share that ran in it."""
+    ran = exact(words, data, **options)
+    assert (ran.replay, ran.status) == (None, 0)
+    return ran.source, ran.share
+
+
+def agrees(words, data=b"", **options):
+    return compared(words, data, **options)[0]
 
 
 def routines(source):
@@ -104,7 +131,10 @@ def routines(source):
     return {int(address): text for text, address in found}
 
 
+def words_of(program):
+    return assemble(program.replace(" / ", "\n"))
+
+
 def shown(program, data=DATA):
     """The routines of a program that has been checked against the interpreter."""
-    words = assemble(program.replace(" / ", "\n"))
-    return "\n".join(routines(agrees(words, data)).values())
+    return "\n".join(routines(agrees(words_of(program), data)).values())

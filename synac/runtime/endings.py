@@ -1,0 +1,45 @@
+"""The ways in which a run can end, as messages and exit statuses."""
+
+from __future__ import annotations
+
+import gc
+import sys
+
+from synac.runtime.fault import Fault
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+def say(message: str) -> None:
+    if sys.stderr:
+        print(message, file=sys.stderr, flush=True)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows says EINVAL where others say EPIPE."""
+    is_invalid = error.errno == 22 and not error.filename
+    return is_invalid or isinstance(error, BrokenPipeError)
+
+
+def exit_status(name: str, job: Callable[[], int], fault: type[Fault] = Fault) -> int:
+    """Do a job, and turn each way that a run can end into a message and a status."""
+    try:
+        return job()
+    except fault as error:
+        say(f"{name}: {error}")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        if is_closed_pipe(error):
+            return 0
+        say(f"{name}: {error.strerror or error}")
+        return 2
+    except MemoryError:
+        say(f"{name}: out of memory")
+        return 2
+    finally:
+        if hasattr(gc, "freeze"):  # the process is ending: spare it a last collection
+            gc.freeze()
