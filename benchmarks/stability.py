@@ -1,23 +1,29 @@
-"""How many lines of a module change when one word of its program does.
+"""How many lines of a module change when its program does.
 
-    python benchmarks/stability.py PROGRAM [--decompile]
+    python benchmarks/stability.py BINARY [--decompile]
+    python benchmarks/stability.py [SOURCE.asm ...]
 
-Adds 1 in turn to a sample of the literals that are no jump targets, of the text and of
-the data. Black is skipped for a compiled module, since it would take an hour. With
---decompile, the words are those of the prebooted program.
+For a binary, adds 1 in turn to a sample of the literals that are no jump targets, of
+the text and of the data. Black is skipped for a compiled module, since it would take an
+hour. With --decompile, the words are those of the prebooted program.
+
+For sources, by default the examples and the suite, makes edits that move what follows.
 """
 
 import argparse
 import random
 import sys
+import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from difflib import unified_diff
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from measuring import table
+from source_edits import SOURCES, run_source_edits
 
 import synac
 from synac.analysis.instructions import Opcode
@@ -63,12 +69,20 @@ def kinds_of_words(words: list[int], source: str) -> dict[str, list[int]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program")
+    parser.add_argument("programs", nargs="*", type=Path, default=SOURCES)
     parser.add_argument("--decompile", action="store_true")
     options = parser.parse_args()
-    words = synac.read_program(options.program)
+    if all(path.suffix == ".asm" for path in options.programs):
+        with tempfile.TemporaryDirectory() as folder:
+            run_source_edits(options.programs, Path(folder))
+    else:
+        for path in options.programs:
+            run_word_edits(synac.read_program(path), options.decompile)
+
+
+def run_word_edits(words: list[int], decompile: bool) -> None:
     show: Callable[[list[int]], str] = partial(synac.transpile, format=False)
-    if options.decompile:
+    if decompile:
         start = boot(words)
         words, module.formatted = start.memory, cache(module.formatted)
 

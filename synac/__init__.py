@@ -24,7 +24,7 @@ _HOMES = {
     "SynacError": "errors",
     "decompile": "decompiler.module",
     "read_program": "runner.programs",
-    "read_symbols": "files.symbolfile",
+    "read_symbols": "asm.symbols",
     "restore_machine": "runner.saves",
     "save_machine": "runner.saves",
     "transpile": "pipeline",
@@ -32,9 +32,9 @@ _HOMES = {
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from synac.asm.symbols import read_symbols
     from synac.decompiler.module import decompile
     from synac.errors import SynacError
-    from synac.files.symbolfile import read_symbols
     from synac.pipeline import transpile
     from synac.runner.interpreted import Interpreter
     from synac.runner.programs import read_program

@@ -9,12 +9,13 @@ from typing import NamedTuple
 from synac.analysis.blocks import address_of
 from synac.analysis.preboot import start_of
 from synac.analysis.result import Analysis, analyze
+from synac.asm.symbols import read_symbols
+from synac.codegen.addressing import addressing_of
 from synac.codegen.formatting import formatted
 from synac.codegen.module import Layout
 from synac.codegen.structure import TooDeep
 from synac.errors import SynacError
-from synac.files.image import checked_words
-from synac.files.symbolfile import read_symbols
+from synac.files.image import checked_words, padded
 from synac.ir.exact import Mode
 from synac.ir.region import Region
 from synac.optimizer import PASSES, Pass
@@ -50,10 +51,13 @@ def transpile(
 
     Without `optimize`, each function holds just one block. Without `format`, black is
     skipped. With `preboot`, the module starts where the program first reads input.
-    `symbols` is a symbol file's path, or what `read_symbols` made of one.
+    `symbols` is the path of a symbol file or of the program's source, or what
+    `read_symbols` made of one. With a source, the module names its places by label.
     """
-    known, start = symbols_from(symbols), start_of(checked_words(words), preboot)
-    mode = Mode(locals=optimize)
+    words = checked_words(words)
+    known, start = symbols_from(symbols), start_of(words, preboot)
+    is_own = known.source is not None and padded(known.source.words) == padded(words)
+    mode = Mode(locals=optimize, by_label=is_own)
     return with_room(
         lambda: build(analyze(start, known.entries), known, mode, format).source
     )
@@ -88,8 +92,9 @@ def build(
     refused: set[int] = set()
     while True:
         plan = plan_functions(analysis, mode, refused)
-        functions = Functions(plan, mode, passes)
-        layout = Layout(analysis, plan, symbols, mode)
+        addressing = addressing_of(plan.program, symbols, mode.by_label)
+        functions = Functions(plan, mode, passes, addressing)
+        layout = Layout(analysis, plan, addressing, mode)
         routines = _routine_texts(functions, layout)
         if not (failed := {entry for entry, text in routines.items() if not text}):
             break

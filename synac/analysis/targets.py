@@ -113,13 +113,14 @@ class TargetSearch:
     def _in_field(self, offset: int) -> set[int]:
         """Data equals an address now and then by chance, so the record has to show."""
         program, pointers = self.program, self._pointers
+        addresses = program.literals - {i.cell for i in program.instructions.values()}
 
         def is_like(place: int) -> bool:
             return place in pointers or program.memory[place % MEMORY_SIZE] == 0
 
         def is_record(place: int) -> bool:
             sizes = range(offset + 1, MAX_RECORD + 1)
-            if place - offset in program.literals:
+            if place - offset in addresses:
                 return True
             if place - offset in self._pointed_to:
                 return self._is_small or any(

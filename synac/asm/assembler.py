@@ -11,6 +11,7 @@ from synac.asm.tokens import Line, Mistake, Token, tokenize
 from synac.errors import SourceError, SynacError, suggestion, warn
 from synac.files.disk import read_text
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
+from synac.source import SourceMap, Statement
 from synac.symbols import Symbols
 from synac.text.numbers import counted, parse_number
 
@@ -28,7 +29,10 @@ def assemble_file(path: str) -> tuple[list[int], Symbols, list[str]]:
     """The words, the labels, and the files that were read."""
     assembler = Assembler()
     assembler.read(path)
-    return assembler.finish(), assembler.names.symbols(), assembler.files
+    source = assembler.finish()
+    # Local labels go first, so that a global one names an address that has both.
+    labels = dict(sorted(source.labels.items(), key=lambda label: "." not in label[0]))
+    return list(map(int, source.words)), Symbols(labels, source=source), assembler.files
 
 
 class Assembler:
@@ -37,9 +41,11 @@ class Assembler:
         self.files: list[str] = []
         self.address = 0
         self.words: dict[int, int] = {}
-        self._unknown: list[tuple[int, Operand, str, int]] = (
-            []
-        )  # with scope and maximum
+        # The words to fill in, each with its scope and its maximum.
+        self._unknown: list[tuple[int, Operand, str, int]] = []
+        self._statements: list[Statement] = []
+        self._remarks: list[str] = []  # the lines of comment since the last statement
+        self._fixed: set[int] = set()
         self._mistakes: list[Mistake] = []
         self._including: list[str] = []
         self._order = count()
@@ -57,7 +63,7 @@ class Assembler:
                 self._mistakes.append(mistake)
         self._including.pop()
 
-    def finish(self) -> list[int]:
+    def finish(self) -> SourceMap:
         for formula, scope in self.names.constants():  # even those that are never used
             try:
                 self.names.evaluate(formula, scope)
@@ -75,11 +81,18 @@ class Assembler:
             if (more := len(texts) - MAX_ERRORS) > 0:
                 texts[MAX_ERRORS:] = [f"... and {counted(more, 'more error')}"]
             raise SourceError("\n".join(texts))
-        return [self.words.get(a, 0) for a in range(max(self.words, default=-1) + 1)]
+        words = [self.words.get(a, 0) for a in range(max(self.words, default=-1) + 1)]
+        statements = sorted(self._statements, key=lambda each: each.words.start)
+        names = self.names
+        return SourceMap(
+            words, statements, names.labels, names.values, frozenset(self._fixed)
+        )
 
     def _line(self, line: Line) -> None:
         tokens: list[Token] = []
+        last: list[Token] = []
         for token in tokenize(line):  # lazily, so a bad line still defines its label
+            last = [token]
             self._check_spelling(token)
             if token.text != ":":
                 tokens.append(token)
@@ -93,7 +106,28 @@ class Assembler:
             self._constant(tokens[0], tokens[2:])
         elif tokens:
             self.names.fresh.clear()
-            self._statement(tokens[0], tokens[1:])
+            self._located(tokens)
+            return
+        # A comment belongs to the next statement, unless a blank line or a constant
+        # follows.
+        if comment := _comment(line.text, tokens or last):
+            self._remarks.append(comment)
+        if tokens or not line.text.strip():
+            self._remarks.clear()
+
+    def _located(self, tokens: list[Token]) -> None:
+        """Assemble a statement, and note which words it makes."""
+        (head, *rest), first, before = tokens, self.address, len(self.words)
+        line, remarks, self._remarks = head.line, tuple(self._remarks), []
+        self._statement(head, rest)
+        name = ALIASES.get(head.text.lower(), head.text.lower())
+        if len(self.words) > before and name != ".include":
+            text = "".join(" " * token.spaced + token.text for token in tokens).strip()
+            comment, words = _comment(line.text, tokens), range(first, self.address)
+            where = words, line.path, line.number
+            self._statements.append(
+                Statement(*where, text, comment, remarks, name in MNEMONICS)
+            )
 
     def _check_spelling(self, token: Token) -> None:
         remark = ambiguity_in(token)
@@ -111,6 +145,7 @@ class Assembler:
             raise Mistake(token, f"{address} is not from 0 to {MEMORY_SIZE - 1}")
         self.names.move_fresh_labels(address)
         self.address = address
+        self._fixed.add(address)
 
     def _statement(self, head: Token, tokens: list[Token]) -> None:
         name = ALIASES.get(head.text.lower(), head.text.lower())
@@ -169,7 +204,8 @@ class Assembler:
         if not 0 <= number <= MEMORY_SIZE:
             raise Mistake(operands[0].token, f"{number} is not from 0 to {MEMORY_SIZE}")
         if name == ".org":
-            self.address = number
+            self.address = int(number)
+            self._fixed.add(self.address)
         else:
             for _ in range(min(number, MEMORY_SIZE + 1 - self.address)):
                 self._emit(head, operands[1] if operands[1:] else 0)
@@ -220,6 +256,12 @@ class Assembler:
             if item.register is None:
                 self._unknown.append((self.address, item, self.names.scope, maximum))
         self.address += 1
+
+
+def _comment(line: str, tokens: list[Token]) -> str:
+    """What follows the last of a line's tokens, without the mark."""
+    end = tokens[-1].column + len(tokens[-1].text) if tokens else 0
+    return line[end:].strip().lstrip(";#/").strip()
 
 
 def _marks_an_operand(before: Token, colon: Token) -> bool:

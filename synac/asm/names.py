@@ -6,7 +6,7 @@ from synac.asm.operands import Value
 from synac.asm.spellings import hyphenated, lettered_register
 from synac.asm.tokens import Mistake, Token
 from synac.errors import suggestion
-from synac.symbols import Symbols
+from synac.source import Linked
 from synac.text.numbers import parse_register
 
 MAX_CHAIN = 40  # constants that are defined through one another
@@ -47,10 +47,17 @@ class Names:
     def constants(self) -> list[tuple[Value, str]]:
         return list(self._formulas.values())
 
-    def symbols(self) -> Symbols:
-        # Local labels go first, so that a global one names an address that has both.
-        labels = sorted(self._labels.items(), key=lambda label: "." not in label[0])
-        return Symbols(dict(labels))
+    @property
+    def labels(self) -> dict[str, int]:
+        """In the order of the source."""
+        return dict(self._labels)
+
+    @property
+    def values(self) -> dict[str, int]:
+        """Of the constants, once they have been evaluated."""
+        return {
+            name: int(self.evaluate(*each)) for name, each in self._formulas.items()
+        }
 
     def _define(self, token: Token) -> str:
         name = _qualified(token, self.scope)
@@ -66,7 +73,7 @@ class Names:
     def _lookup(self, token: Token, scope: str, so_far: bool) -> int:
         name = _qualified(token, scope)
         if name in self._labels:
-            return self._labels[name]
+            return Linked(self._labels[name], ((name, 1),))
         if name not in self._formulas:
             raise Mistake(token, self._undefined(token, scope, so_far))
         if name not in self._constants:

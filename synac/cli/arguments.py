@@ -44,6 +44,8 @@ def options_of_run(program: str) -> Defaults:
 
 def _compile(parser: Parser) -> None:
     _program(parser)
+    _others(parser)
+    _flag(parser, "--addresses", "for a source too, write addresses as numbers")
     _output(parser, "the module; by default PROGRAM with .py, and - is standard output")
     _level(parser)
     _preboot(parser)
@@ -92,6 +94,11 @@ def _search(parser: Parser) -> None:
     _max_stack(parser, MAX_STACK // 4)  # a runaway try then stays within 500 MB
 
 
+def _others(parser: Parser) -> None:
+    text = "further programs, each with its own default output"
+    parser.add_argument("others", nargs="*", metavar="PROGRAM", help=text)
+
+
 def _runnable(parser: Parser) -> None:
     _program(parser, f"{PROGRAM}, or a generated module (.py)")
 
@@ -106,8 +113,10 @@ def _max_stack(parser: Parser, default: int) -> None:
 
 
 def _asm(parser: Parser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help="assembly, or a word list")
+    parser.add_argument("program", metavar="SOURCE", help="assembly, or a word list")
+    _others(parser)
     _output(parser, "the binary; by default SOURCE with .bin")
+    _flag(parser, "--check", "write nothing; exit 1 if the binary is stale")
 
 
 def _decompile(parser: Parser) -> None:

@@ -5,23 +5,44 @@ from argparse import Namespace
 
 from synac.asm.assembler import assemble_file
 from synac.asm.origin import is_listing, origin_of
+from synac.cli.several import for_each_program
 from synac.errors import SourceError, SynacError
 from synac.files.disk import check_output, read_head, read_text
 from synac.files.image import to_bytes
 from synac.files.replacing import write_output
 from synac.files.sniff import looks_like
 from synac.files.wordlist import read_word_list
+from synac.runtime.endings import say
 from synac.text.quoting import visible
 
 
 def main(options: Namespace) -> int:
-    words, inputs = _assemble(options.source)
-    output = options.output or os.path.splitext(options.source)[0] + ".bin"
+    return for_each_program(options, _asm)
+
+
+def _asm(source: str, options: Namespace) -> int:
+    words, inputs = _assemble(source)
+    output, data = options.output or os.path.splitext(source)[0] + ".bin", to_bytes(
+        words
+    )
+    if options.check:
+        return _check(output, data)
     check_output(output, inputs)
-    data = to_bytes(words)
     changes = os.path.isfile(output) and read_head(output, len(data)) not in (data, b"")
     write_output(output, data, changes and _is_precious(output, inputs, options))
     return 0
+
+
+def _check(output: str, data: bytes) -> int:
+    if output == "-":
+        raise SynacError("--check needs a file to check, and not standard output")
+    if not os.path.exists(output):
+        say(f"synac: {output} is stale: it does not exist")
+    elif read_head(output, len(data) + 1) != data:
+        say(f"synac: {output} is stale; assemble it again")
+    else:
+        return 0
+    return 1
 
 
 def _is_precious(output: str, inputs: list[str], options: Namespace) -> bool:

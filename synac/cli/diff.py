@@ -7,12 +7,12 @@ from synac.console.terminal import shows_colour
 from synac.files.disk import check_output, write_file
 from synac.files.replacing import holds_other_than, write_output
 from synac.review.diff.comparing import Comparison
-from synac.review.diff.report import coloured
-from synac.runner.programs import ProgramFile
+from synac.review.diff.sides import read_input
+from synac.review.diff.text import coloured, diff_text
 
 
 def main(options: Namespace) -> int:
-    old, new = ProgramFile(options.old, options.symbols), ProgramFile(options.new)
+    old, new = read_input(options.old, options.symbols), read_input(options.new)
     comparison, titles = Comparison(old, new, options.preboot), (
         options.old,
         options.new,
@@ -20,13 +20,13 @@ def main(options: Namespace) -> int:
     if path := options.html:
         from synac.pages.review import review_page
 
-        check_output(path, old.inputs + new.inputs)
+        check_output(path, old.paths + new.paths)
         page = review_page(comparison, titles)
         write_output(path, page.encode(), holds_other_than("page", path))
     else:
         is_auto = options.color == "auto"
         has_colour = shows_colour(1) if is_auto else options.color == "always"
-        show(comparison.text(titles, options.python), has_colour)
+        show(diff_text(comparison, titles, options.python), has_colour)
     return int(comparison.differs)
 
 

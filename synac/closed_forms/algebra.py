@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from functools import reduce
 from itertools import islice
 
-from synac.ir.expressions import Expr, args_of, negated, parts
+from synac.ir.expressions import Expr, args_of, evaluated, negated, parts
 from synac.ir.intervals import MASK
 from synac.ir.operations import COMMUTATIVE, DIVISIONS, UNWRAPPED, Apply, Op
 
@@ -45,7 +45,7 @@ def combine(op: Op, *args: Expr) -> Expr:
     if op in DIVISIONS and args[1] == 0:  # it has no value, not even to multiply by 0
         raise Unsolvable
     if op.evaluate and all(isinstance(arg, int) for arg in args):
-        return int(op.evaluate(*args))
+        return evaluated(op, args)
     result = _simplified(op, args)
     if any(True for _ in islice(parts(result), MAX_SIZE, None)):
         raise Unsolvable

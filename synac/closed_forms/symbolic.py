@@ -176,6 +176,8 @@ class Path:
             case Guard(condition):
                 if self.holds(self.value(condition, values), only=False):
                     raise Unsolvable
+            case Effect(Op.SHORTCUT):
+                pass
             case Effect(Op.STORE, (address, value)):
                 address = self.computed_with(self.value(address, values))
                 self.store(address, self.value(value, values))

@@ -1,7 +1,8 @@
 """Formatting with black, which gets only the lines that are too long.
 
 The templates and the printer write everything else as black would leave it. They put
-each statement on one line, but for comments and the pieces of a string.
+each statement on one line, but for comments, the pieces of a string and the rows of
+memory.
 """
 
 import re
@@ -28,8 +29,13 @@ def formatted(source: str) -> str:
 def _split(pad: str, line: str) -> str:
     import black  # takes longer to import than most programs take to run
 
+    if line.endswith("["):  # it opens a list, and has no place to break
+        return pad + line
     contexts = (each for start, each in CONTEXTS.items() if line.startswith(start))
     before, after = next(contexts, ([], []))
+    if line.endswith(","):  # an item of one
+        before, after = ["_ = ["], ["]"]
+        pad, line = pad.removeprefix(INDENT), INDENT + line
     mode = black.Mode(line_length=LINE_LENGTH - len(pad))
     lines = black.format_str("\n".join([*before, line, *after]), mode=mode).splitlines()
     own = lines[len(before) : len(lines) - len(after)]

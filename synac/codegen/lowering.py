@@ -1,11 +1,13 @@
 """From each step of a function to statements, which takes it out of SSA form."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
+from synac.codegen.addressing import Numbers
 from synac.codegen.tree import (
     Assign,
     Body,
+    Comment,
     Do,
     If,
     Raise,
@@ -38,7 +40,7 @@ from synac.ir.function import (
     Via,
 )
 from synac.ir.intervals import MASK
-from synac.ir.operations import Apply, Op
+from synac.ir.operations import LOCATED, Apply, Op
 
 TO_INTERPRETER = {Via.FALLBACK: Op.FALLBACK, Via.HALT: Op.HALT, Via.WAIT: Op.WAIT}
 MAX_ROW = 3  # assignments in one statement: for more, Python builds a tuple
@@ -48,10 +50,10 @@ Move = tuple[Expr, Expr]  # a target and its value
 
 class Lowering:
     def __init__(
-        self, function: Function, names: Mapping[Var, str], title: Callable[[int], str]
+        self, function: Function, names: Mapping[Var, str], addressing: Numbers
     ) -> None:
-        """`title` names the function of a routine."""
-        self.function, self.routine, self.title = function, function.routine, title
+        self.function, self.routine = function, function.routine
+        self.addressing, self.title = addressing, addressing.function_name
         shared = {name: Var(name) for name in names.values()}
         self._variables = {var: shared[name] for var, name in names.items()}
 
@@ -63,9 +65,10 @@ class Lowering:
             case Apply(Op.ADD, (a, int(b))) if SMALL_NEGATIVE <= b <= MASK:
                 return Op.SUB(self.named(a), MASK + 1 - b)
             case Apply(Op.RECALL | Op.RECALL_COUNTING as op, (int(entry), *args)):
-                return op(
-                    entry, Symbol(entry, self.title(entry)), *map(self.named, args)
-                )
+                function = Symbol(entry, self.title(entry))
+                return op(self.addressing.at(entry), function, *map(self.named, args))
+            case Apply(op, (int(address), *args)) if op in LOCATED:
+                return op(self.addressing.at(address), *map(self.named, args))
             case Apply(op, args):
                 return op(*map(self.named, args))
         return expr
@@ -101,9 +104,20 @@ class Lowering:
                 return _parallel([(self.named(var), self.named(value))], width=1)
             case Text(data):
                 return [Write(bytes(data))]
+            case Effect(Op.SHORTCUT, (int(address), is_routine)):
+                name = self.addressing.name(address)
+                if is_routine:
+                    return [
+                        Comment(
+                            f"In closed form: all the calls that {name} would make."
+                        )
+                    ]
+                return [Comment(f"In closed form: many trips of the loop at {name}.")]
             case Effect(Op.RESTORE, (address, *registers)):
                 targets = [Op.REGISTER(register) for register in registers]
-                return [_assign(targets, Op.POP_RUN(address, len(registers)))]
+                return [
+                    _assign(targets, self.named(Op.POP_RUN(address, len(registers))))
+                ]
             case Effect(op, args):
                 return [_assign(targets, self.named(op(*args)))]
             case Guard(Apply(Op.CALL, (entry, room, *arguments)), way_out):
@@ -148,7 +162,13 @@ class Lowering:
     def _unwinding(self, way_out: Exit) -> Stmt:
         if self.routine:
             return Raise(Op.UNWIND_FRAME(*self._state(way_out)))
-        return Return(Op.DEOPTIMIZE(way_out.target, *self._state(way_out)))
+        return Return(Op.DEOPTIMIZE(self._target_of(way_out), *self._state(way_out)))
+
+    def _target_of(self, way_out: Exit) -> Expr:
+        is_address = way_out.via not in (Via.RESULT, Via.TAIL)
+        if is_address and isinstance(way_out.target, int):
+            return self.addressing.at(way_out.target)
+        return self.named(way_out.target)
 
     def _state(self, way_out: Exit) -> list[Expr]:
         pushes = [Op.WITH_PUSHES(*way_out.pushes)] if way_out.pushes else []
@@ -156,7 +176,7 @@ class Lowering:
         return [self.named(part) for part in pushes + registers]
 
     def _exit(self, way_out: Exit) -> Body:
-        target = self.named(way_out.target)
+        target = self._target_of(way_out)
         if way_out.via in (Via.RESULT, Via.TAIL):
             return [Return(target)]
         if way_out.via is Via.FAULT:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from string import Formatter
 
+from synac.codegen.addressing import Numbers
 from synac.codegen.tree import (
     Assign,
     Body,
@@ -26,6 +27,7 @@ from synac.codegen.tree import (
 from synac.ir import operations as table
 from synac.ir.expressions import Expr, Rewrite, Symbol, Var, has_effect, negated, op_of
 from synac.ir.operations import COMPARISONS, MIRRORED, OPPOSITE, Apply, Op
+from synac.source import Linked
 from synac.text.quoting import pieces, quoted
 
 INDENT = "    "
@@ -45,6 +47,7 @@ class Printer:
     parts: Mapping[str, str]  # those of the machine that are not attributes of `m`
     text_prefix: str  # of a string literal
     flag: Rewrite  # turns a comparison into 0 or 1
+    addressing: Numbers | None = None
 
     def lines(self, body: Body) -> Iterator[str]:
         return (line for _, line in self.located(body))
@@ -60,7 +63,7 @@ class Printer:
                     )
                 case _:
                     yield statement.address, pad + self._simple(statement)
-        if not body:
+        if all(isinstance(statement, Comment) for statement in body):
             yield None, f"{pad}pass"
 
     def _simple(self, statement: Stmt) -> str:
@@ -96,7 +99,9 @@ class Printer:
             case _:
                 head = f"{keyword} {self._test(block.value)}:"
         label = block.label if isinstance(block, Loop) else None
-        yield block.address, pad + head + ("" if label is None else f"  # {label}")
+        if label is not None and self.addressing:
+            head += f"  # {self.addressing.name(label)}"
+        yield block.address, pad + head
         yield from self.located(block.body, pad + INDENT)
         match block, block.otherwise:
             case If(), [If() as chained]:
@@ -116,6 +121,9 @@ class Printer:
         return [call, *(pad + INDENT + row for row in rows), f"{pad})"]
 
     def value(self, expr: Expr, context: int = table.CHOICE) -> str:
+        if isinstance(expr, Linked) and self.addressing:
+            text = self.addressing.text(expr)
+            return f"({text})" if " " in text and context > table.SUM else text
         if isinstance(expr, int):
             return expr.text if isinstance(expr, Symbol) else str(expr)
         if isinstance(expr, Var):

@@ -68,10 +68,12 @@ class OpenLoop(NamedTuple):
 
 
 class Structurer:
-    def __init__(self, lowering: Lowering, avoid_gotos: bool) -> None:
+    def __init__(
+        self, lowering: Lowering, avoid_gotos: bool, by_address: bool = True
+    ) -> None:
         """To `avoid_gotos`, it copies short code, and nests the ways out of loops."""
         self.lowering, self.function = lowering, lowering.function
-        self.avoid_gotos = avoid_gotos
+        self.avoid_gotos, self.by_address = avoid_gotos, by_address
         self.order = self.function.nodes()
         self.rank = {node: index for index, node in enumerate(self.order)}
         self.loops = self.function.loops()
@@ -316,9 +318,12 @@ class Structurer:
         return Op.EQ(GOTO, self._label(node))
 
     def _label(self, node: Node) -> int:
-        """The node's address, made unique where a block has been copied."""
+        """The node's address, made unique where a block has been copied.
+
+        If addresses are not to show, it is just the next number.
+        """
         if node not in self.labels:
-            label = node.address
+            label = int(node.address) if self.by_address else len(self.labels) + 1
             while label in self.labels.values():
                 label += 100_000
             self.labels[node] = label

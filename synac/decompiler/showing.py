@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from textwrap import wrap
 
 from synac.analysis.program import Program
+from synac.codegen.addressing import Numbers
 from synac.codegen.lowering import Lowering
 from synac.codegen.names import name_variables
 from synac.codegen.printer import Line, Printer
@@ -70,7 +71,10 @@ def show(
     for transform in AFTER_NAMING:
         transform(function)
     variables = name_variables(function, by_address=False, avoided=names.globals)
-    body = for_reading(_structured(Lowering(function, variables, str)), names)
+    body = for_reading(
+        _structured(Lowering(function, variables, Numbers(program, names.symbols))),
+        names,
+    )
     head = render(
         "decompiled/routine.py.j2",
         name=names.routine(routine.outline.entry),

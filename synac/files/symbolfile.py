@@ -15,7 +15,7 @@ from synac.text.numbers import ambiguity, parse_number
 KEYS = ("names", "comments", "entries")
 
 
-def read_symbols(path: str | os.PathLike[str]) -> Symbols:
+def read_symbol_file(path: str | os.PathLike[str]) -> Symbols:
     """The names, comments and entry points in a symbol file."""
     text = read_text(os.fspath(path))
     try:
@@ -33,7 +33,7 @@ def read_symbols(path: str | os.PathLike[str]) -> Symbols:
 
 def read_symbol_files(paths: Iterable[str]) -> Symbols:
     """All together. Where they disagree, the last one wins."""
-    return reduce(operator.or_, map(read_symbols, paths), Symbols())
+    return reduce(operator.or_, map(read_symbol_file, paths), Symbols())
 
 
 def _symbols(document: dict[str, object]) -> Symbols:

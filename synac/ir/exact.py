@@ -16,6 +16,7 @@ from synac.ir.expressions import Expr, Var, negated
 from synac.ir.function import End, Exit, Function, Node, Via
 from synac.ir.intervals import MASK
 from synac.ir.lift import Frame, Lifter, Way
+from synac.ir.linker import Linker
 from synac.ir.operations import Op
 from synac.ir.region import Region
 from synac.ir.signature import REGISTERS, Signature
@@ -29,6 +30,7 @@ class Mode:
     locals: bool = True  # registers live in variables, rather than in the machine
     debug: bool = False  # count instructions, and leave faults to the interpreter
     watches: bool = False  # any word may be guarded, and not only those of the code
+    by_label: bool = False  # addresses are written by label, if there is a source
 
 
 class Exact:
@@ -39,6 +41,7 @@ class Exact:
         program: Program,
         signatures: Mapping[int, Signature],
         mode: Mode,
+        linker: Linker | None,
         region: Region,
         routine: Signature | None = None,
         tail_calls: bool = False,
@@ -54,7 +57,7 @@ class Exact:
         self.locals, self.debug = mode.locals and region.is_optimized, mode.debug
         self.watches = mode.watches or mode.debug
         self.counter = (Op.COUNT_STEPS if routine else Op.COUNT) if mode.debug else None
-        self.lifter = Lifter(program, self, address_of(region.entry))
+        self.lifter = Lifter(program, self, address_of(region.entry), linker)
         self.calls = ExactCalls(self.lifter, routine, self.exit)
         self._rooms: dict[int, Expr] = {}  # for each recursion that the function calls
         self._return_node: Node | None = None
@@ -169,7 +172,7 @@ class Exact:
 
     def call(self, frame: Frame, block: Block, target: Expr) -> End:
         lifter, region = self.lifter, frame.region
-        self.push(block.last.next)
+        self.push(lifter.at(block.last.next))
         ways = lifter.ways(frame, (e for e in block.callees if e in region.recursive))
         for callee in region.inlined.get(block.start, ()):
             ways |= lifter.ways(Frame(callee, frame, block.onward), [callee.entry])

@@ -98,7 +98,7 @@ class ExactCalls:
     def _lookup(self, callee: Signature) -> list[Expr]:
         lifter = self.lifter
         key = self._registers([r for r in callee.arguments if r not in callee.index])
-        key += [lifter.let("word", Op.LOAD(cell)) for cell in callee.cells]
+        key += [lifter.let("word", Op.LOAD(lifter.at(cell))) for cell in callee.cells]
         row = lifter.let("row", Op.ROW(callee.entry, *key))
         index = _one_value(self._registers(callee.index))
         return [callee.entry, row, index, *self._registers(callee.arguments)]

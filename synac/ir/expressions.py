@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -83,6 +83,13 @@ def substitute(expr: Expr, values: Mapping[Var, Expr]) -> Expr:
     if isinstance(expr, Apply) and expr.args:
         return Apply(expr.op, tuple([substitute(arg, values) for arg in expr.args]))
     return expr
+
+
+def evaluated(op: Op, args: Sequence[Expr]) -> int:
+    """Of an operation on numbers. One that is made from labels stays so."""
+    assert op.evaluate
+    result = op.evaluate(*args)
+    return int(result) if isinstance(result, bool) else result
 
 
 def packed(values: Iterable[Expr]) -> Expr:

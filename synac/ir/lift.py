@@ -29,6 +29,7 @@ from synac.ir.function import (
     Via,
 )
 from synac.ir.intervals import MASK
+from synac.ir.linker import Linker
 from synac.ir.operations import Op
 from synac.ir.region import Region
 from synac.ir.signature import REGISTERS
@@ -75,8 +76,18 @@ class Policy(Protocol):
 class Lifter:
     """Builds one node at a time, and tracks the registers through its statements."""
 
-    def __init__(self, program: Program, policy: Policy, address: int) -> None:
+    def __init__(
+        self,
+        program: Program,
+        policy: Policy,
+        address: int,
+        linker: Linker | None = None,
+    ) -> None:
         self.program, self.policy = program, policy
+        self.at: Callable[[int], int] = linker.at if linker else int
+        self._word: Callable[[int], int] = (
+            linker.word if linker else program.memory.__getitem__
+        )
         self.address = address  # of the instruction in hand
         self.registers: list[Expr] = [Op.REGISTER(r) for r in REGISTERS]
         self.body: list[Statement] = []
@@ -166,9 +177,9 @@ class Lifter:
             middle = sorted(ways)[len(ways) // 2]
             lower = among(address for address in ways if address < middle)
             upper = among(address for address in ways if address >= middle)
-            return self.branch(Op.GT(middle, target), lower, upper)
+            return self.branch(Op.GT(self.at(middle), target), lower, upper)
         first, *others = ways
-        return self.branch(Op.EQ(target, first), ways[first], among(others))
+        return self.branch(Op.EQ(target, self.at(first)), ways[first], among(others))
 
     def _arm(self, way: Way) -> Jump:
         self.count()
@@ -197,7 +208,7 @@ class Lifter:
         if block.calls:
             return policy.call(frame, block, values[0])
         if block.walks_in:
-            policy.push(last.next)
+            policy.push(self.at(last.next))
         taken = partial(policy.jump, frame, block, values[-1])
         if last.opcode in (Opcode.JMP, Opcode.CALL):
             return taken()
@@ -214,8 +225,8 @@ class Lifter:
 
     def _operand(self, place: int) -> Expr:
         if place in self.program.written:
-            return self.policy.patched_operand(place)
-        word = self.program.memory[place]
+            return self.policy.patched_operand(self.at(place))
+        word = self._word(place)
         return word if word < R0 else self.registers[word - R0]
 
     def _instruction(self, instruction: Instruction, values: list[Expr]) -> None:
@@ -234,7 +245,9 @@ class Lifter:
                 self.policy.store(address, value)
             case opcode, _ if instruction.address + 1 in self.program.written:
                 result = partial(self._result, opcode, values)
-                self.policy.patched_destination(instruction.address + 1, result)
+                self.policy.patched_destination(
+                    self.at(instruction.address + 1), result
+                )
             case opcode, _:
                 self.set(instruction.operands[0] - R0, self._result(opcode, values))
 

@@ -115,6 +115,7 @@ class Op(Enum):
     BINOMIAL = _closed_form(2, "binomial({rest})", counting.binomial)
     STEPS_TO = _closed_form(2, "steps_to({rest})", counting.steps_to)
     PAYS = Row(2, "{0:SUM} > {1:SUM}", NONE, COMPARISON)  # only speed depends on it
+    SHORTCUT = Row(2, "", ACTS)  # a comment: the address, and 1 if it is of a routine
 
     # Conditions. LT and GE arise only where a comparison is turned round.
     EQ = _infix("==", COMPARISON, operator.eq, intervals.equal)
@@ -254,6 +255,18 @@ COUNTING = {Op.GEOMETRIC_SUM, Op.BINOMIAL, Op.STEPS_TO}  # need helpers
 # These fault if their second argument is 0, and these if their first is no address.
 DIVISIONS = frozenset({Op.MOD, Op.DIV})
 ADDRESSING = frozenset({Op.LOAD, Op.STORE, Op.CHANGES_CODE, Op.GUARDED})
+# The first argument of these is the address of an instruction.
+LOCATED = frozenset(
+    {
+        Op.OPERAND,
+        Op.POP_OR_FAULT,
+        Op.POP_RUN,
+        Op.ROOM,
+        Op.ROW,
+        Op.RECALL,
+        Op.RECALL_COUNTING,
+    }
+)
 ASSOCIATIVE = frozenset({Op.AND, Op.OR, Op.XOR, Op.EITHER, Op.BOTH})
 COMMUTATIVE = frozenset({Op.ADD, Op.MULT, Op.AND, Op.OR, Op.XOR, Op.EQ, Op.NE})
 

@@ -28,7 +28,13 @@ from synac.optimizer.shortcuts import Shortcut, Writer, assumptions, tidy
 MAX_SHORTCUTS = 3  # for one loop: each is tested on every trip
 MIN_TRIPS = 4  # fewer do not repay a slice of memory, or a costly operation
 COSTLY = Op.PUT_RUN, Op.POWER, Op.GEOMETRIC_SUM, Op.BINOMIAL
-FOLLOWED = Op.STORE, Op.PUT, Op.CALL, Op.RESULT  # of the operations that act
+FOLLOWED = (
+    Op.STORE,
+    Op.PUT,
+    Op.CALL,
+    Op.RESULT,
+    Op.SHORTCUT,
+)  # of the operations that act
 
 
 def accelerate_loops(function: Function) -> None:

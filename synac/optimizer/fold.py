@@ -10,7 +10,7 @@ word, one above 32767, loses its top bit in a sum.
 
 from itertools import permutations
 
-from synac.ir.expressions import Expr, Var, args_of, negated
+from synac.ir.expressions import Expr, Var, args_of, evaluated, negated
 from synac.ir.function import Function, Let, Statement
 from synac.ir.intervals import MASK
 from synac.ir.operations import COMMUTATIVE, COMPARISONS, DIVISIONS, Apply, Op
@@ -49,7 +49,7 @@ class Folder:
             return op(*args)
         if all(isinstance(arg, int) for arg in args):
             divides_by_zero = op in DIVISIONS and args[1] == 0  # behind a check
-            return op(*args) if divides_by_zero else int(op.evaluate(*args))
+            return op(*args) if divides_by_zero else evaluated(op, args)
         if op in COMMUTATIVE and isinstance(args[0], int):
             args.reverse()
         return self._simplify(op, args)

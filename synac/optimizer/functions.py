@@ -7,6 +7,7 @@ from synac.analysis.budget import Budget
 from synac.analysis.traversal import reverse_postorder
 from synac.ir.exact import Exact, Mode
 from synac.ir.function import EFFORT, Function
+from synac.ir.linker import Linker
 from synac.ir.region import Region
 from synac.optimizer import EARLY, PASSES, Pass, run_passes
 from synac.optimizer.acceleration import accelerate_loops
@@ -17,10 +18,16 @@ from synac.optimizer.stack import uses_real_stack
 
 
 class Functions:
-    def __init__(self, plan: Plan, mode: Mode, passes: Sequence[Pass] = PASSES) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        mode: Mode,
+        passes: Sequence[Pass] = PASSES,
+        linker: Linker | None = None,
+    ) -> None:
         self.plan, self.mode, self.passes = plan, mode, passes
         signatures = plan.routines.signatures if plan.routines else {}
-        self._policy = partial(Exact, plan.program, signatures, mode)
+        self._policy = partial(Exact, plan.program, signatures, mode, linker)
         self._callees: dict[int, Function] = {}
         self._effort = Budget(EFFORT)
 

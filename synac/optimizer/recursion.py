@@ -35,7 +35,9 @@ def solve_recursion(function: Function) -> None:
         writer = Writer(shortcut, variables, entry.address)
         result = Exit(Via.RESULT, packed(writer.values or [0]), entry.address)
         rest = Jump(Node(entry.address, [], entry.body, entry.end), [])
-        entry.body, entry.end = [], Jump(writer.test(writer.node(result), rest), [])
+        entry.body, entry.end = [], Jump(
+            writer.test(writer.node(result), rest, True), []
+        )
     if shortcuts:
         tidy(function)
 

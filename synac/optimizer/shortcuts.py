@@ -7,13 +7,14 @@ the first expression that holds it. Where such a test fails the shortcut is not 
 and the code behind it does just what the program does.
 """
 
+from collections import Counter
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from synac.closed_forms.algebra import Unsolvable, combine, factored
 from synac.closed_forms.symbolic import Path, Values
-from synac.ir.expressions import Expr, Var, negated, op_of
+from synac.ir.expressions import Expr, Var, negated, op_of, operations
 from synac.ir.function import Branch, Effect, End, Function, Jump, Let, Node, Statement
 from synac.ir.intervals import MASK
 from synac.ir.operations import ADDRESSING, COMPARISONS, DIVISIONS, Apply, Op
@@ -22,6 +23,14 @@ from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empt
 from synac.optimizer.fold import fold_constants
 from synac.optimizer.ranges import narrow_ranges
 
+MIN_NAMED = 2  # operations: to work out just one again costs less than to name it
+TESTS = COMPARISONS | {Op.GUARDED, Op.CHANGES_CODE, Op.EITHER, Op.BOTH}
+NAMES = {
+    Op.LOAD: "word",
+    Op.MIN: "trips",
+    Op.STEPS_TO: "steps_left",
+    Op.DIV: "quotient",
+}
 TIDYING = (
     drop_constant_parameters,
     fold_constants,
@@ -96,42 +105,61 @@ def _is_narrow(value: Expr, passed: Container[Expr]) -> bool:
 
 
 class Writer:
-    """Writes a shortcut in a function's variables, and works each part out once."""
+    """Writes a shortcut in a function's variables, and works each part out once.
+
+    A part that a test shares with anything later gets a name just before that test, so
+    it comes after all the tests that make it safe.
+    """
 
     def __init__(self, shortcut: Shortcut, variables: Values, address: int) -> None:
-        self.shortcut, self.variables, self.address = shortcut, variables, address
+        self.variables, self.address = variables, address
         self._computed: Values = {}
         self._body: list[Statement] = []
         self._names = {factored(value): name for value, name in shortcut.names.items()}
-        worth = shortcut.worth
-        self._worth = worth and worth.op(*map(self._value, worth.args))
-        self._first, self._body = self._body, []
-        self.values = [self._value(value) for value in shortcut.values]
-        effects = [(op, tuple(map(self._value, args))) for op, args in shortcut.effects]
-        self._body += [Effect(op, args, address) for op, args in effects]
+        tests = [*map(factored, safe_conditions(shortcut))]
+        worth = [factored(shortcut.worth)] if shortcut.worth else []
+        results = [*map(factored, shortcut.values), *map(factored, shortcut.effects)]
+        self._uses = _uses([*tests, *worth, *results])
+        self._stages: list[tuple[list[Statement], list[Expr]]] = []
+        for test in *tests, *worth:
+            self._add_test(self._shared(test))
+        self.values = [self._let(value) for value in results[: len(shortcut.values)]]
+        effects = [
+            Effect(op, tuple(self._let(factored(arg)) for arg in args), address)
+            for op, args in shortcut.effects
+        ]
+        self._body += effects
 
     def node(self, end: End) -> Node:
         return Node(self.address, [], self._body, end)
 
-    def test(self, taken: Node, otherwise: Jump) -> Node:
-        def choice(body: list[Statement], condition: Expr, yes: Node) -> Node:
-            ways = Jump(yes, [], self.address), replace(
+    def test(self, taken: Node, otherwise: Jump, is_routine: bool = False) -> Node:
+        for body, tests in reversed(self._stages or [([], [1])]):
+            yes, no = Jump(taken, [], self.address), replace(
                 otherwise, args=[*otherwise.args]
             )
-            return Node(self.address, [], body, Branch(condition, *ways, self.address))
+            branch = Branch(reduce(Op.BOTH, tests), yes, no, self.address)
+            taken = Node(self.address, [], body, branch)
+        taken.body.insert(
+            0, Effect(Op.SHORTCUT, (self.address, int(is_routine)), self.address)
+        )
+        return taken
 
-        if self._worth:
-            taken = choice(self._first, self._worth, taken)
-        tests = dict.fromkeys(map(self._renamed, safe_conditions(self.shortcut)))
-        return choice([], reduce(Op.BOTH, tests or [1]), taken)
+    def _add_test(self, test: Expr) -> None:
+        if self._body or not self._stages:
+            self._stages.append((self._body, []))
+            self._body = []
+        if all(test not in tests for _, tests in self._stages):
+            self._stages[-1][1].append(test)
 
-    def _renamed(self, expr: Expr) -> Expr:
+    def _shared(self, expr: Expr) -> Expr:
+        """With names only for parts that are worth one, since each splits the test."""
         if expr in self.variables or not isinstance(expr, Apply):
             return self.variables.get(expr, expr)
-        return expr.op(*map(self._renamed, expr.args))
-
-    def _value(self, expr: Expr) -> Expr:
-        return self._let(factored(expr))
+        is_worth_a_name = self._uses[expr] > 1 and len(operations(expr)) >= MIN_NAMED
+        if expr in self._computed or (is_worth_a_name and expr.op not in TESTS):
+            return self._let(expr)
+        return expr.op(*map(self._shared, expr.args))
 
     def _let(self, expr: Expr) -> Expr:
         if expr in self.variables or not isinstance(expr, Apply):
@@ -140,11 +168,20 @@ class Writer:
             value = expr.op(*map(self._let, expr.args))
             if op_of(value) in COMPARISONS:
                 return value
-            default = "word" if expr.op is Op.LOAD else "part"
-            var = Var(self._names.get(expr, default), self.address)
+            var = Var(self._names.get(expr, NAMES.get(expr.op, "part")), self.address)
             self._body.append(Let(var, value))
             self._computed[expr] = var
         return self._computed[expr]
+
+
+def _uses(exprs: list[Expr]) -> Counter[Expr]:
+    """How often each part is needed, if none is worked out twice."""
+    uses, work = Counter[Expr](), exprs[:]
+    while work:
+        uses[expr := work.pop()] += 1
+        if uses[expr] == 1 and isinstance(expr, Apply):
+            work += expr.args
+    return uses
 
 
 def tidy(function: Function) -> None:

@@ -61,7 +61,7 @@ def _descents(function: Function) -> Iterator[Descent]:
                     way.values[var] = substitute(value, way.values)
                     if len(operations(way.values[var])) > MAX_TERMS:
                         break
-                case Effect(Op.COUNT_STEPS | Op.ZERO_STEPS):
+                case Effect(Op.COUNT_STEPS | Op.ZERO_STEPS | Op.SHORTCUT):
                     pass
                 case Guard(Apply(Op.EITHER, (Apply(Op.OUT_OF_STEPS), _))):
                     pass

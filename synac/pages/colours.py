@@ -1,6 +1,6 @@
 """Lines of code as HTML, coloured by Pygments, with names and addresses as links."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import lru_cache
 from itertools import groupby
 from typing import Any
@@ -40,6 +40,23 @@ def coloured(line: str, lexer: Lexer, link: Linker | None = None) -> Markup:
             parts.append(f'<a href="#{escape(fragment)}">{text}</a>')
         else:
             parts.append(f'<span class="{style}">{text}</span>' if style else text)
+    return Markup("".join(parts))
+
+
+def marked(line: str, lexer: Lexer, changed: Container[int]) -> Markup:
+    """With a mark on the characters at these indices."""
+    code = line.lstrip(" ")
+    styles = [style for style, text in _tokens(code, lexer) for _ in text]
+    indent = len(line) - len(code)
+    parts = [" " * indent]
+    for is_marked, stretch in groupby(
+        range(len(code)), lambda i: i + indent in changed
+    ):
+        html = ""
+        for style, run in groupby(stretch, styles.__getitem__):
+            text = str(escape("".join(code[index] for index in run)))
+            html += f'<span class="{style}">{text}</span>' if style else text
+        parts.append(f"<mark>{html}</mark>" if is_marked else html)
     return Markup("".join(parts))
 
 

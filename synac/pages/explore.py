@@ -49,7 +49,7 @@ def explore_page(
         drawing = Drawing(analysis.unpacked, symbols)
         graphs = pool.submit(flow_graphs, drawing, drawing.program.routines)
         view, module = view_of(analysis, symbols), build(
-            analysis, symbols, Mode(), True
+            analysis, symbols, Mode(by_label=True), True
         )
         page = Page(view, module, run)
         html = render(

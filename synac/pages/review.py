@@ -1,24 +1,26 @@
-"""The page of `synac diff --html`: each changed routine, old beside new."""
+"""The page of `synac diff --html`: each change, old beside new."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 from typing import NamedTuple
 
 from markupsafe import Markup
 
-from synac.pages.colours import ASSEMBLY, PYTHON, coloured
-from synac.review.diff.code import Line
+from synac.pages.colours import ASSEMBLY, PYTHON, marked
+from synac.review.diff.change import Change
+from synac.review.diff.code import Line, matches
 from synac.review.diff.comparing import Comparison
 from synac.review.diff.python import Statement
-from synac.review.diff.report import Change, summary
+from synac.review.diff.text import GUESSES
 from synac.text.quoting import visible
 from synac.text.rendering import render
 
 CONTEXT = 3  # unchanged lines that stay in view beside a change
 MIN_FOLDED = 3
-STILL = ("unchanged", "moved")
+MAX_OPEN = 12  # changes to data: more are folded
+WORD = re.compile(r"\\.|\w+|\S")
 
 
 class Cell(NamedTuple):
@@ -31,54 +33,78 @@ class Stretch(NamedTuple):
     rows: list[tuple[Cell | None, Cell | None]]
 
 
-@dataclass
-class Section:
+class Section(NamedTuple):
     id: str
     title: str
     state: str
-    views: dict[str, list[Stretch]] = field(default_factory=dict)  # by their title
+    views: dict[str, list[Stretch]]  # by their title
+    words: str  # the spans of addresses that it shows
 
 
 def review_page(comparison: Comparison, titles: tuple[str, str]) -> str:
-    code = list(comparison.code.changes()) if comparison.differs else []
-    python = list(comparison.python.changes()) if comparison.differs else []
-    sections: dict[str, Section] = {}
-    for change in code + python:  # either view may be the only one that changes
-        new = Section(_id(change), change.title, change.state)
-        section = sections.setdefault(new.id, new)
-        if section.state in STILL and change.state not in STILL:
-            section.state = "changed"
-    for view, changes in ("Python", python), ("Instructions", code):
-        for change in changes:
-            if (section := sections[_id(change)]).state not in STILL:
-                section.views[view] = list(_stretches(change))
     names = [os.path.basename(title) for title in titles]
+    shown = [visible(title) for title in (titles if names[0] == names[1] else names)]
+    if not comparison.differs:
+        return render(
+            "pages/review.html.j2", titles=shown, differs=False, routines=[], data=[]
+        )
+    report, routines = comparison.code, []
+    for change in report.routines:
+        if not change.is_still:
+            functions = comparison.in_python(change, ignores_indent=True)
+            views = (
+                {}
+                if functions is change
+                else {"Python": list(_stretches(functions, {}))}
+            )
+            views["Instructions"] = list(_stretches(change, report.remarks(change)))
+            routines.append(_section(change, views))
     return render(
         "pages/review.html.j2",
-        titles=[
-            visible(title) for title in (titles if names[0] == names[1] else names)
+        titles=shown,
+        differs=True,
+        sentences=[report.summary(), report.data_summary(), *comparison.notes()],
+        routines=routines,
+        data=[
+            _section(change, {"Data": list(_stretches(change, {}))})
+            for change in report.data
         ],
-        differs=comparison.differs,
-        summary=summary(code),
-        data=list(comparison.code.data()) if comparison.differs else [],
-        changed=[each for each in sections.values() if each.state not in STILL],
-        moved=[each for each in sections.values() if each.state == "moved"],
+        is_folded=len(report.data) > MAX_OPEN,
+        moved=[change.title for change in report.routines if change.state == "moved"],
+        guesses=report.guesses,
+        guess_title=GUESSES.removesuffix(":"),
     )
 
 
-def _id(change: Change) -> str:
-    if change.before and change.after:
-        return f"routine_{change.before.entry}_{change.after.entry}"
-    body = change.before or change.after
-    return f"{change.state}_{body.entry if body else ''}"
+def _section(change: Change, views: dict[str, list[Stretch]]) -> Section:
+    bodies = [body for body in (change.before, change.after) if body]
+    prefix = bodies[0].kind + ("" if bodies[1:] else f"_{change.state}")
+    name = "_".join([prefix, *(str(body.entry) for body in bodies)])
+    ends = ((body.lines[0].address, body.lines[-1].address) for body in bodies)
+    words = " ".join(f"{first}-{last}" for first, last in ends)
+    return Section(name, change.title, change.state, views, words)
 
 
-def _stretches(change: Change) -> Iterator[Stretch]:
-    old, new = list(_cells(change.old)), list(_cells(change.new))
+def _stretches(change: Change, remarks: Mapping[Line, str]) -> Iterator[Stretch]:
+    def cell(lines: list[Line], index: int | None, changed: set[int]) -> Cell | None:
+        if index is None:
+            return None
+        line = lines[index]
+        if isinstance(line, Statement):
+            return Cell(index + 1, marked(line.text, PYTHON, changed))
+        return Cell(
+            line.address, marked(line.text + remarks.get(line, ""), ASSEMBLY, changed)
+        )
+
+    def row(i: int | None, j: int | None, tag: str) -> tuple[Cell | None, Cell | None]:
+        marks: tuple[set[int], set[int]] = set(), set()
+        if tag == "replace" and i is not None and j is not None:
+            marks = _changed_words(change.old[i].text, change.new[j].text)
+        return cell(change.old, i, marks[0]), cell(change.new, j, marks[1])
+
     opcodes = change.matcher.get_opcodes()
     for index, (tag, i1, i2, j1, j2) in enumerate(opcodes):
-        rows: list[tuple[Cell | None, Cell | None]]
-        rows = list(zip_longest(old[i1:i2], new[j1:j2]))
+        rows = [row(i, j, tag) for i, j in zip_longest(range(i1, i2), range(j1, j2))]
         head = CONTEXT if index else 0
         tail = len(rows) - (CONTEXT if opcodes[index + 1 :] else 0)
         if tag != "equal":
@@ -91,9 +117,13 @@ def _stretches(change: Change) -> Iterator[Stretch]:
             yield Stretch("same", rows[tail:])
 
 
-def _cells(lines: list[Line]) -> Iterator[Cell]:
-    for number, line in enumerate(lines, 1):
-        if isinstance(line, Statement):
-            yield Cell(number, coloured(line.text, PYTHON))
-        else:
-            yield Cell(line.address, coloured(line.text, ASSEMBLY))
+def _changed_words(old: str, new: str) -> tuple[set[int], set[int]]:
+    """The indices of their characters, in each line. Lines that share none get none."""
+    before, after = list(WORD.finditer(old)), list(WORD.finditer(new))
+    same = matches([word[0] for word in before], [word[0] for word in after])
+
+    def others(words: list[re.Match[str]], kept: set[int]) -> set[int]:
+        changed = (word for n, word in enumerate(words) if same and n not in kept)
+        return {index for word in changed for index in range(*word.span())}
+
+    return others(before, {i for i, _ in same}), others(after, {j for _, j in same})

@@ -35,6 +35,7 @@ class Row(NamedTuple):
     starts_block: bool = False
     is_rewritten: bool = False
     label: str = ""
+    words: range = range(0)
 
 
 class RoutinePage:
@@ -109,7 +110,7 @@ class RoutinePage:
             addresses = list(words[::2]) if i.character is not None else [address]
             marks = i is code[0], not self.rewritten.isdisjoint(words)
             label = visible(self.view.symbols.names.get(address, ""))
-            yield Row(html, addresses, self.heat(addresses), *marks, label)
+            yield Row(html, addresses, self.heat(addresses), *marks, label, words)
 
     def note_uses(self) -> None:
         """Tell each place whether this routine reads it, writes it or points to it."""

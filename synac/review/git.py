@@ -13,6 +13,8 @@ from synac.analysis.result import analyze
 from synac.asm.disassembler import disassemble
 from synac.errors import SynacError
 from synac.review.diff.comparing import Comparison
+from synac.review.diff.sides import input_of
+from synac.review.diff.text import diff_text
 from synac.runner.programs import ProgramFile
 from synac.text.quoting import visible
 
@@ -44,8 +46,10 @@ def external_diff(
         return
     old, new = _program(old_file), _program(new_file)
     if old and new:
-        old = ProgramFile(old_file, symbol_files)
-        lines = list(Comparison(old, new, preboot).text((old_title, new_title), python))
+        inputs = input_of(ProgramFile(old_file, symbol_files)), input_of(new)
+        lines = list(
+            diff_text(Comparison(*inputs, preboot), (old_title, new_title), python)
+        )
         yield from lines or ["Both load the same memory."]
     else:
         yield visible(f"Binary files {old_title} and {new_title} differ")

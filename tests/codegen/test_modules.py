@@ -62,7 +62,7 @@ def test_a_module_is_python_3_9_whose_names_do_not_collide():
 
 
 def test_the_layout():
-    source = command("compile", ADVENTURE, "-o", "-").out
+    source = command("compile", ADVENTURE, "--addresses", "-o", "-").out
     assert source.index("def block_0_main(m):") < source.index("class Core")
     assert source.index("class Core") < source.index("MEMORY = {")
     assert "(go), perhaps called by 0 (main)" in source

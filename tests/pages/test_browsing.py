@@ -68,7 +68,7 @@ def test_a_line_shows_what_it_came_from(visit, path):
     assert page.url.endswith("#routine_38/49") and not texts(page, ".compiled pre")
     page.reload()
     page.get_by_role("button", name="Compiled blocks").click()
-    assert "def block_38_twice" in texts(page, ".compiled .related")[0]
+    assert "def block_twice" in texts(page, ".compiled .related")[0]
 
 
 def test_links_and_back(visit, path):
@@ -93,8 +93,8 @@ def test_links_and_back(visit, path):
     "query, found",
     [
         ("TWICE", "#routine_38"),
-        ("46", "#routine_38/45"),
-        ("never s", "#routine_0"),
+        ("46", "#routine_38/46"),
+        ("never s", "#routine_0/10"),
         ("0x48", "#text_71"),
         ("tota", "#word_70"),
     ],

@@ -43,8 +43,9 @@ def test_an_insertion_into_a_long_and_repetitive_routine(diff):
 def test_a_changed_literal_target_and_data(diff):
     new = ADVENTURE.replace("or r0 r0 32", "or r0 r0 33").replace('"Shed"', '"Barn"')
     text = diff(ADVENTURE, new.replace("jt r2 .byte", "jt r2 .done"))
-    assert [line.split()[0] for line in changes(text)] == ["-jt", "-or", "+jt", "+or"]
-    assert "'Shed' -> 'Barn'" in text
+    *code, old_text, new_text = changes(text)
+    assert [line.split()[0] for line in code] == ["-jt", "-or", "+jt", "+or"]
+    assert (old_text, new_text) == ('-.pstring "Shed"', '+.pstring "Barn"')
     assert "1 changed, 0 added, 0 removed" in text
 
 

@@ -1,4 +1,5 @@
 import tempfile
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
@@ -17,11 +18,24 @@ WIDE_WORD = 40000
 UNCOMPILED = ("interpreter", "bare")
 
 
-def assemble(source):
+@contextmanager
+def file_of(source):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "test.asm")
         path.write_text(source, "utf-8")
+        yield path
+
+
+def assemble(source):
+    with file_of(source) as path:
         return synac.read_program(path)
+
+
+@lru_cache(4)
+def labelled(source, **options):
+    """The module that names its places by label."""
+    with file_of(source) as path:
+        return synac.transpile(synac.read_program(path), symbols=path, **options)
 
 
 def load(source):

@@ -1,68 +1,80 @@
 """From two programs to the reports on their differences."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
-from synac.analysis.preboot import start_of
-from synac.analysis.program import Program
-from synac.analysis.result import Analysis, analyze
+from synac.analysis.preboot import boot
 from synac.decompiler.view import View, view_of
-from synac.files.image import padded
+from synac.review.diff.change import Change
 from synac.review.diff.python import PythonReport
 from synac.review.diff.report import Report
-from synac.runner.programs import ProgramFile
+from synac.review.diff.sides import Input, Side
 from synac.symbols import Symbols
 
 
 class Comparison:
-    def __init__(self, old: ProgramFile, new: ProgramFile, preboot: bool) -> None:
-        self.old, self.new, self.preboot = old, new, preboot
-        self.differs = padded(old.words) != padded(new.words)
-        self._symbols = new.symbols  # with those of OLD that are found in NEW
-        self._analyses: dict[tuple[ProgramFile, frozenset[int]], Analysis] = {}
-
-    def text(self, titles: tuple[str, str], python: bool) -> Iterator[str]:
-        """No lines if both load the same memory."""
-        if self.differs:
-            yield from (self.python if python else self.code).text(*titles)
+    def __init__(self, old: Input, new: Input, preboot: bool) -> None:
+        self.inputs = old, new
+        # A prebooted module can only be compared with what has got as far.
+        self.preboot = preboot or any(each.loaded.origin for each in self.inputs)
+        by_label = bool(old.symbols.source and new.symbols.source)
+        self.old, self.new = (self._side(each, by_label) for each in self.inputs)
+        first = [each.loaded for each in self.inputs]
+        if any(start.origin for start in first):
+            first = [self.old.start, self.new.start]
+        self.differs = first[0].memory != first[1].memory
 
     @cached_property
     def code(self) -> Report:
         old, new = self.old, self.new
-        before, names = self._analyzed(old, old.symbols), old.symbols.names
-        report = Report(
-            before, self._analyzed(new, new.symbols), names, new.symbols.names
-        )
-        if not old.entries:
+        report = Report(old, new)
+        # The symbols' addresses are OLD's, so it had to be found where they lie in NEW.
+        carried = report.moved(old.symbols)
+        given, strays = carried.entries, report.strays()
+        if new.symbols.labels:
+            carried = Symbols()
+        symbols = replace(carried, entries=given | strays[1]) | new.symbols
+        if symbols == new.symbols and not strays[0]:
             return report
-        # They are addresses in OLD, so it first had to be found where they lie in NEW.
-        self._symbols |= report.moved_entries(old.entries)
-        return Report(
-            before, self._analyzed(new, self._symbols), names, new.symbols.names
-        )
+        old = replace(old, symbols=old.symbols | Symbols(entries=strays[0]))
+        return Report(old, replace(new, symbols=symbols))
+
+    def in_python(self, change: Change, ignores_indent: bool = False) -> Change:
+        """The same change, unless it does not show there."""
+        functions = self._python.change(change, ignores_indent)
+        return change if functions.is_still else functions
+
+    def notes(self) -> Iterator[str]:
+        if self.preboot:
+            yield "Both are compared as they are after the preboot."
+        elif self._is_mostly_packed():
+            yield "Most of the difference is data that it decrypts; try --preboot."
 
     @cached_property
-    def python(self) -> Report:
-        # A name on one side only would make each line that uses it differ.
-        carried = self.code.moved_names(self.old.symbols)
-        symbols = self._symbols if self._symbols.labels else carried | self._symbols
-        views = self._view(self.old, self.old.symbols), self._view(self.new, symbols)
-        return PythonReport(self.code, *views)
+    def _python(self) -> PythonReport:
+        return PythonReport(self.code, *map(_view, self.code.sides))
 
-    def _analyzed(self, file: ProgramFile, symbols: Symbols) -> Program:
-        if not file.words:  # empty memory would read as a `halt`
-            return Program(padded([]))
-        return self._analysis(file, symbols.entries).program
+    def _side(self, given: Input, by_label: bool) -> Side:
+        start = given.loaded
+        if self.preboot and not (start.origin or given.is_empty):
+            start = boot(start.memory)
+        return Side(start, given.symbols, given.is_empty, by_label)
 
-    def _view(self, file: ProgramFile, symbols: Symbols) -> View | None:
-        return (
-            view_of(self._analysis(file, symbols.entries), symbols)
-            if file.words
-            else None
-        )
+    def _is_mostly_packed(self) -> bool:
+        moves, (old, new) = self.code.moves, self.code.sides
+        before, after = old.program.memory, new.program.memory
+        edited = {
+            a
+            for a in moves.old_data()
+            if a not in moves.data or before[a] != after[moves.data[a]]
+        }
+        if not (edited and self.code.data):
+            return False
+        packed = edited & old.analysis.unpacked.unpacked_words
+        lines = sum(len(c.old) * (1 - c.matcher.ratio()) for c in self.code.routines)
+        return 2 * len(packed) > len(edited) + lines
 
-    def _analysis(self, file: ProgramFile, entries: frozenset[int]) -> Analysis:
-        if (file, entries) not in self._analyses:
-            start = start_of(file.words, self.preboot)
-            self._analyses[file, entries] = analyze(start, entries)
-        return self._analyses[file, entries]
+
+def _view(side: Side) -> View | None:
+    return None if side.is_empty else view_of(side.analysis, side.symbols)

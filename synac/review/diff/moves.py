@@ -3,27 +3,33 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Set
+from difflib import SequenceMatcher
+from itertools import pairwise
 
 from synac.analysis.program import Program
-from synac.files.image import trimmed
-from synac.review.diff.code import Line
+from synac.analysis.texts import Stored
+from synac.review.diff.code import MIN_SIMILARITY, Line, matches
+from synac.review.diff.sides import Side
 from synac.runtime.opcodes import MEMORY_SIZE
 
 ANCHOR = 4  # data words in a row that are the same data if each program has them once
 MIN_SUPPORT = 12  # such words that moved equally far, before that distance is believed
+MAX_EDITED = 12  # texts in a row that are compared with each other
 MIN_VOTES = 4  # the same for pointers into data that has changed throughout
 
 
 class Moves:
-    def __init__(self, old: Program, new: Program, lines: Iterable[tuple[Line, Line]]):
-        self.old, self.new = old, new
+    def __init__(self, sides: tuple[Side, Side], lines: Iterable[tuple[Line, Line]]):
+        self.old, self.new = old, new = sides[0].program, sides[1].program
         self.old_code, self.new_code = old.covered, new.covered
-        self.old_size, self.new_size = _size(old), _size(new)
+        self.old_size, self.new_size = sides[0].size, sides[1].size
         self.blocks: dict[int, int] = {}  # by the first line that the two share
         self.code: dict[int, int] = {}
         ends = {-1: -1, self.old_size: self.new_size}
         literals: set[tuple[int, int]] = set()
         for before, after in lines:
+            if before.text.endswith(":"):  # a label
+                continue
             if before.instruction and after.instruction:
                 operands = before.instruction.operands, after.instruction.operands
                 literals.update(zip(*operands, strict=True))
@@ -32,8 +38,10 @@ class Moves:
             if length == _length(new, after):
                 for k in range(length):
                     self.code[before.address + k] = after.address + k
+        self.texts = _pair_texts(*(side.analysis.texts for side in sides))
         self.data = self._anchors()
         self._shifts = self._common_shifts(literals)
+        self._anchor_texts()
         self._fill(ends | self.code | self.data)
         self._known = ends | self.code | self.data
         self._sorted = sorted(self._known)
@@ -68,10 +76,14 @@ class Moves:
         is_between = min(shifts) <= after - before <= max(shifts)
         return is_between and after not in self.new_code
 
-    def estimate(self, before: int) -> int:
+    def estimate(self, address: int, backwards: bool = False) -> int:
         """An address, moved as far as the nearest known word that is not after it."""
-        nearest = self._sorted[bisect_left(self._sorted, before + 1) - 1]
-        return min(before + self._known[nearest] - nearest, MEMORY_SIZE - 1)
+        known, order = self._known, self._sorted
+        if backwards:
+            known = {after: before for before, after in known.items()}
+            order = sorted(known)
+        nearest = order[bisect_left(order, address + 1) - 1]
+        return max(min(address + known[nearest] - nearest, MEMORY_SIZE - 1), 0)
 
     def old_data(self) -> list[int]:
         return [a for a in range(self.old_size) if a not in self.old_code]
@@ -93,6 +105,21 @@ class Moves:
         support = Counter(b - a for a, b in pairs.items())
         support.update({b - a: MIN_SUPPORT for a, b in self.code.items()})
         return {a: b for a, b in pairs.items() if support[b - a] >= MIN_SUPPORT}
+
+    def _anchor_texts(self) -> None:
+        """A text that was edited still starts and ends where its partner does."""
+        pairs: dict[int, int] = {}
+        for before, after in self.texts:
+            length = min(before.end - before.address, after.end - after.address)
+            pairs.update(
+                (before.address + k, after.address + k) for k in range(length - 1)
+            )
+            pairs[before.end - 1] = after.end - 1
+        own = {w for before, _ in self.texts for w in range(before.address, before.end)}
+        taken = {w for _, after in self.texts for w in range(after.address, after.end)}
+        self.data = {
+            a: b for a, b in self.data.items() if a not in own and b not in taken
+        } | pairs
 
     def _common_shifts(self, literals: set[tuple[int, int]]) -> set[int]:
         """Distances by which many pointers to data moved, even if that data changed."""
@@ -144,9 +171,33 @@ def _both_end(
     return known.get(before) == after or (before in old_code and after in new_code)
 
 
-def _size(program: Program) -> int:
-    ends = (instruction.next for instruction in program.instructions.values())
-    return max(len(trimmed(program.memory)), *ends, 0)
+def _pair_texts(old: list[Stored], new: list[Stored]) -> list[tuple[Stored, Stored]]:
+    """Equal ones in order, then those that have moved, then those in the same gap."""
+    equal = matches([each.text for each in old], [each.text for each in new])
+    pairs = dict(equal)
+    spare = {new[j].text: j for j in set(range(len(new))) - {*pairs.values()}}
+    for i in range(len(old)):
+        if i not in pairs and old[i].text in spare:
+            pairs[i] = spare.pop(old[i].text)
+    taken = set(pairs.values())
+    for (a, b), (c, d) in pairwise([(-1, -1), *equal, (len(old), len(new))]):
+        left = [i for i in range(a + 1, c) if i not in pairs]
+        right = [j for j in range(b + 1, d) if j not in taken]
+        is_parallel = len(left) == len(right) <= MAX_EDITED
+        for i in left[:MAX_EDITED]:
+            scores = {
+                j: SequenceMatcher(None, old[i].text, new[j].text).ratio()
+                for j in right[:MAX_EDITED]
+            }
+            best = (
+                right[0]
+                if is_parallel
+                else max(scores, key=scores.__getitem__, default=None)
+            )
+            if best is not None and (is_parallel or scores[best] >= MIN_SIMILARITY):
+                pairs[i] = best
+                right.remove(best)
+    return [(old[i], new[j]) for i, j in sorted(pairs.items())]
 
 
 def _length(program: Program, line: Line) -> int:

@@ -1,68 +1,106 @@
-"""The same diff, of decompiled functions rather than instructions."""
+"""The routines that have changed, as decompiled functions rather than instructions.
+
+The instructions decide which those are. A function can also read differently because
+its callers or its callees have changed, and that is no change of its own.
+"""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import cached_property
-from itertools import chain, starmap
 
 from synac.codegen.formatting import formatted
 from synac.decompiler.view import View
+from synac.review.diff.change import Change, change_of
 from synac.review.diff.code import Body, Line, pair_lines
 from synac.review.diff.report import Report
 
-# A string, or a number with what comes before it: a name's start, or a bracket.
+# A string, or a number with what comes before it if that says that it is an address.
 TOKEN = re.compile(
-    r'"(?:\\.|[^"\\])*"|(routine_|call_|word_|table_|text_|\[|(?<![\w.]))(\d+)'
+    r'"(?:\\.|[^"\\])*"'
+    r"|((?:routine|call|word|table|text)_|(?:unforeseen|fault|jump)\(|(?<![\w.]))(\d+)"
 )
-ARITHMETIC = re.compile(r"[*%&|^] $")
+NEAR = 64  # words past an address, which folding may have added to it
 
 
 class Statement(Line):
     @cached_property
     def shape(self) -> Hashable:
-        return TOKEN.sub(lambda match: f"{match[1] or ''}0", self.text)
+        return TOKEN.sub(lambda match: f"{match[1] or ''}0", self.text.strip())
+
+    @cached_property
+    def content(self) -> Hashable:
+        return TOKEN.sub(lambda m: m[1] or m[0], self.text.strip())
 
     def row(self) -> str:
         return self.text
 
 
-class PythonReport(Report):
+class PythonReport:
     def __init__(self, code: Report, old: View | None, new: View | None) -> None:
-        """`code` has found out where things have moved. An absent file has no view."""
-        self.moves = code.moves
-        self.old, self.new = _functions(old), _functions(new)
-        entries = code.moves.blocks | {a.entry: b.entry for a, b in code.pairs.items()}
-        free = {body.entry: body for body in self.new}
-        self.pairs = {}
-        paired = {body.entry for body in code.pairs}
-        for body in sorted(self.old, key=lambda body: body.entry not in paired):
-            if (entry := entries.get(body.entry)) in free:
-                self.pairs[body] = free.pop(entry)
-        self.entries = {a.entry: b.entry for a, b in self.pairs.items()}
-        self.lines = dict(chain(*starmap(pair_lines, self.pairs.items())))
+        """An absent file has no view."""
+        self.code, self.views, self.moves = code, (old, new), code.moves
+        self.entries = {a.entry: b.entry for a, b in code.pairs.items()}
+        # The literals that the instructions have on both sides, and that mean the same.
+        self._same = {
+            pair
+            for a, b in code.lines.items()
+            if a.instruction and b.instruction and code.is_same(a, b)
+            for pair in [
+                *zip(a.instruction.operands, b.instruction.operands, strict=True),
+                *(
+                    [(a.instruction.next, b.instruction.next)]
+                    if a.instruction.jumps
+                    else []
+                ),
+            ]
+            if pair[0] != pair[1]
+        }
 
-    def _unchanged(self, line: Line) -> bool:
-        other = self.lines.get(line)
-        if other is None or line.shape != other.shape:
-            return False
-        tokens = zip(TOKEN.finditer(line.text), TOKEN.finditer(other.text), strict=True)
-        return all(self._same(before, after) for before, after in tokens)
+    def change(self, change: Change, ignores_indent: bool = False) -> Change:
+        before = _function(self.views[0], change.before)
+        after = _function(self.views[1], change.after)
+        partners = dict(pair_lines(before, after)) if before and after else {}
+        edited = set(self._edited_literals(change))
 
-    def _same(self, before: re.Match[str], after: re.Match[str]) -> bool:
-        no_address = ARITHMETIC.search(before.string[: before.start()])
-        if before[2] is None or after[2] is None or no_address:
+        def is_same(a: Line, b: Line) -> bool:
+            indents = (len(line.text) - len(line.text.lstrip()) for line in (a, b))
+            if a.shape != b.shape or (len(set(indents)) > 1 and not ignores_indent):
+                return False
+            tokens = zip(TOKEN.finditer(a.text), TOKEN.finditer(b.text), strict=True)
+            return all(self._is_same(x, y, edited) for x, y in tokens)
+
+        return change_of(before, after, partners, is_same)
+
+    def _edited_literals(self, change: Change) -> Iterator[tuple[int, int]]:
+        for a in change.old:
+            b = self.code.lines.get(a)
+            if b and a.instruction and b.instruction and not self.code.is_same(a, b):
+                yield from zip(
+                    a.instruction.operands, b.instruction.operands, strict=True
+                )
+
+    def _is_same(
+        self, before: re.Match[str], after: re.Match[str], edited: set[tuple[int, int]]
+    ) -> bool:
+        if before[2] is None or after[2] is None:
             return before[0] == after[0]
         old, new = int(before[2]), int(after[2])
         if before[1] == "routine_":
-            return self.entries.get(old) == new
-        return self.moves.same_value(old, new, bool(before[1]))
+            return self.entries.get(old, old) == new
+        if old == new or (old, new) in edited:
+            return old == new
+        if before[1] and self.moves.estimate(old) == new:
+            return True
+        return any(
+            (old - k, new - k) in self._same
+            for k in range(-NEAR if before[1] else 0, NEAR)
+        )
 
 
-def _functions(view: View | None) -> list[Body]:
-    bodies = []
-    names = view.symbols.names if view else {}
-    for entry, shown in view.shown.items() if view else ():
-        lines = formatted(shown.source).splitlines()
-        rows: list[Line] = [Statement(entry, text, None, entry) for text in lines]
-        bodies.append(Body(entry, names.get(entry), rows))
-    return bodies
+def _function(view: View | None, body: Body | None) -> Body | None:
+    """A routine that unpacking overwrites has none, and keeps its instructions."""
+    if body is None or view is None or body.entry not in view.shown:
+        return body
+    lines = formatted(view.shown[body.entry].source).splitlines()
+    rows: list[Line] = [Statement(body.entry, text, None, body.entry) for text in lines]
+    return Body(body.entry, body.name, rows)

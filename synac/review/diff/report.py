@@ -1,86 +1,183 @@
-"""What has changed between two programs, and the text of that diff."""
+"""What has changed between two programs.
+
+Between sources nothing is guessed: an operand is the same if it names the same labels.
+A binary does not say which literals are addresses. There one is taken for an address if
+it has changed by just as much as what it pointed to has moved, and is listed as such.
+"""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from difflib import SequenceMatcher
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property
 from itertools import chain, starmap
+from typing import NamedTuple
 
-from synac.analysis.instructions import ACCESSES, Opcode
-from synac.analysis.program import Program
-from synac.review.diff.code import Body, Line, bodies, pair_lines, pair_routines
+from synac.analysis.instructions import ACCESSES, Instruction, Opcode
+from synac.review.diff import data
+from synac.review.diff.change import Change, change_of
+from synac.review.diff.code import (
+    Body,
+    Line,
+    bodies,
+    matches,
+    pair_around,
+    pair_lines,
+    pair_routines,
+)
 from synac.review.diff.moves import Moves
+from synac.review.diff.sides import Side
 from synac.symbols import Symbols
-from synac.text.numbers import abridged, counted, spans
-from synac.text.quoting import visible
+from synac.text.numbers import counted
 
-CONTEXT = 2
-PLACES_SHOWN = 8
-WORDS_SHOWN = 6
 NO_ADDRESSES = Opcode.MULT, Opcode.MOD, Opcode.AND, Opcode.OR, Opcode.NOT
-COLOURS = {"---": "1", "+++": "1", "@@": "36", "-": "31", "+": "32"}
 
 
-@dataclass
-class Change:
-    """A routine in both programs, or in just one."""
+class Guess(NamedTuple):
+    """A word that has changed, and is taken for an address that has moved."""
 
-    before: Body | None
-    after: Body | None
-    old: list[Line]
-    new: list[Line]
-    matcher: "SequenceMatcher[Line]"
+    address: int  # in the new program
+    before: str
+    after: str
 
-    @property
-    def state(self) -> str:
-        if not (self.before and self.after):
-            return "removed" if self.before else "added"
-        if self.matcher.ratio() < 1:
-            return "changed"
-        return "unchanged" if self.before.entry == self.after.entry else "moved"
-
-    @property
-    def title(self) -> str:
-        bodies = [body for body in (self.before, self.after) if body]
-        entries = " -> ".join(dict.fromkeys(str(body.entry) for body in bodies))
-        name = next((body.name for body in reversed(bodies) if body.name), None)
-        return f"routine {entries}" + (f" ({visible(name)})" if name else "")
+    def __str__(self) -> str:
+        return f"{self.address:6}: {self.before} -> {self.after}"
 
 
 class Report:
-    def __init__(
-        self,
-        old: Program,
-        new: Program,
-        old_names: dict[int, str],
-        new_names: dict[int, str],
-    ) -> None:
-        self.old, self.new = bodies(old, old_names), bodies(new, new_names)
+    def __init__(self, old: Side, new: Side) -> None:
+        self.sides = old, new
+        self.old, self.new = bodies(old), bodies(new)
         self.pairs = pair_routines(self.old, self.new)
         self.lines = dict(chain(*starmap(pair_lines, self.pairs.items())))
-        self.moves = Moves(old, new, self.lines.items())
+        self.moves = Moves(self.sides, self.lines.items())
+        if not old.by_label:
+            self.lines = dict(chain(*starmap(self._pair_again, self.pairs.items())))
 
-    def changes(self) -> Iterator[Change]:
+    def _pair_again(self, old: Body, new: Body) -> list[tuple[Line, Line]]:
+        """Lines of one shape can be told apart once it is known where things moved."""
+
+        def key(line: Line, move: Callable[[int], int] = int) -> Hashable:
+            if line.instruction is None:
+                return line.text
+            return line.shape, *map(move, line.instruction.operands)
+
+        def moved(word: int) -> int:
+            return self.moves.data.get(word) or self.moves.blocks.get(word, word)
+
+        def score(pairs: list[tuple[Line, Line]]) -> int:
+            return sum(starmap(self.is_same, pairs))
+
+        first = [(line, self.lines[line]) for line in old.lines if line in self.lines]
+        if score(first) == min(len(old.lines), len(new.lines)):
+            return first
+        equal = matches([key(x, moved) for x in old.lines], list(map(key, new.lines)))
+        return max(first, list(pair_around(old, new, equal)), key=score)
+
+    @cached_property
+    def routines(self) -> list[Change]:
         """One for each routine of either program, whether it has changed or not."""
-        added = set(self.new) - set(self.pairs.values())
-        for body in self.old:
-            yield self._change(body, self.pairs.get(body))
-        yield from (self._change(None, body) for body in self.new if body in added)
+        paired = set(self.pairs.values())
+        changes = [
+            change_of(b, self.pairs.get(b), self.lines, self.is_same) for b in self.old
+        ]
+        return changes + [
+            change_of(None, body) for body in self.new if body not in paired
+        ]
 
-    def text(self, old_path: str, new_path: str) -> Iterator[str]:
-        yield f"--- {visible(old_path)}"
-        yield f"+++ {visible(new_path)}"
-        for change in (changes := list(self.changes())):
-            yield from _hunks(change)
-        yield from self.data()
-        yield summary(changes)
+    @cached_property
+    def data(self) -> list[Change]:
+        old, new = self.sides
+        changes = (
+            data.by_label(old, new)
+            if old.by_label
+            else data.by_position(old, new, self.moves)
+        )
+        return [change for change in changes if not change.is_still]
 
-    def moved_entries(self, entries: frozenset[int]) -> Symbols:
-        """Entry points of the old program, at their likely addresses in the new."""
-        return Symbols(entries=frozenset(map(self.moves.estimate, entries)))
+    @cached_property
+    def guesses(self) -> list[Guess]:
+        if self.sides[0].by_label:
+            return []
+        found = [
+            Guess(new.address, old.text, new.text)
+            for old, new in self.lines.items()
+            if self.is_same(old, new)
+            and any(a != b for a, b in self._literals(old, new))
+        ]
+        before, after = self.moves.old.memory, self.moves.new.memory
+        texts = {text.address for text, _ in self.moves.texts}
+        for a, b in self.moves.data.items():
+            if (
+                before[a] != after[b]
+                and a not in texts
+                and self.moves.same_value(before[a], after[b])
+            ):
+                found.append(Guess(b, f".word {before[a]}", str(after[b])))
+        return sorted(found)
 
-    def moved_names(self, symbols: Symbols) -> Symbols:
-        """The same for its labels and comments."""
+    def summary(self) -> str:
+        tally = Counter(change.state for change in self.routines)
+        tally["unchanged"] += tally["moved"]
+        return (
+            "Routines: {unchanged} unchanged ({moved} of them moved), "
+            "{changed} changed, {added} added, {removed} removed."
+        ).format_map(tally)
+
+    def data_summary(self) -> str:
+        return (
+            f"Data differs in {counted(len(self.data), 'place')}." if self.data else ""
+        )
+
+    def remarks(self, change: Change) -> dict[Line, str]:
+        """For the lines that read the same on both sides, why they have changed."""
+        found = {}
+        for old in change.old:
+            new = self.lines.get(old)
+            if (
+                new
+                and old.instruction
+                and old.text == new.text
+                and not self.is_same(old, new)
+            ):
+                found[old], found[new] = (
+                    f"  ; {x}" for x in self._reaches(old.instruction)
+                )
+        return found
+
+    def _reaches(self, instruction: Instruction) -> tuple[str, str]:
+        known = self.moves.code | self.moves.data | self.moves.blocks
+        for word in instruction.operands[::-1]:
+            if known.get(word, word) != word:
+                came = next((a for a, b in known.items() if b == word), None)
+                was = "is new" if came is None else f"was at {came}"
+                return (
+                    f"what this reached is now at {known[word]}",
+                    f"what this reaches {was}",
+                )
+        return "what this reached is gone", "what this reaches is new"
+
+    def strays(self) -> tuple[frozenset[int], frozenset[int]]:
+        """Where each side holds the words of a routine that only the other has."""
+        found: tuple[set[int], set[int]] = set(), set()
+        for change in self.routines:
+            if not (change.before and change.after) and not self.sides[0].by_label:
+                here = int(change.before is None)
+                own, other = self.sides[here].program, self.sides[1 - here].program
+                lines = change.old or change.new
+                first = lines[0].address
+                entry = self.moves.estimate(first, backwards=bool(here))
+                words = [
+                    w for line in lines for w in own.instructions[line.address].words
+                ]
+                there = [w - first + entry for w in words]
+                if max(there) < len(other.memory) and entry not in other.covered:
+                    if [own.memory[w] for w in words] == [
+                        other.memory[w] for w in there
+                    ] and any(own.memory[w] for w in words):
+                        found[1 - here].add(entry)
+        return frozenset(found[0]), frozenset(found[1])
+
+    def moved(self, symbols: Symbols) -> Symbols:
+        """Those of the old program, at their likely addresses in the new."""
 
         def moved(address: int) -> int:
             return self.moves.blocks.get(address) or self.moves.estimate(address)
@@ -88,20 +185,13 @@ class Report:
         return Symbols(
             {name: moved(address) for name, address in symbols.labels.items()},
             {moved(address): text for address, text in symbols.comments.items()},
+            frozenset(map(self.moves.estimate, symbols.entries)),
         )
 
-    def _change(self, before: Body | None, after: Body | None) -> Change:
-        old, new = before.lines if before else [], after.lines if after else []
-        # A line that has not changed is represented by its partner on both sides.
-        merged = [self.lines[line] if self._unchanged(line) else line for line in old]
-        matcher = SequenceMatcher(None, merged, new, autojunk=False)
-        return Change(before, after, old, new, matcher)
-
-    def _unchanged(self, line: Line) -> bool:
-        other = self.lines.get(line)
-        if other is None or line.instruction is None or other.instruction is None:
-            return other is not None and line.text == other.text
+    def is_same(self, line: Line, other: Line) -> bool:
         old, new = line.instruction, other.instruction
+        if old is None or new is None or line.is_exact:
+            return line.text == other.text
         for word, before, after in zip(
             old.words[1:], old.operands, new.operands, strict=True
         ):
@@ -116,62 +206,8 @@ class Report:
                 return False
         return True
 
-    def data(self) -> Iterator[str]:
-        moves = self.moves
-        old, new = moves.old.memory, moves.new.memory
-        pairs = moves.data.items()
-        changed = sorted(a for a, b in pairs if not moves.same_value(old[a], new[b]))
-        removed = [a for a in moves.old_data() if a not in moves.data]
-        added = sorted(set(moves.new_data()) - set(moves.data.values()))
-        kinds = {"changed": changed, "removed": removed, "added": added}
-        for verb, addresses in kinds.items():
-            places = [range(a, b + 1) for a, b in spans(set(addresses))]
-            if places:
-                words = counted(len(addresses), "word")
-                yield f"Data {verb}: {words} in {counted(len(places), 'place')}."
-            for run in places[:PLACES_SHOWN]:
-                now = ""
-                if verb == "changed":
-                    now = f" -> {_words([new[moves.data[a]] for a in run])}"
-                memory = new if verb == "added" else old
-                where = f"{run[0]}-{run[-1]}" if run[1:] else str(run[0])
-                yield f"  at {where}: {_words([memory[a] for a in run])}{now}"
-            if len(places) > PLACES_SHOWN:
-                yield f"  and {len(places) - PLACES_SHOWN:,} more"
-
-
-def coloured(line: str) -> str:
-    colour = next((c for start, c in COLOURS.items() if line.startswith(start)), None)
-    return f"\x1b[{colour}m{line}\x1b[m" if colour else line
-
-
-def summary(changes: list[Change]) -> str:
-    tally = Counter(change.state for change in changes)
-    tally["unchanged"] += tally["moved"]
-    return (
-        "Routines: {unchanged} unchanged ({moved} of them moved), "
-        "{changed} changed, {added} added, {removed} removed."
-    ).format_map(tally)
-
-
-def _hunks(change: Change) -> Iterator[str]:
-    old, new = change.old, change.new
-    state = "" if change.before and change.after else f", {change.state}"
-    for group in change.matcher.get_grouped_opcodes(CONTEXT):
-        (_, i1, _, j1, _), (_, _, i2, _, j2) = group[0], group[-1]
-        extent = f"-{i1 + bool(old)},{i2 - i1} +{j1 + bool(new)},{j2 - j1}"
-        yield f"@@ {extent} @@ {change.title}{state}"
-        for tag, i1, i2, j1, j2 in group:
-            if tag != "equal":
-                yield from (_row("-", line) for line in old[i1:i2])
-            yield from (_row(" " if tag == "equal" else "+", n) for n in new[j1:j2])
-
-
-def _row(sign: str, line: Line) -> str:
-    return sign + line.row()
-
-
-def _words(words: list[int]) -> str:
-    if len(words) > 1 and all(32 <= word < 127 for word in words):
-        return repr("".join(map(chr, words[:40]))) + ("..." if words[40:] else "")
-    return " ".join(abridged(list(map(str, words)), WORDS_SHOWN, "..."))
+    def _literals(self, old: Line, new: Line) -> Iterator[tuple[int, int]]:
+        """The operands that need not be addresses."""
+        if (a := old.instruction) and (b := new.instruction):
+            pairs = list(zip(a.sources, b.sources, strict=True))
+            yield from pairs[a.opcode in ACCESSES : -1 if a.jumps else None]
