@@ -6,16 +6,19 @@ import statistics
 import sys
 import tempfile
 import timeit
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from corpus import ENERGY, FIRST_HALF, SECOND_HALF, transcript
+from corpus import ENERGY, FIRST_HALF, SCRIPT, SECOND_HALF, transcript
 from measuring import SYNAC, Ratio, Track, cost, table
 from worker import new_machine
 
 import synac
 
 SEARCH = "--set r0=4 --set r1=1 --vary r7 --until r0==6 --all --jobs 1".split()
+WEB_CHECK, VAULT_WORDS = 6027, (2718, 2732, 3951, 3952)
 
 # Runs the second half with each of many values of r7, keeping every machine.
 MANY_VALUES = """
@@ -99,6 +102,7 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
             "a warm search of all `r7` on one core, in baseline first halves",
             halves(search),
         ],
+        *_puzzles(track, binary, words, offset=int(check) - WEB_CHECK),
         ["`machine.copy()`, in baseline first halves", f"{copying / unit:.4f}x"],
         ["peak memory over 202 values of `r7`", f"{searching:.0f} MB"],
         ["instructions in the fallback", machine.interpreted],
@@ -109,6 +113,37 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
         "game": ratios["optimized"].median,
         "game (prebooted)": ratios["prebooted"].median,
     }
+
+
+def _puzzles(
+    track: Track, binary: Path, words: list[int], offset: int
+) -> Iterator[list[object]]:
+    """`offset` is how far this edition lies from the web edition."""
+    typed, script, lines = SCRIPT.read_text(), track.folder / "s", track.folder / "l"
+    coins = [f"use {c} coin" for c in ("red", "corroded", "shiny", "concave", "blue")]
+    state = [f"--state={word + offset}" for word in VAULT_WORDS]
+    for name, end, moves, options in (
+        ("coins", typed.index("use blue coin"), coins, []),
+        (
+            "vault",
+            typed.index("take orb") + 8,
+            ["north", "south", "east", "west"],
+            state,
+        ),
+    ):
+        script.write_text(typed[:end])
+        lines.write_text("\n".join(moves))
+        search = [
+            *SYNAC,
+            "search",
+            str(binary),
+            f"--script={script}",
+            f"--lines={lines}",
+        ]
+        search += ["--prints=click", "--jobs=1", *options]
+        time = _in_first_halves(replace(track, rounds=3), words, search)
+        _, peak = cost(search, SYNAC_CACHE=str(track.folder / "cache"))
+        yield [f"a warm search of the {name}, likewise", f"{time}, {peak:.0f} MB"]
 
 
 def _in_first_halves(

@@ -1,7 +1,8 @@
-"""Programs that mostly count, and programs that treat return addresses as data."""
+"""Programs that count, walk through memory, or treat return addresses as data."""
 
 import runpy
 import statistics
+from collections.abc import Container
 
 from measuring import HERE, Ratio, Track, table
 
@@ -28,16 +29,19 @@ def run_counting(track: Track) -> None:
     table(["program", "-O0", "optimized", "time for ten times the trips"], rows)
 
 
-def run_conventions(track: Track) -> None:
-    rows: list[list[object]] = []
+def run_folder(track: Track, name: str, controls: Container[str] = ()) -> None:
+    """Of programs that read no input. The `controls` do not count in the mean."""
+    rows: dict[str, list[object]] = {}
     ratios = []
-    for path in sorted((HERE / "conventions").glob("*.asm")):
+    for path in sorted((HERE / name).glob("*.asm")):
         seconds = track.race_levels(path.stem, synac.read_program(path), "")
-        ratios.append(Ratio.of(seconds["baseline"], seconds["optimized"]))
+        ratio = Ratio.of(seconds["baseline"], seconds["optimized"])
         unoptimized = Ratio.of(seconds["baseline"], seconds["unoptimized"])
-        rows.append([path.stem, unoptimized, ratios[-1]])
-    rows.append(["geometric mean", "", _mean(ratios)])
-    table(["program", "-O0", "optimized"], rows)
+        rows[path.stem] = [path.stem, unoptimized, ratio]
+        ratios += [] if path.stem in controls else [ratio]
+    last = [rows.pop(stem) for stem in [*rows] if stem in controls]
+    mean: list[object] = ["geometric mean", "", _mean(ratios)]
+    table(["program", "-O0", "optimized"], [*rows.values(), mean, *last])
 
 
 def _output_of(module: str) -> str:

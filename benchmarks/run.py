@@ -9,10 +9,10 @@ from pathlib import Path
 from chart import draw
 from corpus import ROOT, games
 from game import run_game
-from idioms import run_conventions, run_counting
+from idioms import run_counting, run_folder
 from measuring import YARDSTICK, Track
 from suite import run_suite
-from unforeseen import run_changing, run_peeks
+from unforeseen import run_changing, run_idle_cache, run_peeks
 from views import run_views
 
 import synac
@@ -43,8 +43,10 @@ def main() -> None:
         ratios = run_suite(track, options.scale)
         if not options.python:
             run_counting(track)
-            run_conventions(track)
+            run_folder(track, "walking", controls=["short"])
+            run_folder(track, "conventions")
             run_changing(track, options.scale)
+            run_idle_cache(track)
             adventure = synac.read_program(ROOT / "examples" / "adventure.asm")
             programs = {"the example adventure, `look`": (adventure, b"look\n")}
             for game in map(synac.read_program, games()[:1]):

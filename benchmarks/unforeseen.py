@@ -4,11 +4,13 @@ import statistics
 import time
 from collections.abc import Callable
 from typing import Any
+from unittest.mock import patch
 
 from measuring import HERE, Ratio, Track, table
 from suite import WORK
 
 import synac
+from synac.analysis.summaries import Summaries
 
 R0, R1, R2 = 32768, 32769, 32770
 LOADER = 20000
@@ -48,6 +50,17 @@ def run_changing(track: Track, scale: int) -> None:
             f"\0{2 * WORK[name] * scale}\n",
         )
     table(["program", "interpreter", "compiled"], rows)
+
+
+def run_idle_cache(track: Track) -> None:
+    """A recursion that never repeats, against the same with no memoization."""
+    words = synac.read_program(HERE / "changing" / "no_repeats.asm")
+    contestants = {"on": track.module("on", words)}
+    with patch.object(Summaries, "repeats_itself", return_value=False):
+        contestants["off"] = track.module("off", words)
+    seconds = track.race(words, "", contestants)
+    ratio = Ratio.of(seconds["on"], seconds["off"])
+    table(["program", "time against no memoization"], [["no_repeats", ratio]])
 
 
 def run_peeks(track: Track, programs: dict[str, tuple[list[int], bytes]]) -> None:

@@ -17,6 +17,7 @@ from synac.codegen.structure import TooDeep
 from synac.errors import SynacError
 from synac.files.image import checked_words, padded
 from synac.ir.exact import Mode
+from synac.ir.function import Function
 from synac.ir.region import Region
 from synac.optimizer import PASSES, Pass
 from synac.optimizer.functions import Functions
@@ -105,6 +106,7 @@ def build(
         for text, address in _parts(functions, layout, routines):
             parts.append(Part(formatted(text) if format else text, address))
             progress(len(parts), len(plan.regions) + len(routines) + 3)
+    parts.insert(0, parts.pop())  # the head
     return Module(parts, analysis.program.shortfalls + functions.shortfalls())
 
 
@@ -114,15 +116,25 @@ def _routine_texts(functions: Functions, layout: Layout) -> dict[int, str]:
     for region, function in functions.of_routines():
         texts[region.entry] = ""
         with suppress(TooDeep):
-            texts[region.entry] = layout.routine(region, function) if function else ""
+            if function:
+                text = layout.routine(region, function)
+                texts[region.entry] = text + _twin_text(functions, layout, function)
     return texts
+
+
+def _twin_text(functions: Functions, layout: Layout, function: Function) -> str:
+    if not (twin := function.routine and function.routine.uncached):
+        return ""
+    region = layout.twins[twin.entry]
+    if (plain := functions.of_twin(region, twin)) is None:
+        raise TooDeep
+    return f"\n\n{layout.routine(region, plain)}"
 
 
 def _parts(
     functions: Functions, layout: Layout, routines: dict[int, str]
 ) -> Iterator[Part]:
     plan = functions.plan
-    yield Part(layout.head())
     for entry, routine in plan.program.routines.items():
         for address in routine.blocks:
             yield Part(_block_text(functions, layout, plan.regions[address]), address)
@@ -130,6 +142,7 @@ def _parts(
             yield Part(routines[entry], entry)
     yield Part(layout.runtime())
     yield Part(layout.data())
+    yield Part(layout.head())
 
 
 def _block_text(functions: Functions, layout: Layout, region: Region) -> str:

@@ -34,6 +34,7 @@ from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
 POINTER_ROUNDS = 3  # of finding code through pointers in code found that way
 POINTER_EFFORT = 60_000  # further visits to instructions, in all those rounds
 MAX_TABLE = 256  # words
+MIN_TEXT = 6  # characters
 MAX_BLIND_GUESSES = 16
 MAX_CROWD = 40  # sites that all share as many targets
 LOOKAHEAD = 32  # instructions of a guess that are checked for overlap with known code
@@ -55,6 +56,7 @@ class Discovery:
         self._unsolved: list[int] = []  # indirect jumps that may have more targets
         self._roots: set[int] = set()  # where a run may begin
         self._pointed_at: set[int] = set()  # by a `set`, so other data may start there
+        self._indexed: set[int] = set()  # by an `add`, so a table may start there
         self._fallen_into: set[int] = set()
         self.variables = set(variables)  # and those read or written by literal address
         self.swept: list[int] = []
@@ -102,6 +104,8 @@ class Discovery:
                 self._covered.update(range(address, instruction.onward))
                 if instruction.opcode is Opcode.SET:
                     self._pointed_at.add(instruction.operands[1])
+                if instruction.opcode is Opcode.ADD:
+                    self._indexed.update(instruction.sources)
                 if instruction.cell is not None:
                     self.variables.add(instruction.cell)
                 if instruction.target is not None:
@@ -191,10 +195,17 @@ class Discovery:
             if address in self._covered:
                 if address > base:
                     return
+            elif address > base and self._starts_text(address):
+                return
             elif word and self._is_plausible(word):
                 yield word
             elif (word or address in self._pointed_at) and address > base:
                 return
+
+    def _starts_text(self, address: int) -> bool:
+        """Characters are small enough to pass for the addresses of early code."""
+        words = self.memory[address : address + MIN_TEXT]
+        return address in self._indexed and all(32 <= word < 127 for word in words)
 
     def _sweep(self) -> Iterator[int]:
         """Enter each stretch of unclaimed words that looks like code."""

@@ -80,7 +80,14 @@ def _search(parser: Parser) -> None:
         parser, "--set PLACE=VALUE", "a register or a word of memory to set first"
     )
     text = "the register or word to try values in; by default 0..32767"
-    _repeated(parser, "--vary PLACE[=FIRST..LAST]", text, required=True)
+    _repeated(parser, "--vary PLACE[=FIRST..LAST]", text)
+    text = "find the shortest input that is made of this file's lines, instead"
+    _option(parser, "--lines FILE", text, type=_name)
+    text = "with --lines, the words that tell states apart; by default everything does"
+    _repeated(parser, "--state ADDRESS[..LAST]", text)
+    _option(parser, "--depth N", "with --lines, the most lines to type", type=_positive)
+    text = "with --lines, the most states to visit (default 100000)"
+    _option(parser, "--limit STATES", text, type=_positive)
     _option(parser, "--until CONDITION", 'what must hold afterwards, as "r0 == 6"')
     _option(parser, "--prints TEXT", "what the try's output must hold")
     _repeated(parser, "--input FILE", "plain input, which each try reads")
@@ -286,7 +293,7 @@ COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("compile", "compile a program to a Python module", _compile),
     ("run", "run a program or a generated module", _run),
     ("debug", "run a program under the debugger", _session),
-    ("search", "find the values that give a wanted result", _search),
+    ("search", "find the values or the input that give a wanted result", _search),
     ("profile", "count the instructions that each routine runs", _profile),
     ("explore", "write a page to explore a program in a browser", _explore),
     ("decompile", "show a program as readable Python", _decompile),

@@ -16,7 +16,7 @@ from synac.files.scripts import read_scripts
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
 from synac.runtime.endings import say
-from synac.runtime.play import Keyboard
+from synac.runtime.keyboard import Keyboard
 from synac.runtime.stdio import Screen, as_lines, as_utf8, has_real_input, read_stdin
 
 PROMPT = "(synac) "

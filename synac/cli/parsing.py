@@ -60,6 +60,8 @@ def parse_fully(arguments: list[str]) -> Namespace:
         if name == "decompile":  # likewise, before --script and --raw
             command.add_argument("--s", dest="symbols", action="append", help=SUPPRESS)
             command.add_argument("--r", dest="routine", help=SUPPRESS)
+        if name == "search":  # likewise, before --lines
+            command.add_argument("--l", dest="load", help=SUPPRESS)
         if name == "diff":  # likewise, before --html
             command.add_argument("--h", action="help", help=SUPPRESS)
     if arguments[:1] != ["git"]:

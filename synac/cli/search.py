@@ -3,16 +3,15 @@
 import marshal
 import os
 import re
-import shlex
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from synac.console.conditions import parse_condition
 from synac.console.headless import HeadlessConsole
-from synac.errors import SynacError, warn
-from synac.files.disk import write_file
+from synac.console.syntax import is_command
+from synac.errors import SourceError, SynacError, warn
 from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.loading import Runnable
 from synac.runner.modules import compiled_as_it_is
@@ -20,77 +19,105 @@ from synac.runner.saves import restore_machine, snapshot
 from synac.runtime.endings import say
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MEMORY_SIZE, R0
+from synac.runtime.stdio import line_bytes
+from synac.search.breadth import Limits, LineSearch
+from synac.search.lines import LineTries
 from synac.search.pool import Pool
-from synac.search.tries import MATCH, Place, Question, Space
+from synac.search.tries import Place, Question
+from synac.search.values import Space, ValueTries, search_values
+from synac.symbols import Symbols
 from synac.text import numbers
-from synac.text.numbers import counted, parse_register
-from synac.text.progress import Progress
+from synac.text.numbers import parse_register
+from synac.text.quoting import visible
 
-CAUSES_SHOWN = 5
 MANY_TRIES = 32768  # more are announced
+MAX_STATES = 100_000
 
 
 def main(options: Namespace) -> int:
-    if options.until is None and not options.prints:
-        raise SynacError("say what to search for: --until CONDITION or --prints TEXT")
+    _check_options(options)
     runnable = Runnable(options.program, options.symbols)
     symbols = runnable.symbols()
-    labels = symbols.labels
+    if options.until is not None:  # a mistake shows before any work
+        parse_condition(options.until, lambda: symbols.labels)
+    return (_over_lines if options.lines else _over_values)(options, runnable, symbols)
+
+
+def _check_options(options: Namespace) -> None:
+    for_values, for_lines = ("vary", "call", "input", "all"), (
+        "state",
+        "depth",
+        "limit",
+    )
+    for name in for_values if options.lines else for_lines:
+        if getattr(options, name):
+            verb = "does not go with" if options.lines else "needs"
+            raise SynacError(f"--{name} {verb} --lines")
+    if not (options.lines or options.vary):
+        raise SynacError("say what to try: --vary PLACE, or --lines FILE")
+    if not (options.lines or options.prints or options.until is not None):
+        raise SynacError("say what to search for: --until CONDITION or --prints TEXT")
+
+
+def _over_values(options: Namespace, runnable: Runnable, symbols: Symbols) -> int:
+    labels, routine = symbols.labels, None
     space, data = _space(options.vary, labels), read_inputs(options.input, raw=False)
-    settings = [_setting(text, labels) for text in options.set]
-    routine = None
     if options.call is not None:
         routine = numbers.address(options.call, lambda: labels)
-    if options.until is not None:  # a mistake shows before any work
-        parse_condition(options.until, lambda: labels)
+        symbols = replace(symbols, entries=symbols.entries | {routine})
     if space.size > MANY_TRIES:
         say(f"Making up to {space.size:,} tries.")
+    question = _question(options, runnable, symbols)
+    setup = partial(ValueTries, question, space, routine, data)
+    with Pool(setup, options.time_limit, options.jobs or _cores()) as pool:
+        return search_values(pool, space, options.all)
+
+
+def _over_lines(options: Namespace, runnable: Runnable, symbols: Symbols) -> int:
+    lines = _lines(options.lines)
+    places = [p for text in options.state for p in _state(text, symbols.labels)]
+    question = _question(options, runnable, symbols)
+    typed = [line_bytes(line.removeprefix("!")) for line in lines]
+    setup = partial(LineTries, question, typed, places)
+    limits = Limits(options.depth, options.limit or MAX_STATES)
+
+    def name_of(word: int) -> str:
+        return visible(symbols.names.get(word, str(word)))
+
+    with Pool(setup, options.time_limit, options.jobs or _cores()) as pool:
+        search = LineSearch(pool, lines, limits, None if places else name_of)
+        return search.find() if question.has_goal else search.list_outputs()
+
+
+def _lines(path: str) -> list[str]:
+    """They are written as in a script, since the answer is one."""
+    lines = read_scripts([path])
+    for place, line in lines:
+        if is_command(line):
+            raise SourceError(f"{place}: a command is no line of input; !! types a !")
+    if not lines:
+        raise SynacError(f"{path} has no lines to try")
+    return list(dict.fromkeys(line for _, line in lines))
+
+
+def _state(text: str, labels: Mapping[str, int]) -> range:
+    low, dots, high = text.partition("..")
+    first, last = (_place(end, labels).word for end in (low, high if dots else low))
+    if last < first:
+        raise SynacError(f"the range {text} is empty; the lower end comes first")
+    if first < R0 <= last:
+        raise SynacError(f"the range {text} goes from a word to a register")
+    return range(first, last + 1)
+
+
+def _question(options: Namespace, runnable: Runnable, symbols: Symbols) -> Question:
+    settings = [_setting(text, symbols.labels) for text in options.set]
     machine = _starting_state(options, runnable)
     for place, value in settings:
         place.set(machine, value)
-    entries = symbols.entries.union([] if routine is None else [routine])
-    code = compiled_as_it_is(machine, replace(symbols, entries=entries), debug=False)
-    start = marshal.dumps(code), snapshot(machine), routine
-    limits = options.time_limit, options.max_stack
-    goal = options.until, os.fsencode(options.prints or "")
-    question = Question(*start, space, data, *goal, labels, *limits)
-    with Pool(question, options.jobs or _cores()) as pool:
-        return _search(pool, space, options.all)
-
-
-def _search(pool: Pool, space: Space, every: bool) -> int:
-    found, troubles, firsts = False, Counter[str](), dict[str, int]()
-    try:
-        with Progress("searching", delay=0.5, timed=True) as progress:
-            for outcome in pool.outcomes():
-                if outcome is None:
-                    progress(pool.settled, pool.size)
-                elif outcome[1] != MATCH:
-                    troubles[outcome[1]] += 1
-                    firsts.setdefault(outcome[1], outcome[0])
-                else:
-                    progress.clear()
-                    write_file("-", os.fsencode(f"{space.text(outcome[0])}\n"))
-                    found = True
-                    if not every:
-                        break
-    except KeyboardInterrupt:
-        reached, (first, *others) = min(pool.settled, pool.size - 1), space.ranges
-        rest = range(space.values(reached)[0], first.stop)
-        extents = _extents(space.places, [rest, *others])
-        flags = " ".join(f"--vary {shlex.quote(extent)}" for extent in extents)
-        say(f"\nInterrupted. To go on from here: {flags}")
-        raise
-    finally:
-        noun = "combination" if space.places[1:] else "value"
-        for cause, count in list(troubles.items())[:CAUSES_SHOWN]:
-            example = space.text(firsts[cause])
-            say(f"{counted(count, noun)} {cause}; the first is {example}")
-        if more := sum(list(troubles.values())[CAUSES_SHOWN:]):
-            say(f"{counted(more, f'other {noun}')} stopped in other ways")
-    if not found:
-        say(f"synac: no match in {' '.join(_extents(*space))}")
-    return int(not found)
+    code = marshal.dumps(compiled_as_it_is(machine, symbols, debug=False))
+    goal = options.until, os.fsencode(options.prints or ""), symbols.labels
+    return Question(code, snapshot(machine), *goal, options.max_stack)
 
 
 def _starting_state(options: Namespace, runnable: Runnable) -> BaseMachine:
@@ -136,11 +163,6 @@ def _space(texts: list[str], labels: Mapping[str, int]) -> Space:
         given[place.word] = text, place, values
     _, places, ranges = zip(*given.values(), strict=True)
     return Space(list(places), list(ranges))
-
-
-def _extents(places: list[Place], ranges: list[range]) -> list[str]:
-    pairs = zip(places, ranges, strict=True)
-    return [f"{place.name}={values[0]}..{values[-1]}" for place, values in pairs]
 
 
 def _range(text: str, labels: Mapping[str, int]) -> tuple[Place, range]:

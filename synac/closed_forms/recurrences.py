@@ -62,7 +62,7 @@ class Recurrence:
         """What a value has become after so many trips."""
         value = canonical(value, self.settled)
         unknowns = dict.fromkeys(part for part in parts(value) if part in self.step)
-        return canonical(value, {u: self._closed_form(u, trips) for u in unknowns})
+        return canonical(value, {u: self.closed_form(u, trips) for u in unknowns})
 
     def _settle(self, unknown: Expr) -> None:
         new = self.step[unknown]
@@ -77,7 +77,7 @@ class Recurrence:
                 )
             self.settled[unknown] = value
 
-    def _closed_form(self, unknown: Expr, trips: Expr) -> Expr:
+    def closed_form(self, unknown: Expr, trips: Expr) -> Expr:
         first = self.difference(unknown)
         for ratio in self._ratios():
             if self.step[unknown] == combine(Op.MULT, unknown, ratio):
@@ -85,7 +85,10 @@ class Recurrence:
             if canonical(first, self.step) == combine(Op.MULT, first, ratio):
                 added = Op.MULT(first, Op.GEOMETRIC_SUM(ratio, trips))
                 return canonical(Op.ADD(unknown, added))
-        total, difference = unknown, first  # Newton's series
+        return self.series(unknown, first, trips)
+
+    def series(self, total: Expr, difference: Expr, trips: Expr) -> Expr:
+        """Newton's: the total once each trip has added its difference."""
         for degree in range(1, MAX_DEGREE + 1):
             term = Op.MULT(difference, Op.BINOMIAL(trips, degree))
             total = canonical(Op.ADD(total, term))

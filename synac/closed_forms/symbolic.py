@@ -6,13 +6,13 @@ assumptions so that they can be tested at run time.
 """
 
 from collections import Counter
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
 from typing import TypeVar
 
 from synac.closed_forms.algebra import Unsolvable, combine
-from synac.ir.expressions import Expr, Var, args_of, negated, op_of
+from synac.ir.expressions import Expr, Var, args_of, negated, op_of, operations
 from synac.ir.function import (
     Branch,
     Effect,
@@ -23,6 +23,7 @@ from synac.ir.function import (
     Let,
     Node,
     Statement,
+    Text,
     Via,
 )
 from synac.ir.intervals import MASK
@@ -33,6 +34,7 @@ MAX_PATHS = 48
 MAX_STATEMENTS = 1500  # on one path, with all that it calls
 MAX_VISITS = 2  # to one node, or to one routine that has not returned
 ATTEMPT_COST = 40  # statements that take as long to follow as one path does to solve
+FOLLOWED = Op.STORE, Op.PUT, Op.CALL, Op.RESULT, Op.SHORTCUT  # of those that act
 
 Values = dict[Expr, Expr]
 P = TypeVar("P", bound="Path")
@@ -101,7 +103,7 @@ class Path:
             return bool(condition)
         if (known := self._follows(condition)) is not None:
             return known
-        taken = self._choose() if only is None else only
+        taken = self.choose() if only is None else only
         self.conditions.append(condition if taken else negated(condition))
         self._known.update(consequences(self.conditions[-1]))
         return taken
@@ -146,21 +148,27 @@ class Path:
                 return 1
             case Apply(Op.GUARDED | Op.CHANGES_CODE, (address, *stored)):
                 address = self.computed_with(self.value(address, values))
-                match [self.value(word, values) for word in stored]:
-                    case [int(word)]:  # it is the same on every trip
-                        self.code_tests[Op.CHANGES_CODE(address, word)] = None
-                    case _:
-                        self.code_tests[Op.GUARDED(address)] = None
+                self.test_for_code(address, [self.value(w, values) for w in stored])
                 return 0
-        args = [self.computed_with(self.value(arg, values)) for arg in expr.args]
-        if expr.op is Op.LOAD:
+        return self.apply(expr.op, [self.value(arg, values) for arg in expr.args])
+
+    def test_for_code(self, address: Expr, stored: list[Expr]) -> None:
+        match stored:
+            case [int(word)]:  # it is the same on every trip
+                self.code_tests[Op.CHANGES_CODE(address, word)] = None
+            case _:
+                self.code_tests[Op.GUARDED(address)] = None
+
+    def apply(self, op: Op, values: list[Expr]) -> Expr:
+        args = list(map(self.computed_with, values))
+        if op is Op.LOAD:
             return self.load(args[0])
-        if expr.op is Op.MIN:
+        if op is Op.MIN:
             return reduce(self._lesser, args)
-        if expr.op.evaluate is None:
+        if op.evaluate is None:
             raise Unsolvable
-        result = combine(expr.op, *args)
-        return int(self.holds(result)) if expr.op in COMPARISONS else result
+        result = combine(op, *args)
+        return int(self.holds(result)) if op in COMPARISONS else result
 
     def _statement(self, statement: Statement, values: Values) -> None:
         self._statements += 1
@@ -204,11 +212,21 @@ class Path:
                 return outcome
         return None
 
-    def _choose(self) -> bool:
+    def choose(self) -> bool:
         if self._forks == len(self._choices):
             self._choices.append(True)
         self._forks += 1
         return self._choices[self._forks - 1]
+
+
+def can_follow(nodes: Iterable[Node]) -> bool:
+    """Whether they do nothing but what a path can stand for."""
+    for step in (step for node in nodes for step in node.steps()):
+        ops = [step.op] if isinstance(step, Effect) else []
+        ops += [part.op for part in operations(*step.reads())]
+        if isinstance(step, Text) or any(op.acts and op not in FOLLOWED for op in ops):
+            return False
+    return True
 
 
 def consequences(condition: Expr) -> list[Expr]:

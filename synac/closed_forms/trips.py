@@ -10,7 +10,7 @@ count, which the gap gives when no side can wrap first. A `for` loop needs only 
 value at which its counter stops.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from synac.closed_forms.algebra import (
@@ -71,25 +71,34 @@ def as_test(condition: Expr) -> Order | Inequality | None:
 
 
 def sure_trips(
-    recurrence: Recurrence, conditions: Sequence[Expr], *others: Expr
+    recurrence: Recurrence, conditions: Sequence[Expr]
 ) -> tuple[Expr, list[Expr]]:
     """If the conditions hold on one trip, on how many more they are sure to.
 
-    `others` are further limits. The count comes with its own preconditions.
+    The count comes with its own preconditions.
     """
-    implied = [weaker for each in conditions for weaker in consequences(each)[1:]]
-    limits = [
-        limit
-        for condition in conditions
-        if condition not in implied
-        for limit in _limits(recurrence, canonical(condition, recurrence.settled))
-    ]
-    if not (limits or others):  # it would never end, so nothing is gained
+    limits = limits_of(recurrence, conditions)
+    if not limits:  # it would never end, so nothing is gained
         raise Unsolvable
-    first, *rest = dict.fromkeys([*others, *(limit.trips() for limit in limits)])
     speeds = [limit.speed for limit in limits if not isinstance(limit.speed, int)]
     preconditions = [combine(Op.NE, speed, 0) for speed in speeds]
-    return combine(Op.MIN, first, *rest) if rest else first, preconditions
+    return least(limit.trips() for limit in limits), preconditions
+
+
+def limits_of(
+    recurrence: Recurrence, conditions: Sequence[Expr], may_lap: bool = True
+) -> list[Limit]:
+    """If one side of an inequality `may_lap` the other, counting goes on past that."""
+    implied = [weaker for each in conditions for weaker in consequences(each)[1:]]
+    wanted = (canonical(c, recurrence.settled) for c in conditions if c not in implied)
+    return [limit for each in wanted for limit in _limits(recurrence, each, may_lap)]
+
+
+def least(counts: Iterable[Expr]) -> Expr:
+    distinct = list(dict.fromkeys(counts))
+    literals = [count for count in distinct if isinstance(count, int)]
+    first, *rest = [c for c in distinct if c not in literals] + sorted(literals)[:1]
+    return combine(Op.MIN, first, *rest) if rest else first
 
 
 def exact_trips(recurrence: Recurrence, condition: Expr) -> tuple[Expr, Expr]:
@@ -132,16 +141,21 @@ def counter_stop(condition: Expr, counter: Expr, stride: int) -> Stop | None:
     return None
 
 
-def _limits(recurrence: Recurrence, condition: Expr) -> Iterator[Limit]:
+def _limits(recurrence: Recurrence, condition: Expr, may_lap: bool) -> Iterator[Limit]:
     match as_test(condition), condition:
         case Order() as order, _:
             yield from _order_limits(recurrence, order)
         case test, Apply(_, (left, right)):
-            if (stride := recurrence.stride(combine(Op.SUB, left, right))) != 0:
-                if test is None:  # an equality holds for one trip at a time
-                    raise Unsolvable
+            if (stride := recurrence.stride(combine(Op.SUB, left, right))) == 0:
+                return
+            if test is None:  # an equality holds for one trip at a time
+                raise Unsolvable
+            if may_lap or not isinstance(stride, int):
                 steps = Op.STEPS_TO(Op.SUB(right, left), stride)
                 yield Limit(canonical(Op.SUB(steps, 1)))
+            else:
+                gap = Op.SUB(right, left) if signed(stride) > 0 else Op.SUB(left, right)
+                yield Limit(canonical(Op.SUB(gap, 1)), abs(signed(stride)))
         case _, 0:
             raise Unsolvable
 

@@ -13,7 +13,7 @@ from synac.analysis.instructions import Instruction
 from synac.analysis.program import Program
 from synac.codegen.listing import listing
 from synac.codegen.names import function_name
-from synac.codegen.pieces import Piece, pieces_of
+from synac.codegen.pieces import Piece, marks_of, pieces_of
 from synac.runtime.opcodes import R0, operand_text
 from synac.source import Linked, SourceMap
 from synac.symbols import Symbols
@@ -78,6 +78,9 @@ class Labels(Numbers):
         self._starts = [piece.words.start for piece in self._filled]
         # A piece with no label goes by its name after a space, which no label can hold.
         self._by_key = {_key(piece): piece for piece in self.pieces}
+        self._marks = marks_of(program, self.pieces)
+        self._by_key |= {_key(mark): mark for mark in self._marks.values()}
+        self._used: set[Piece] = set()
 
     def holder(self, address: int) -> Piece | None:
         """The piece that holds a word, or that ends just before it."""
@@ -86,7 +89,7 @@ class Labels(Numbers):
         return self._filled[index] if is_near else None
 
     def at(self, address: int) -> int:
-        piece = self.holder(address)
+        piece = self._marks.get(address) or self.holder(address)
         return Linked(address, ((_key(piece), 1),)) if piece else int(address)
 
     def word(self, place: int) -> int:
@@ -98,12 +101,18 @@ class Labels(Numbers):
         terms = number.terms if isinstance(number, Linked) else ()
         for key, factor in sorted(terms, key=lambda term: term[1] < 0):
             piece = self._by_key[key]
+            self._used.add(piece)
             rest -= factor * piece.words.start
             times = f"{abs(factor)} * " if abs(factor) > 1 else ""
             text += f" {'-' if factor < 0 else '+'} {times}at_{piece.name}"
         if not text.startswith(" + "):
             return f"{rest}{text}"
         return text[3:] + (f" {'-' if rest < 0 else '+'} {abs(rest)}" if rest else "")
+
+    def used_marks(self, piece: Piece) -> list[Piece]:
+        """Those within a piece that have been written so far."""
+        marks = map(self._marks.get, piece.words)
+        return [mark for mark in marks if mark and mark in self._used]
 
     def name(self, address: int) -> str:
         if (piece := self.holder(address)) is None:

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cache
 from importlib import resources
 from itertools import accumulate
@@ -15,16 +15,24 @@ FILES = (
     "core",
     "interpreter",
     "counting",
+    "walking",
     "calls",
     "memo",
+    "trial",
     "traces",
+    "recording",
     "jit",
     "dispatch",
     "machine",
     "endings",
     "stdio",
+    "keyboard",
     "play",
 )
+OPTIONAL = ("counting", "walking", "calls", "memo", "trial")
+# Files that only a function imports, each with all the others that it needs.
+DEFERRED = {"recording": ("traces", "recording"), "keyboard": ("keyboard",)}
+LATE_IMPORT = re.compile(r"(?m)^( +)from synac\.runtime\.(\w+) import .*\n\n")
 TYPED = ("Fault", "Register", "BaseMachine")  # what a solver's type checker has to see
 
 
@@ -33,10 +41,25 @@ class Runtime(NamedTuple):
     sections: list[tuple[str, str]]  # each file's summary, and its code
 
 
-def runtime(counting: bool, calls: bool, memo: bool) -> Runtime:
-    """That of a compiled module."""
-    wanted = {"counting": counting, "calls": calls, "memo": memo}
-    return embedded(*(f"runtime/{name}" for name in FILES if wanted.get(name, True)))
+def runtime(needed: Container[str], defers: bool) -> Runtime:
+    """That of a compiled module, with those of the optional files that are needed.
+
+    If it `defers`, what few runs need stands there as text, for Python to compile when
+    one does. That spares every start of a script, and costs a cached module instead.
+    """
+
+    def load(match: re.Match[str]) -> str:
+        files = ", ".join(f'"{name}"' for name in DEFERRED[match[2]])
+        return f"{match[1]}load_deferred({files})\n" if defers else ""
+
+    names = [name for name in FILES if name in needed or name not in OPTIONAL]
+    imports, parts = embedded(*(f"runtime/{name}" for name in names))
+    sections = []
+    for name, (summary, code) in zip(names, parts, strict=True):
+        if defers and any(name in files for files in DEFERRED.values()):
+            code = f"DEFERRED[\"{name}\"] = r'''\n{code}\n'''"
+        sections.append((summary, LATE_IMPORT.sub(load, code)))
+    return Runtime(imports, sections)
 
 
 @cache
@@ -63,14 +86,24 @@ def embedded(*paths: str) -> Runtime:
 
 
 def _without_annotations(code: str) -> str:
-    """They slow down every start, so only those of the public interface stay."""
+    """They slow down every start, so only those of the public interface stay.
+
+    Any of those that Python 3.9 could not evaluate is quoted, since to import
+    `__future__` costs a millisecond.
+    """
     starts = [0, *accumulate(map(len, code.splitlines(keepends=True)))]
 
     def end(node: ast.expr) -> int:
         return starts[(node.end_lineno or 0) - 1] + (node.end_col_offset or 0)
 
     def edits() -> Iterator[tuple[int, int, str]]:
-        for node in (n for part in _private(ast.parse(code)) for n in ast.walk(part)):
+        tree = ast.parse(code)
+        private = [node for part in _private(tree) for node in ast.walk(part)]
+        for node in set(ast.walk(tree)).difference(private):
+            hint = getattr(node, "annotation", None) or getattr(node, "returns", None)
+            if hint and re.search(r"\||\b(?!None)[A-Z]", text := ast.unparse(hint)):
+                yield end(hint) - len(text), end(hint), f'"{text}"'
+        for node in private:
             match node:
                 case ast.FunctionDef(args=arguments, returns=ast.expr() as returns):
                     for argument in ast.walk(arguments):

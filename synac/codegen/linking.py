@@ -4,11 +4,10 @@ Each line of the source has rows of its own, so that an edit changes only those.
 """
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from synac.codegen.addressing import Labels
-from synac.codegen.pieces import Piece
 from synac.runtime.opcodes import MEMORY_SIZE, OUT
 from synac.source import Linked
 from synac.text.quoting import pieces, quoted
@@ -23,16 +22,17 @@ class Entry(NamedTuple):
     rows: list[str]
 
 
-def length_groups(labels: Labels) -> Iterator[list[Piece]]:
-    """One for each global label. Git cannot merge changes to lines that touch."""
-    group: list[Piece] = []
+def table_of_lengths(labels: Labels) -> Iterator[str]:
+    """With a gap at each global label, since git cannot merge changes that touch."""
     for piece in labels.pieces:
         is_global = piece.label and "." not in piece.label
-        if group and (is_global or piece.words.start in labels.program.routines):
-            yield group
-            group = []
-        group.append(piece)
-    yield from [group] if group else []
+        if is_global or piece.words.start in labels.program.routines:
+            yield ""
+        start = f", start={piece.words.start}" if piece.is_fixed else ""
+        yield f"at_{piece.name} = piece({len(piece.words)}{start})"
+        for before, mark in pairwise([piece, *labels.used_marks(piece)]):
+            distance = mark.words.start - before.words.start
+            yield f"at_{mark.name} = at_{before.name} + {distance}"
 
 
 def patched_operands(labels: Labels) -> list[str]:

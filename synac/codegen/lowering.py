@@ -1,6 +1,6 @@
 """From each step of a function to statements, which takes it out of SSA form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from itertools import takewhile
 
 from synac.codegen.addressing import Numbers
@@ -33,6 +33,7 @@ from synac.ir.function import (
     Function,
     Guard,
     Jump,
+    Kind,
     Let,
     Node,
     Statement,
@@ -43,6 +44,11 @@ from synac.ir.intervals import MASK
 from synac.ir.operations import LOCATED, Apply, Op
 
 TO_INTERPRETER = {Via.FALLBACK: Op.FALLBACK, Via.HALT: Op.HALT, Via.WAIT: Op.WAIT}
+NOTES = {
+    Kind.TRIPS: "In closed form: many trips of the loop at {}.",
+    Kind.CALLS: "In closed form: all the calls that {} would make.",
+    Kind.WALK: "By slices: many trips of the loop at {}.",
+}
 MAX_ROW = 3  # assignments in one statement: for more, Python builds a tuple
 MAX_RESULTS = 64  # more than any call has
 Move = tuple[Expr, Expr]  # a target and its value
@@ -50,8 +56,18 @@ Move = tuple[Expr, Expr]  # a target and its value
 
 class Lowering:
     def __init__(
-        self, function: Function, names: Mapping[Var, str], addressing: Numbers
+        self,
+        function: Function,
+        names: Mapping[Var, str],
+        addressing: Numbers,
+        is_cold: bool = False,
+        twins: Container[int] = (),
     ) -> None:
+        """What `is_cold` is written to be short, rather than fast.
+
+        A plain call of a routine among the `twins` goes to its form without a cache.
+        """
+        self.is_cold, self.twins = is_cold, twins
         self.function, self.routine = function, function.routine
         self.addressing, self.title = addressing, addressing.function_name
         shared = {name: Var(name) for name in names.values()}
@@ -67,8 +83,15 @@ class Lowering:
             case Apply(Op.RECALL | Op.RECALL_COUNTING as op, (int(entry), *args)):
                 function = Symbol(entry, self.title(entry))
                 return op(self.addressing.at(entry), function, *map(self.named, args))
+            case Apply(Op.ADMITS, (int(entry), *args)):
+                trial = Symbol(entry, self.title(entry, "trial"))
+                return Op.ADMITS(trial, *map(self.named, args))
+            case Apply(Op.POP_OR_FAULT, (int(address),)) if self.is_cold:
+                return Op.POP_ONE(self.addressing.at(address))
             case Apply(op, (int(address), *args)) if op in LOCATED:
                 return op(self.addressing.at(address), *map(self.named, args))
+            case Apply(Op.RANGE, (start, stop, 1)):
+                return Op.RANGE(self.named(start), self.named(stop))
             case Apply(op, args):
                 return op(*map(self.named, args))
         return expr
@@ -100,19 +123,17 @@ class Lowering:
         match step:
             case Let(var, value) if self._variables[var].name == "_":
                 return [Do(self.named(value))]
+            case Let(var, value, True):
+                target = self.named(var)
+                return [Assign(self.named(value), target=target, cannot_carry=True)]
             case Let(var, value):
                 return _parallel([(self.named(var), self.named(value))], width=1)
             case Text(data):
                 return [Write(bytes(data))]
-            case Effect(Op.SHORTCUT, (int(address), is_routine)):
-                name = self.addressing.name(address)
-                if is_routine:
-                    return [
-                        Comment(
-                            f"In closed form: all the calls that {name} would make."
-                        )
-                    ]
-                return [Comment(f"In closed form: many trips of the loop at {name}.")]
+            case Effect(Op.SHORTCUT, (int(address), int(kind))):
+                return [
+                    Comment(NOTES[Kind(kind)].format(self.addressing.name(address)))
+                ]
             case Effect(Op.RESTORE, (address, *registers)):
                 targets = [Op.REGISTER(register) for register in registers]
                 return [
@@ -120,8 +141,13 @@ class Lowering:
                 ]
             case Effect(op, args):
                 return [_assign(targets, self.named(op(*args)))]
-            case Guard(Apply(Op.CALL, (entry, room, *arguments)), way_out):
-                call = _assign(targets, self._call(entry, room, way_out, arguments))
+            case Guard(Apply(Op.CALL, (int(entry), room, *arguments)), way_out):
+                name = self.title(
+                    entry, "uncached" if entry in self.twins else "routine"
+                )
+                call = _assign(
+                    targets, self._call(Symbol(entry, name), room, way_out, arguments)
+                )
                 if self.routine and self.routine.memoized:  # it has no state to add
                     return [call]
                 return [Try(0, [call], [self._unwinding(way_out)])]
@@ -141,7 +167,8 @@ class Lowering:
         *given: Expr,
     ) -> Body:
         """Look a result up, and call the routine if there is none."""
-        call = self._call(entry, 0, way_out, [row, *given])
+        assert isinstance(entry, int)
+        call = self._call(Symbol(entry, self.title(entry)), 0, way_out, [row, *given])
         function, _, *arguments = call.args
         found = Var("found") if target in variables(*arguments) else target
         defer = Raise(Op.DEFER(function, *arguments))
@@ -151,13 +178,14 @@ class Lowering:
             *_parallel([(target, found)], width=1),
         ]
 
-    def _call(self, entry: Expr, room: Expr, way_out: Exit, given: list[Expr]) -> Apply:
+    def _call(
+        self, function: Symbol, room: Expr, way_out: Exit, given: list[Expr]
+    ) -> Apply:
         """`room` is the words of stack that the recursion below may still use."""
-        assert isinstance(entry, int)
         left = self.named(room)
         if self.routine:
             left = Op.MINUS(Var("room"), len(way_out.pushes) or 1)
-        return Op.CALL(Symbol(entry, self.title(entry)), left, *map(self.named, given))
+        return Op.CALL(function, left, *map(self.named, given))
 
     def _unwinding(self, way_out: Exit) -> Stmt:
         if self.routine:
@@ -196,7 +224,9 @@ class Lowering:
         if any(register in parts(target) for register, _ in writes):
             code.append(Assign(target, target=(address := Var("address"))))
             target = address
-        if way_out.via is Via.RETURN:
+        if way_out.via is Via.RETURN and self.is_cold:
+            target = Op.RETURN(target)
+        elif way_out.via is Via.RETURN:
             target = Op.SELECT(Op.STACK(), Op.POP(), Op.HALT(target))
         return [*code, *_parallel(writes, MAX_ROW), Return(target)]
 

@@ -1,6 +1,8 @@
 """Gathering what the templates show, and rendering the module a part at a time."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import pairwise
 from textwrap import wrap
 
 from synac.analysis.blocks import address_of
@@ -9,7 +11,7 @@ from synac.analysis.result import Analysis
 from synac.analysis.routines import Routine
 from synac.codegen.addressing import Labels, Numbers
 from synac.codegen.embed import Runtime, runtime
-from synac.codegen.linking import length_groups, memory_entries, patched_operands
+from synac.codegen.linking import memory_entries, patched_operands, table_of_lengths
 from synac.codegen.listing import describe_callers
 from synac.codegen.lowering import Lowering
 from synac.codegen.names import name_variables
@@ -17,11 +19,17 @@ from synac.codegen.printer import Printer
 from synac.codegen.rows import segments
 from synac.codegen.structure import Structurer
 from synac.codegen.tree import apply_rule
-from synac.codegen.tuning import count_with_for, hoist_parts, test_for_wrap
+from synac.codegen.tuning import (
+    count_with_for,
+    hoist_parts,
+    hoist_sums,
+    join_exits,
+    test_for_wrap,
+)
 from synac.ir.exact import Mode
 from synac.ir.expressions import Var, operations
 from synac.ir.function import Function
-from synac.ir.operations import COUNTING, Op
+from synac.ir.operations import COUNTING, WALKING, Op
 from synac.ir.region import Region
 from synac.optimizer.keeping import reason_to_keep
 from synac.optimizer.regions import Plan
@@ -30,6 +38,9 @@ from synac.text.quoting import comment_lines, pieces, quoted
 from synac.text.rendering import render
 
 NOTE_WIDTH = 80
+# With more, a short run is mostly Python compiling the module. So that is then written
+# in fewer tokens: with no `@block` that can be implied, and with helpers in cold code.
+MANY_FUNCTIONS = 200
 
 
 class Layout:
@@ -40,15 +51,18 @@ class Layout:
         self.program, self.routines = plan.program, plan.routines
         self.regions, self.addressing, self.mode = plan.regions, addressing, mode
         self.labels = addressing if isinstance(addressing, Labels) else None
-        self.counts = False  # whether a function so far needs runtime/counting.py
+        self.is_large = len(plan.regions) > MANY_FUNCTIONS
+        self.twins = plan.routines.twins if plan.routines else {}
+        self.used: set[Op] = set()  # by the functions so far
 
     def head(self) -> str:
+        """It is written last, once it is known what the rest needs."""
         return render(
             "head.py.j2",
             imports=self._runtime().imports,
             prebooted=bool(self.start.origin),
             by_label=bool(self.labels),
-            groups=list(length_groups(self.labels)) if self.labels else [],
+            lengths=list(table_of_lengths(self.labels)) if self.labels else [],
             patched=patched_operands(self.labels) if self.labels else [],
         )
 
@@ -58,10 +72,14 @@ class Layout:
         routine = self.program.routines[self.program.owner[address]]
         keep = self.mode.locals and reason_to_keep(self.program, region, function)
         arguments = addressing.registration(address, self._dependencies(region))
+        if keep:
+            arguments.append(f'keep="{keep}"')
+        elif self.is_large and arguments == self._up_to_the_next.get(address):
+            arguments = []
         return render(
             "block.py.j2",
             heading=self._heading(routine) if address == routine.blocks[0] else None,
-            arguments=[*arguments, f'keep="{keep}"'] if keep else arguments,
+            arguments=arguments,
             name=addressing.function_name(address, "block"),
             listing=list(addressing.listing(self.program.blocks[address].instructions)),
             notes=[
@@ -92,10 +110,20 @@ class Layout:
             notes.insert(
                 1, f"It takes {taken} from the stack, and leaves {routine.leaves}."
             )
+        is_twin = routine.entry in self.twins and not routine.memoized
+        watched = []
+        if is_twin and self.routines:
+            inputs = self.routines.signatures[routine.entry].arguments
+            watched = [parameters[routine.arguments.index(r)] for r in inputs]
+            notes.insert(1, "It stands in for the memoized form until calls repeat.")
         return render(
             "routine.py.j2",
             routine=routine,
-            name=addressing.function_name(routine.entry),
+            name=addressing.function_name(
+                routine.entry, "uncached" if is_twin else "routine"
+            ),
+            trial=is_twin and addressing.function_name(routine.entry, "trial"),
+            watched=watched,
             entry=addressing.text(addressing.at(routine.entry)),
             parameters=parameters,
             held=held,
@@ -109,8 +137,10 @@ class Layout:
         return render(
             "runtime.py.j2",
             sections=self._runtime().sections,
+            is_large=self.is_large,
             start=self.start,
             mode=self.mode,
+            trials=[self.addressing.function_name(e, "trial") for e in self.twins],
             longest=max(lengths, default=0),
             code_spans=None if self.labels else spans(set(self.program.code)),
         )
@@ -132,14 +162,22 @@ class Layout:
             entries=list(memory_entries(self.labels)) if self.labels else None,
         )
 
+    @cached_property
+    def _up_to_the_next(self) -> dict[int, list[str]]:
+        """For each block, the arguments of `@block` that a large module leaves out."""
+        return {a: [str(a), str(b - 1)] for a, b in pairwise(sorted(self.regions))}
+
     def _body(self, function: Function, names: dict[Var, str]) -> list[str]:
-        self.counts |= any(p.op in COUNTING for p in operations(*function.reads()))
-        lowering = Lowering(function, names, self.addressing)
+        self.used.update(part.op for part in operations(*function.reads()))
+        is_cold = self.is_large and self.mode.locals and not function.hot
+        lowering = Lowering(function, names, self.addressing, is_cold, self.twins)
         body = Structurer(
             lowering, avoid_gotos=False, by_address=not self.labels
         ).nested()
         body = count_with_for(apply_rule(count_with_for, body), not function.routine)
+        body = apply_rule(join_exits, body)
         body, hoisted = hoist_parts(test_for_wrap(body, function.routine is not None))
+        body = hoist_sums(body, self.addressing.text) if self.labels else body
         parts = {part: part for part in hoisted}
         printer = Printer(
             parts, "b", lambda test: Op.SELECT(test, 1, 0), self.addressing
@@ -148,8 +186,16 @@ class Layout:
 
     def _runtime(self) -> Runtime:
         signatures = self.routines.signatures.values() if self.routines else ()
-        memo = any(each.memoized for each in signatures)
-        return runtime(self.counts, bool(signatures), memo)
+        needs = {
+            "counting": self.used & COUNTING,
+            "walking": self.used & WALKING,
+            "calls": signatures,
+            "trial": self.twins,
+            "memo": any(each.memoized for each in signatures),
+        }
+        return runtime(
+            [name for name, is_needed in needs.items() if is_needed], self.is_large
+        )
 
     def _titles(self, addresses: Iterable[int]) -> str:
         return ", ".join(map(self.addressing.title, sorted(set(addresses))))

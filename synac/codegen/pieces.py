@@ -4,12 +4,15 @@ A piece starts at each label, and at each start and end of a block. One that the
 has not named is called after the label before it and the instruction that leads to it,
 such as `main_after_show`. Counting them instead would rename all later ones whenever
 one is added.
+
+A *mark* names an instruction within a piece, such as `main_pop`, for the exits that
+lead there. With an offset, each of those would change when a line goes in before it.
 """
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from typing import NamedTuple
 
 from synac.analysis.blocks import VERSION
@@ -56,6 +59,21 @@ def pieces_of(program: Program, source: SourceMap) -> list[Piece]:
         pieces.append(Piece(name, words, label, is_fixed))
         end = words.stop
     return pieces
+
+
+def marks_of(program: Program, pieces: list[Piece]) -> dict[int, Piece]:
+    """By address. Each has no words of its own."""
+    marks, taken = {}, {piece.name for piece in pieces}
+    for piece in pieces:
+        code = filter(None, map(program.instructions.get, piece.words[1:]))
+        for each in (i for i in code if i.opcode is not Opcode.OUT):
+            stem = f"{piece.name}_{each.opcode.mnemonic}"
+            names = chain([stem], (f"{stem}_{number}" for number in count(2)))
+            taken.add(name := next(name for name in names if name not in taken))
+            marks[each.address] = Piece(
+                name, range(each.address, each.address), None, False
+            )
+    return marks
 
 
 def _names(

@@ -1,5 +1,6 @@
 """Printing a tree as Python, in black's style but for the length of lines."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -161,12 +162,21 @@ class Printer:
             text.append(before)
             if name == "rest":
                 text.append(", ".join(map(self.value, args[used:])))
+            elif name == "slice":
+                text.append(self._slice(*args[:3]))
             elif name and name.isdigit():
                 used = int(name) + 1
                 text.append(self._argument(op, args[int(name)], context))
             elif name:
                 text.append(self._part(name))
         return "".join(text)
+
+    def _slice(self, start: Expr, stop: Expr, step: Expr) -> str:
+        texts = [
+            self.value(e) for e in ((start, stop) if step == 1 else (start, stop, step))
+        ]
+        is_simple = all(re.fullmatch(r"-?\w+", text) for text in texts)
+        return (":" if is_simple else " : ").join(texts)
 
     def _argument(self, op: Op, arg: Expr, context: str) -> str:
         is_chained = op in table.ASSOCIATIVE and op_of(arg) is op

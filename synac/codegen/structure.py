@@ -90,6 +90,8 @@ class Structurer:
         self.outside = {node for node in self.order if not isinstance(node.end, Exit)}
         if avoid_gotos:
             self.outside = {n for header in self.loops for n in self._sequels(header)}
+        else:
+            self.outside.difference_update(*map(self._detours, self.loops))
         self.copies_left = MAX_COPIES if avoid_gotos else 0
         self.after_node: dict[Node, list[Node]] = defaultdict(list)
         self.after_loop: dict[Node, list[Node]] = defaultdict(list)
@@ -161,6 +163,15 @@ class Structurer:
         if len(shared.union(*onward.values())) <= 1:
             return list(shared)
         return [way for _, way in exits if onward.get(way, True)]
+
+    def _detours(self, header: Node) -> set[Node]:
+        """The ways out of a loop that all meet again. Inside it they need no `goto`."""
+        body = self.loops[header]
+        ways = {way for node in body for way in node.successors()} - body
+        ways = {way for way in ways if way in self.merges or self._frontier(way)}
+        own = ways - self.merges
+        meetings = (ways - own).union(*map(self._frontier, own))
+        return own if len(ways) > 1 and len(meetings) == 1 else set()
 
     def _frontier(self, node: Node) -> set[Node]:
         """Where the code that a node dominates goes on to."""

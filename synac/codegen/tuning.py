@@ -1,7 +1,7 @@
 """Rules that rewrite a tree so that Python runs it faster."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from synac.closed_forms.induction import Count
@@ -16,17 +16,31 @@ from synac.codegen.tree import (
     For,
     If,
     Loop,
+    Return,
+    Stmt,
+    Valued,
     While,
     Write,
     expressions,
     holds,
     leaves,
 )
-from synac.ir.expressions import Var, negated, operations, packed
+from synac.ir.expressions import (
+    Expr,
+    Var,
+    args_of,
+    has_effect,
+    negated,
+    operations,
+    packed,
+    parts,
+)
 from synac.ir.intervals import MASK
 from synac.ir.operations import UNWRAPPED, Apply, Op
+from synac.source import Linked
 
 MIN_TRIPS = 32  # a shorter loop does not repay making the range
+SIGNS = {"+": "plus", "-": "minus", "*": "times"}
 HOIST_AT = 4  # uses of a part of the machine that repay the line that loads it
 
 
@@ -40,21 +54,44 @@ def count_with_for(body: Body, is_outermost: bool = False) -> Body:
 
     The `for` leaves out only tests that are certain to go round again. The last is
     still made, so a counter that starts beyond its limit, or is wide, is as it was.
+    Where its start is known, the `while` and that test are left out too.
     A countdown from an unknown start is taken to be long only in an outermost loop,
     and not in one that may leave early to write to code.
     """
-    for loop in body:
-        if not (isinstance(loop, While) and (count := loop.count)):
-            continue
-        match loop.body, _values(count, is_outermost and not _may_patch(loop)):
-            case [*work, step, If(test, _, []) as end], Apply() as values:
-                is_step = step == Assign(count.step, target=count.var)
-                if is_step and test == negated(count.condition):
-                    if not holds(work, Break, Continue):
-                        inner = For(values, work, target=count.var, label=loop.label)
-                        loop.body = [replace(inner, address=loop.address), step, end]
-                        loop.count = None
-    return body
+    return [new for each in body for new in _counted(each, is_outermost) or [each]]
+
+
+def _counted(loop: Stmt, is_outermost: bool) -> Body | None:
+    if not (isinstance(loop, While) and (count := loop.count)):
+        return None
+    match loop.body, _values(count, is_outermost and not _may_patch(loop)):
+        case [*work, step, If(test, last, []) as end], Apply() as values:
+            is_step = step == Assign(count.step, target=count.var)
+            if not is_step or test != negated(count.condition):
+                return None
+        case _:
+            return None
+    if holds(work, Break, Continue):
+        return None
+    inner = For(values, work, target=count.var, label=loop.label, address=loop.address)
+    rest = last[:-1] if last[-1:] == [Break()] else last
+    if (
+        (exact := _all_values(count))
+        and leaves(last)
+        and not holds(rest, Break, Continue)
+    ):
+        return [replace(inner, value=exact), step, *rest]
+    return [replace(loop, body=[inner, step, end], count=None)]
+
+
+def _all_values(count: Count) -> Apply | None:
+    """The range of a counter that is known to start on the near side of its limit."""
+    match count.start, count.stop, count.stride:
+        case int(start), int(stop), 1 if start < stop <= MASK:
+            return Op.RANGE(count.var, stop)
+        case int(start), 0, -1 if 0 < start <= MASK:
+            return Op.RANGE(count.var, 0, -1)
+    return None
 
 
 def _may_patch(loop: Loop) -> bool:
@@ -73,6 +110,35 @@ def _values(count: Count, seems_long: bool) -> Apply | None:
     if count.stride == -1 and stop == 0 and seems_long:
         return Op.DOWN_OR_FIRST(count.var)
     return None
+
+
+def join_exits(body: Body) -> Body:
+    """
+    if c:                           m.r0 = r0
+        m.r0 = r0                   return 20 if c else 30
+        return 20        ->
+    m.r0 = r0
+    return 30
+    """
+    for index, test in enumerate(body):
+        if not (isinstance(test, If) and _is_exit(test.body)) or test.otherwise:
+            continue
+        (*shared, yes), rest = test.body, body[index + 1 :]
+        match yes, rest:
+            case Return(int(a)), [*same, Return(int(b))] if same == shared:
+                targets = [s.target for s in same if isinstance(s, Assign)]
+                written = {
+                    each for t in targets for each in args_of(t, Op.TUPLE) or [t]
+                }
+                is_apart = written.isdisjoint(parts(test.value))
+                if (
+                    len(targets) == len(same)
+                    and is_apart
+                    and not has_effect(test.value, *expressions(same))
+                ):
+                    choice = Return(Op.SELECT(test.value, a, b), address=test.address)
+                    return [*body[:index], *same, choice]
+    return body
 
 
 def test_for_wrap(body: Body, repeats: bool) -> Body:
@@ -97,7 +163,10 @@ def test_for_wrap(body: Body, repeats: bool) -> Body:
                 simple = (p.op in (Op.LOAD, Op.REGISTER) for p in operations(*args))
                 if repeats and all(simple):
                     statement.value, wraps = UNWRAPPED[op](*args), Op.GT(var, MASK)
-                    wraps = Op.EITHER(Op.LT(var, 0), wraps) if op is Op.SUB else wraps
+                    if op is Op.SUB and statement.cannot_carry:
+                        wraps = Op.LT(var, 0)
+                    elif op is Op.SUB:
+                        wraps = Op.EITHER(Op.LT(var, 0), wraps)
                     mask = Assign(Op.AND(var, MASK), target=var, address=address)
                     result.append(If(wraps, [mask], address=address))
     return result
@@ -120,13 +189,51 @@ def hoist_parts(body: Body) -> tuple[Body, list[str]]:
     return loads + body, hoisted
 
 
+def hoist_sums(body: Body, text_of: Callable[[int], str]) -> Body:
+    """
+    while True:                            ref_table_plus_2 = at_table + 2
+        ... at_table + 2 ...      ->       while True: ... ref_table_plus_2 ...
+
+    Python folds a sum of literals, but would work one of labels out on every trip.
+    """
+    hoisted: dict[str, int] = {}
+
+    def named(expr: Expr) -> Expr:
+        if isinstance(expr, Apply):
+            return expr.op(*map(named, expr.args))
+        if not isinstance(expr, Linked) or " " not in (text := text_of(expr)):
+            return expr
+        words = (SIGNS.get(word, word) for word in text.removeprefix("at_").split())
+        name = "_".join(["ref", *words])
+        return Var(name) if hoisted.setdefault(name, expr) == expr else expr
+
+    for statement in _repeated(body, in_loop=False):
+        if isinstance(statement, Valued):
+            statement.value = named(statement.value)
+    return [*(Assign(value, target=Var(n)) for n, value in hoisted.items()), *body]
+
+
+def _repeated(body: Body, in_loop: bool) -> Iterator[Stmt]:
+    for statement in body:
+        yield from [statement] * in_loop
+        if isinstance(statement, Loop):
+            yield from _repeated(statement.body, in_loop=True)
+        elif isinstance(statement, Compound):
+            for arm in statement.body, statement.otherwise:
+                yield from _repeated(arm, in_loop and not _is_exit(arm))
+
+
 def _parts_used(body: Body, weight: int) -> Iterator[str]:
     """One use in a loop is enough, unless it is on the way out of the function."""
     for statement in body:
         names = ["write"] if isinstance(statement, Write) else []
         for part in operations(*statement.expressions()):
             fields = (name for _, name, _ in spelling(part.op))
-            names += [n for n in fields if n and n != "rest" and not n.isdigit()]
+            names += [
+                n
+                for n in fields
+                if n and n not in ("rest", "slice") and not n.isdigit()
+            ]
         yield from names * weight
         if isinstance(statement, Loop):
             yield from _parts_used(statement.body, HOIST_AT)

@@ -12,8 +12,8 @@ from synac.console.syntax import Quit, command_loop, expect, is_command
 from synac.errors import SynacError, suggestion
 from synac.runner import contract
 from synac.runtime.endings import say
+from synac.runtime.keyboard import Keyboard
 from synac.runtime.machine import BaseMachine
-from synac.runtime.play import Keyboard
 from synac.runtime.stdio import Screen, line_bytes
 from synac.text.numbers import Labels
 

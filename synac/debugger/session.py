@@ -13,7 +13,7 @@ from synac.debugger.rewind import Rewinder
 from synac.errors import SourceError, SynacError
 from synac.runner import contract
 from synac.runtime.endings import say
-from synac.runtime.play import Keyboard
+from synac.runtime.keyboard import Keyboard
 from synac.runtime.stdio import line_bytes
 from synac.symbols import Symbols
 

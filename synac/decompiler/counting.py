@@ -20,7 +20,7 @@ from synac.ir.expressions import Expr, Var, op_of, operations, parts, variables
 from synac.ir.function import Branch, Exit, Guard, Let, Node, Statement, Via
 from synac.ir.intervals import MASK
 from synac.ir.operations import COUNTING, DIVISIONS, Apply, Op
-from synac.optimizer.shortcuts import tidy
+from synac.optimizer.tidying import tidy
 
 MAX_SIZE = 24  # parts of one closed form: beyond that, the loop reads better
 MAX_NESTING = 4  # of loops that are closed one after the other

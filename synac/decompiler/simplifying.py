@@ -11,7 +11,7 @@ from synac.ir.function import EFFORT
 from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants
-from synac.optimizer.shortcuts import tidy
+from synac.optimizer.tidying import tidy
 
 AFTER_TRIMMING = fold_constants, drop_dead_values, skip_empty_nodes, join_nodes
 

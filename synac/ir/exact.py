@@ -233,15 +233,25 @@ class Exact:
             calls.take_results(callee, known)
             return self.exit(Via.JUMP, lifter.let("target", Op.POP()))
 
-        def called(room: Var) -> End:
-            return self.exit(Via.JUMP, calls.call_and_return(callee, room))
+        def called(form: Signature, otherwise: Way) -> End:
+            def call() -> End:
+                return self.exit(Via.JUMP, calls.call_and_return(form, room))
+
+            room = lifter.let("room", Op.ROOM(form.entry))
+            return lifter.branch(room, call, otherwise)
+
+        def cached() -> End:
+            known = calls.recall(callee)
+            return lifter.branch(Op.FOUND(known), partial(recalled, known), blocks)
 
         def attempt() -> End:
-            if callee.memoized:
-                known = calls.recall(callee)
-                return lifter.branch(Op.FOUND(known), partial(recalled, known), blocks)
-            room = lifter.let("room", Op.ROOM(callee.entry))
-            return lifter.branch(room, partial(called, room), blocks)
+            if callee.uncached:
+                recall = partial(lifter.jump, lifter.merge(callee.entry, cached))
+                given = (lifter.registers[r] for r in callee.arguments)
+                on_trial = lifter.let("on_trial", Op.ADMITS(callee.entry, *given))
+                uncached = partial(called, callee.uncached, recall)
+                return lifter.branch(on_trial, uncached, recall)
+            return cached() if callee.memoized else called(callee, blocks)
 
         # With too few words it halts or faults, and pc has to say where that was.
         too_few = Op.SHORTER_THAN(callee.takes + 1) if callee.takes else STACK_EMPTY

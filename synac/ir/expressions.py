@@ -98,6 +98,16 @@ def packed(values: Iterable[Expr]) -> Expr:
     return items[0] if len(items) == 1 else Op.TUPLE(*items)
 
 
+def minuend(expr: Expr) -> tuple[Expr, ...]:
+    """What it subtracts from, if it is a subtraction or is written as one."""
+    match expr:
+        case Apply(Op.SUB, (a, _)):
+            return (a,)
+        case Apply(Op.ADD, (a, int(b))) if SMALL_NEGATIVE <= b <= MASK:
+            return (a,)
+    return ()
+
+
 def negated(condition: Expr) -> Expr:
     match condition:
         case Apply(Op.EITHER, terms):

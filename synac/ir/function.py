@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 
 from synac.analysis.budget import Budget
 from synac.analysis.traversal import (
@@ -40,6 +40,14 @@ class Via(Enum):
     TAIL = auto()  # returns what the target does, which is to go on or to stop
 
 
+class Kind(IntEnum):
+    """What a shortcut stands for."""
+
+    TRIPS = 0  # of a loop that counts
+    CALLS = 1  # of a recursion
+    WALK = 2  # the trips of a loop over memory
+
+
 @dataclass(slots=True)
 class Exit:
     via: Via
@@ -61,6 +69,7 @@ class Exit:
 class Let:
     var: Var
     value: Expr
+    cannot_carry: bool = False  # it subtracts from a narrow word: see widths.py
 
     @property
     def address(self) -> int:
@@ -177,6 +186,7 @@ class Node:
     params: list[Var]
     body: list[Statement]
     end: End
+    has_shortcut: bool = False  # it heads a loop that is left with few trips to make
 
     @property
     def edges(self) -> tuple[Jump, ...]:

@@ -114,8 +114,29 @@ class Op(Enum):
     GEOMETRIC_SUM = _closed_form(2, "geometric_sum({rest})", counting.geometric_sum)
     BINOMIAL = _closed_form(2, "binomial({rest})", counting.binomial)
     STEPS_TO = _closed_form(2, "steps_to({rest})", counting.steps_to)
-    PAYS = Row(2, "{0:SUM} > {1:SUM}", NONE, COMPARISON)  # only speed depends on it
-    SHORTCUT = Row(2, "", ACTS)  # a comment: the address, and 1 if it is of a routine
+    # A test on which only speed depends.
+    PAYS = Row(2, "{0:SUM} > {1:SUM}", NONE, COMPARISON, operator.gt)
+    SHORTCUT = Row(2, "", ACTS)  # a comment: the address, and the Kind
+
+    # Loops over memory: see runtime/walking.py. A `{slice}` is the first three
+    # arguments.
+    LOW = Row(1, f"{{0:UNARY}} & {MASK}", NONE, BITWISE, range=intervals.narrow)
+    WORDS = Row(3, "{memory}[{slice}]", LOADS)
+    STORE_WORDS = Row(4, "{memory}[{slice}] = {3}", STORES)
+    REPEAT = Row(2, "[{0}] * {1:UNARY}", NONE, PRODUCT)
+    TOTAL = Row(1, f"sum({{0}}) & {MASK}", NONE, BITWISE, range=intervals.narrow)
+    FIND = Row(3, "find({memory}, {rest})", LOADS, range=intervals.narrow)
+    SCAN = Row(ANY, "scan({memory}, {rest})", LOADS, range=intervals.narrow)
+    ALL_EQUAL = Row(3, "(all_equal, {rest})")
+    NONE_EQUAL = Row(3, "(none_equal, {rest})")
+    ALL_ABOVE = Row(3, "(all_above, {rest})")
+    NONE_ABOVE = Row(3, "(none_above, {rest})")
+    ALL_BELOW = Row(3, "(all_below, {rest})")
+    NONE_BELOW = Row(3, "(none_below, {rest})")
+    ALL_MATCH = Row(4, "(all_match, {rest})")
+    AVOIDS = Row(ANY, "avoids({rest})")
+    ARE_APART = Row(2, "are_apart({rest})")
+    IS_DATA = Row(3, "m.code.is_data({rest})", LOADS)
 
     # Conditions. LT and GE arise only where a comparison is turned round.
     EQ = _infix("==", COMPARISON, operator.eq, intervals.equal)
@@ -149,6 +170,8 @@ class Op(Enum):
     PUSH_ALL = Row(ANY, "{stack} += {rest}", ACTS)
     POP = Row(0, "{stack}.pop()", ACTS)
     POP_OR_FAULT = Row(1, "{stack}.pop() if {stack} else m.fault({0})", ACTS, CHOICE)
+    POP_ONE = Row(1, "m.pop_one({0})", ACTS)  # the same, in fewer words
+    RETURN = Row(1, "m.ret({0})", ACTS)
     POP_RUN = Row(2, "m.pop({0}, {1})", ACTS)
     RESTORE = Row(ANY, "", ACTS)  # the first pop's address, and the registers
     STACK = Row(0, "{stack}")  # true unless it is empty
@@ -188,6 +211,7 @@ class Op(Enum):
     SPEND = Row(1, "RESULTS.credit -= {0}", ACTS)
     ASK = Row(ANY, "", STORES)
     RECALL = Row(ANY, "recall(m, {rest})", ACTS)
+    ADMITS = Row(ANY, "{0}.admits({rest})", ACTS)  # see runtime/trial.py
     DEFER = Row(ANY, "unwind.defer({rest})", ACTS)
     UNLESS_SAME = Row(2, "{1:BOOLEAN} if {0:SUM} < 0 else {0:SUM}", NONE, CHOICE)
 
@@ -251,7 +275,10 @@ class Op(Enum):
 
 
 UNWRAPPED = {Op.ADD: Op.PLUS, Op.SUB: Op.MINUS, Op.MULT: Op.TIMES, Op.NOT: Op.INVERT}
-COUNTING = {Op.GEOMETRIC_SUM, Op.BINOMIAL, Op.STEPS_TO}  # need helpers
+# These need the helpers of runtime/counting.py, and these of runtime/walking.py.
+COUNTING = {Op.GEOMETRIC_SUM, Op.BINOMIAL, Op.STEPS_TO}
+WALKING = {Op.FIND, Op.SCAN, Op.AVOIDS, Op.ARE_APART}
+SCAN_TESTS = {op for op in Op if op.name.startswith(("ALL_", "NONE_"))}
 # These fault if their second argument is 0, and these if their first is no address.
 DIVISIONS = frozenset({Op.MOD, Op.DIV})
 ADDRESSING = frozenset({Op.LOAD, Op.STORE, Op.CHANGES_CODE, Op.GUARDED})

@@ -5,6 +5,8 @@ words of the stack that it takes or leaves follow, lowest first, and then its re
 address.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from synac.analysis.summaries import Summary
@@ -33,6 +35,7 @@ class Signature:
     index: tuple[int, ...] = ()
     cells: tuple[int, ...] = ()
     carried: tuple[int, ...] = ()  # results that may be SAME
+    uncached: Signature | None = None  # of its twin, if the cache has to prove itself
 
 
 def signature_of(entry: int, summary: Summary, arguments: tuple[int, ...]) -> Signature:

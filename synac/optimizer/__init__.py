@@ -12,7 +12,10 @@ from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants
 from synac.optimizer.fuse import fuse_comparisons
+from synac.optimizer.idioms import recognize_idioms
+from synac.optimizer.jump_threading import thread_jumps
 from synac.optimizer.masks import merge_masks
+from synac.optimizer.promotion import promote_words
 from synac.optimizer.ranges import narrow_ranges
 from synac.optimizer.recursion import solve_recursion
 from synac.optimizer.reducible import make_reducible
@@ -21,6 +24,7 @@ from synac.optimizer.reuse import reuse_values
 from synac.optimizer.stack import virtualize_stack
 from synac.optimizer.substitution import substitute_for_speed
 from synac.optimizer.tabulation import tabulate
+from synac.optimizer.widths import expect_narrow_registers, note_narrow_minuends
 from synac.optimizer.writeback import write_back_early
 
 Pass = Callable[[Function], None]
@@ -43,9 +47,15 @@ SIMPLIFY: tuple[Pass, ...] = (
 EARLY = virtualize_stack, *SIMPLIFY, drop_dead_values, skip_empty_nodes
 PASSES: tuple[Pass, ...] = (
     *EARLY,
+    thread_jumps,
     tabulate,
     accelerate_loops,
     solve_recursion,
+    recognize_idioms,
+    promote_words,
+    expect_narrow_registers,
+    thread_jumps,  # a shortcut may decide its loop's test
+    note_narrow_minuends,
     substitute_for_speed,
     merge_masks,
     write_back_early,

@@ -9,6 +9,7 @@ from synac.ir.exact import Exact, Mode
 from synac.ir.function import EFFORT, Function
 from synac.ir.linker import Linker
 from synac.ir.region import Region
+from synac.ir.signature import Signature
 from synac.optimizer import EARLY, PASSES, Pass, run_passes
 from synac.optimizer.acceleration import accelerate_loops
 from synac.optimizer.limit import check_stack_limit
@@ -53,6 +54,12 @@ class Functions:
             if not uses_real_stack(function):
                 self._callees[entry] = function
             yield regions[entry], self._callees.get(entry)
+
+    def of_twin(self, region: Region, twin: Signature) -> Function | None:
+        function = self._lift(self._policy(region, twin))
+        function.callees = {}  # its calls are not those of the memoized function
+        run_passes(function, self.passes)
+        return None if uses_real_stack(function) else function
 
     def of_block(self, region: Region) -> Function:
         """The routines go first, so that a loop can be solved through their calls."""

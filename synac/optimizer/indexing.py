@@ -48,13 +48,21 @@ class SumMachine(AbstractMachine[Value]):
         return None
 
 
-def cache_index(summaries: Summaries, entry: int) -> tuple[int, ...]:
-    program, arguments = summaries.program, summaries[entry].inputs
-    for given in _first_calls(program, entry):
+def descending_argument(summaries: Summaries, entry: int) -> tuple[int, ...]:
+    """The one that alone is less in the routine's first call, if there is such."""
+    arguments = summaries[entry].inputs
+    for given in _first_calls(summaries.program, entry):
         match [(r, given[r]) for r in arguments if given[r] != Sum(r)]:
             case [(register, Sum(base, added))]:
                 if base == register and R0 - added <= MAX_STEP:
                     return (register,)
+    return ()
+
+
+def cache_index(summaries: Summaries, entry: int) -> tuple[int, ...]:
+    if index := descending_argument(summaries, entry):
+        return index
+    program, arguments = summaries.program, summaries[entry].inputs
     cycle = program.cycles[entry] or (entry,)
     code = program.instructions_in(s for e in cycle for s in summaries[e].depths)
     changed = {instruction.destination for instruction in code}

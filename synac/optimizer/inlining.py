@@ -65,7 +65,9 @@ class Inliner:
             limit, offered = WITH_CALLBACK, self._offers(block)
         else:
             limit = IN_LOOP if in_loop else ELSEWHERE
-        copies = filter(None, (self._copy(c, 1, offered) for c in block.callees))
+        copies = (r for c in block.callees if (r := self._copy(c, 1, offered)))
+        if limit == ELSEWHERE:  # beside a loop, one call costs next to nothing
+            copies = (c for c in copies if c.blocks.isdisjoint(self.program.loops))
         return sorted((c for c in copies if self.size(c)[1] <= limit), key=self.size)
 
     def whole(self, entry: int, may_unroll: Callable[[int], bool]) -> Region:

@@ -6,14 +6,16 @@
 
 A *range* is a least and a greatest value. Each operation's row says what range it
 gives, and a branch or a guard narrows those of the values that it compares. A loop's
-parameters are *widened* to the next of a few bounds until all that arrives lies within
-them. By induction on the trips, they then hold on every one.
+parameters are *widened* to the next of a few bounds, such as a counter's limit, until
+all that arrives lies within them. By induction on the trips, they then hold on each.
 """
 
 from bisect import bisect_left
+from collections.abc import Container, Sequence
 from functools import partial
+from typing import Self
 
-from synac.ir.expressions import Expr, Var, args_of
+from synac.ir.expressions import Expr, Var, args_of, minuend, op_of, variables
 from synac.ir.function import Branch, Function, Guard, Jump, Let, Node
 from synac.ir.intervals import MASK, WIDE, Range, hull
 from synac.ir.operations import COMPARISONS, OPPOSITE, UNWRAPPED, Apply, Op
@@ -24,10 +26,7 @@ Facts = dict[Var, Range]  # what branches and guards have shown on the way here
 
 
 def narrow_ranges(function: Function) -> None:
-    ranges = Ranges(function)
-    while ranges.visit(rewrite=False):
-        pass
-    ranges.visit(rewrite=True)
+    Ranges(function).settled().visit(rewrite=True)
 
 
 class Ranges:
@@ -37,21 +36,31 @@ class Ranges:
         self.defined: Facts = dict.fromkeys(function.entry.params, (0, WIDE))
         self.definitions: dict[Var, Expr] = {}
         self.passed: dict[Jump, list[Range]] = {}  # the ranges of each edge's arguments
+        self.limits: dict[Expr, list[int]] = {}  # near what each is compared with
+        self.from_narrow: set[Var] = set()  # results of subtracting from a narrow word
+
+    def settled(self) -> Self:
+        while self.visit(rewrite=False):
+            pass
+        return self
 
     def visit(self, rewrite: bool) -> bool:
         """Go through the function once, and say whether another round is needed."""
         facts_on: dict[Jump, Facts] = {}
+        self.from_narrow.clear()
         for node, edges in self.incoming.items():
             seen = [facts_on[edge] for edge in edges if edge in facts_on] or [{}]
             facts = dict([*seen[0].items()][-MAX_FACTS:])
             for other in seen[1:]:
                 facts = {v: hull(facts[v], other[v]) for v in facts if v in other}
             is_loop = len(seen) < len(edges)
-            for param, bounds in self._arriving(node):
+            entering = dict(self._arriving(node, facts_on) if is_loop else ())
+            for param, bounds in self._arriving(node, self.passed):
                 # A loop's ranges are widened so as to settle. The last round can use
                 # what really arrives, because that lies within what was assumed.
                 if is_loop and not rewrite and param in self.defined:
-                    bounds = _widen(self.defined[param], bounds)
+                    so_far = hull(self.defined[param], entering[param])
+                    bounds = _widen(so_far, bounds, self.limits.get(param, ()))
                 self.defined[param] = bounds
             self._run(node, facts, rewrite)
             for edge in node.edges:
@@ -62,11 +71,11 @@ class Ranges:
         return any(
             hull(self.defined[param], bounds) != self.defined[param]
             for node in self.incoming
-            for param, bounds in self._arriving(node)
+            for param, bounds in self._arriving(node, self.passed)
         )
 
-    def _arriving(self, node: Node) -> list[tuple[Var, Range]]:
-        passed = [self.passed[e] for e in self.incoming[node] if e in self.passed]
+    def _arriving(self, node: Node, by: Container[Jump]) -> list[tuple[Var, Range]]:
+        passed = [self.passed[e] for e in self.incoming[node] if e in by]
         params = enumerate(node.params if passed else ())
         return [(p, _meet(hull(*(a[i] for a in passed)), ANY_VALUE)) for i, p in params]
 
@@ -75,6 +84,8 @@ class Ranges:
             if isinstance(step, Let):
                 self.defined[step.var] = self._range(step.value, facts)
                 self.definitions[step.var] = step.value
+                if any(self._range(a, facts)[1] <= MASK for a in minuend(step.value)):
+                    self.from_narrow.add(step.var)
             condition = step.condition if isinstance(step, Guard) else None
             if rewrite:
                 step.rewrite(partial(self._rewrite, facts=facts))
@@ -139,6 +150,16 @@ class Ranges:
                 if isinstance(arg, Var):
                     facts.pop(arg, None)  # so that it counts as new
                     facts[arg] = bounds
+            self._note_limit(*condition.args)
+            self._note_limit(*condition.args[::-1])
+
+    def _note_limit(self, value: Expr, limit: Expr) -> None:
+        """A counter may be tested before its step, or after."""
+        if isinstance(value, Var) and isinstance(limit, int) and 1 < limit < MASK:
+            step = self.definitions.get(value, value)
+            is_step = op_of(step) in (Op.ADD, Op.PLUS, Op.MINUS)
+            for counter in value, *(variables(step) if is_step else ()):
+                self.limits.setdefault(counter, [limit - 1, limit, limit + 1])
 
 
 def _meet(a: Range, b: Range) -> Range:
@@ -147,9 +168,13 @@ def _meet(a: Range, b: Range) -> Range:
     return (low, high) if low <= high else a
 
 
-def _widen(old: Range, new: Range) -> Range:
-    high = old[1] if new[1] <= old[1] else MASK if new[1] <= MASK else WIDE
-    return old[0] if new[0] >= old[0] else min(new[0], 1), high
+def _widen(old: Range, new: Range, limits: Sequence[int]) -> Range:
+    (low, high), (least, most) = old, new
+    if least < low:
+        low = max(bound for bound in (*limits, 1, 0, -1) if bound <= least)
+    if most > high:
+        high = min(bound for bound in (*limits, MASK, WIDE) if bound >= most)
+    return low, high
 
 
 def _given(relation: Op, a: Range, b: Range) -> tuple[Range, Range]:

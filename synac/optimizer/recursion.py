@@ -16,9 +16,10 @@ from synac.closed_forms.recursions import Case, Recursion
 from synac.closed_forms.symbolic import Path
 from synac.ir.calling import SAME
 from synac.ir.expressions import Expr, args_of, packed, parts
-from synac.ir.function import Exit, Function, Jump, Node, Via
+from synac.ir.function import Exit, Function, Jump, Kind, Node, Via
 from synac.ir.operations import Op
-from synac.optimizer.shortcuts import Shortcut, Writer, assumptions, tidy
+from synac.optimizer.shortcuts import Shortcut, Writer, assumptions
+from synac.optimizer.tidying import tidy
 
 
 def solve_recursion(function: Function) -> None:
@@ -35,9 +36,7 @@ def solve_recursion(function: Function) -> None:
         writer = Writer(shortcut, variables, entry.address)
         result = Exit(Via.RESULT, packed(writer.values or [0]), entry.address)
         rest = Jump(Node(entry.address, [], entry.body, entry.end), [])
-        entry.body, entry.end = [], Jump(
-            writer.test(writer.node(result), rest, True), []
-        )
+        entry.body, entry.end = [], Jump(writer.test(writer.node(result), rest), [])
     if shortcuts:
         tidy(function)
 
@@ -52,7 +51,9 @@ def _shortcuts(recursion: Recursion) -> Iterator[Shortcut]:
             stores = [Op.STORE(a, value) for a, value in cells if value != Op.LOAD(a)]
             results = zip(case.values, recursion.routine.results, strict=False)
             names = {value: f"r{register}" for value, register in results}
-            yield Shortcut(conditions, case.values[:count], stores, names=names)
+            yield Shortcut(
+                conditions, case.values[:count], stores, None, names, Kind.CALLS
+            )
 
 
 def _assumptions(recursion: Recursion, case: Case) -> list[Expr]:

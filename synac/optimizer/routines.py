@@ -13,7 +13,7 @@ from synac.analysis.summaries import Effect
 from synac.analysis.traversal import reachable
 from synac.ir.region import Region
 from synac.ir.signature import Signature, signature_of
-from synac.optimizer.indexing import cache_index
+from synac.optimizer.indexing import cache_index, descending_argument
 from synac.optimizer.inlining import Inliner
 
 # These trade the speed of Python calls against lines, and against the time to compile.
@@ -31,6 +31,7 @@ class Routines:
         self.summaries = inliner.summaries
         self.regions: dict[int, Region] = {}
         self.signatures: dict[int, Signature] = {}
+        self.twins: dict[int, Region] = {}  # of memoized routines, without the cache
         self.entered: set[int] = set()  # their first block tries the function
         self._effort = {memoized: Budget(EFFORT) for memoized in (False, True)}
         self._answers: dict[int, bool] = {}
@@ -40,6 +41,8 @@ class Routines:
         small = [cycle for cycle in cycles if len(cycle) <= MAX_ROUTINES]
         for cycle in filter(self.summaries.repeats_itself, small):
             self.entered.update(e for e in cycle if self._memoize(e))
+        for entry in sorted(self.entered):
+            self._add_twin(entry)
         for cycle in small:
             for entry in cycle:
                 outside = not set(graph.callers(entry)) <= set(cycle)
@@ -76,6 +79,21 @@ class Routines:
         if entry in self.signatures:
             return self.signatures[entry].memoized
         return self._plan(entry, memoized=True)
+
+    def _add_twin(self, entry: int) -> None:
+        """A cache may never pay, unless it lets a loop stand in for the calls."""
+        if (
+            self.debug
+            or entry in self.refused
+            or descending_argument(self.summaries, entry)
+        ):
+            return
+        region = self.inliner.whole(entry, lambda callee: callee == entry)
+        size = self.program.length(region.all_blocks())
+        if set(region.callees()) == {entry} and self.inliner.budget.afford(size):
+            twin = self._signature(entry, recursive=True, deep=True, cached=False)
+            self.signatures[entry] = replace(self.signatures[entry], uncached=twin)
+            self.twins[entry] = region
 
     def _plan(self, root: int, memoized: bool) -> bool:
         def may_unroll(entry: int) -> bool:

@@ -15,31 +15,36 @@ from functools import reduce
 from synac.closed_forms.algebra import Unsolvable, combine, factored
 from synac.closed_forms.symbolic import Path, Values
 from synac.ir.expressions import Expr, Var, negated, op_of, operations
-from synac.ir.function import Branch, Effect, End, Function, Jump, Let, Node, Statement
+from synac.ir.function import (
+    Branch,
+    Effect,
+    End,
+    Jump,
+    Kind,
+    Let,
+    Node,
+    Statement,
+)
 from synac.ir.intervals import MASK
-from synac.ir.operations import ADDRESSING, COMPARISONS, DIVISIONS, Apply, Op
-from synac.optimizer.dead import drop_dead_values
-from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
-from synac.optimizer.fold import fold_constants
-from synac.optimizer.ranges import narrow_ranges
+from synac.ir.operations import (
+    ADDRESSING,
+    COMPARISONS,
+    DIVISIONS,
+    SCAN_TESTS,
+    Apply,
+    Op,
+)
 
 MIN_NAMED = 2  # operations: to work out just one again costs less than to name it
 TESTS = COMPARISONS | {Op.GUARDED, Op.CHANGES_CODE, Op.EITHER, Op.BOTH}
+UNNAMED = COMPARISONS | SCAN_TESTS | {Op.RANGE, Op.REPEAT}
 NAMES = {
     Op.LOAD: "word",
     Op.MIN: "trips",
     Op.STEPS_TO: "steps_left",
     Op.DIV: "quotient",
+    Op.WORDS: "words",
 }
-TIDYING = (
-    drop_constant_parameters,
-    fold_constants,
-    narrow_ranges,
-    fold_constants,
-    join_nodes,
-    drop_dead_values,
-    skip_empty_nodes,
-)
 
 
 @dataclass
@@ -51,6 +56,7 @@ class Shortcut:
     effects: list[Apply] = field(default_factory=list)
     worth: Apply | None = None  # a last test, which needs some of the work done
     names: dict[Expr, str] = field(default_factory=dict, compare=False)
+    kind: Kind = Kind.TRIPS
 
 
 def assumptions(path: Path, also_narrow: Iterable[Expr] = ()) -> list[Expr]:
@@ -112,7 +118,7 @@ class Writer:
     """
 
     def __init__(self, shortcut: Shortcut, variables: Values, address: int) -> None:
-        self.variables, self.address = variables, address
+        self.variables, self.address, self._kind = variables, address, shortcut.kind
         self._computed: Values = {}
         self._body: list[Statement] = []
         self._names = {factored(value): name for value, name in shortcut.names.items()}
@@ -133,7 +139,7 @@ class Writer:
     def node(self, end: End) -> Node:
         return Node(self.address, [], self._body, end)
 
-    def test(self, taken: Node, otherwise: Jump, is_routine: bool = False) -> Node:
+    def test(self, taken: Node, otherwise: Jump) -> Node:
         for body, tests in reversed(self._stages or [([], [1])]):
             yes, no = Jump(taken, [], self.address), replace(
                 otherwise, args=[*otherwise.args]
@@ -141,7 +147,7 @@ class Writer:
             branch = Branch(reduce(Op.BOTH, tests), yes, no, self.address)
             taken = Node(self.address, [], body, branch)
         taken.body.insert(
-            0, Effect(Op.SHORTCUT, (self.address, int(is_routine)), self.address)
+            0, Effect(Op.SHORTCUT, (self.address, self._kind), self.address)
         )
         return taken
 
@@ -156,8 +162,12 @@ class Writer:
         """With names only for parts that are worth one, since each splits the test."""
         if expr in self.variables or not isinstance(expr, Apply):
             return self.variables.get(expr, expr)
-        is_worth_a_name = self._uses[expr] > 1 and len(operations(expr)) >= MIN_NAMED
-        if expr in self._computed or (is_worth_a_name and expr.op not in TESTS):
+        is_worth_a_name = self._uses[expr] > 1 and (
+            expr.op.loads or len(operations(expr)) >= MIN_NAMED
+        )
+        if expr in self._computed or (
+            is_worth_a_name and expr.op not in TESTS | UNNAMED
+        ):
             return self._let(expr)
         return expr.op(*map(self._shared, expr.args))
 
@@ -166,7 +176,7 @@ class Writer:
             return self.variables.get(expr, expr)
         if expr not in self._computed:
             value = expr.op(*map(self._let, expr.args))
-            if op_of(value) in COMPARISONS:
+            if op_of(value) in UNNAMED:
                 return value
             var = Var(self._names.get(expr, NAMES.get(expr.op, "part")), self.address)
             self._body.append(Let(var, value))
@@ -184,6 +194,11 @@ def _uses(exprs: list[Expr]) -> Counter[Expr]:
     return uses
 
 
-def tidy(function: Function) -> None:
-    for transform in TIDYING:
-        transform(function)
+def put_before(shortcut: Shortcut, entry: Jump) -> Node:
+    """It is tried once, so a loop that is too short for it is not slowed down."""
+    header, address = entry.node, entry.node.address
+    header.has_shortcut = True
+    writer = Writer(shortcut, dict(entry.moves()), address)
+    taken = writer.node(Jump(header, writer.values, address))
+    entry.node, entry.args = writer.test(taken, Jump(header, entry.args, address)), []
+    return taken

@@ -38,19 +38,19 @@ class _Reader:
 
     def __init__(self, tree: ast.Module) -> None:
         self.values: dict[str, Any] = {}
+        self.pieces: set[str] = set()
         self.end = 0  # of the last piece
         for statement in tree.body:
             match statement:
                 case ast.Assign([ast.Name(name)], value) if name.startswith(WANTED):
                     self.values[name] = self._value(value)
-                    if name.startswith("at_"):
+                    if name.startswith("at_") and isinstance(value, ast.Call):
                         self.values[name] = Linked(self.values[name], ((name[3:], 1),))
+                        self.pieces.add(name)
 
     def contents(self) -> tuple[Start, Symbols]:
         values, pieces = self.values, self.values["MEMORY"]
-        labels = {
-            name[3:]: int(a) for name, a in values.items() if name.startswith("at_")
-        }
+        labels = {name[3:]: int(a) for name, a in values.items() if name in self.pieces}
         symbols = Symbols()
         if not labels:
             words = unpack_image(pieces).tolist()

@@ -49,6 +49,16 @@ class CodeMap:
         self._validated: dict[int, Pieces] | None = None
         self._searches = 0
         self._guard(code)
+        self.suspect = bytearray(
+            MEMORY_SIZE
+        )  # 1 for each word that may ever be guarded
+        for first, last in code:
+            self.suspect[first : last + 1] = b"\1" * (last + 1 - first)
+
+    def is_data(self, start: int, stop: int, step: int) -> bool:
+        """Whether all the words of a slice may just be written."""
+        place = slice(start, stop, step)
+        return 1 not in self.suspect[place] or not any(self.guarded[place])
 
     def validate(self, address: int, memory: list[int]) -> Block | None:
         """The module's function for an address, if memory holds its words."""

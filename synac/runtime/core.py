@@ -94,6 +94,12 @@ class Core:
         self.code.ready.pop(address - STALE, None)
         return address - STALE
 
+    def ret(self, address: int) -> int:
+        return self.stack.pop() if self.stack else self.halt(address)
+
+    def pop_one(self, address: int) -> int:
+        return self.stack.pop() if self.stack else self.fault(address)
+
     def pop(self, address: int, count: int) -> list[int]:
         """What a run of `pop` instructions at this address gives."""
         stack = self.stack

@@ -4,10 +4,13 @@ Every word starts out guarded, so the first change to it is left to the interpre
 which reports it. The module has to be one that tests the guards on all its writes.
 """
 
+from collections.abc import Iterable
+
 from synac.runtime.core import Core
 from synac.runtime.opcodes import MEMORY_SIZE
 
 MAX_WORDS = 2000  # with more, copying all of memory is quicker
+ROW = 256  # words that are then compared at once
 
 
 class Journal:
@@ -17,6 +20,7 @@ class Journal:
         self.written: set[int] = set()
         self._is_code, self._invalidate = core.guarded[:], core.code.invalidate
         core.code.invalidate = self._note  # type: ignore[method-assign]
+        core.code.suspect = bytearray([1]) * MEMORY_SIZE
         self._guard()
 
     def write(self, word: int, value: int) -> None:
@@ -33,6 +37,16 @@ class Journal:
             return
         for word in self.written:
             memory[word] = original[word]
+
+    def changes(self) -> list[int]:
+        """The words that differ from the start, in order."""
+        memory, original = self.core.memory, self.original
+        words: Iterable[int] = sorted(self.written)
+        if len(self.written) > MAX_WORDS:
+            rows = (slice(first, first + ROW) for first in range(0, MEMORY_SIZE, ROW))
+            changed = (row for row in rows if memory[row] != original[row])
+            words = (word for row in changed for word in range(row.start, row.stop))
+        return [word for word in words if memory[word] != original[word]]
 
     def _note(self, word: int) -> None:
         core = self.core

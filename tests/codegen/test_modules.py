@@ -9,9 +9,17 @@ import black
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.commands import needs_posix, run, write_binary
+from support.commands import Terminal, needs_posix, run, write_binary
 from support.commands import synac as command
-from support.engines import EXAMPLES, FIXTURES, OPTIONS, assemble, load
+from support.engines import (
+    EXAMPLES,
+    FIXTURES,
+    OPTIONS,
+    assemble,
+    labelled,
+    load,
+    outcome,
+)
 from support.generate import generate
 
 import synac
@@ -159,3 +167,55 @@ def test_a_module_of_each_format_still_runs_everywhere(here, format):
         == "3\n"
     )
     assert "\n9\n" in command("debug", module, stdin=b"input 2 3\nc\n").out
+
+
+LARGE = "".join(f"call f{n}\n" for n in range(110)) + "jmp last\n"
+LARGE += "".join(
+    f"f{n}: push {n}\njt r7 .on\n.on: pop r0\nout r0\nret\n" for n in range(110)
+)
+LARGE += "last: wmem .op 9\n.op: mult r1 r1 3\nadd r2 r2 1\njt r2 .op\nout r1\npop r0"
+
+
+@pytest.mark.parametrize("by_label", [False, True])
+def test_a_large_module_compiles_the_rest_of_its_runtime_when_it_is_needed(by_label):
+    source = labelled(LARGE) if by_label else synac.transpile(assemble(LARGE))
+    module = load(source)
+    assert "Recorder" not in module and "m.ret(" in source
+    expected = outcome(synac.Interpreter(assemble(LARGE)))
+    assert outcome(machine := module["Machine"]()) == expected
+    assert machine._jit.units
+    assert black.format_str(source, mode=black.Mode()) == source
+
+
+def test_implied_ranges_are_the_written_ones(monkeypatch):
+    def spans():
+        blocks = load(synac.transpile(assemble(LARGE), format=False))["BLOCKS"]
+        return {start: spans for start, (_, spans) in blocks.items()}
+
+    implied = spans()
+    monkeypatch.setattr("synac.codegen.module.MANY_FUNCTIONS", 10**6)
+    assert implied == spans()
+
+
+@needs_posix
+def test_a_large_module_takes_a_keyboard(here):
+    echo = "top: out '>'\nin r0\nout r0\nin r0\nout '!'\nhalt\n"
+    (here / "m.py").write_text(synac.transpile(assemble(echo + LARGE)))
+    assert "DEFERRED" in (here / "m.py").read_text()
+    terminal = Terminal("m.py", command=[sys.executable])
+    terminal.expect(">")
+    terminal.type("x\n")
+    terminal.expect("x!")
+    assert terminal.status() == 0
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "import runpy\ntry: runpy.run_path('m.py', {}, '__main__')\nfinally: print(1)",
+        "import atexit; atexit.register(print, 1); exec(open('m.py').read())",
+    ],
+)
+def test_a_module_leaves_the_end_of_the_process_to_whoever_could_tell(here, script):
+    (here / "m.py").write_text(synac.transpile([19, 65]))
+    assert run([sys.executable, "-c", script]).out.strip() == "A1"

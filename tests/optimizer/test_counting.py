@@ -1,7 +1,5 @@
 """Closed forms of loops and recursions are found, and are exact."""
 
-import sys
-
 import pytest
 from hypothesis import given, note, settings
 from hypothesis import strategies as st
@@ -9,7 +7,7 @@ from support import toy
 from support.commands import Terminal, needs_posix
 from support.counting import VALUES, Counting, levels
 from support.decompiled import exact
-from support.engines import ROOT, WIDE_WORD, agree, assemble, outcome, start
+from support.engines import ROOT, WIDE_WORD, agree, assemble, lines_run, outcome, start
 from support.model import Model
 
 import synac
@@ -17,23 +15,6 @@ from synac.runtime import counting
 
 randoms = st.randoms(use_true_random=True)
 PROGRAMS = sorted((ROOT / "benchmarks" / "counting").glob("*.asm"))
-
-
-def lines_run(machine, data=b""):
-    """A measure of work that does not depend on the clock."""
-    lines, usual = 0, sys.gettrace()
-
-    def trace(*_):
-        nonlocal lines
-        lines += 1
-        return trace
-
-    sys.settrace(trace)
-    try:
-        machine.run(data)
-    finally:
-        sys.settrace(usual)
-    return lines
 
 
 def check_from(words, registers, cells=(), budget=4000):

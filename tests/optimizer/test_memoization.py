@@ -4,9 +4,11 @@ import sys
 import pytest
 from support.engines import (
     EXAMPLES,
+    ROOT,
     agree,
     analysis_of,
     assemble,
+    lines_run,
     module_of,
     outcome,
     start,
@@ -274,3 +276,25 @@ def test_a_register_that_a_callee_moves_is_an_input_of_its_caller():
     """
     assert proofs(source)
     assert agree(source)[0].r3 == 7
+
+
+HEAP = (ROOT / "benchmarks" / "changing" / "no_repeats.asm").read_text()
+
+
+def test_a_recursion_that_never_repeats_goes_without_its_cache():
+    machine, _ = agree(HEAP.replace("8000", "600"))
+    assert not module_of(machine)["RESULTS"]
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        ("add r0 r0 r0", "add r0 r0 1\nor r0 r0 1"),  # within one call
+        ("mult r2 r0 r7", "mult r2 r0 3"),  # from one call to the next
+    ],
+)
+def test_one_that_repeats_changes_to_the_cache(old, new):
+    source = HEAP.replace(old, new).replace("set r7 4", "set r7 60")
+    agree(source.replace("8000", "12"))
+    machine = start(source.replace("8000", "150" if "or" in new else "3000"))
+    assert lines_run(machine, limit=1_000_000) and module_of(machine)["RESULTS"]

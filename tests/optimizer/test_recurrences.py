@@ -8,12 +8,12 @@ from support.golden import check_golden
 
 from synac.closed_forms.algebra import Unsolvable
 from synac.closed_forms.induction import find_count, simple_loops
+from synac.closed_forms.loops import recurrence_of, trips_of
 from synac.closed_forms.trips import exact_trips, sure_trips
 from synac.ir.exact import Mode
 from synac.ir.expressions import Var
 from synac.ir.liveness import read_after
 from synac.optimizer import EARLY
-from synac.optimizer.acceleration import recurrence_of, trips_of
 from synac.optimizer.functions import Functions
 from synac.optimizer.regions import plan_functions
 from synac.optimizer.substitution import substitute_for_speed

@@ -13,6 +13,7 @@ from synac.runtime.codemap import FALLBACK
 from synac.runtime.interpreter import interpret
 from synac.runtime.jit import Jit
 from synac.runtime.opcodes import OPCODES
+from synac.runtime.recording import Recorder as Installer
 from synac.runtime.traces import Unit
 
 EDGES = [
@@ -84,7 +85,7 @@ def compiled_at_run_time(words, registers):
     core, jit = machine._enter(b"x", output.append, output.extend), Jit({})
     unit, core.burst = Unit({0: words[: 1 + len(OPCODES[words[0]][1])]}, {}), range(1)
     unit.add([0])
-    jit._install(core, unit)
+    Installer(jit)._install(core, unit)
     end = jit.find(core, 0)(core)
     assert end != 0
     core.pc = core.pc if end == FALLBACK else end

@@ -1,3 +1,4 @@
+import sys
 import tempfile
 from contextlib import contextmanager
 from functools import lru_cache
@@ -94,6 +95,25 @@ def agree(program, data=b"", engine="optimized"):
     result = outcome(machine, data)
     assert result == outcome(start(program, "interpreter"), data)
     return machine, result["output"]
+
+
+def lines_run(machine, data=b"", limit=None):
+    """A measure of work that does not depend on the clock."""
+    lines, usual = 0, sys.gettrace()
+
+    def trace(*_):
+        nonlocal lines
+        lines += 1
+        if lines == limit:
+            raise TimeoutError
+        return trace
+
+    sys.settrace(trace)
+    try:
+        machine.run(data)
+    finally:
+        sys.settrace(usual)
+    return lines
 
 
 def module_of(machine):

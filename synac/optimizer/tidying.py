@@ -1,0 +1,25 @@
+"""Clearing up after a pass that has added nodes, which uncovers more to fold."""
+
+from synac.ir.function import Function
+from synac.optimizer.dead import drop_dead_values
+from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
+from synac.optimizer.fold import fold_constants
+from synac.optimizer.ranges import narrow_ranges
+
+TIDYING = (
+    drop_constant_parameters,
+    fold_constants,
+    narrow_ranges,
+    fold_constants,
+    join_nodes,
+    drop_constant_parameters,  # of nodes that have lost an edge
+    fold_constants,
+    join_nodes,
+    drop_dead_values,
+    skip_empty_nodes,
+)
+
+
+def tidy(function: Function) -> None:
+    for transform in TIDYING:
+        transform(function)

@@ -1,0 +1,131 @@
+"""The search over values of registers and words."""
+
+import os
+import shlex
+from functools import partial
+from math import prod
+from typing import NamedTuple
+
+from synac.files.disk import write_file
+from synac.runner import contract
+from synac.runner.timelimit import TimeLimit
+from synac.runtime.core import Core
+from synac.runtime.endings import say
+from synac.runtime.fault import diagnose
+from synac.runtime.interpreter import HALTED
+from synac.runtime.machine import NOWHERE
+from synac.runtime.opcodes import R0
+from synac.search.pool import MATCH, Pool
+from synac.search.tries import Place, Question, Tries
+from synac.search.troubles import Troubles
+from synac.text.progress import Progress
+
+REGISTER_NAMES = [f"r{number}" for number in range(8)]
+
+
+class Space(NamedTuple):
+    """Every combination of values, numbered so that the last place varies fastest."""
+
+    places: list[Place]
+    ranges: list[range]
+
+    @property
+    def size(self) -> int:
+        return prod(map(len, self.ranges))
+
+    def values(self, number: int) -> list[int]:
+        values = []
+        for extent in reversed(self.ranges):
+            number, index = divmod(number, len(extent))
+            values.append(extent[index])
+        return values[::-1]
+
+    def text(self, number: int) -> str:
+        pairs = zip(self.places, self.values(number), strict=True)
+        return " ".join(f"{place.name}={value}" for place, value in pairs)
+
+
+class Returned(Exception):
+    pass
+
+
+def _returned(core: Core) -> int:
+    raise Returned
+
+
+class ValueTries(Tries):
+    def __init__(
+        self,
+        question: Question,
+        space: Space,
+        routine: int | None,
+        data: bytes,
+        limit: TimeLimit,
+    ) -> None:
+        """Without a routine, the machine runs on until it stops."""
+        super().__init__(question, limit, keeps_output=bool(question.prints))
+        self.space, self.routine, self.data = space, routine, data
+
+    def __call__(self, number: int) -> str | None:
+        """None if it simply does not match."""
+        self.reset(self.data)
+        space = self.space
+        for (_, word), value in zip(space.places, space.values(number), strict=True):
+            if word >= R0:
+                setattr(self.core, REGISTER_NAMES[word - R0], value)
+            else:
+                self.journal.write(word, value)
+        return self.trouble(self._run) or (MATCH if self.is_match() else None)
+
+    def _run(self) -> None:
+        machine, core = self.machine, self.core
+        if self.routine is None:
+            contract.run_core(machine)
+            return
+        core.pc = self.routine
+        core.stack.append(NOWHERE)
+        core.code.ready[NOWHERE] = _returned  # which is quicker than the fault there
+        try:
+            how = "halted" if contract.run_core(machine) == HALTED else "wants input"
+            raise diagnose(core.memory, core.pc, f"the routine {how}")
+        except Returned:
+            pass
+        except machine.Fault as fault:
+            if fault.address != NOWHERE:
+                raise
+        core.pc = machine.pc
+
+
+def search_values(pool: Pool[int, str], space: Space, every: bool) -> int:
+    """Print the first match or `every` one, and give the exit status."""
+    found, troubles = False, Troubles()
+    try:
+        with Progress("searching", delay=0.5, timed=True) as progress:
+            for outcome in pool.outcomes(range(space.size), space.text):
+                if outcome is None:
+                    progress(pool.settled, space.size)
+                elif outcome[1] != MATCH:
+                    troubles.add(outcome[1], partial(space.text, outcome[0]))
+                else:
+                    progress.clear()
+                    write_file("-", os.fsencode(f"{space.text(outcome[0])}\n"))
+                    found = True
+                    if not every:
+                        break
+    except KeyboardInterrupt:
+        reached, (first, *others) = min(pool.settled, space.size - 1), space.ranges
+        rest = range(space.values(reached)[0], first.stop)
+        extents = _extents(space.places, [rest, *others])
+        flags = " ".join(f"--vary {shlex.quote(extent)}" for extent in extents)
+        say(f"\nInterrupted. To go on from here: {flags}")
+        raise
+    finally:
+        troubles.report("combination" if space.places[1:] else "value")
+    if not found:
+        say(f"synac: no match in {' '.join(_extents(*space))}")
+    return int(not found)
+
+
+def _extents(places: list[Place], ranges: list[range]) -> list[str]:
+    pairs = zip(places, ranges, strict=True)
+    return [f"{place.name}={values[0]}..{values[-1]}" for place, values in pairs]
