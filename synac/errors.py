@@ -33,3 +33,10 @@ def suggestion(word: str, choices: list[str] | tuple[str, ...]) -> str:
     spelled = {choice.lower(): choice for choice in choices}
     near = get_close_matches(word.lower(), spelled, n=1)
     return f"; did you mean '{spelled[near[0]]}'?" if near else ""
+
+
+def say_fault(text: str) -> None:
+    """One that starts with its file and line needs no more before that."""
+    from synac.runtime.endings import say
+
+    say(f"synac: {text}" if text.startswith("fault at ") else text)

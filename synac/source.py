@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -84,6 +85,10 @@ class Statement(NamedTuple):
     def place(self) -> str:
         return f"{self.path}:{self.line}"
 
+    @property
+    def short_place(self) -> str:
+        return f"{os.path.basename(self.path)}:{self.line}"
+
     def __str__(self) -> str:
         return f"{self.text}  ; {self.comment}" if self.comment else self.text
 
@@ -101,9 +106,13 @@ class SourceMap:
         is_inside = index >= 0 and word in self.statements[index].words
         return self.statements[index] if is_inside else None
 
-    def is_unchanged(self, statement: Statement, memory: Sequence[int]) -> bool:
-        """Whether memory still holds the words that it made."""
-        return all(memory[word] == self.words[word] for word in statement.words)
+    def code_at(self, word: int, memory: Sequence[int]) -> Statement | None:
+        """The line of code that made a word, if memory still holds all that it made."""
+        statement = self.statement_at(word)
+        if statement is None or not statement.is_code:
+            return None
+        made = slice(statement.words.start, statement.words.stop)
+        return statement if memory[made] == self.words[made] else None
 
     @cached_property
     def _starts(self) -> list[int]:

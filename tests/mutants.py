@@ -19,6 +19,8 @@ COMPILER = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
 TOOLS = "decompiler", "debugger", "profiler", "search"
 TESTS = {part: [f"tests/{part}"] for part in TOOLS}
 TESTS["counting"] = ["tests/optimizer/test_counting.py", *COMPILER]
+WALKS = "walks", "walking", "promotion", "masks"
+TESTS |= {part: ["tests/optimizer/test_walking.py", *COMPILER] for part in WALKS}
 # One for each of several parts, with a file whose tests have to notice it.
 SAMPLE = {
     "summaries: a register that is only moved is no input": "analysis/test_facts.py",

@@ -109,7 +109,11 @@ def check_build(random, mode, passes):
 def test_any_pass_can_be_left_out(random):
     omitted = random.sample(PASSES, random.randint(0, 2))
     note(f"without {omitted}")
-    check_build(random, Mode(), [p for p in PASSES if p not in omitted])
+    check_build(
+        random,
+        Mode(exact_faults=random.random() < 0.3),
+        [p for p in PASSES if p not in omitted],
+    )
 
 
 @given(randoms)

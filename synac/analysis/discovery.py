@@ -57,6 +57,7 @@ class Discovery:
         self._roots: set[int] = set()  # where a run may begin
         self._pointed_at: set[int] = set()  # by a `set`, so other data may start there
         self._indexed: set[int] = set()  # by an `add`, so a table may start there
+        self._tables: set[int] = set()  # the words that hold the targets of jumps
         self._fallen_into: set[int] = set()
         self.variables = set(variables)  # and those read or written by literal address
         self.swept: list[int] = []
@@ -121,6 +122,9 @@ class Discovery:
             self.written = frozenset(self.pointers.stored)
             indirect = {**self.pointers.targets, **dict(self._patched_jumps())}
             news = False
+            for guesses in set(indirect.values()):  # a small address can pass for code
+                for base in of_kind(guesses, Kind.TABLE):
+                    self._tables.update(self._table(base))
             for site, bounded in self._bounded(blocks):
                 indirect.pop(site, None)
                 news |= not bounded <= self.guesses[site]
@@ -182,14 +186,14 @@ class Discovery:
             found += sorted(self.pointers.stored.get(cell, ()))
             found += [self.memory[cell]] if self.memory[cell] else []
         for table in of_kind(guesses, Kind.TABLE):
-            found += self._table(table)
+            found += (self.memory[word] for word in self._table(table))
         if self.instructions[site].opcode is Opcode.CALL:
             # Routines are seldom fallen into.
             found = [address for address in found if address not in self._fallen_into]
         return list(filter(self._is_plausible, found))
 
     def _table(self, base: int) -> Iterator[int]:
-        """The addresses in a jump table, which may have gaps or a length first."""
+        """The words of a jump table, which may have gaps or a length first."""
         for address in range(base, min(base + MAX_TABLE, self.size)):
             word = self.memory[address]
             if address in self._covered:
@@ -198,7 +202,7 @@ class Discovery:
             elif address > base and self._starts_text(address):
                 return
             elif word and self._is_plausible(word):
-                yield word
+                yield address
             elif (word or address in self._pointed_at) and address > base:
                 return
 
@@ -212,6 +216,8 @@ class Discovery:
         mentioned = set(self.memory)
         for address in sorted(self._sound):
             if address in self._covered or address in self.variables:
+                continue
+            if address in self._tables:
                 continue
             first, *rest = self._straight_run(address)
             # Zeros and 21s are common as variables, and short runs arise by chance.

@@ -5,9 +5,14 @@ import re
 from itertools import count
 
 from synac.asm.names import Names
-from synac.asm.operands import Operand, Value, parse_operands
-from synac.asm.spellings import ambiguity_in, lettered_register, misplaced_colon
-from synac.asm.tokens import Line, Mistake, Token, tokenize
+from synac.asm.operands import Operand, Parser, Value, parse_operands
+from synac.asm.spellings import (
+    absent_instruction,
+    ambiguity_in,
+    lettered_register,
+    misplaced_colon,
+)
+from synac.asm.tokens import Line, Mistake, Token, string_bytes, tokenize
 from synac.errors import SourceError, SynacError, suggestion, warn
 from synac.files.disk import read_text
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
@@ -16,7 +21,7 @@ from synac.symbols import Symbols
 from synac.text.numbers import counted, parse_number
 
 MNEMONICS = {name: opcode for opcode, (name, _) in enumerate(OPCODES)}
-DIRECTIVES = (".word", ".string", ".pstring", ".space", ".org", ".include", ".equ")
+DIRECTIVES = ".word .string .pstring .space .org .include .equ .assert".split()
 ALIASES = {"nop": "noop", "mul": "mult", ".ascii": ".string", ".const": ".equ"}
 ALIASES |= {"hlt": "halt", "jz": "jf", "jnz": "jt"}
 ALIASES |= dict.fromkeys((".data", "data", ".dw", "dw"), ".word")
@@ -43,6 +48,7 @@ class Assembler:
         self.words: dict[int, int] = {}
         # The words to fill in, each with its scope and its maximum.
         self._unknown: list[tuple[int, Operand, str, int]] = []
+        self._assertions: list[tuple[Value, str, Mistake]] = []
         self._statements: list[Statement] = []
         self._remarks: list[str] = []  # the lines of comment since the last statement
         self._fixed: set[int] = set()
@@ -73,6 +79,12 @@ class Assembler:
             try:
                 number = self.names.evaluate(_value(operand), scope)
                 self.words[address] = _in_range(operand.token, number, maximum)
+            except Mistake as mistake:
+                self._mistakes.append(mistake)
+        for condition, scope, failure in self._assertions:
+            try:
+                if not self.names.evaluate(condition, scope):
+                    raise failure
             except Mistake as mistake:
                 self._mistakes.append(mistake)
         if self._mistakes:
@@ -155,12 +167,16 @@ class Assembler:
             if head.kind == "name":
                 shown = len(self._mistakes) <= MAX_ERRORS
                 hint = suggestion(name, [*MNEMONICS, *DIRECTIVES]) if shown else ""
+                hint = absent_instruction(name) or hint
             elif tokens and tokens[0].text.lower() in MNEMONICS | ALIASES:
                 hint = "; an address has a colon after it"
             raise Mistake(head, f"unknown {kind} '{head.text[:30]}'{hint}")
         if name == ".equ" and tokens:
             has_comma = len(tokens) > 1 and tokens[1].text in (",", "=")
             self._constant(tokens[0], tokens[2:] if has_comma else tokens[1:])
+            return
+        if name == ".assert" and tokens:
+            self._assertion(head, tokens)
             return
         operands = parse_operands(tokens)
         if name == "out" and operands and operands[0].text is not None:
@@ -209,6 +225,19 @@ class Assembler:
         else:
             for _ in range(min(number, MEMORY_SIZE + 1 - self.address)):
                 self._emit(head, operands[1] if operands[1:] else 0)
+
+    def _assertion(self, head: Token, tokens: list[Token]) -> None:
+        """It is tested at the end, so that it may use any name."""
+        cause = "this assertion is false"
+        if [token.text for token in tokens[-2:-1]] == [","] and tokens[
+            -1
+        ].kind == "string":
+            cause = string_bytes(tokens[-1]).decode(errors="replace")
+            tokens = tokens[:-2]
+        if not tokens:
+            raise Mistake(head, ".assert needs a value")
+        condition = Parser(tokens).whole_condition()
+        self._assertions.append((condition, self.names.scope, Mistake(head, cause)))
 
     def _constant(self, name: Token, tokens: list[Token]) -> None:
         try:

@@ -7,7 +7,7 @@ from synac.asm.spellings import hyphenated, lettered_register
 from synac.asm.tokens import Mistake, Token
 from synac.errors import suggestion
 from synac.source import Linked
-from synac.text.numbers import parse_register
+from synac.text.numbers import dollar_hint, parse_register
 
 MAX_CHAIN = 40  # constants that are defined through one another
 MAX_SUGGESTIONS = 100  # each one searches all names
@@ -94,12 +94,13 @@ class Names:
     def _undefined(self, token: Token, scope: str, so_far: bool) -> str:
         name = token.text
         if re.fullmatch(r"(?i)(r|reg|\$)\d+", name):
-            return f"there is no register '{name}'; the registers are r0 to r7"
+            cause = f"there is no register '{name}'; the registers are r0 to r7"
+            return cause + dollar_hint(name)
         self._misses += 1
         known = list(self._places) if self._misses <= MAX_SUGGESTIONS else []
         near = [n[len(scope) :] if n.startswith(f"{scope}.") else n for n in known]
         state = "has to be defined before this line" if so_far else "is not defined"
-        hint = lettered_register(token) or suggestion(name, near)
+        hint = dollar_hint(name) or lettered_register(token) or suggestion(name, near)
         if hyphen := hyphenated(token):
             hint += f" {hyphen}" if hint.endswith("?") else f"; {hyphen}"
         return f"'{name}' {state}{hint}"

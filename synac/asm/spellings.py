@@ -5,6 +5,27 @@ import re
 from synac.asm.tokens import ESCAPES, Token
 from synac.text.numbers import ambiguity
 
+# Instructions that other machines have, and how this one does the same.
+INSTEAD = {
+    "lt": "write gt with its last two operands swapped",
+    "le": "write gt, and then jf in place of jt",
+    "ge": "write gt with its last two operands swapped, and then jf in place of jt",
+    "ne": "write eq, and then jf in place of jt",
+    "sub": "add a negative number, or multiply by -1 and add",
+    "neg": "multiply by -1",
+    "inc": "add 1",
+    "dec": "add -1",
+    "mov": "write set",
+    "shl": "multiply by a power of 2",
+    **dict.fromkeys(("div", "shr"), "divide in a loop"),
+    "xor": "work out (a or b) and not (a and b)",
+}
+
+
+def absent_instruction(name: str) -> str:
+    """The end of a message, if there is a usual way to do without it."""
+    return f"; the machine has none, so {INSTEAD[name]}" if name in INSTEAD else ""
+
 
 def ambiguity_in(token: Token) -> str | None:
     """A warning, if another assembler would give the token other bytes."""

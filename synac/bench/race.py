@@ -13,6 +13,7 @@ from synac.pipeline import transpile
 from synac.runner.contract import has_cached_results
 from synac.runner.interpreted import Interpreter
 from synac.runner.modules import compile_source, machine_class
+from synac.runner.saves import State, restore
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.fault import STACK_LIMIT
 from synac.runtime.machine import BaseMachine
@@ -26,11 +27,12 @@ class Disagreement(SynacError):
 
 @dataclass
 class Work:
-    """What each run is given: a script, and then plain input."""
+    """What each run is given: perhaps a save, a script, and then plain input."""
 
     data: bytes = b""
     script: list[tuple[str, str]] = field(default_factory=list)
     labels: Labels = dict
+    save: State | None = None  # to start from
 
 
 @dataclass
@@ -90,6 +92,8 @@ def measure(contestants: list[Engine], work: Work, runs: int, limit: float) -> N
 def _run(engine: Engine, work: Work) -> None:
     began = time.perf_counter()
     console = HeadlessConsole(engine.make(), work.labels)
+    if work.save:
+        restore(console.machine, work.save)
     try:
         console.play(work.script, False, iter([work.data]))
         ending = "halt" if console.machine.halted else "end of input"

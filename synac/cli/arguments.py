@@ -185,6 +185,7 @@ def _bench(parser: Parser) -> None:
     _program(parser)
     _input(parser)
     _flag(parser, "--json", "report as JSON")
+    _load(parser)
     _flag(parser, "--preboot", "also measure prebooted code")
     _option(parser, "--runs N", "of each engine (default 7)", type=_positive, default=7)
     _time_limit(parser, "for one run of one engine")
@@ -269,6 +270,10 @@ def _name(text: str) -> str:
 
 
 def _positive(text: str) -> int:
+    if (
+        text.isascii() and text.isdigit() and len(text.lstrip("0")) > 18
+    ):  # no count ever gets so far
+        return 1 << 62
     if number := parse_number(text):
         return number
     raise _refusal(f"{text!r} is not a whole number above 0")

@@ -1,14 +1,21 @@
 """synac bench"""
 
 import json
+import os
+import stat
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from synac.bench.race import Disagreement, Engine, Work, engines, measure
+from synac.codegen.scope import Scope
+from synac.errors import warn
 from synac.files.disk import write_file
 from synac.files.scripts import read_inputs, read_scripts
+from synac.runner.interpreted import Interpreter
 from synac.runner.programs import ProgramFile
+from synac.runner.saves import restore_machine, snapshot
 from synac.runtime.endings import say
 
 Report = dict[str, Any]
@@ -18,7 +25,15 @@ def main(options: Namespace) -> int:
     program = ProgramFile(options.program).runnable()
     data = read_inputs(options.input, options.raw)
     script = read_scripts(options.script)
-    work = Work(data, script, lambda: program.symbols.labels)
+    work = Work(data, script, partial(Scope, program.symbols))
+    if options.load:
+        restore_machine(game := Interpreter(program.words), options.load)
+        work.save = snapshot(game)
+    if not (options.input or script) and _is_redirected():
+        warn(
+            "synac",
+            "bench does not read standard input; use --input /dev/stdin, or a file",
+        )
     contestants = engines(program.words, options.preboot)
     try:
         measure(contestants, work, options.runs, options.time_limit)
@@ -36,6 +51,15 @@ def main(options: Namespace) -> int:
     text = json.dumps(report, indent=2) if options.json else "\n".join(_table(report))
     write_file("-", f"{text}\n".encode())
     return 0
+
+
+def _is_redirected() -> bool:
+    """From a pipe or a file. To read it might be to wait for ever."""
+    try:
+        mode = os.fstat(0).st_mode
+    except OSError:
+        return False
+    return stat.S_ISFIFO(mode) or stat.S_ISREG(mode)
 
 
 def _entry(engine: Engine, baseline: Engine) -> Report:

@@ -7,6 +7,7 @@ from synac.analysis.places import code_address
 from synac.analysis.program import Program
 from synac.analysis.result import analyze
 from synac.cli.subject import subject
+from synac.codegen.scope import Scope
 from synac.errors import SynacError, warn_of_shortfalls
 from synac.files.replacing import holds_other_than, write_output
 from synac.review.drawing import Drawing
@@ -33,7 +34,7 @@ def main(options: Namespace) -> int:
 
 
 def _block(text: str, program: Program, symbols: Symbols) -> int:
-    address = code_address(text, program, symbols)
+    address = code_address(text, program, Scope(symbols))
     holders = (
         start
         for start, block in program.blocks.items()

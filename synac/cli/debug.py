@@ -2,8 +2,9 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
 from synac.console.completion import Completer
 from synac.console.console import Console
@@ -23,6 +24,29 @@ PROMPT = "(synac) "
 
 
 def main(options: Namespace) -> int:
+    typed = (options.console or is_terminal(0)) and has_real_input()
+    with Screen() as screen:
+        keyboard = Keyboard(screen) if typed else None
+        reopen = partial(_open_session, options, screen, keyboard)
+        commands = DebuggerCommands(session := reopen(), reopen)
+        first = session.context.text() if session.context.is_on else session.where()
+        session.reply(f"Type `help` for the commands.\n{first}")
+        lines = _typed(keyboard, lambda: commands) if keyboard else _piped()
+
+        def obey(line: str) -> None:
+            nonlocal commands
+            commands.session.reply(commands.obey(line))
+            commands = commands.successor
+
+        with suppress(Quit):
+            command_loop((("", line) for line in lines), obey, say)
+        commands.session.trace(None)
+    return 0
+
+
+def _open_session(
+    options: Namespace, screen: Screen, keyboard: Keyboard | None
+) -> Session:
     script = read_scripts(options.script)
     runnable = Runnable(options.program, options.symbols)
     machine, symbols = runnable.interpreted(), runnable.symbols()
@@ -30,30 +54,21 @@ def main(options: Namespace) -> int:
     if options.load:
         restore_machine(machine, options.load)
     inputs = [*runnable.inputs, *options.script]
-    with Screen() as screen:
-        machine = for_debugging(machine, symbols)
-        console = Console(machine, screen, inputs, lambda: symbols.labels)
-        typed = (options.console or is_terminal(0)) and has_real_input()
-        keyboard = Keyboard(screen) if typed else None
-        session = Session(console, symbols, script, options.echo, keyboard)
-        commands = DebuggerCommands(session)
-        context = session.context
-        context.is_on, context.has_colour = typed and is_terminal(1), shows_colour(1)
-        first = context.text() if context.is_on else session.where()
-        session.reply(f"Type `help` for the commands.\n{first}")
-        lines = _typed(keyboard, commands) if keyboard else _piped()
-        with suppress(Quit):
-            typed_lines = (("", line) for line in lines)
-            command_loop(
-                typed_lines, lambda line: session.reply(commands.obey(line)), say
-            )
-        session.trace(None)
-    return 0
+    console = Console(for_debugging(machine, symbols), screen, inputs, runnable.labels)
+    session = Session(console, symbols, script, options.echo, keyboard)
+    session.context.is_on = keyboard is not None and is_terminal(1)
+    session.context.has_colour = shows_colour(1)
+    return session
 
 
-def _typed(keyboard: Keyboard, commands: DebuggerCommands) -> Iterator[str]:
-    completer = keyboard.readline and Completer(keyboard.readline, commands.labels)
+def _typed(
+    keyboard: Keyboard, current: Callable[[], DebuggerCommands]
+) -> Iterator[str]:
+    completer = keyboard.readline and Completer(
+        keyboard.readline, lambda: current().labels()
+    )
     while True:
+        commands = current()
         try:
             if completer:
                 completer.commands = commands.names()

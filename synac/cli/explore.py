@@ -4,14 +4,13 @@ import os
 from argparse import Namespace
 
 from synac.analysis.result import analyze
-from synac.cli.playing import Playing, ending_status
+from synac.cli.playing import Playing
 from synac.cli.subject import subject
 from synac.errors import SynacError, warn_of_shortfalls
 from synac.files.disk import check_output
 from synac.files.replacing import holds_other_than, write_output
 from synac.pages.explore import Run, explore_page
 from synac.runner.loading import Runnable
-from synac.symbols import Symbols
 
 
 def main(options: Namespace) -> int:
@@ -24,13 +23,10 @@ def main(options: Namespace) -> int:
     analysis, run = analyze(start, file.symbols.entries), None
     if options.script or options.input:
         playing = Playing(Runnable(options.program, options.symbols), options)
-        playing.symbols |= Symbols(
-            entries=frozenset(analysis.unpacked.program.routines)
-        )
         run = Run(playing.profile(), bytes(playing.console.output))
     page, shortfalls = explore_page(
         os.path.basename(file.path), analysis, file.symbols, run
     )
     warn_of_shortfalls(options.program, shortfalls)
     write_output(output, page.encode(), holds_other_than("page", output))
-    return ending_status(run.profile) if run else 0
+    return playing.ending_status(run.profile) if run else 0

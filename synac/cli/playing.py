@@ -3,11 +3,12 @@
 from argparse import Namespace
 
 from synac.console.headless import HeadlessConsole
+from synac.errors import say_fault
 from synac.files.scripts import read_inputs, read_scripts
 from synac.profiler.profile import Profile, record
+from synac.runner.faults import described
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
-from synac.runtime.endings import say
 
 
 class Playing:
@@ -31,8 +32,7 @@ class Playing:
             console, self.symbols, lambda: console.play(self.script, False, self.data)
         )
 
-
-def ending_status(profile: Profile) -> int:
-    if profile.fault:
-        say(f"synac: {profile.fault}")
-    return {"fault": 1, "interrupt": 130}.get(profile.ending, 0)
+    def ending_status(self, profile: Profile) -> int:
+        if profile.fault:
+            say_fault(described(profile.fault, self.console.machine, self.symbols))
+        return {"fault": 1, "interrupt": 130}.get(profile.ending, 0)

@@ -4,7 +4,7 @@ import json
 import sys
 from argparse import Namespace
 
-from synac.cli.playing import Playing, ending_status
+from synac.cli.playing import Playing
 from synac.console.terminal import is_terminal
 from synac.files.disk import check_output
 from synac.files.replacing import holds_other_than, write_output
@@ -32,4 +32,4 @@ def main(options: Namespace) -> int:
     sys.set_int_max_str_digits(0)  # a cached call may stand for any number
     text = json.dumps(report, indent=2) if options.json else "\n".join(as_text(report))
     write_output(output, f"{text}\n".encode(), holds_other_than("profile", output))
-    return ending_status(profile)
+    return playing.ending_status(profile)

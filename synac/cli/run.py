@@ -6,7 +6,7 @@ import time
 
 from synac.console.console import Console
 from synac.console.terminal import is_terminal
-from synac.errors import SynacError
+from synac.errors import SynacError, say_fault
 from synac.runner.loading import COMPILED_ALREADY, Runnable
 from synac.runtime.endings import exit_status, say
 from synac.runtime.machine import BaseMachine
@@ -35,6 +35,7 @@ def main(options: Namespace) -> int:
         restore_machine(machine, options.load)
     inputs = [*runnable.inputs, *options.script]
     console = Console(machine, Screen(), inputs, runnable.labels)
+    console.describe = lambda fault: runnable.describe(fault, console.machine)
     loading = time.perf_counter() - began
 
     def job() -> int:
@@ -42,11 +43,16 @@ def main(options: Namespace) -> int:
             typed = options.console or (is_terminal(0) and not options.raw)
             at_terminal = typed and has_real_input()
             piped = None if at_terminal else piped_input(options.raw)
-            console.play(script, options.echo, piped)
+            try:
+                console.play(script, options.echo, piped)
+            except machine.Fault as fault:
+                console.screen.file.flush()
+                say_fault(console.describe(fault))
+                return 1
         return 0
 
     try:
-        return exit_status("synac", job, machine.Fault)
+        return exit_status("synac", job)
     finally:
         if options.stats:
             from synac.runner.stats import report

@@ -39,7 +39,7 @@ def main(options: Namespace) -> int:
     runnable = Runnable(options.program, options.symbols)
     symbols = runnable.symbols()
     if options.until is not None:  # a mistake shows before any work
-        parse_condition(options.until, lambda: symbols.labels)
+        parse_condition(options.until, runnable.labels)
     return (_over_lines if options.lines else _over_values)(options, runnable, symbols)
 
 
@@ -60,7 +60,7 @@ def _check_options(options: Namespace) -> None:
 
 
 def _over_values(options: Namespace, runnable: Runnable, symbols: Symbols) -> int:
-    labels, routine = symbols.labels, None
+    labels, routine = runnable.labels(), None
     space, data = _space(options.vary, labels), read_inputs(options.input, raw=False)
     if options.call is not None:
         routine = numbers.address(options.call, lambda: labels)
@@ -75,7 +75,7 @@ def _over_values(options: Namespace, runnable: Runnable, symbols: Symbols) -> in
 
 def _over_lines(options: Namespace, runnable: Runnable, symbols: Symbols) -> int:
     lines = _lines(options.lines)
-    places = [p for text in options.state for p in _state(text, symbols.labels)]
+    places = [p for text in options.state for p in _state(text, runnable.labels())]
     question = _question(options, runnable, symbols)
     typed = [line_bytes(line.removeprefix("!")) for line in lines]
     setup = partial(LineTries, question, typed, places)
@@ -111,13 +111,13 @@ def _state(text: str, labels: Mapping[str, int]) -> range:
 
 
 def _question(options: Namespace, runnable: Runnable, symbols: Symbols) -> Question:
-    settings = [_setting(text, symbols.labels) for text in options.set]
+    settings = [_setting(text, runnable.labels()) for text in options.set]
     machine = _starting_state(options, runnable)
     for place, value in settings:
         place.set(machine, value)
     code = marshal.dumps(compiled_as_it_is(machine, symbols, debug=False))
-    goal = options.until, os.fsencode(options.prints or ""), symbols.labels
-    return Question(code, snapshot(machine), *goal, options.max_stack)
+    goal = options.until, os.fsencode(options.prints or ""), runnable.labels()
+    return Question(code, snapshot(machine), *goal, options.max_stack, symbols.source)
 
 
 def _starting_state(options: Namespace, runnable: Runnable) -> BaseMachine:
@@ -133,6 +133,8 @@ def _starting_state(options: Namespace, runnable: Runnable) -> BaseMachine:
     try:
         console.play(read_scripts(options.script), False, iter(()))
     except machine.Fault as fault:
+        if runnable.symbols().source:
+            raise SourceError(runnable.describe(fault, console.machine)) from None
         raise SynacError(f"the script ends in a {fault}") from None
     return console.machine
 

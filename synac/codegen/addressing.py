@@ -136,16 +136,13 @@ class Labels(Numbers):
 
     def listing(self, code: Sequence[Instruction]) -> Iterator[str]:
         source, memory = self.source, self.program.memory
-        for statement, group in groupby(code, lambda i: source.statement_at(i.address)):
+        for statement, group in groupby(
+            code, lambda i: source.code_at(i.address, memory)
+        ):
             run = list(group)
             words = range(run[0].address, run[-1].next)
             yield from self._comments(words)
-            if (
-                statement
-                and statement.is_code
-                and statement.words == words
-                and source.is_unchanged(statement, memory)
-            ):
+            if statement and statement.words == words:
                 for line in *(f"; {remark}" for remark in statement.remarks), str(
                     statement
                 ):

@@ -37,11 +37,13 @@ from synac.ir.function import (
     Let,
     Node,
     Statement,
+    Step,
     Text,
     Via,
 )
 from synac.ir.intervals import MASK
 from synac.ir.operations import LOCATED, Apply, Op
+from synac.ir.origins import NO_ORIGIN
 
 TO_INTERPRETER = {Via.FALLBACK: Op.FALLBACK, Via.HALT: Op.HALT, Via.WAIT: Op.WAIT}
 NOTES = {
@@ -102,16 +104,22 @@ class Lowering:
             if not _is_result(step):
                 results = takewhile(_is_result, node.body[after : after + MAX_RESULTS])
                 targets = [self._target(result) for result in results]
-                code += _located(self._statement(step, targets), step.address)
+                code += _located(self._statement(step, targets), step)
         return code
 
     def edge(self, edge: Jump) -> Body:
         pairs = edge.moves()
         moves = [(self.named(param), self.named(arg)) for param, arg in pairs]
-        return _located(_parallel(moves, width=1), edge.address)
+        code = _located(_parallel(moves, width=1), edge)
+        for move in code if edge.origin.instructions else ():
+            assert isinstance(move, Assign)
+            own = (p for p in edge.node.params if self.named(p) in parts(move.target))
+            folded = (edge.folded.get(param, frozenset()) for param in own)
+            move.origin = NO_ORIGIN.holding(*folded).running_as(edge.origin)
+        return code
 
     def exit(self, way_out: Exit) -> Body:
-        return _located(self._exit(way_out), way_out.address)
+        return _located(self._exit(way_out), way_out)
 
     def _target(self, step: Statement) -> Expr:
         if isinstance(step, Let):
@@ -239,9 +247,13 @@ def _assign(targets: Sequence[Expr], value: Expr) -> Stmt:
     return Assign(value, target=packed(targets)) if targets else Do(value)
 
 
-def _located(code: Body, address: int) -> Body:
+def _located(code: Body, step: Step) -> Body:
+    """What stands inside such a statement runs only in rare cases."""
+    origin = step.origin.holding(frozenset(step.more if isinstance(step, Text) else ()))
     for statement in walk(code):
-        statement.address = address
+        statement.address, statement.origin = step.address, origin.running_as(NO_ORIGIN)
+    for statement in code:
+        statement.origin = origin
     return code
 
 

@@ -28,12 +28,13 @@ from synac.codegen.tree import (
 from synac.ir import operations as table
 from synac.ir.expressions import Expr, Rewrite, Symbol, Var, has_effect, negated, op_of
 from synac.ir.operations import COMPARISONS, MIRRORED, OPPOSITE, Apply, Op
+from synac.ir.origins import NO_ORIGIN, Origin
 from synac.source import Linked
 from synac.text.quoting import pieces, quoted
 
 INDENT = "    "
 LINE_LENGTH = 88  # as black has it
-Line = tuple[int | None, str]  # with the address of its instruction
+Line = tuple[Origin, str]
 
 
 @cache
@@ -41,6 +42,12 @@ def spelling(op: Op) -> list[tuple[str, str | None, str]]:
     """Pairs of text and a field, each with what the field's context demands."""
     fields = Formatter().parse(op.spelling)
     return [(text, name, context or "") for text, name, context, _ in fields]
+
+
+def continued(origin: Origin, rows: list[str]) -> Iterator[Line]:
+    """The lines of one statement, of which only the first has its count."""
+    for number, row in enumerate(rows):
+        yield origin.running_as(NO_ORIGIN) if number else origin, row
 
 
 @dataclass
@@ -59,13 +66,11 @@ class Printer:
                 case Compound():
                     yield from self._compound(statement, pad)
                 case Write(data):
-                    yield from (
-                        (statement.address, row) for row in self._write(data, pad)
-                    )
+                    yield from continued(statement.origin, self._write(data, pad))
                 case _:
-                    yield statement.address, pad + self._simple(statement)
+                    yield statement.origin, pad + self._simple(statement)
         if all(isinstance(statement, Comment) for statement in body):
-            yield None, f"{pad}pass"
+            yield NO_ORIGIN, f"{pad}pass"
 
     def _simple(self, statement: Stmt) -> str:
         match statement:
@@ -102,14 +107,16 @@ class Printer:
         label = block.label if isinstance(block, Loop) else None
         if label is not None and self.addressing:
             head += f"  # {self.addressing.name(label)}"
-        yield block.address, pad + head
+        yield block.origin, pad + head
         yield from self.located(block.body, pad + INDENT)
         match block, block.otherwise:
             case If(), [If() as chained]:
                 yield from self._compound(chained, pad, "elif")
             case _, [_, *_]:
                 is_try = isinstance(block, Try)
-                yield None, pad + ("except Unwind as unwind:" if is_try else "else:")
+                yield NO_ORIGIN, pad + (
+                    "except Unwind as unwind:" if is_try else "else:"
+                )
                 yield from self.located(block.otherwise, pad + INDENT)
 
     def _write(self, data: bytes, pad: str) -> list[str]:

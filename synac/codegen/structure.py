@@ -33,6 +33,7 @@ from synac.codegen.tree import (
 from synac.ir.expressions import Expr, Var, has_effect, negated
 from synac.ir.function import Branch, Exit, Jump, Node
 from synac.ir.operations import Op
+from synac.ir.origins import NO_ORIGIN
 
 MAX_LOOPS = 8  # each may become two; Python allows 20, and 100 levels of indentation
 MAX_INDENT = 40
@@ -236,7 +237,9 @@ class Structurer:
 
     def _if(self, branch: Branch, then: Body, otherwise: Body) -> If:
         condition = self.lowering.named(branch.condition)
-        return If(condition, then, otherwise, address=branch.address)
+        return If(
+            condition, then, otherwise, address=branch.address, origin=branch.origin
+        )
 
     def _arm(self, edge: Jump) -> Arm:
         before = self.written
@@ -246,14 +249,14 @@ class Structurer:
     def _edge(self, edge: Jump) -> tuple[Body, list[Goto]]:
         code, node = self.lowering.edge(edge), edge.node
         if self.open and node is self.open[-1].header:
-            return [*code, Continue(address=edge.address)], []
+            return [*code, Continue(address=edge.address, origin=edge.origin)], []
         if node in self.inline and self._is_new(node):
             onward, pending = self._tree(node)
             return code + onward, pending
         code.append(goto := Goto(node, len(self.open), address=edge.address))
         if self.awaited[node] < len(self.open):
             self.open[-1].breaks.append(goto)
-            return [*code, Break(address=edge.address)], []
+            return [*code, Break(address=edge.address, origin=edge.origin)], []
         return code, [goto]
 
     def _loop(self, header: Node) -> tuple[Body, list[Goto]]:
@@ -317,6 +320,8 @@ class Structurer:
             if waits or holds(opened, Break, Continue):
                 return False
         self.copies_left -= 1
+        for statement in walk(code):  # a profile cannot tell the copies apart
+            statement.origin = statement.origin.running_as(NO_ORIGIN)
         for goto in gotos:
             goto.code = code
         return True

@@ -7,15 +7,17 @@ assigned many times.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from synac.closed_forms.induction import Count, Counter
 from synac.ir.expressions import Expr, Symbol, negated
+from synac.ir.origins import NO_ORIGIN, Origin
 
 
 @dataclass
 class Stmt:
     address: int = field(default=0, compare=False, kw_only=True)  # of its instruction
+    origin: Origin = field(default=NO_ORIGIN, compare=False, kw_only=True)
 
     def expressions(self) -> list[Expr]:
         return []
@@ -73,7 +75,9 @@ class Compound(Valued):
 
 class If(Compound):
     def flipped(self) -> If:
-        return If(negated(self.value), self.otherwise, self.body, address=self.address)
+        return replace(
+            self, value=negated(self.value), body=self.otherwise, otherwise=self.body
+        )
 
 
 class Try(Compound):
@@ -119,6 +123,11 @@ def walk(body: Body) -> Iterator[Stmt]:
 
 def expressions(body: Body) -> list[Expr]:
     return [expr for statement in walk(body) for expr in statement.expressions()]
+
+
+def origin_of(first: Stmt, *absorbed: Stmt) -> Origin:
+    """For a statement that stands where the first did, and does the work of all."""
+    return first.origin.holding(*(each.origin.instructions for each in absorbed))
 
 
 def size(body: Body) -> int:

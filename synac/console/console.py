@@ -121,6 +121,11 @@ class Console(ConsoleState):
         while self.history or not self._stopped:
             if self._stopped and not warned:
                 how = f"stopped with a {self.fault}" if self.fault else "halted"
+                if self.fault and (full := self.describe(self.fault)) != str(
+                    self.fault
+                ):
+                    self.say(full)
+                    how = "stopped"
                 advice = "!undo takes back a line, and Enter leaves"
                 self.say(f"The program has {how}. {advice}.")
                 self.screen.open_line = b""

@@ -11,19 +11,11 @@ from synac.errors import SynacError
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
 from synac.text.numbers import Labels, abridged, counted, number
+from synac.text.places import place
 from synac.text.quoting import visible
 
-MAX_OFFSET = 256  # further than this from a name, an address stands alone
 SHOWN = 200
 FIND = 'find "TEXT", or find VALUE...'
-
-
-def place(address: int, symbols: Symbols) -> str:
-    for start in range(address, max(address - MAX_OFFSET, -1), -1):
-        if start in symbols.names:
-            offset = f"+{address - start}" if start < address else ""
-            return f"{address} <{visible(symbols.names[start])}{offset}>"
-    return str(address)
 
 
 def find(memory: list[int], text: str, labels: Labels) -> str:

@@ -25,6 +25,7 @@ class ConsoleState:
         self.fault: Fault | None = None
         self.history: deque[tuple[str, BaseMachine, bytes]] = deque(maxlen=UNDO_DEPTH)
         self.memory_before: Callable[[], list[int]] = self._memory_before
+        self.describe: Callable[[Fault], str] = str
         self.mark: list[int] | None = None
 
     def go_back(self, line: str, machine: BaseMachine, open_line: bytes) -> str:

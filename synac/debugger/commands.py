@@ -21,8 +21,11 @@ from synac.text import numbers
 
 
 class DebuggerCommands(TrapCommands):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, reopen: Callable[[], Session]) -> None:
+        """`reopen` reads the program again, and gives a new session of it."""
         super().__init__(session)
+        self.reopen = reopen
+        self.successor = self  # which takes the next command
         self.rewinder = session.rewinder
         self._displays: dict[int, str] = {}  # commands that are run at each stop
         self._display_numbers = count(1)
@@ -47,7 +50,7 @@ class DebuggerCommands(TrapCommands):
         if match := re.fullmatch(r"x/(\d*)([a-z]?)", word):  # as gdb spells them
             word = {"i": "disassemble", "s": "text"}.get(match[2], "x")
             text = f"{text} {match[1]}".strip()
-        elif match := re.fullmatch(r"(disp\w*)(/\w+)", word):
+        elif match := re.fullmatch(r"(disp\w*|p|pr\w*)(/\w+)", word):
             word, text = match[1], f"{match[2]} {text}"
         return resolve(word.lower(), self.names()), text
 
@@ -73,9 +76,9 @@ class DebuggerCommands(TrapCommands):
     def do_display(self, text: str) -> str:
         if not text:
             return "\n".join(self._displayed()) or "Nothing is displayed."
-        command = f"x{text}" if text.startswith("/") else f"print {text}"
-        if text.startswith(("/i ", "/d ", "/u ", "/x ")):
-            command = f"x/1{text[1:]}"
+        command = f"print {text}"
+        if re.match(r"/(\d+[a-z]?|[is]) ", text):  # as in gdb, these look at memory
+            command = f"x/1{text[1:]}" if text.startswith("/i") else f"x{text}"
         shown = self.run(*self._parse(command))
         self._displays[number := next(self._display_numbers)] = command
         return f"{number}: {shown}"
@@ -112,8 +115,8 @@ class DebuggerCommands(TrapCommands):
         engine, times = self.engine, _times(text)
         if not times:
             raise SynacError("the count must be 1 or more")
-        if text and (traps := [t for t in engine.stopped_by if t in engine.traps]):
-            for trap in traps:
+        if text and engine.stopped_by:  # even by one that has since been deleted
+            for trap in engine.stopped_by:
                 trap.ignore = times - 1
             times = 1
 
@@ -138,6 +141,23 @@ class DebuggerCommands(TrapCommands):
     def do_step(self, text: str) -> str:
         return self._advance(text, self.engine.step)
 
+    def do_line(self, text: str) -> str:
+        if not self.symbols.source:
+            raise SynacError("only an assembly source has lines; use step")
+        return self._advance(text, self.engine.step_line)
+
+    def do_restart(self, text: str) -> str:
+        expect(text, 0, 0, "restart")
+        old, new = self.session, DebuggerCommands(self.reopen(), self.reopen)
+        notes = list(new.adopt_traps(self))
+        new._displays, new._display_numbers = self._displays, self._display_numbers
+        new.engine.trace, new.session.context.is_on = (
+            old.engine.trace,
+            old.context.is_on,
+        )
+        self.successor = new
+        return "\n".join(["Restarted.", *notes, new._move(lambda: None)])
+
     def do_next(self, text: str) -> str:
         return self._advance(text, self.engine.step_over)
 
@@ -146,7 +166,7 @@ class DebuggerCommands(TrapCommands):
         return self._move(self.engine.finish)
 
     def do_until(self, text: str) -> str:
-        expect(text, 0, 1, "until [ADDRESS]")
+        expect(re.sub(r".+(:\d+)$", r"\1", text), 0, 1, "until [ADDRESS]")
         return self._move(
             partial(self.engine.until, self._goal(text) if text else None)
         )
@@ -190,7 +210,10 @@ class DebuggerCommands(TrapCommands):
         return views.backtrace(machine.memory, machine.stack, machine.pc, self.symbols)
 
     def do_print(self, text: str) -> str:
-        return f"{text} = {self._value(text)}"
+        letter = "d"
+        if match := re.fullmatch(r"/(\w+)\s*(.*)", text):
+            letter, text = match.groups()
+        return f"{text} = {views.in_format(self._value(text), letter)}"
 
     def do_x(self, text: str) -> str:
         return self.peek(self._with_address(text), 8)

@@ -61,7 +61,12 @@ class Context:
 
     def _code(self, rows: int) -> list[str]:
         memory, pc = live_memory(self.machine), self.machine.pc
-        earlier = _leading_to(memory, pc)[: rows // 3]
+        source, earlier = self.symbols.source, _leading_to(memory, pc)
+        if source:  # one row holds all of a text
+            lines_at = ((a, source.code_at(a, memory)) for a in earlier)
+            starts = (line.words.start if line else a for a, line in lines_at)
+            earlier = list(dict.fromkeys(starts))
+        earlier = earlier[: rows // 3]
         lines = views.instructions(memory, min([*earlier, pc]), pc, self.symbols)
         shown = [*map(_fitted, islice(lines, rows))] or [f"=> {pc}: outside memory"]
         return [self._paint(line, CURRENT, line.startswith("=>")) for line in shown]

@@ -15,7 +15,9 @@ from synac.analysis.instructions import Instruction, Opcode, decode
 from synac.analysis.traversal import reachable
 from synac.debugger.history import History
 from synac.debugger.traps import Before, Kind, Trap, breakpoint_at
+from synac.debugger.views import executed
 from synac.runner.contract import core_of, unchecked_steps
+from synac.runner.faults import described
 from synac.runner.modules import compiled_as_it_is, machine_class
 from synac.runner.saves import restore, snapshot
 from synac.runtime.codemap import FALLBACK
@@ -48,9 +50,11 @@ def for_debugging(source: BaseMachine, symbols: Symbols) -> BaseMachine:
 class Engine:
     """Its methods run between the contract's `enter` and `leave`."""
 
-    def __init__(self, machine: BaseMachine, feed: Callable[[], bool]) -> None:
+    def __init__(
+        self, machine: BaseMachine, feed: Callable[[], bool], symbols: Symbols
+    ) -> None:
         """`feed` is asked for more input, and says whether it had any."""
-        self.machine = machine
+        self.machine, self.symbols = machine, symbols
         self.core: Core = core_of(machine)
         self.feed = feed
         self.traps: list[Trap] = []
@@ -108,7 +112,10 @@ class Engine:
                     return None
                 before = Before.of(core, instruction)
         except Fault as fault:
-            raise Stop(f"Stopped by a {fault}") from None
+            text = described(fault, self.machine, self.symbols)
+            raise Stop(
+                f"Stopped by a {text}" if text.startswith("fault at") else text
+            ) from None
         if status == HALTED:
             self.machine.halted = True
             raise Stop("The program has halted.")
@@ -120,7 +127,8 @@ class Engine:
             if trap.is_enabled and (
                 access := trap.access_by(instruction, before, core)
             ):
-                reports[trap] = f"{trap.title}: {access} by {pc}: {instruction}"
+                culprit = executed(core.memory, instruction, self.symbols)
+                reports[trap] = f"{trap.title}: {access} by {culprit}"
                 if (
                     instruction.opcode is Opcode.WMEM
                 ):  # which has dropped the word's guard
@@ -158,6 +166,17 @@ class Engine:
                 or (core.pc == back and len(core.stack) <= depth),
             )
         return instruction
+
+    def step_line(self) -> None:
+        """Like step(), but go on for as long as that stays within a line's text."""
+        core, source = self.core, self.symbols.source
+        statement = source.code_at(core.pc, core.memory) if source else None
+        while (
+            (ran := self.step())
+            and statement
+            and ran.next == core.pc in statement.words
+        ):
+            self.check()
 
     def finish(self) -> None:
         """Run until the routine's own `ret` is done, whatever it holds on the stack."""

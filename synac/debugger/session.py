@@ -33,7 +33,7 @@ class Session:
         self.script = deque(script)
         self.echo = echo
         self.keyboard = keyboard
-        self.engine = Engine(self.machine, self._feed)
+        self.engine = Engine(self.machine, self._feed, symbols)
         self.history, self.rewinder = self.engine.history, Rewinder(self.engine)
         self.context = Context(self.machine, symbols)
         console.memory_before = self._memory_before

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from itertools import count
 
 from synac.analysis.preboot import start_at
 from synac.analysis.program import Program
 from synac.analysis.result import analyze
+from synac.asm.spellings import absent_instruction
 from synac.console.commands import Commands
 from synac.console.conditions import parse_condition
-from synac.console.memory import place
 from synac.console.syntax import expect
 from synac.debugger.session import Session
 from synac.debugger.traps import Kind, Trap
@@ -19,11 +20,14 @@ from synac.runner.contract import live_memory
 from synac.runtime.opcodes import OPCODES
 from synac.text import numbers
 from synac.text.numbers import counted, parse_register
+from synac.text.places import place
+from synac.text.quoting import visible
 
 MAX_TIMES = 1 << 62
+MAKERS = "break", "tbreak", "catch", "watch", "rwatch", "awatch"
 ACCESSES = {"read": "r", "write": "w"}
 OF_REGISTER = {"r": "reads of", "w": "writes of", "rw": "reads and writes of"}
-OF_WORDS = {"r": "reads of", "w": "changes to", "rw": "reads of and changes to"}
+OF_WORDS = {"r": "reads of", "w": "changes to", "rw": "reads and writes of"}
 
 
 class TrapCommands(Commands):
@@ -34,13 +38,38 @@ class TrapCommands(Commands):
         self._numbers = count(1)
         self._program: Program | None = None
 
+    def run(self, name: str, text: str) -> str:
+        known, pc = len(self.engine.traps), str(self.machine.pc)
+        reply = super().run(name, text)
+        if name in MAKERS:
+            is_here = name.endswith("break") and not _split_condition(text)[0]
+            self.engine.traps[known].command = name, f"{pc} {text}" if is_here else text
+        return reply
+
+    def adopt_traps(self, old: TrapCommands) -> Iterator[str]:
+        """Set them again by their names and lines, and say which that fails for."""
+        for trap in old.engine.traps:
+            self._numbers = count(trap.number)
+            try:
+                self.run(*trap.command)
+            except SynacError as error:
+                yield f"{trap.title} is gone: {error}"
+            else:
+                new = self.engine.traps[-1]
+                new.is_enabled, new.ignore = trap.is_enabled, trap.ignore
+        self._numbers = old._numbers
+
     def do_break(self, text: str, is_temporary: bool = False) -> str:
         head, condition = _split_condition(text)
         usage = f"{'t' if is_temporary else ''}break ADDRESS [if CONDITION]"
-        [word] = expect(head or str(self.machine.pc), 1, 1, usage)
+        word = head if re.fullmatch(r".+:\d+", head) else None  # a path may hold spaces
+        word = word or expect(head or str(self.machine.pc), 1, 1, usage)[0]
         address = self.address(word)
         trap = Trap(0, Kind.ADDRESS, _just(address), is_temporary=is_temporary)
-        reply = self._add(trap, f"at {place(address, self.symbols)}", condition)
+        source, where = self.symbols.source, place(address, self.symbols)
+        if statement := source and source.statement_at(address):
+            where += f" {visible(statement.short_place)}"
+        reply = self._add(trap, f"at {where}", condition)
         if holder := self.holder(address):
             reply += f"\nNote: {holder}. It stops only if a jump lands there."
         return reply
@@ -54,7 +83,8 @@ class TrapCommands(Commands):
         names = [name for name, _ in OPCODES]
         opcode = names.index(word) if word in names else numbers.parse_number(word)
         if opcode is None or opcode >= len(names):
-            hint = suggestion(word, names) or f"; they are {', '.join(names)}"
+            hint = "" if absent_instruction(word) else suggestion(word, names)
+            hint = hint or f"; they are {', '.join(names)}"
             raise SynacError(f"{word!r} is not an opcode{hint}")
         trap = Trap(0, Kind.OPCODE, _just(opcode))
         return self._add(trap, f"at each {names[opcode]}", condition)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from synac.analysis.instructions import ACCESSES, Instruction, Opcode
 from synac.console.conditions import Term
 from synac.runtime.core import Core
-from synac.runtime.opcodes import MEMORY_SIZE, R0, RMEM
+from synac.runtime.opcodes import MEMORY_SIZE, R0, RMEM, WMEM
 
 
 class Kind(Enum):
@@ -49,6 +49,7 @@ class Trap:
     access: str = ""  # of a watch: r, w or rw
     condition: Term | None = None
     description: str = ""
+    command: tuple[str, str] = "", ""  # that made it, and its arguments
     is_temporary: bool = False
     is_enabled: bool = True
     hits: int = 0
@@ -76,6 +77,8 @@ class Trap:
             return f"word {address} read, as {old},"
         if "w" in self.access and old != new:
             return f"word {address} changed from {old} to {new}"
+        if self.access == "rw" and ran.opcode is Opcode.WMEM:
+            return f"word {address} written, still {old},"
         return ""
 
     def _register_access(self, ran: Instruction, before: Before, core: Core) -> str:
@@ -90,7 +93,8 @@ class Trap:
     def may_fire_in(self, first: int, words: Sequence[int]) -> bool:
         """Whether compiled code for these words, from `first` on, could miss a hit.
 
-        It never misses a change, since watched words are guarded.
+        It never misses a change, since watched words are guarded. But a write that
+        changes nothing passes a guard.
         """
         target = self.targets[0]
         match self.kind:
@@ -100,13 +104,12 @@ class Trap:
                 return target in words
             case Kind.REGISTER:
                 return R0 + target in words
-        padded = [
-            *words,
-            R0,
-            R0,
-        ]  # a patched operand ends the words, and may be anything
-        sources = (padded[n + 2] for n, word in enumerate(words) if word == RMEM)
-        return "r" in self.access and any(s >= R0 or s in self.targets for s in sources)
+        padded = [*words, R0, R0]  # a patched operand ends them, and may be anything
+        addresses = [padded[n + 2] for n, word in enumerate(words) if word == RMEM]
+        if self.access == "rw":
+            addresses += (padded[n + 1] for n, word in enumerate(words) if word == WMEM)
+        is_near = any(each >= R0 or each in self.targets for each in addresses)
+        return "r" in self.access and is_near
 
 
 def breakpoint_at(address: int, condition: Term | None = None) -> Trap:

@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from synac.analysis.instructions import decode, open_calls
-from synac.console.memory import place
+from synac.analysis.backtrace import calls_leading_to
+from synac.analysis.instructions import Instruction, decode
+from synac.errors import SynacError
 from synac.runtime.opcodes import MEMORY_SIZE
+from synac.source import Statement
 from synac.symbols import Symbols
+from synac.text.places import place
 from synac.text.quoting import escape, quoted, visible
 
 MAX_FRAMES = 30
+FORMATS = {"d": "{}", "u": "{}", "x": "{:#x}", "o": "0{:o}", "t": "{:b}"}
 
 
 def instructions(
@@ -18,16 +22,56 @@ def instructions(
     """Live memory from an address onwards."""
     address = start
     while address < MEMORY_SIZE:
-        instruction = decode(memory, address)
+        instruction, statement = decode(memory, address), _line_at(
+            memory, address, symbols
+        )
         text = str(instruction or f".word {memory[address]}")
-        if instruction and instruction.target in symbols.names:
+        end = instruction.next if instruction else address + 1
+        if instruction and statement:
+            text = visible(str(statement))
+            end = pc if address < pc < statement.words.stop else statement.words.stop
+            if address > statement.words.start:  # in the middle of a text
+                text += f"  ; at {_character(instruction)}"
+        elif instruction and instruction.target in symbols.names:
             text += f" <{visible(symbols.names[instruction.target or 0])}>"
         elif instruction and instruction.character is not None:
-            text += f"  ; '{escape(instruction.character)}'"
+            text += f"  ; {_character(instruction)}"
         if address in symbols.comments:
             text += f"  ; {visible(symbols.comments[address])}"
-        yield f"{'=>' if address == pc else '  '} {place(address, symbols)}: {text}"
-        address = instruction.next if instruction else address + 1
+        mark, where = "=>" if address == pc else "  ", _where(
+            address, statement, symbols
+        )
+        yield f"{mark} {where}: {text}"
+        address = end
+
+
+def executed(memory: list[int], instruction: Instruction, symbols: Symbols) -> str:
+    """An instruction that has run, after its place."""
+    if statement := _line_at(memory, instruction.address, symbols):
+        where = _where(instruction.address, statement, symbols)
+        return f"{where}: {visible(statement.text)}"
+    return f"{instruction.address}: {instruction}"
+
+
+def _line_at(memory: list[int], address: int, symbols: Symbols) -> Statement | None:
+    """The source's line, if one of its instructions starts here and is unchanged."""
+    statement = symbols.source.code_at(address, memory) if symbols.source else None
+    if statement is None:
+        return None
+    first = decode(memory, statement.words.start)
+    return (
+        statement if first and address in statement.words[:: len(first.words)] else None
+    )
+
+
+def _where(address: int, statement: Statement | None, symbols: Symbols) -> str:
+    line = f" {visible(statement.short_place)}" if statement else ""
+    return place(address, symbols) + line
+
+
+def _character(instruction: Instruction) -> str:
+    known = instruction.character
+    return str(instruction) if known is None else f"'{escape(known)}'"
 
 
 def text_at(memory: list[int], start: int, count: int | None) -> str:
@@ -38,15 +82,28 @@ def text_at(memory: list[int], start: int, count: int | None) -> str:
 
 
 def backtrace(memory: list[int], stack: list[int], pc: int, symbols: Symbols) -> str:
-    calls = open_calls(memory, reversed(stack))
-    lines = [f"#0  {place(pc, symbols)}"]
+    calls = calls_leading_to(pc, memory, reversed(stack))
+    lines = [f"#0  {_where(pc, _line_at(memory, pc, symbols), symbols)}"]
     for depth, call in enumerate(islice(calls, MAX_FRAMES), 1):
         name = symbols.names.get(-1 if call.target is None else call.target)
         callee = f" <{visible(name)}>" if name else ""
-        back = f"returns to {call.next}"
-        lines.append(
-            f"#{depth:<2} {place(call.address, symbols)}: {call}{callee}, {back}"
-        )
+        statement = _line_at(memory, call.address, symbols)
+        text = visible(statement.text) if statement else f"{call}{callee}"
+        where = _where(call.address, statement, symbols)
+        lines.append(f"#{depth:<2} {where}: {text}, returns to {call.next}")
     if next(calls, None):
         lines.append("(more frames follow)")
+    if len(lines) > 1:
+        lines[0] += "  (callers are guessed from the stack)"
     return "\n".join(lines)
+
+
+def in_format(value: int, letter: str) -> str:
+    """By one of gdb's letters."""
+    if letter == "c":
+        return f"{value} '{escape(value & 255)}'"
+    if letter not in FORMATS:
+        raise SynacError(
+            f"/{letter} is no format; they are /{', /'.join([*FORMATS, 'c'])}"
+        )
+    return FORMATS[letter].format(value)

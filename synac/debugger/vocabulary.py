@@ -9,7 +9,7 @@ OTHER_NAMES = {
     "watch": "w",
     "info": "i",
     "delete": "d",
-    "step": "s si stepi",
+    "step": "s si ste stepi",
     "next": "n ni nexti",
     "finish": "f fi fin",
     "until": "u",
@@ -30,7 +30,14 @@ OTHER_NAMES = {
 SHORT = {
     short: name for name, shorts in OTHER_NAMES.items() for short in shorts.split()
 }
-REPEATED = ("step", "next", "continue", "finish", "until")  # in either direction
+REPEATED = (
+    "step",
+    "line",
+    "next",
+    "continue",
+    "finish",
+    "until",
+)  # in either direction
 HELP = """\
 break ADDRESS [if CONDITION]   b   stop there; a condition is like r0 == 4 and [900] > 2
 tbreak ADDRESS                     the same, once
@@ -44,10 +51,13 @@ disable, enable [NUMBER...]        switch those off or on, or all
 ignore NUMBER COUNT                let that many hits pass
 step [N]                       s   run N instructions
 next [N]                       n   the same, running each call until it returns
+line [N]                           run N lines of the source, going into calls
 finish                         f   run until this routine returns
 until [ADDRESS]                u   the same, or to there, or until a loop is left
 continue [N]                   c   run until something stops the program, the Nth time
-reverse-step [N]               rs  the same five, backwards; a watch stops before
+run [N]                        r   the same
+restart                            read the program again, keeping the breakpoints
+reverse-step [N]               rs  these moves, backwards; a watch stops before
 reverse-next [N]               rn      the write
 reverse-finish                 rf
 reverse-until ADDRESS
@@ -57,7 +67,7 @@ input TEXT                         queue a line of input for the program
 regs, stack [COUNT]                show the registers, or the top of the stack
 context [on|off]                   show the whole machine, now or at each stop
 backtrace                      bt  show the calls that are open
-print VALUE                    p   show a register, a name or [ADDRESS]
+print VALUE                    p   show a value, such as [table+r1]; p/x in hexadecimal
 x ADDRESS [COUNT]                  show memory as words and text
 text ADDRESS [COUNT]               show a string, by default a length-prefixed one
 disassemble [ADDRESS [COUNT]]  l   list live memory
@@ -72,7 +82,7 @@ count                              show how many instructions have run
 trace FILE, trace off              write each instruction that runs to a file
 save FILE, load FILE               save the game, or go on from a save
 quit                           q   leave
-An ADDRESS is a number, a name, or a name+offset. Enter repeats a move."""
+An ADDRESS is a number, a name, a name+offset, or FILE:LINE. Enter repeats a move."""
 
 
 def resolve(word: str, names: Sequence[str]) -> str:

@@ -17,7 +17,7 @@ from synac.closed_forms.trips import exact_trips
 from synac.decompiler.dataflow import site_of
 from synac.decompiler.readable import Lifted
 from synac.ir.expressions import Expr, Var, op_of, operations, parts, variables
-from synac.ir.function import Branch, Exit, Guard, Let, Node, Statement, Via
+from synac.ir.function import Branch, Exit, Guard, Jump, Let, Node, Statement, Via
 from synac.ir.intervals import MASK
 from synac.ir.operations import COUNTING, DIVISIONS, Apply, Op
 from synac.optimizer.tidying import tidy
@@ -97,8 +97,22 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
         trips = Var("trips")
         value = canonical(recurrence.after(trips, value), start | {trips: count})
         body.append(Let(var, _readable(value)))
+    _note_origins(loop, body, leaving[0])
     header.params, loop.entries[0].args = [], []
     header.body, header.end = body, leaving[0]
+
+
+def _note_origins(loop: SimpleLoop, body: list[Statement], onward: Jump) -> None:
+    """Each result comes from the whole loop, and is worked out once."""
+    [entry], steps = loop.entries, (s for node in loop.body for s in node.steps())
+    origin = onward.origin.holding(
+        *(step.origin.instructions for step in steps),
+        *entry.folded.values(),
+        *loop.back.folded.values(),
+    )
+    for step in body:
+        if isinstance(step, Let):
+            step.var.origin = origin.running_as(entry.origin)
 
 
 def _tests_of_ending(

@@ -146,7 +146,7 @@ def unpack_results(routine: Lifted) -> None:
                 items[step.var].get(index) or Var(result_name(register), step.address)
                 for index, register in enumerate(site_of(routine, args).results)
             ]
-            body.append(Effect(Op.INVOKE, args, step.address))
+            body.append(Effect(Op.INVOKE, args, step.address, step.origin))
             body += [Let(result, Op.RESULT()) for result in results]
             whole[step.var] = Op.TUPLE(*results)
         node.body = body

@@ -17,6 +17,7 @@ from synac.codegen.tree import (
     expressions,
     holds,
     leaves,
+    origin_of,
     walk,
 )
 from synac.ir.expressions import (
@@ -32,6 +33,7 @@ from synac.ir.expressions import (
 )
 from synac.ir.intervals import MASK
 from synac.ir.operations import Apply, Op
+from synac.ir.origins import NO_ORIGIN
 
 
 def count_with_range(body: Body, is_narrow: bool) -> Body:
@@ -55,7 +57,8 @@ def count_with_range(body: Body, is_narrow: bool) -> Body:
 def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | None:
     var, stop, work = count.var, count.stop, loop.body[:]
     test = work.pop(0 if count.at_top else -1) if work else None
-    after, step = _way_out(test), Assign(count.step, target=var)
+    after = _way_out(test)
+    step: Stmt = Assign(count.step, target=var)
     if after is None or not isinstance(test, If):
         return None
     if test.value != negated(count.condition):
@@ -67,7 +70,7 @@ def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | N
         return None
     if count.is_read_after and holds(moves, Break):
         return None
-    work.remove(step)
+    step = work.pop(work.index(step))
 
     is_used = var in variables(*expressions(work))
     if count.is_read_after:  # which it may be after a `break`, too
@@ -75,16 +78,18 @@ def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | N
         is_unit = abs(count.stride) == 1
         if count.relation is not Op.NE and not (is_unit and _is_sure_to_run(count)):
             return None
-        after = [Assign(stop, target=var, address=test.address), *after]
+        last = Assign(
+            stop, target=var, origin=origin_of(test, step).running_as(NO_ORIGIN)
+        )
+        after = [last, *after]
     if (values := _values(count, is_used, is_narrow)) is None:
         return None
-    return For(
-        _from_its_start(values, var, before),
-        work,
-        after,
-        target=var if is_used else Var("_"),
-        address=test.address,
+    # A head runs once more than the body, as a test at the top does.
+    origin = origin_of(test, step).running_as(
+        test.origin if count.at_top else NO_ORIGIN
     )
+    head = For(values, work, after, target=var if is_used else Var("_"), origin=origin)
+    return _from_its_start(head, var, before)
 
 
 def _is_sure_to_run(count: Count) -> bool:
@@ -156,7 +161,7 @@ def _fits(value: Expr) -> bool:
     return isinstance(value, int) and value <= MASK
 
 
-def _from_its_start(values: Expr, var: Expr, before: Body) -> Expr:
+def _from_its_start(loop: For, var: Expr, before: Body) -> For:
     """Take the counter's first value out of the assignments before the loop."""
     for index in reversed(range(len(before))):
         statement, later = before[index], before[index + 1 :]
@@ -166,10 +171,12 @@ def _from_its_start(values: Expr, var: Expr, before: Body) -> Expr:
             assigned = [each.target for each in later if isinstance(each, Assign)]
             if {*variables(*assigned)}.isdisjoint(variables(statement.value)):
                 del before[index]
-                return _replaced(values, var, statement.value)
+                loop.value = _replaced(loop.value, var, statement.value)
+                loop.origin = origin_of(loop, statement)
+                break
         if var in variables(statement.target, statement.value):
             break
-    return values
+    return loop
 
 
 def _replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
@@ -193,8 +200,10 @@ def count_in_head(body: Body) -> Body:
                 if (work := _without_step(loop.body, counter)) is not None:
                     step = Symbol(counter.stride, f"step={counter.stride}")
                     endless = Op.COUNT_FROM(counter.var, *([] if step == 1 else [step]))
-                    values = _from_its_start(endless, counter.var, result)
-                    loop = For(values, work, target=counter.var, address=loop.address)
+                    steps = (s for s in loop.body if all(s is not w for w in work))
+                    head = For(endless, work, target=counter.var)
+                    head.origin = origin_of(head, *steps)
+                    loop = _from_its_start(head, counter.var, result)
                     break
         result.append(loop)
     return result
@@ -254,7 +263,7 @@ def test_in_head(body: Body) -> Body:
         match loop:
             case While(_, [If(condition) as test, *rest]):
                 if (after := _way_out(test)) is not None:
-                    loop.value, loop.address = negated(condition), test.address
+                    loop.value, loop.origin = negated(condition), test.origin
                     loop.body, loop.otherwise = rest, after
         if isinstance(loop, Loop):
             loop.label = None

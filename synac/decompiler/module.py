@@ -9,6 +9,7 @@ from synac.analysis.places import code_address
 from synac.analysis.preboot import Start, start_of
 from synac.analysis.result import analyze
 from synac.codegen.formatting import formatted
+from synac.codegen.scope import Scope
 from synac.decompiler.layout import Layout
 from synac.decompiler.view import view_of
 from synac.files.image import checked_words
@@ -47,7 +48,7 @@ def decompiled_file(
     """`routine` names an instruction, which then starts the file's first function."""
     analysis, wanted = analyze(start, symbols.entries, observed), None
     if routine is not None:
-        wanted = code_address(routine, analysis.unpacked.program, symbols)
+        wanted = code_address(routine, analysis.unpacked.program, Scope(symbols))
         if wanted not in analysis.unpacked.program.routines:
             analysis = analyze(start, symbols.entries | {wanted}, observed)
     view = view_of(analysis, symbols)

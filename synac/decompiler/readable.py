@@ -71,6 +71,7 @@ class Lifted:
 class Readable:
     locals = True
     counter: Op | None = None
+    traces = True
     max_chain = MEMORY_SIZE  # a list of cases reads better than a search
 
     def __init__(self, outlines: Outlines, outline: Outline) -> None:

@@ -7,7 +7,7 @@ arithmetic, or joins two tests in the order in which they were made.
 from collections import Counter
 from collections.abc import Mapping
 from copy import copy
-from functools import partial
+from functools import partial, reduce
 
 from synac.closed_forms.algebra import canonical
 from synac.closed_forms.induction import simple_loops, stride_of
@@ -23,6 +23,7 @@ from synac.ir.expressions import (
 )
 from synac.ir.function import Branch, Exit, Function, Jump, Let, Node
 from synac.ir.operations import Apply, Op
+from synac.ir.origins import Origin
 from synac.optimizer.substitution import Use, substitute_forward
 
 MAX_TERMS = 6  # in one chain of `and` and `or`, beyond which an `if` is clearer
@@ -53,8 +54,12 @@ def copy_returns(function: Function) -> None:
     for node, edges in function.incoming().items():
         if isinstance(node.end, Exit) and not node.body and edges[1:]:
             for edge in edges:
-                values = dict(edge.moves())
-                (end := copy(node.end)).rewrite(partial(substitute, values=values))
+                values, end = dict(edge.moves()), copy(node.end)
+                folded = (
+                    edge.folded.get(v, frozenset()) for v in variables(*end.reads())
+                )
+                end.origin = end.origin.holding(*folded).running_as(edge.origin)
+                end.rewrite(partial(substitute, values=values))
                 edge.node, edge.args = Node(node.address, [], [], end), []
 
 
@@ -83,8 +88,18 @@ def _joined(first: Branch, incoming: dict[Node, list[Jump]]) -> Branch | None:
                 a = first.condition if shared is first.yes else negated(first.condition)
                 b = second.condition
                 b = b if twin is second.yes else negated(b)
-                return Branch(Op.EITHER(a, b), shared, other, first.address)
+                _note_joining(shared, twin)
+                origin = first.origin.holding(second.origin.instructions)
+                return Branch(Op.EITHER(a, b), shared, other, first.address, origin)
     return None
+
+
+def _note_joining(kept: Jump, dropped: Jump) -> None:
+    kept.origin = kept.origin.either(dropped.origin)
+    for param, instructions in dropped.folded.items():
+        kept.fold(param, instructions)
+    if kept.node is not dropped.node:
+        kept.node.end.origin = kept.node.end.origin.either(dropped.node.end.origin)
 
 
 def _lead_together(a: Jump, b: Jump) -> bool:
@@ -112,13 +127,20 @@ def share_steps(function: Function) -> None:
         ]
         if len(edges) < 2 or not any(shared):
             continue
-        onward = Jump(header, [], edges[-1].address)
+        origin = reduce(Origin.either, (edge.origin for edge in edges))
+        onward = Jump(header, [], edges[-1].address, origin)
         latch = Node(header.address, [], [], onward)
         for param, column, is_shared in zip(
             header.params, columns, shared, strict=True
         ):
             latch.params += [] if is_shared else [Var(param.name, param.address)]
             onward.args.append(column[0] if is_shared else latch.params[-1])
+            for edge in edges:
+                folded = edge.folded.get(param, frozenset())
+                if is_shared:
+                    onward.fold(param, folded)
+                else:
+                    edge.fold(latch.params[-1], folded)
         for edge in edges:
             own = zip(edge.args, shared, strict=True)
             edge.args = [arg for arg, is_shared in own if not is_shared]
@@ -153,6 +175,7 @@ def test_first(function: Function) -> None:
         if index is not None and loop.back.args[index] is var and uses[base] == 1:
             values[var] = base
             for edge in *loop.entries, loop.back:
+                edge.fold(base, var.origin.instructions)
                 first = edge.args[index]
                 is_literal = isinstance(first, int)
                 edge.args[index] = (

@@ -16,7 +16,9 @@ from synac.codegen.tree import (
     Valued,
     apply_rule,
     leaves,
+    origin_of,
     size,
+    walk,
 )
 from synac.decompiler.arithmetic import with_modulo
 from synac.decompiler.loops import (
@@ -39,6 +41,7 @@ from synac.ir.expressions import (
     parts,
 )
 from synac.ir.operations import COMPARISONS, Apply, Op
+from synac.ir.origins import NO_ORIGIN
 
 STACK_WORDS = {Op.PUSH: Op.PUSH_WORD, Op.POP: Op.POP_WORD}
 MAX_ELSE = 6  # statements that read better under an `else` than left flat
@@ -85,7 +88,12 @@ def return_flags(body: Body) -> Body:
         case [*rest, If(test, [Return(0 | 1 as a)], []) as first, Return(0 | 1 as b)]:
             test = test if a else negated(test)
             if a != b and _is_bool(test):
-                return [*rest, Return(Op.INT(test), address=first.address)]
+                return [
+                    *rest,
+                    Return(
+                        Op.INT(test), origin=origin_of(first, *first.body, body[-1])
+                    ),
+                ]
     return body
 
 
@@ -111,7 +119,7 @@ def choose_values(body: Body) -> Body:
                 if len(operations(choice)) <= MAX_CHOICE and not has_effect(choice):
                     if Op.SELECT not in map(op_of, (a, b)):
                         body[index] = Assign(
-                            choice, target=x, address=statement.address
+                            choice, target=x, origin=origin_of(*walk([statement]))
                         )
     return body
 
@@ -128,6 +136,8 @@ def share_endings(body: Body, implied: Stmt | None) -> Body:
     if leaves(body):
         *body, last = body
         ending = [] if last == implied else [last]
+        if implied and not ending:  # which now runs in its place too
+            implied.origin, last = implied.origin.either(last.origin), implied
     rest: Body = []  # backwards
     for statement in reversed(body):
         if isinstance(statement, Loop):
@@ -213,9 +223,10 @@ def join_nested_tests(body: Body) -> Body:
     """
     for statement in body:
         match statement:
-            case If(a, [If(b, inner, [])], []):
+            case If(a, [If(b, inner, []) as second], []):
                 if all(part.op is not Op.EITHER for part in operations(a, b)):
                     statement.value, statement.body = Op.BOTH(a, b), inner
+                    statement.origin = origin_of(statement, second)
     return body
 
 
@@ -255,9 +266,7 @@ def name_data(body: Body, names: Names) -> Body:
         match statement:
             case Do(Apply(Op.STORE, (address, value))):
                 target = named(Op.LOAD(address))
-                statement = Assign(
-                    named(value), target=target, address=statement.address
-                )
+                statement = Assign(named(value), target=target, origin=statement.origin)
             case Valued(value):
                 statement.value = named(value)
         result.append(statement)
@@ -286,7 +295,9 @@ def add_notes(body: Body, said: set[str]) -> Body:
         target = [statement.target] if isinstance(statement, Assign) else []
         for part in parts(*target, *statement.expressions()):
             if isinstance(part, Symbol) and part.note and part.note not in said:
-                result.append(Comment(part.note, address=statement.address))
+                result.append(
+                    Comment(part.note, origin=statement.origin.running_as(NO_ORIGIN))
+                )
                 said |= {part.note} if part.note.startswith(part.text) else set()
         if isinstance(statement, Compound):
             statement.body = add_notes(statement.body, said)

@@ -28,6 +28,7 @@ from synac.decompiler.reshaping import (
 from synac.decompiler.resuming import Resumption
 from synac.decompiler.rules import for_reading
 from synac.ir.operations import Op
+from synac.ir.origins import NO_ORIGIN
 from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import join_nodes
 from synac.text.quoting import comment_lines
@@ -81,7 +82,7 @@ def show(
         parameters=[variables[param] for param in function.entry.params],
         comments=[*_comments(routine.outline, program, names), *_resuming(resumption)],
     )
-    lines: list[Line] = [(None, line) for line in head.split("\n")[:-1]]
+    lines: list[Line] = [(NO_ORIGIN, line) for line in head.split("\n")[:-1]]
     lines += PRINTER.located(body)
     return Shown(routine, lines, mentions_in(body))
 

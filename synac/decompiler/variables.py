@@ -170,20 +170,30 @@ class Contents:
 
     def promote(self, words: list[int], name: Callable[[int], str]) -> None:
         named, promoted = set[Expr](), set(words)
+        stores: dict[Node, dict[int, frozenset[int]]] = {}  # the last of each word
         for node in self.function.nodes():
             old, node.body = node.body, []
+            stored = {} if node in self.params else dict(stores.get(node, {}))
             for step in old:
                 if not (isinstance(word := accessed(step), int) and word in promoted):
                     node.body.append(step)
                 elif isinstance(step, Let):
+                    step.var.origin = step.origin.holding(stored.get(word, frozenset()))
                     node.body.append(Let(step.var, self.sources[step.var][0]))
-                elif isinstance(value := step.reads()[1], Var) and value not in named:
-                    value.name = name(word)
+                elif isinstance(value := step.reads()[1], Var):
+                    value.origin = value.origin.holding(step.origin.instructions)
+                    value.name = value.name if value in named else name(word)
                     named.add(value)
+                    stored.pop(word, None)
+                else:
+                    stored[word] = step.origin.instructions
             for word in words if node in self.params else ():
                 self.params[node][word].name = name(word)
                 node.params.append(self.params[node][word])
             for edge in node.edges:
+                stores[edge.node] = stored
                 if edge.node in self.params:
                     edge.args += [self.args[edge][word] for word in words]
+                    for word, instructions in stored.items():
+                        edge.fold(self.params[edge.node][word], instructions)
         self.function.substitute(dict.fromkeys(self.unknown.values(), 0))

@@ -30,10 +30,12 @@ class Mode:
     locals: bool = True  # registers live in variables, rather than in the machine
     debug: bool = False  # count instructions, and leave faults to the interpreter
     watches: bool = False  # any word may be guarded, and not only those of the code
+    exact_faults: bool = False  # the interpreter takes them, and so has the whole stack
     by_label: bool = False  # addresses are written by label, if there is a source
 
 
 class Exact:
+    traces = False
     max_chain = 6  # a comparison that fails costs about as much as one that halves
 
     def __init__(
@@ -55,6 +57,7 @@ class Exact:
         self.program, self.signatures = program, signatures
         self.region, self.routine = region, routine
         self.locals, self.debug = mode.locals and region.is_optimized, mode.debug
+        self.exact_faults = mode.exact_faults or mode.debug
         self.watches = mode.watches or mode.debug
         self.counter = (Op.COUNT_STEPS if routine else Op.COUNT) if mode.debug else None
         self.lifter = Lifter(program, self, address_of(region.entry), linker)
@@ -94,7 +97,7 @@ class Exact:
         self.lifter.guard(condition, self.exit(via, self.lifter.address))
 
     def check(self, failure: Expr) -> None:
-        if self.debug:
+        if self.exact_faults:
             self.side_exit(failure)
         else:  # machines need not agree on the state at a fault, so none is written
             address = self.lifter.address
@@ -114,6 +117,8 @@ class Exact:
         if self.debug:  # the debugger has to see which registers are read
             self.side_exit(Op.GT(word, MASK))
             return word
+        if self.exact_faults:
+            self.side_exit(Op.GT(word, R0 + 7))
         named = Op.OPERAND(lifter.address, word, *lifter.registers)
         return lifter.let("operand", Op.SELECT(Op.GT(word, MASK), named, word))
 

@@ -8,6 +8,7 @@ from typing import Self
 
 from synac.ir.intervals import MASK
 from synac.ir.operations import OPPOSITE, Apply, Op
+from synac.ir.origins import NO_ORIGIN, Origin
 
 SMALL_NEGATIVE = MASK - 1023  # adding this much or more is taken for subtracting
 
@@ -16,6 +17,7 @@ SMALL_NEGATIVE = MASK - 1023  # adding this much or more is taken for subtractin
 class Var:
     name: str  # what to call it if that name is free
     address: int = 0  # of the instruction that made it
+    origin: Origin = NO_ORIGIN
 
     def __repr__(self) -> str:
         return f"{self.name}@{self.address}"
@@ -57,6 +59,15 @@ def parts(*exprs: Expr) -> Iterator[Expr]:
 
 def variables(*exprs: Expr) -> list[Var]:
     return [part for part in parts(*exprs) if isinstance(part, Var)]
+
+
+def folded_into(old: Expr, new: Expr) -> frozenset[int]:
+    """The instructions of the variables that a rewritten expression no longer reads."""
+    if isinstance(old, int) or old == new:
+        return frozenset()
+    traced = {var for var in variables(old) if var.origin.instructions}
+    gone = traced.difference(variables(new)) if traced else ()
+    return frozenset[int]().union(*(var.origin.instructions for var in gone))
 
 
 def operations(*exprs: Expr) -> list[Apply]:

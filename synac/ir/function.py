@@ -18,8 +18,9 @@ from synac.analysis.traversal import (
     loop_heights,
     reverse_postorder,
 )
-from synac.ir.expressions import Expr, Rewrite, Var, operations, substitute
+from synac.ir.expressions import Expr, Rewrite, Var, folded_into, operations, substitute
 from synac.ir.operations import Op
+from synac.ir.origins import NO_ORIGIN, Origin
 from synac.ir.signature import Signature
 
 MAX_NESTING = 20
@@ -55,12 +56,15 @@ class Exit:
     address: int = field(compare=False)  # of the instruction, as in every step
     registers: dict[int, Expr] = field(default_factory=dict)
     pushes: list[Expr] = field(default_factory=list)
+    origin: Origin = field(default=NO_ORIGIN, compare=False)
 
     def reads(self) -> list[Expr]:
         return [self.target, *self.registers.values(), *self.pushes]
 
     def rewrite(self, change: Rewrite) -> None:
-        self.target = change(self.target)
+        old, self.target = self.target, change(self.target)
+        if self.origin.instructions:
+            self.origin = self.origin.holding(folded_into(old, self.target))
         self.registers = {r: change(value) for r, value in self.registers.items()}
         self.pushes = [change(value) for value in self.pushes]
 
@@ -75,11 +79,17 @@ class Let:
     def address(self) -> int:
         return self.var.address
 
+    @property
+    def origin(self) -> Origin:
+        return self.var.origin
+
     def reads(self) -> list[Expr]:
         return [self.value]
 
     def rewrite(self, change: Rewrite) -> None:
-        self.value = change(self.value)
+        old, self.value = self.value, change(self.value)
+        if self.origin.instructions:
+            self.var.origin = self.origin.holding(folded_into(old, self.value))
 
 
 @dataclass(slots=True)
@@ -89,12 +99,15 @@ class Effect:
     op: Op
     args: tuple[Expr, ...]
     address: int
+    origin: Origin = field(default=NO_ORIGIN, compare=False)
 
     def reads(self) -> Sequence[Expr]:
         return self.args
 
     def rewrite(self, change: Rewrite) -> None:
-        self.args = tuple(map(change, self.args))
+        old, self.args = self.args, tuple(map(change, self.args))
+        if self.origin.instructions:
+            self.origin = self.origin.holding(*map(folded_into, old, self.args))
 
 
 @dataclass(slots=True)
@@ -103,6 +116,8 @@ class Text:
 
     data: bytearray
     address: int
+    origin: Origin = field(default=NO_ORIGIN, compare=False)
+    more: list[int] = field(default_factory=list, compare=False)  # its other `out`s
 
     def reads(self) -> list[Expr]:
         return []
@@ -122,6 +137,10 @@ class Guard:
     def address(self) -> int:
         return self.exit.address
 
+    @property
+    def origin(self) -> Origin:
+        return self.exit.origin
+
     def reads(self) -> list[Expr]:
         return [self.condition, *self.exit.reads()]
 
@@ -140,12 +159,30 @@ class Jump:
     node: Node
     args: list[Expr]
     address: int = 0
+    origin: Origin = NO_ORIGIN
+    # For each parameter, the instructions that have been folded into its argument.
+    folded: dict[Var, frozenset[int]] = field(default_factory=dict)
 
     def reads(self) -> list[Expr]:
         return self.args
 
     def rewrite(self, change: Rewrite) -> None:
-        self.args = list(map(change, self.args))
+        old, self.args = self.args, list(map(change, self.args))
+        if self.origin.instructions and old != self.args:
+            for param, was, now in zip(self.node.params, old, self.args, strict=True):
+                self.fold(param, folded_into(was, now))
+
+    def fold(self, param: Var, instructions: frozenset[int]) -> None:
+        if instructions:
+            self.folded[param] = instructions.union(self.folded.get(param, ()))
+
+    def hand_over(self, param: Var) -> None:
+        """The parameter is to be replaced by its argument, with all that it holds."""
+        if self.origin.instructions:
+            arg = self.args[self.node.params.index(param)]
+            param.origin = param.origin.holding(self.folded.get(param, frozenset()))
+            if isinstance(arg, Var) and not arg.origin.events:  # it is a parameter too
+                param.origin = param.origin.holding(arg.origin.instructions)
 
     def moves(self) -> Iterator[tuple[Var, Expr]]:
         return zip(self.node.params, self.args, strict=True)
@@ -160,12 +197,15 @@ class Branch:
     yes: Jump
     no: Jump
     address: int = 0
+    origin: Origin = field(default=NO_ORIGIN, compare=False)
 
     def reads(self) -> list[Expr]:
         return [self.condition, *self.yes.args, *self.no.args]
 
     def rewrite(self, change: Rewrite) -> None:
-        self.condition = change(self.condition)
+        old, self.condition = self.condition, change(self.condition)
+        if self.origin.instructions:
+            self.origin = self.origin.holding(folded_into(old, self.condition))
         self.yes.rewrite(change)
         self.no.rewrite(change)
 

@@ -31,6 +31,7 @@ from synac.ir.function import (
 from synac.ir.intervals import MASK
 from synac.ir.linker import Linker
 from synac.ir.operations import Op
+from synac.ir.origins import NO_ORIGIN, Event, Origin
 from synac.ir.region import Region
 from synac.ir.signature import REGISTERS
 from synac.runtime.opcodes import R0
@@ -53,6 +54,7 @@ class Policy(Protocol):
 
     locals: bool  # registers live in variables, rather than in the machine
     counter: Op | None  # counts the instructions that run
+    traces: bool  # steps are given their origins
     max_chain: int  # more guessed targets than this are searched by halves
 
     def enter_block(self, frame: Frame, block: Block) -> None: ...
@@ -89,6 +91,7 @@ class Lifter:
             linker.word if linker else program.memory.__getitem__
         )
         self.address = address  # of the instruction in hand
+        self.origin = NO_ORIGIN  # of the steps that are made for it
         self.registers: list[Expr] = [Op.REGISTER(r) for r in REGISTERS]
         self.body: list[Statement] = []
         self.uncounted = 0  # instructions
@@ -102,17 +105,24 @@ class Lifter:
             self.address, self.body = node.address, node.body
             if self.policy.locals:
                 self.registers = list(node.params[:8])
-            node.end = way()
+            self.origin = NO_ORIGIN
+            node.end = self._ended(way())
         return entry
 
+    def _ended(self, end: End) -> End:
+        if end.origin is NO_ORIGIN:
+            end.origin = self.origin
+        return end
+
     def let(self, name: str, value: Expr) -> Var:
-        self.body.append(Let(var := Var(name, self.address), value))
+        self.body.append(Let(var := Var(name, self.address, self.origin), value))
         return var
 
     def do(self, op: Op, *args: Expr) -> None:
-        self.body.append(Effect(op, args, self.address))
+        self.body.append(Effect(op, args, self.address, self.origin))
 
     def guard(self, condition: Expr, way_out: Exit) -> None:
+        way_out.origin = self.origin
         self.body.append(Guard(condition, way_out))
 
     def set(self, register: int, value: Expr) -> None:
@@ -136,7 +146,11 @@ class Lifter:
     def jump(self, node: Node, *extra: Expr) -> Jump:
         self.count()
         registers = self.registers if self.policy.locals else []
-        return Jump(node, [*registers, *extra], self.address)
+        origin = self.origin
+        if origin.events:
+            event = origin.events[0]._replace(onward=node.address)
+            origin = Origin(origin.instructions, (event,))
+        return Jump(node, [*registers, *extra], self.address, origin)
 
     def enter(self, frame: Frame, start: int) -> Jump:
         """Go to the frame's copy of a block."""
@@ -152,8 +166,13 @@ class Lifter:
         """To these blocks, by address."""
         return {address_of(start): self.way(frame, start) for start in starts}
 
-    def branch(self, condition: Expr, yes: Way, no: Way) -> Branch:
-        return Branch(condition, self._arm(yes), self._arm(no), self.address)
+    def branch(
+        self, condition: Expr, yes: Way, no: Way, is_taken: bool | None = None
+    ) -> Branch:
+        """If it is the instruction's own, `is_taken` says whether `yes` is its jump."""
+        is_other_taken = None if is_taken is None else not is_taken
+        arms = self._arm(yes, is_taken), self._arm(no, is_other_taken)
+        return Branch(condition, *arms, self.address, self.origin)
 
     def switch(
         self,
@@ -181,13 +200,17 @@ class Lifter:
         first, *others = ways
         return self.branch(Op.EQ(target, self.at(first)), ways[first], among(others))
 
-    def _arm(self, way: Way) -> Jump:
+    def _arm(self, way: Way, is_taken: bool | None) -> Jump:
         self.count()
-        registers, body = self.registers, self.body
+        registers, body, origin = self.registers, self.body, self.origin
         self.registers, self.body = registers[:], []
-        node = Node(self.address, [], self.body, way())
-        self.registers, self.body = registers, body
-        return Jump(node, [], self.address)
+        if origin.instructions:
+            events = () if is_taken is None else (Event(self.address, is_taken),)
+            self.origin = Origin(origin.instructions, events)
+        node = Node(self.address, [], self.body, self._ended(way()))
+        edge = Jump(node, [], self.address, self.origin)
+        self.registers, self.body, self.origin = registers, body, origin
+        return edge
 
     def _block(self, frame: Frame, block: Block) -> End:
         policy, last = self.policy, block.last
@@ -213,12 +236,14 @@ class Lifter:
         if last.opcode in (Opcode.JMP, Opcode.CALL):
             return taken()
         if last.opcode is Opcode.JT:
-            return self.branch(values[0], taken, onward)
-        return self.branch(values[0], onward, taken)
+            return self.branch(values[0], taken, onward, is_taken=True)
+        return self.branch(values[0], onward, taken, is_taken=False)
 
     def _operands(self, instruction: Instruction) -> list[Expr]:
         """Begin an instruction, and give the values of the operands that it reads."""
-        self.address = instruction.address
+        self.address = address = instruction.address
+        if self.policy.traces:
+            self.origin = Origin(frozenset([address]), (Event(address),))
         if instruction.address in self.program.written:
             self.policy.check_opcode()
         return [self._operand(place) for place in instruction.source_words]
@@ -237,8 +262,12 @@ class Lifter:
                 self.policy.push(value)
             case Opcode.OUT, [int(word)]:
                 if not (self.body and isinstance(text := self.body[-1], Text)):
-                    self.body.append(text := Text(bytearray(), self.address))
+                    self.body.append(
+                        text := Text(bytearray(), self.address, self.origin)
+                    )
                 text.data.append(word & 255)
+                if self.address != text.address and self.policy.traces:
+                    text.more.append(self.address)
             case Opcode.OUT, [value]:
                 self.policy.put(value)
             case Opcode.WMEM, [address, value]:

@@ -33,6 +33,7 @@ def join_nodes(function: Function) -> None:
         if len(edges) == 1:
             for param, arg in edges[0].moves():  # so that no long chains of copies form
                 values[param] = values.get(arg, arg) if isinstance(arg, Var) else arg
+                edges[0].hand_over(param)
             node.params, edges[0].args = [], []
     absorbed: set[Node] = set()
     for node in incoming:
@@ -72,6 +73,10 @@ def drop_constant_parameters(function: Function) -> None:
         if not wrong:
             break
         varying |= wrong
+    for node, edges in incoming.items():
+        for param in filter(values.__contains__, node.params):
+            for edge in edges:
+                edge.hand_over(param)
     params = {param for node in incoming for param in node.params}
     keep_parameters(function, params - values.keys())
     function.substitute(values)
@@ -93,8 +98,11 @@ def skip_empty_nodes(function: Function) -> None:
             continue
         if all(readers.get(param, node) is node for param in node.params):
             for edge in edges:
-                values = dict(edge.moves())
-                edge.node = onward.node
+                values, folded = dict(edge.moves()), edge.folded
+                edge.node, edge.folded = onward.node, dict(onward.folded)
+                for param, arg in onward.moves() if folded else ():
+                    for var in variables(arg):
+                        edge.fold(param, folded.get(var, frozenset()))
                 edge.args = [substitute(arg, values) for arg in onward.args]
             incoming[onward.node] = [*edges, *incoming[onward.node]]
             incoming[onward.node].remove(onward)

@@ -20,7 +20,8 @@ class AssemblyLexer(RegexLexer):
             (r"^[a-z]+\b", Keyword),
             (r'"(\\.|[^"\\])*"', String),
             (r"\d+\b", Number),
-            (r"\w+", Name),
+            (r"'(\\.|[^'\\])*'", String),
+            (r"[\w.]+", Name),
             (r";.*", Comment),
             (r"\s+|.", Text),
         ]

@@ -1,8 +1,10 @@
 """The page of `synac explore`: all that its template has to know."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -17,7 +19,7 @@ from synac.pages.colours import PYTHON, coloured_lines
 from synac.pages.graphs import flow_graphs
 from synac.pages.heat import Thermometer
 from synac.pages.memory_map import Label, MemoryMap
-from synac.pages.places import Places
+from synac.pages.places import Place, Places
 from synac.pages.routines import RoutinePage
 from synac.pipeline import Module, build
 from synac.profiler.profile import Profile
@@ -27,6 +29,8 @@ from synac.symbols import Symbols
 from synac.text import numbers
 from synac.text.quoting import comment_lines, visible
 from synac.text.rendering import render
+
+HEADING = re.compile(r"\A(#.*\n)+")  # of a routine, which the page has its own for
 
 
 class Run(NamedTuple):
@@ -58,6 +62,7 @@ def explore_page(
             page=page,
             graphs=graphs.result(),
             numbers=numbers,
+            visible=visible,
         )
     return Explored(html, view.shortfalls)
 
@@ -81,7 +86,7 @@ class Page:
         self.places = places = Places(view, self.texts)
         changed = self.program.written.union(profile.changes if profile else ())
         self.rewritten = rewritten = set(changed & self.program.covered)
-        heat = Thermometer(profile)
+        heat = Thermometer(profile, view)
         self.routines = {
             entry: RoutinePage(view, entry, places, heat, rewritten)
             for entry in sorted(view.shown)
@@ -103,7 +108,7 @@ class Page:
         self._compiled = defaultdict(list)
         for text, block in module.parts:
             if block is not None and block not in self.unpacked_words:
-                self._compiled[block].append(text)
+                self._compiled[block].append(HEADING.sub("", text))
         ends = len(trimmed(self.program.memory)), *(place.end for place in places)
         self.map = MemoryMap(max(*ends, max(self.program.covered, default=0) + 1))
 
@@ -140,9 +145,30 @@ class Page:
         return sum(not profile.has_run(a) for a in routine.code) if profile else 0
 
     def is_unseen(self, found: Found) -> bool:
-        if self.run and found.kind in ("out", "call"):
-            return not self.run.profile.has_run(found.address)
-        return self.run is not None and found.text.strip() not in self.run.output
+        if self.run is None:
+            return False
+        profile = self.run.profile
+        if found.kind in ("string", "pstring"):
+            first = found.address + (found.kind == "pstring")
+            last = first + len(found.text.rstrip())
+            return not profile.printing.has_printed(range(first, last))
+        is_dropped = found.kind == "built" and found.text.strip() not in self.run.output
+        return is_dropped or not profile.has_run(found.address)
+
+    def messages(self, place: Place) -> list[Found]:
+        """What each call prints that reads the first words of a place."""
+        calls = self._readers.get(place.address, [])
+        by_call = self.view.analysis.messages.by_call
+        return [f for f in calls if place.address + 1 in by_call[f.address].reads]
+
+    @cached_property
+    def _readers(self) -> dict[int, list[Found]]:
+        readers, by_call = defaultdict(list), self.view.analysis.messages.by_call
+        for found in self.texts:
+            for word in by_call[found.address].reads if found.kind == "call" else ():
+                if word in self.places.by_address:
+                    readers[word].append(found)
+        return readers
 
     def unseen_texts(self) -> int:
         return sum(map(self.is_unseen, self.texts))

@@ -26,6 +26,7 @@ class Use(NamedTuple):
     routine: str
     fragment: str
     html: Markup
+    address: str  # of the instruction, if it is one that names the word
 
 
 @dataclass

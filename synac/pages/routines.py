@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from itertools import groupby
@@ -12,16 +12,17 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from synac.analysis.instructions import BRANCHES, Instruction, Opcode
+from synac.analysis.instructions import Instruction, Opcode
 from synac.codegen.formatting import formatted
 from synac.codegen.listing import listing
 from synac.codegen.names import routine_name
-from synac.codegen.printer import Line
+from synac.codegen.printer import Line, continued
 from synac.decompiler.view import View
+from synac.ir.origins import Event, Origin
 from synac.pages.colours import ASSEMBLY, PYTHON, coloured
 from synac.pages.heat import Heat, Thermometer
-from synac.pages.origins import TESTS, origins
 from synac.pages.places import Places, Use
+from synac.source import Linked, Statement
 from synac.text.numbers import spans
 from synac.text.quoting import comment_lines, visible
 
@@ -36,6 +37,7 @@ class Row(NamedTuple):
     is_rewritten: bool = False
     label: str = ""
     words: range = range(0)
+    statement: Statement | None = None
 
 
 class RoutinePage:
@@ -59,37 +61,30 @@ class RoutinePage:
             {call.callee for call in view.analysis.call_graph.leaving(entry)}
         )
         self.lines: list[Line] = [
-            (address, part)
-            for address, line in shown.lines
-            for part in formatted(line).split("\n")
+            part
+            for origin, line in shown.lines
+            for part in continued(origin, formatted(line).split("\n"))
         ]
         self._data = {places.names.local(word): word for _, word in self._accesses()}
         for named in shown.mentions.variables, shown.mentions.tables:
             self._data |= {name: address for address, name in named.items()}
 
     def python(self) -> Iterator[Row]:
-        sources = origins(self.lines, list(self.code.values()))
-        counted = set(self._counted_lines())
-        for number, (_, text) in enumerate(self.lines):
-            heat = self.heat(sources[number] if number else [self.entry])
-            if number not in counted and heat.style != "idle":
-                heat = Heat()
-            yield Row(coloured(text, PYTHON, self._python_link), sources[number], heat)
+        for number, (origin, text) in enumerate(self.lines):
+            heat = self.heat.of_line(origin) if number else self._heat_of_head()
+            if self.entry in self.heat.idle_routines:
+                heat = Heat("idle")
+            addresses = sorted(origin.instructions & self.code.keys())
+            yield Row(coloured(text, PYTHON, self._python_link), addresses, heat)
 
-    def _counted_lines(self) -> Iterator[int]:
-        """Those that show a count, which must not be that of another line as well."""
-        statements = [
-            (number, anchor, text.strip())
-            for number, (anchor, text) in enumerate(self.lines)
-            if not text.lstrip().startswith("#")
-        ]
-        firsts = [next(run) for _, run in groupby(statements, lambda each: each[1])]
-        copies = Counter(anchor for _, anchor, _ in firsts)
-        for number, anchor, text in firsts:
-            if anchor in self.code and text != "return":
-                is_arm = self.code[anchor].opcode in BRANCHES
-                if text.startswith(TESTS) or (copies[anchor] == 1 and not is_arm):
-                    yield number
+    def _heat_of_head(self) -> Heat:
+        """The first instruction counts the calls, unless a loop leads back to it."""
+        blocks = (
+            self.view.program.blocks[b] for b in self.shown.routine.outline.blocks
+        )
+        is_looped = any(self.entry in block.successors for block in blocks)
+        events = () if is_looped else (Event(self.entry),)
+        return self.heat.of_line(Origin(frozenset([self.entry]), events))
 
     def assembly(self) -> Iterator[Row]:
         leaders, run = self.view.analysis.program.blocks, list[Instruction]()
@@ -101,33 +96,74 @@ class RoutinePage:
         yield from self._block(run)
 
     def _block(self, code: list[Instruction]) -> Iterator[Row]:
-        rows = list(listing(code))
-        ends = [address for address, _ in rows[1:]] + [code[-1].next]
-        for (address, text), end in zip(rows, ends, strict=True):
-            i, words = self.code[address], range(address, end)
-            link = partial(self._operand_link, i)
-            html = coloured(text + self._remarks(i, words), ASSEMBLY, link)
-            addresses = list(words[::2]) if i.character is not None else [address]
-            marks = i is code[0], not self.rewritten.isdisjoint(words)
-            label = visible(self.view.symbols.names.get(address, ""))
-            yield Row(html, addresses, self.heat(addresses), *marks, label, words)
+        """A row for each line of the source, where it still says what is there."""
+        symbols, memory = self.view.symbols, self.view.program.memory
+        source = symbols.source
+        for statement, group in groupby(
+            code, lambda i: source.code_at(i.address, memory) if source else None
+        ):
+            run = list(group)
+            if statement and statement.words != range(run[0].address, run[-1].next):
+                statement = None
+            rows = (
+                [(run[0].address, str(statement))] if statement else list(listing(run))
+            )
+            ends = [address for address, _ in rows[1:]] + [run[-1].next]
+            for (address, text), end in zip(rows, ends, strict=True):
+                row = self._row(range(address, end), text, statement)
+                yield row._replace(starts_block=address == code[0].address)
+
+    def _row(self, words: range, text: str, statement: Statement | None) -> Row:
+        first = self.code[words.start]
+        text = visible(text) + self._remarks(None if statement else first, words)
+        addresses = [word for word in words if word in self.code]
+        return Row(
+            coloured(text, ASSEMBLY, partial(self._operand_link, first)),
+            addresses,
+            self.heat.of_instructions(addresses),
+            is_rewritten=not self.rewritten.isdisjoint(words),
+            label=visible(self.view.symbols.names.get(words.start, "")),
+            words=words,
+            statement=statement,
+        )
 
     def note_uses(self) -> None:
         """Tell each place whether this routine reads it, writes it or points to it."""
-        seen, tables = set(), set(self.shown.mentions.tables.values())
+        tables = set(self.shown.mentions.tables.values())
         source = "\n".join(text for _, text in self.lines)
+        naming = defaultdict(list)  # the numbers of the lines, by place and verb
         for number, verb, name in sorted(set(_mentions(source, tables))):
             if (address := self._address(name)) is not None:
-                html = coloured(self.lines[number - 1][1].strip(), PYTHON)
-                self._use(address, verb, f"py{number}", html)
-                seen.add((address, verb))
+                naming[address, verb].append(number)
+        listed = set()
         for i, word in self._accesses():
-            if (word, verb := READS if i.opcode is Opcode.RMEM else WRITES) not in seen:
-                self._use(word, verb, str(i.address), coloured(str(i), ASSEMBLY))
+            verb = READS if i.opcode is Opcode.RMEM else WRITES
+            own = (
+                n
+                for n in naming[word, verb]
+                if i.address in self.lines[n - 1][0].instructions
+            )
+            if number := next(own, 0):
+                self._use_by_line(word, verb, number, str(i.address))
+                listed.add((word, verb, number))
+            else:  # it has been merged away
+                html = coloured(str(i), ASSEMBLY)
+                self._use(
+                    word,
+                    verb,
+                    Use(self.name, f"{self.id}/{i.address}", html, str(i.address)),
+                )
+        for (address, verb), numbers in naming.items():
+            for number in numbers:
+                if (address, verb, number) not in listed:
+                    self._use_by_line(address, verb, number, "")
 
-    def _use(self, address: int, verb: str, line: str, html: Markup) -> None:
-        uses = self.places.by_address[address].uses.setdefault(verb, [])
-        uses.append(Use(self.name, f"{self.id}/{line}", html))
+    def _use_by_line(self, address: int, verb: str, number: int, at: str) -> None:
+        html = coloured(self.lines[number - 1][1].strip(), PYTHON)
+        self._use(address, verb, Use(self.name, f"{self.id}/py{number}", html, at))
+
+    def _use(self, address: int, verb: str, use: Use) -> None:
+        self.places.by_address[address].uses.setdefault(verb, []).append(use)
 
     def _accesses(self) -> Iterator[tuple[Instruction, int]]:
         return ((i, i.cell) for i in self.code.values() if i.cell is not None)
@@ -146,9 +182,8 @@ class RoutinePage:
         return None
 
     def _operand_link(self, instruction: Instruction, text: str) -> str | None:
-        if not text.isdigit():
+        if (word := self._operand_named(instruction, text)) is None:
             return None
-        word = int(text)
         if word == instruction.target:
             if word in self.code and instruction.opcode is not Opcode.CALL:
                 return f"{self.id}/{word}"
@@ -164,9 +199,22 @@ class RoutinePage:
         )
         return self.places.fragment(word) if is_address else None
 
-    def _remarks(self, instruction: Instruction, words: range) -> str:
+    def _operand_named(self, instruction: Instruction, text: str) -> int | None:
+        """By a number, or by the label that it is made from."""
+        if text.isdigit():
+            return int(text) if int(text) in instruction.operands else None
+        source = self.view.symbols.source
+        for word in (
+            source.words[instruction.address + 1 : instruction.next] if source else ()
+        ):
+            for label, _ in word.terms if isinstance(word, Linked) else ():
+                if label == text or (text.startswith(".") and label.endswith(text)):
+                    return int(word) if word in instruction.operands else None
+        return None
+
+    def _remarks(self, instruction: Instruction | None, words: range) -> str:
         names, comments = self.view.symbols.names, self.view.symbols.comments
-        named = instruction.target, instruction.cell
+        named = (instruction.target, instruction.cell) if instruction else ()
         remarks = [names[word] for word in named if word in names]
         for word in words:
             remarks += comment_lines(comments.get(word, ""))

@@ -20,8 +20,9 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
     """Run one slice. Opcodes are tested by number, as in the runtime, for speed."""
     memory, stack, pending, limit = m.memory, m.stack, m.input, m.max_stack
     value: Any = m.operand_values(SLICE)
-    counts, is_entry = watcher.tally.counts, watcher.tally.is_entry
-    targets = watcher.tally.targets
+    tally, last_read = watcher.tally, watcher.tally.printing.last_read
+    counts, taken, targets = tally.counts, tally.taken, tally.targets
+    is_border = tally.is_border
     pc, weight, step = m.pc, watcher.weight, 0
     watcher.begin(memory, stack, value)
     try:
@@ -50,7 +51,9 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
                         memory[a] = b
                     pc += 3
                 elif op == 19:  # out
-                    m.put(value[memory[pc + 1]] & 255)
+                    m.put(byte := value[word := memory[pc + 1]] & 255)
+                    if word >= R0:
+                        tally.printing.note(byte)
                     pc += 2
                 elif op == 21:  # noop
                     pc += 1
@@ -67,8 +70,13 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
                 if op == 9:  # add
                     value[register] = (b + value[memory[pc + 3]]) & 32767
                     pc += 4
-                elif op > 13:  # not, rmem
-                    value[register] = memory[b] if op == 15 else ~b & 32767
+                elif op == 15:  # rmem
+                    value[register] = word = memory[b]
+                    if word < 256 and memory[pc + 2] >= R0:
+                        last_read[word] = b
+                    pc += 3
+                elif op == 14:  # not
+                    value[register] = ~b & 32767
                     pc += 3
                 else:
                     c = value[memory[pc + 3]]
@@ -79,12 +87,14 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
                     pc += 4
             elif op > 6:  # jt, jf
                 target = value[word := memory[pc + 2]]
-                if value[memory[pc + 1]]:
-                    pc = target if op == 7 else pc + 3
+                if op == 7 if value[memory[pc + 1]] else op == 8:
+                    taken[pc] += weight
+                    pc = target
+                    if word >= R0:
+                        targets[start].add(pc)
+                        watcher.arrive(pc, step)
                 else:
-                    pc = pc + 3 if op == 7 else target
-                if word >= R0 and pc == target:
-                    targets[start].add(pc)
+                    pc += 3
             elif op == 2:  # push
                 if len(stack) >= limit:
                     raise IndexError
@@ -110,7 +120,7 @@ def interpret_counting(m: Core, watcher: Watcher) -> str:
             else:
                 return HALTED
             counts[start] += weight
-            if is_entry[pc]:
+            if is_border[pc]:
                 watcher.arrive(pc, step)
         step += 1
         return RUNNING

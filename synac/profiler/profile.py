@@ -14,6 +14,7 @@ from synac.analysis.recovery import Leads, recover
 from synac.analysis.result import analyze
 from synac.console.console import Console
 from synac.profiler.frames import Totals
+from synac.profiler.printing import Printing
 from synac.profiler.recorder import Recorder
 from synac.runner import contract
 from synac.runtime.core import Core
@@ -25,6 +26,8 @@ from synac.symbols import Symbols
 @dataclass
 class Profile:
     counts: list[int]  # how often the instruction at each address has run
+    taken: list[int]  # and, if it is a branch, has jumped
+    printing: Printing
     halts: set[int]  # which are reached, but do not count
     routines: dict[int, Totals]  # those that ran, the busiest first
     changes: dict[int, int]  # how often each word has changed
@@ -34,6 +37,7 @@ class Profile:
     final_memory: list[int]
     ending: str  # halt, end of input, fault or interrupt
     fault: Fault | None
+    end: int  # the address at which it stopped
 
     @cached_property
     def instructions(self) -> int:
@@ -84,6 +88,8 @@ def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Prof
         memory[word] = value
     return Profile(
         recorder.tally.counts,
+        recorder.tally.taken,
+        recorder.tally.printing,
         recorder.halts,
         {totals.entry: totals for totals in _busiest_first(recorder.tally.routines)},
         {word: count for word, count in enumerate(recorder.changes) if count},
@@ -93,6 +99,7 @@ def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Prof
         contract.live_memory(console.machine)[:],
         ending,
         console.fault,
+        console.machine.pc,
     )
 
 

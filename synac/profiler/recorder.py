@@ -19,7 +19,7 @@ CHANGES_EXAMINED = 4  # of one word, to see whether it has run as code
 
 class Recorder:
     def __init__(self, analysis: Analysis) -> None:
-        self.tally = tally = Tally(analysis.program.routines)
+        self.tally = tally = Tally(analysis.unpacked.program)
         self.halts: set[int] = set()
         self.changes = [0] * MEMORY_SIZE  # by word
         self.as_run: dict[int, int] = {}  # words that ran, and then were changed

@@ -3,32 +3,39 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
+from synac.analysis.program import Program
 from synac.profiler.cache import FIRST_PROOF, Call, CallCache
 from synac.profiler.frames import Frames, Totals
+from synac.profiler.printing import Printing
 from synac.runtime.opcodes import MEMORY_SIZE
 
 
 class Tally:
     """What has been counted so far."""
 
-    def __init__(self, entries: Iterable[int]) -> None:
+    def __init__(self, program: Program) -> None:
         self.counts = [0] * MEMORY_SIZE  # of instructions, by address
+        self.taken = [0] * MEMORY_SIZE  # of those that are branches
         self.routines: dict[int, Totals] = {}
-        self.is_entry = [False] * 2 * MEMORY_SIZE  # for each value that pc can have
+        self.holders = dict(program.holders)  # the routine of each instruction
+        # Where code can lead into another routine, for each value that pc can have.
+        self.is_border = [False] * 2 * MEMORY_SIZE
         self.landings: set[int] = set()  # of returns and indirect jumps
-        self.targets: dict[int, set[int]] = defaultdict(
-            set
-        )  # of indirect jumps and calls
-        for entry in entries:
+        self.targets = defaultdict[int, set[int]](set)  # of indirect jumps and calls
+        self.printing = Printing()
+        for entry in program.routines:
             self.routine(entry)
+        for start, block in program.blocks.items():
+            for onward in block.successors:
+                self.is_border[onward] |= program.owner[onward] != program.owner[start]
 
     def routine(self, entry: int) -> Totals:
         """A call that analysis did not foresee makes a new one."""
         if entry not in self.routines:
             self.routines[entry] = Totals(entry, FIRST_PROOF)
-            self.is_entry[entry] = True
+            self.is_border[entry], self.holders[entry] = True, entry
         return self.routines[entry]
 
 
@@ -63,7 +70,7 @@ class Watcher:
             if known and known.steps:
                 self.began += self.weight * known.steps
                 self.frames.charged += self.weight * known.steps
-                if self.tally.is_entry[back := stack.pop()]:
+                if self.tally.is_border[back := stack.pop()]:
                     self.arrive(back, step)
                 return back
             if known:
@@ -74,14 +81,16 @@ class Watcher:
     def leave(self, target: int, step: int) -> None:
         """By a return, or by an indirect jump."""
         now = self.began + self.weight * step
-        self.frames.leave(target, self.stack, now)
+        if not self.frames.leave(target, self.stack, now):
+            self.arrive(target, step)
         self.tally.landings.add(target)
         if self.misses and self.misses[-1][0] > len(self.stack):
             _, began, call = self.misses.pop()
             self.cache.add(call, self.values, (now - began) // self.weight)
 
-    def arrive(self, entry: int, step: int) -> None:
-        """At a routine, other than by a call."""
-        if entry != self.frames.top.entry:
-            now = self.began + self.weight * step
-            self.frames.jump(self.tally.routines[entry], now)
+    def arrive(self, address: int, step: int) -> None:
+        """At code that may be another routine's, other than by a call."""
+        entry = self.tally.holders.get(address)
+        if entry is not None and entry != self.frames.top.entry:
+            routine, now = self.tally.routines[entry], self.began + self.weight * step
+            self.frames.jump(routine, self.stack, now, is_entry=address == entry)

@@ -31,7 +31,9 @@ class Line(NamedTuple):
 def wants_colour(at_terminal: bool) -> bool:
     """By git's settings, of which `git -c` passes its own on in the environment."""
     if os.environ.get("GIT_PAGER_IN_USE") and not os.environ.get("NO_COLOR"):
-        at_terminal = _git("config", "--bool", "--default=1", "color.pager") == "true"
+        spellings = "color.pager", "pager.color"
+        settings = (_git("config", "--bool", "--default=1", name) for name in spellings)
+        at_terminal = "false" not in settings
     asked = "--get-colorbool", "color.diff", str(at_terminal).lower()
     return _git("config", *asked) == "true"
 

@@ -10,6 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
 
+    from synac.runtime.fault import Fault
     from synac.runtime.machine import BaseMachine
     from synac.symbols import Symbols
 
@@ -24,6 +25,7 @@ class Runnable:
         self.symbol_files = symbol_files
         self.program = None if is_module(path) else ProgramFile(path, symbol_files)
         self.inputs = self.program.inputs if self.program else [path, *symbol_files]
+        self._scope: Mapping[str, int] | None = None
 
     def symbols(self) -> Symbols:
         if self.program:
@@ -33,7 +35,16 @@ class Runnable:
         return read_symbol_files(self.symbol_files)
 
     def labels(self) -> Mapping[str, int]:
-        return self.symbols().labels
+        from synac.codegen.scope import Scope
+
+        self._scope = Scope(self.symbols()) if self._scope is None else self._scope
+        return self._scope
+
+    def describe(self, fault: Fault, machine: BaseMachine) -> str:
+        """With its line and the open calls, if the program is a source."""
+        from synac.runner.faults import described
+
+        return described(fault, machine, self.symbols() if self.program else None)
 
     def compiled(self, optimize: bool = True, preboot: bool = False) -> BaseMachine:
         if self.program:

@@ -84,14 +84,17 @@ def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> Co
 
 
 def load_compiled(program: ProgramFile, optimize: bool, preboot: bool) -> BaseMachine:
+    """The fault of a source is shown with its open calls, which needs all its stack."""
+    is_source = program.is_source
+
     def make() -> CodeType:
         from synac.analysis.preboot import start_of
         from synac.ir.exact import Mode
 
         start = start_of(program.words, preboot)
-        return _compiled(start, program.symbols, Mode(optimize))
+        return _compiled(start, program.symbols, Mode(optimize, exact_faults=is_source))
 
-    options = repr((optimize, preboot, sorted(program.entries))).encode()
+    options = repr((optimize, preboot, is_source, sorted(program.entries))).encode()
     return machine_class(cached_code(options + to_bytes(program.words), make))()
 
 

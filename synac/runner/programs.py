@@ -24,7 +24,8 @@ class ProgramFile:
         self.inputs = [path]  # every file that was read
         self._symbols: Symbols | None = None
         suffix = os.path.splitext(path)[1].lower()
-        if suffix == ".asm":
+        self.is_source = suffix == ".asm"
+        if self.is_source:
             from synac.asm.assembler import assemble_file
 
             self.words, self._symbols, self.inputs = assemble_file(path)

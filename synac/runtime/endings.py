@@ -23,11 +23,11 @@ def is_closed_pipe(error: OSError) -> bool:
     return is_invalid or isinstance(error, BrokenPipeError)
 
 
-def exit_status(name: str, job: Callable[[], int], fault: type[Fault] = Fault) -> int:
+def exit_status(name: str, job: Callable[[], int]) -> int:
     """Do a job, and turn each way that a run can end into a message and a status."""
     try:
         return job()
-    except fault as error:
+    except Fault as error:
         say(f"{name}: {error}")
         return 1
     except KeyboardInterrupt:

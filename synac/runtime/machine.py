@@ -94,6 +94,9 @@ class BaseMachine:
         `call(6027, r0=4)` sets r0 first. The results are left in the registers, and
         `pc` and the stack are as before. A halt or a wait for input raises a Fault.
         """
+        if isinstance(address, str):
+            way = f"synac.read_symbols(path).labels[{address!r}]"
+            raise ValueError(f"call takes an address, such as {way}")
         for name in registers:
             if not isinstance(getattr(BaseMachine, name, None), Register):
                 raise TypeError(f"{name!r} is not a register; they are r0 to r7")

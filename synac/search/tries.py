@@ -14,6 +14,7 @@ from synac.runtime.fault import Fault
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import R0
 from synac.search.journal import Journal
+from synac.source import SourceMap
 
 
 class Place(NamedTuple):
@@ -39,6 +40,7 @@ class Question:
     prints: bytes
     labels: Mapping[str, int]
     max_stack: int
+    source: SourceMap | None
 
     @property
     def has_goal(self) -> bool:
@@ -81,7 +83,10 @@ class Tries:
             if self.limit.allows(run):
                 return None
         except (Fault, self.machine.Fault) as fault:
-            return f"stopped with a {fault}".partition(";")[0]
+            source = self.question.source
+            line = source.statement_at(fault.address) if source else None
+            where = f" ({line.place})" if line else ""
+            return f"stopped with a {fault}".partition(";")[0] + where
         self._begin()  # it may have been stopped in the middle of anything
         return f"passed the time limit of {self.limit.seconds:g} s"
 

@@ -9,6 +9,8 @@ from synac.runtime.opcodes import MEMORY_SIZE
 Labels = Callable[[], Mapping[str, int]]
 
 NUMBER = r"(?ai)0x[0-9a-f]{1,16}|0b[01]{1,64}|[0-9]{1,20}"
+KINDS = "routine|block|uncached|call|loc|word|table|text|data"
+MADE_UP = rf"(?:data\.|at\.)?(?:{KINDS})_([0-9]{{1,5}})(?:_\w*)?"  # as in routine_21
 REGISTER = r"(?ai)(?:r|reg|\$r?)([0-7])"
 
 
@@ -42,20 +44,35 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
+def dollar_hint(text: str) -> str:
+    """The end of a message, for hexadecimal as other assemblers write it."""
+    is_hexadecimal = re.fullmatch(r"(?ai)\$[0-9a-f]{1,4}", text)
+    return f"; for hexadecimal, write 0x{text[1:]}" if is_hexadecimal else ""
+
+
+def named(text: str, known: Mapping[str, int]) -> int | None:
+    """What a name stands for: one that is known, or one that synac has made up."""
+    try:
+        return known[text]
+    except KeyError:
+        ours = re.fullmatch(MADE_UP, text)
+        return int(ours[1]) if ours else None
+
+
 def number(text: str, labels: Labels = dict, maximum: int = 65535) -> int:
-    """A number, or a label with an optional offset."""
+    """A number, or a name with an optional offset."""
     value = parse_number(text)
     if value is None:
         known = labels()
+        value = named(text, known)
         parts = re.fullmatch(r"(.+)([-+])(\w+)", text)
-        offset = parse_number(parts[3]) if parts else None
-        if text in known:
-            value = known[text]
-        elif parts and parts[1] in known and offset is not None:
-            value = known[parts[1]] + (offset if parts[2] == "+" else -offset)
-        else:
+        if value is None and parts:
+            base, offset = named(parts[1], known), parse_number(parts[3])
+            if base is not None and offset is not None:
+                value = base + (offset if parts[2] == "+" else -offset)
+        if value is None:
             kind = "or a known name" if known else f"from 0 to {maximum}"
-            hint = suggestion(text, list(known))
+            hint = dollar_hint(text) or suggestion(text, list(known))
             raise SynacError(f"{text!r} is not a number {kind}{hint}")
     if not 0 <= value <= maximum:
         raise SynacError(f"{value} is not from 0 to {maximum}")

@@ -1,7 +1,8 @@
 "use strict";
 // The fragment says what is shown: `#routine_21`, `#routine_21/29` for the instruction that
-// holds 29, or `#routine_21/py3` for a line of its Python. In a review, `/c2` is a change and
-// `/r7` a row. Each entry in the history also keeps where the page was scrolled and unfolded.
+// holds 29, `/py3` for a line of its Python, or `/fn2` for a compiled function. In a review,
+// `/c2` is a change and `/r7` a row.
+// Each entry in the history also keeps where the page was scrolled and unfolded.
 
 const body = document.body;
 const search = document.getElementById("search");
@@ -93,12 +94,14 @@ function selectRow(place = "") {
 // Marks a line, and the lines of the other panes that share an instruction with it.
 function select(place = "") {
   all(".chosen, .related").forEach((each) => each.classList.remove("chosen", "related"));
-  const line = place.startsWith("py")
-    ? all(".python .pane .line", current)[place.slice(2) - 1]
+  const [, pane, number] = /^(py|fn)(\d+)$/.exec(place) ?? [];
+  const line = pane
+    ? all(`${pane === "py" ? ".python" : ".compiled"} .pane .line`, current)[number - 1]
     : all(".assembly .line", current).find((each) => place !== "" && holds(each, place));
   const addresses = new Set(line ? addressesOf(line) : []);
   markGraph(addresses);
   if (!line) return null;
+  if (line.closest(".compiled") && !body.classList.contains("shows-compiled")) toggle("compiled");
   line.classList.add("chosen");
   reveal(line);
   for (const pane of all(".pane", current).filter((each) => !each.contains(line))) {
@@ -140,13 +143,15 @@ const blockOf = (node) => node.querySelector("title").textContent;
 function fragmentOf(line) {
   if (!isPaged) return `#${current.id}/r${rowsOf(current).indexOf(line) + 1}`;
   const number = all(".line", line.parentElement).indexOf(line) + 1;
-  return `#${current.id}/${line.closest(".python") ? `py${number}` : addressesOf(line)[0]}`;
+  if (line.closest(".assembly")) return `#${current.id}/${addressesOf(line)[0]}`;
+  return `#${current.id}/${line.closest(".python") ? "py" : "fn"}${number}`;
 }
 
 function toggle(name) {
   const isOn = body.classList.toggle(`shows-${name}`);
   all(`[data-shows="${name}"]`).forEach((each) => each.setAttribute("aria-pressed", isOn));
-  select(location.hash.split("/")[1]);
+  const place = resolved(location.hash.slice(1)).split("/")[1];
+  if (isOn || !place?.startsWith("fn")) select(place);
   if (isOn) current.querySelector(`.${name}`)?.scrollIntoView({ block: "nearest" });
 }
 
@@ -170,7 +175,7 @@ const haystacks = new Map();
 function haystack(item) {
   if (!haystacks.has(item)) {
     const section = document.getElementById(item.firstChild.hash.slice(1));
-    const wanted = isPaged ? "h2, .label, code .s, code .c, p.c, .quote" : "h2, code";
+    const wanted = isPaged ? "h2, .label, .remark, code .s, code .c, p.c, .quote" : "h2, code";
     const parts = section ? all(wanted, section).filter((each) => !each.closest(".compiled, .uses")) : [];
     const texts = [item, ...parts].map((each) => folded(each.textContent));
     haystacks.set(item, [folded(item.dataset.name ?? ""), ...texts].join("\n"));
@@ -254,7 +259,6 @@ function nextRoutine(by) {
 function choose(line) {
   history.replaceState(null, "", fragmentOf(line));
   (isPaged ? select : selectRow)(location.hash.split("/")[1]);
-  if (line.closest(".compiled")) reveal(line);
 }
 
 function nextRow(by) {

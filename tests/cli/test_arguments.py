@@ -72,3 +72,8 @@ def test_another_machine_s_save(here):
     for arguments in ["vm.sav"], ["p.asm", "--load", "vm.sav"]:
         error = synac("run", *arguments, status=2).err
         assert "another VM's save" in error and "head -c 65536 vm.sav" in error
+
+
+def test_a_huge_stack_limit_is_as_good_as_none(here):
+    (here / "p.asm").write_text("push 65\npop r0\nout r0")
+    assert synac("run", "p.asm", "--max-stack", "9" * 5000).out == "A"

@@ -64,7 +64,7 @@ def test_the_quick_way_to_parse_agrees_with_argparse():
 def test_a_fault_exits_1_after_the_output(launcher):
     done = run(launcher("out 'a'\npop r0"), status=1)
     assert done.out == "a"
-    assert done.err.endswith(": fault at 2 (pop r0): pop from an empty stack\n")
+    assert done.err.endswith(" fault at 2 (pop r0): pop from an empty stack\n")
 
 
 def test_piped_text_is_tidied_unless_raw(launcher):

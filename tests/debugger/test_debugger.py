@@ -38,23 +38,23 @@ def test_a_conditional_breakpoint_and_a_backtrace(debug):
     text = debug(
         "b bump+2 if r1 == 0x10 and [total] > 5", "c", "regs", "bt", "stack", "i b"
     )
-    assert "Breakpoint 1.\n=> 28 <bump+2>: rmem r0 41" in text
+    assert "Breakpoint 1.\n=> 28 <bump+2> p.asm:10: rmem r0 total" in text
     assert "r0=1968 r1=16 " in text
-    assert "#1  3 <loop>: call 26 <bump>, returns to 5" in text
+    assert "#1  3 <loop> p.asm:3: call bump, returns to 5" in text
     assert "2 words, top last: 5 16" in text
     assert "hit 1 time" in text
 
 
 def test_a_watch_on_a_word(debug):
     text = debug("watch total", "c", "", "delete 1", "info", "c")
-    assert "word 41 changed from 2 to 4 by 35: wmem 41 r0" in text
+    assert "word 41 changed from 2 to 4 by 35 <bump+9> p.asm:12: wmem total r0" in text
     assert "No breakpoints" in text
     assert "done\nThe program is waiting for input" in text
 
 
 def test_watches_on_a_register_and_a_fault(debug):
     text = debug("watch r7", "input A", "c", "d", "set r1 0", "c", "regs")
-    assert "r7 written, 0 to 65, by 20: in r7" in text
+    assert "r7 written, 0 to 65, by 20 <loop+17> p.asm:7: in r7" in text
     assert "fault at 22 (mod r0 r7 r1): division by zero" in text
     assert "r0=2000 r1=0 " in text
     assert "r7 read, as 65, by 22" in debug(
@@ -162,7 +162,7 @@ def test_a_terminal_shows_the_whole_machine_and_completes(debug, monkeypatch):
     assert "\x1b[1;31mr1=1000 " in shown and "\x1b[1;31mr0" not in shown
     assert all(part in shown for part in ("=> 26 <bump>", "top:", "returns to 5"))
     terminal.type("context off\nreverse-f\t\n")
-    assert "registers" not in terminal.expect("=> 3 <loop>: call 26 <bump>")
+    assert "registers" not in terminal.expect("=> 3 <loop> p.asm:3: call bump")
     terminal.type("q\n")
     assert terminal.status() == 0
 

@@ -156,3 +156,20 @@ def test_a_wide_word_that_has_lost_its_mask_still_wraps():
     less = "rmem r3 r0 / add r3 r3 0 / add r3 r3 -1 / out r3 / add r4 r3 r3"
     words = loop(f"{less} / gt r4 r3 30000 / jt r4 end / {COUNT} / {STEP}")
     assert check_from(words, *state(5000, 9000, 200, wide=40000))
+
+
+def test_a_fill_that_reaches_code_still_retires_it():
+    source = """
+            call patched
+            set r0 patched+40
+    fill:   wmem r0 21
+            add r0 r0 -1
+            gt r1 r0 patched
+            jt r1 fill
+            call patched
+            halt
+    patched: noop
+            out "twenty characters .."
+            ret
+    """
+    assert agree(source)[1] == b"twenty characters .."

@@ -6,6 +6,8 @@ import shutil
 import pytest
 from support.commands import synac
 
+from synac import read_symbols
+
 PROGRAM = """
 main:   in r0               ; 0
         wmem total r0       ; 2
@@ -204,3 +206,111 @@ def test_a_review(visit, here):
         page.keyboard.press("n")
         page.wait_for_url(f"**#{fragment}")
         page.evaluate("new Promise(requestAnimationFrame)")
+
+
+LONG = "a_routine_with_a_very_long_name_" * 3
+FILLER = "".join(f"mult r1 r1 {n}\nout r1\n" for n in range(3, 60))
+TEXTS = "".join(f't{n}: .pstring "Text number {n}"\n' for n in range(90))
+LARGER = f"""
+; The way in.
+main:   in r1               ; ask politely
+        call {LONG}
+        out "It reads \\"teleporter\\" on  top\\n"
+        set r0 9
+        call twice
+        halt
+{LONG}: {FILLER}
+.deep:  wmem total r1
+        ret
+twice:  jf r0 .done
+        push r0
+        add r0 r0 -1
+        call twice
+        pop r0
+        mod r0 r0 2
+        jt r0 .done
+        call twice
+.done:  ret
+total:  .word 0
+{TEXTS}"""
+
+
+@pytest.fixture(scope="module")
+def larger(tmp_path_factory):
+    """The page, and the labels."""
+    folder = tmp_path_factory.mktemp("larger")
+    (folder / "p.asm").write_text(LARGER)
+    synac("explore", folder / "p.asm")
+    return folder / "p.html", read_symbols(folder / "p.asm").labels
+
+
+def is_in_view(page, selector):
+    box = page.locator(f"{selector}:visible").bounding_box()
+    return 0 <= box["y"] < page.viewport_size["height"] - box["height"] + 1
+
+
+def test_the_source_is_shown_with_its_lines_and_comments(visit, larger):
+    page = visit(larger[0], "#routine_0")
+    assert texts(page, ".remark") == ["; The way in."]
+    assert texts(page, ".assembly .line code")[0] == "in r1  ; ask politely"
+    assert texts(page, ".assembly .line small")[0] == "p.asm:3"
+    page.locator(".assembly:visible").get_by_role("link", name="twice").click()
+    assert heading(page).endswith("_twice")
+
+
+def test_search_sees_through_escapes_and_finds_labels_and_comments(visit, larger):
+    path, labels = larger
+    page = visit(path)
+    for query, found in [
+        ('reads "teleporter" on top', "#routine_0"),
+        (r"reads \"teleporter\" on  top\n", "#routine_0"),
+        ("politely", "#routine_0"),
+        (".deep", f"#routine_{labels[LONG]}"),
+        (str(labels["t7"] + 3), f"#text_{labels['t7']}"),
+    ]:
+        page.keyboard.press("/")
+        page.keyboard.type(query)
+        page.keyboard.press("Enter")
+        assert page.url.partition("#")[2].partition("/")[0] == found[1:], query
+        page.keyboard.press("Escape")
+
+
+def test_any_address_is_brought_into_view_in_a_small_window(visit, larger):
+    path, labels = larger
+    deep = labels[f"{LONG}.deep"]
+    page = visit(path)
+    page.set_viewport_size({"width": 800, "height": 500})
+    for fragment in f"routine_{labels[LONG]}/{deep + 1}", f"routine_{deep + 2}":
+        page.goto(f"{path.as_uri()}#{fragment}")
+        assert texts(page, ".chosen i") == [str(deep)]
+        for _ in range(30):
+            page.keyboard.press("k")
+        assert is_in_view(page, ".line.chosen")
+    page.set_viewport_size({"width": 380, "height": 700})
+    page.goto(f"{path.as_uri()}#word_{labels['total']}")
+    assert page.locator(".uses code:visible").bounding_box()["width"] > 200
+
+
+def test_back_returns_to_the_place(visit, larger):
+    page = visit(larger[0], "#texts")
+    link = page.locator("#texts td a").last
+    link.scroll_into_view_if_needed()
+    top = page.evaluate("main.scrollTop")
+    link.click()
+    assert heading(page) == "t89"
+    page.go_back()
+    assert heading(page) == "Texts" and page.evaluate("main.scrollTop") == top > 0
+    page.goto(f"{larger[0].as_uri()}#routine_0")
+    page.locator(".assembly:visible").get_by_role("link", name="twice").click()
+    assert heading(page).endswith("_twice")
+    page.go_back()
+    assert heading(page) and texts(page, ".chosen code") == ["call twice"]
+
+
+def test_the_keys_go_through_all_the_compiled_functions(visit, larger):
+    page = visit(larger[0], f"#routine_{larger[1]['twice']}/fn1")
+    functions = texts(page, ".compiled pre")
+    assert not any("called by" in text for text in functions)
+    for _ in functions:
+        page.keyboard.press("j")
+    assert page.url.endswith(f"/fn{len(functions)}")

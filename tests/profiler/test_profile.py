@@ -199,7 +199,7 @@ def test_the_report_is_written_despite_a_fault(report, here):
     assert report("noop / pop r0", status=1)["ends"] == "fault"
     for _ in range(2):
         done = command("profile", "p.asm", "-o", "out.txt", status=1)
-        assert done.err == "synac: fault at 1 (pop r0): pop from an empty stack\n"
+        assert done.err.startswith("p.asm:2: pop from an empty stack\n")
     assert (here / "out.txt").read_text().startswith("Profile of 1 instruction,")
     assert "input" in command("profile", "p.asm", "-o", "p.asm", status=2).err
 
@@ -229,3 +229,27 @@ def test_the_whole_game_agrees_with_the_debugger(game):
     assert (
         sum(row["own"] for row in found["routines"]) == found["instructions"] > 10**14
     )
+
+
+def test_each_routine_in_a_chain_of_tail_calls_includes_the_rest(report):
+    program = (
+        "main: call c / call a / call b / halt / a: noop / jmp b / b: noop / jmp c"
+    )
+    found = rows(report(f"{program} / c: noop / noop / ret"))
+    assert [found[name] for name in "abc"] == [(1, 2, 7), (1, 4, 10), (1, 9, 9)]
+
+
+def test_a_routine_that_drops_its_frames_is_over(report):
+    program = "main: call f / .caught: noop / noop / noop / halt / f: call g / ret"
+    found = rows(report(f"{program} / g: pop r0 / pop r0 / jmp main.caught"))
+    assert found == {"main": (0, 4, 8), "f": (1, 1, 4), "g": (1, 3, 3)}
+
+
+@pytest.mark.parametrize("typed", [b"0", b"1"])
+def test_the_cases_of_a_jump_table_are_alike_and_the_table_is_data(report, typed):
+    program = "main: in r0 / call f / halt / f: and r0 r0 1 / add r0 r0 t / rmem r0 r0"
+    program += " / jmp r0 / even: out 1 / ret / odd: out 2 / ret / t: .word even, odd"
+    assert assemble(program.replace(" / ", "\n"))[-2] == 18  # which passes for a `ret`
+    found = report(program, stdin=typed)
+    assert rows(found) == {"main": (0, 2, 8), "f": (1, 6, 6)}
+    assert [(r["name"], r["instructions"]) for r in found["never_ran"]] == [("f", 2)]

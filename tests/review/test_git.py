@@ -82,6 +82,7 @@ def test_an_unmerged_path(here):
         ("-c color.ui=never", "true", False),
         ("-c color.ui=always -c color.diff=false", "true", False),
         ("-c color.pager=false", "true", False),
+        ("-c pager.color=false", "true", False),
     ],
 )
 def test_colour_follows_git_s_settings(here, monkeypatch, settings, pager, has_colour):

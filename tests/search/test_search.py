@@ -108,7 +108,7 @@ def test_a_module_of_format_1():
 def test_faults_and_time_limits_are_counted_and_passed_over(search):
     done = search("--call wild --vary r1 --time-limit 0.3", "r0 == 1")
     assert done.out == "r1=5\n"
-    assert "division by zero; the first is r1=0" in done.err
+    assert "division by zero (p.asm:11); the first is r1=0" in done.err
     assert "1 value passed the time limit of 0.3 s; the first is r1=1" in done.err
     assert "the routine halted" in done.err
 

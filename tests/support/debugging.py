@@ -19,7 +19,7 @@ class Debugger:
         self.session = Session(
             console, Symbols(), [("s", x) for x in lines], False, None
         )
-        self.commands = DebuggerCommands(self.session)
+        self.commands = DebuggerCommands(self.session, reopen=None)
         self.obey, self.machine = self.commands.obey, machine
 
     @property

@@ -1,0 +1,39 @@
+"""Saying where in its source a program has faulted."""
+
+from itertools import islice
+
+from synac.analysis.backtrace import calls_leading_to
+from synac.runner.contract import live_memory
+from synac.runtime.fault import Fault
+from synac.runtime.machine import BaseMachine
+from synac.symbols import Symbols
+from synac.text.places import place
+from synac.text.quoting import visible
+
+MAX_CALLS = 12
+MAX_STACK = 4096  # words that are looked at for return addresses
+
+
+def described(fault: Fault, machine: BaseMachine, symbols: Symbols | None) -> str:
+    """The machine's stack has to be as it was at the fault."""
+    if not (symbols and symbols.source):
+        return str(fault)
+    source = symbols.source
+    lines = [str(fault)]
+    if statement := source.statement_at(fault.address):
+        lines = [
+            f"{statement.place}: {fault.cause}",
+            f"    {statement}",
+            f"  at {place(fault.address, symbols)}; {fault}",
+        ]
+    stack = machine.stack[: -MAX_STACK - 1 : -1]
+    calls = calls_leading_to(fault.address, live_memory(machine), stack)
+    callers = []
+    for call in islice(calls, MAX_CALLS):
+        statement = source.statement_at(call.address)
+        text = f"{statement.place}: {statement.text}" if statement else str(call)
+        callers.append(f"    {text}, at {place(call.address, symbols)}")
+    if callers:
+        lines += ["  open calls, going by the words on the stack:", *callers]
+        lines += ["    and more"] if next(calls, None) else []
+    return "\n".join(map(visible, lines))
