@@ -136,9 +136,8 @@ class Discovery:
                 for site, guesses in indirect.items()
                 if any(kind not in (Kind.NUMBER, Kind.CELL) for kind, _ in guesses)
             ]
-            crowds: set[Guesses] = (
-                set()
-            )  # what too many sites have in common, met before
+            # What too many sites have in common, and has been met before.
+            crowds: set[Guesses] = set()
             sites = Counter(indirect.values())
             for site, guesses in indirect.items():
                 if guesses in crowds:

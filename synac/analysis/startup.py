@@ -35,9 +35,8 @@ class Startup:
     def unpacked_memory(self) -> list[int]:
         """Long runs of changes as they end up, and code as it was when it first ran."""
         memory, final = self.start.memory[:], self.end.memory
-        replaced: set[int] = (
-            set()
-        )  # new code, which took the place of code that had run
+        # New code, which took the place of code that had run.
+        replaced: set[int] = set()
         for run in long_changes(memory, final):
             memory[run.start : run.stop] = final[run.start : run.stop]
             if not self.run_again.isdisjoint(run):

@@ -50,10 +50,8 @@ MAX_DEPTH = 64  # words that a routine holds on the stack: each is part of every
 MAX_CELLS = 64  # words that are read by a fixed address: each lengthens a cache key
 # Visits to instructions. With these the time is linear in the size of the program.
 EFFORT, EFFORT_PER_INSTRUCTION = 100_000, 8
-BLOCK_COST, CALL_COST = (
-    2,
-    4,
-)  # visits that take as long as a block's or a call's own work
+# The visits that take as long as a block's or a call's own work.
+BLOCK_COST, CALL_COST = 2, 4
 
 NOTHING_ASSUMED = Assumptions()
 NEVER_RETURNS = Summary()

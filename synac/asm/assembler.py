@@ -229,9 +229,7 @@ class Assembler:
     def _assertion(self, head: Token, tokens: list[Token]) -> None:
         """It is tested at the end, so that it may use any name."""
         cause = "this assertion is false"
-        if [token.text for token in tokens[-2:-1]] == [","] and tokens[
-            -1
-        ].kind == "string":
+        if len(tokens) > 1 and tokens[-2].text == "," and tokens[-1].kind == "string":
             cause = string_bytes(tokens[-1]).decode(errors="replace")
             tokens = tokens[:-2]
         if not tokens:

@@ -151,10 +151,8 @@ class DebuggerCommands(TrapCommands):
         old, new = self.session, DebuggerCommands(self.reopen(), self.reopen)
         notes = list(new.adopt_traps(self))
         new._displays, new._display_numbers = self._displays, self._display_numbers
-        new.engine.trace, new.session.context.is_on = (
-            old.engine.trace,
-            old.context.is_on,
-        )
+        new.engine.trace = old.engine.trace
+        new.session.context.is_on = old.context.is_on
         self.successor = new
         return "\n".join(["Restarted.", *notes, new._move(lambda: None)])
 

@@ -30,14 +30,8 @@ OTHER_NAMES = {
 SHORT = {
     short: name for name, shorts in OTHER_NAMES.items() for short in shorts.split()
 }
-REPEATED = (
-    "step",
-    "line",
-    "next",
-    "continue",
-    "finish",
-    "until",
-)  # in either direction
+# Enter repeats these, in either direction.
+REPEATED = "step", "line", "next", "continue", "finish", "until"
 HELP = """\
 break ADDRESS [if CONDITION]   b   stop there; a condition is like r0 == 4 and [900] > 2
 tbreak ADDRESS                     the same, once

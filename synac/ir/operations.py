@@ -243,9 +243,8 @@ class Op(Enum):
     END_LOCAL = Row(0, "pushed.expect_empty()", ACTS)
     STOP = Row(0, "halt()", ACTS)
     FAULTS = Row(1, "fault({0})", ACTS)
-    CHECKED = Row(
-        1, "", ACTS
-    )  # its argument, which may raise: see decompiler/checks.py
+    # Its argument, which may raise: see decompiler/checks.py.
+    CHECKED = Row(1, "", ACTS)
     EXPECT_UNPACKED = Row(1, "expect_unpacked({0})", ACTS)
     WORD = Row(1, "words[{0}]", LOADS)  # of code, and so perhaps wide
     PUSH_WORD = Row(1, "push({0})", ACTS)

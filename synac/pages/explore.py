@@ -77,10 +77,8 @@ def _missed(program: Program, profile: Profile) -> frozenset[int]:
 class Page:
     def __init__(self, view: View, module: Module, run: Run | None) -> None:
         self.view, self.run, self.program = view, run, view.analysis.program
-        self.start, self.unpacked_words = (
-            view.analysis.start,
-            view.analysis.unpacked_words,
-        )
+        self.start = view.analysis.start
+        self.unpacked_words = view.analysis.unpacked_words
         self.profile = profile = run.profile if run else None
         self.texts = find_texts(view.analysis)
         self.places = places = Places(view, self.texts)

@@ -63,7 +63,9 @@ def install() -> tuple[list[str], bool]:
         name
         for name in filter(None, listed)
         if any(_matches(line, name) for line in lines if _is_ours(line))
-    ] or ([ANY_BINARY] if ours else [])
+    ]
+    if ours and not marked:
+        marked = [ANY_BINARY]
     rivals = _rivals(root, marked)
     for rival in dict.fromkeys(rivals.values()):
         names = [name for name in rivals if rivals[name] == rival]

@@ -49,9 +49,8 @@ class CodeMap:
         self._validated: dict[int, Pieces] | None = None
         self._searches = 0
         self._guard(code)
-        self.suspect = bytearray(
-            MEMORY_SIZE
-        )  # 1 for each word that may ever be guarded
+        # 1 for each word that may ever be guarded
+        self.suspect = bytearray(MEMORY_SIZE)
         for first, last in code:
             self.suspect[first : last + 1] = b"\1" * (last + 1 - first)
 

@@ -13,12 +13,8 @@ from synac.runtime.opcodes import R0
 from synac.text.quoting import visible
 
 MIN_SIMILARITY = 0.5  # lower pairs more routines that changed, and more strangers
-COMMON = (
-    Opcode.PUSH,
-    Opcode.POP,
-    Opcode.RET,
-    Opcode.HALT,
-)  # which say little of a routine
+# These say little of a routine.
+COMMON = Opcode.PUSH, Opcode.POP, Opcode.RET, Opcode.HALT
 COMMON_WEIGHT = 0.2
 MAX_CANDIDATES = 40  # that a routine without an equal is compared with
 MAX_EXACT = 2000  # items, beyond which difflib may skip common ones to stay fast

@@ -170,9 +170,8 @@ class Report:
                 ]
                 there = [w - first + entry for w in words]
                 if max(there) < len(other.memory) and entry not in other.covered:
-                    if [own.memory[w] for w in words] == [
-                        other.memory[w] for w in there
-                    ] and any(own.memory[w] for w in words):
+                    content = [own.memory[w] for w in words]
+                    if any(content) and content == [other.memory[w] for w in there]:
                         found[1 - here].add(entry)
         return frozenset(found[0]), frozenset(found[1])
 
