@@ -6,7 +6,7 @@ from itertools import count
 
 import pytest
 from corpus import games
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 pytest.register_assert_rewrite("support")
 
@@ -17,6 +17,10 @@ HUNG = 240  # seconds; wrong compiled code tends to loop for ever
 common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=24, **common)
 settings.register_profile("long", max_examples=6000, print_blob=True, **common)
+# For mutants, where any failure will do.
+settings.register_profile(
+    "unshrunk", settings.get_profile("quick"), phases=[Phase.explicit, Phase.generate]
+)
 settings.load_profile("quick")
 
 # A background job ignores Ctrl-C, and would pass that on to the commands under test.

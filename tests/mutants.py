@@ -15,18 +15,27 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+PROFILE = "--hypothesis-profile=unshrunk"
 COMPILER = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
 TOOLS = "decompiler", "debugger", "profiler", "search"
 TESTS = {part: [f"tests/{part}"] for part in TOOLS}
 TESTS["counting"] = ["tests/optimizer/test_counting.py", *COMPILER]
 WALKS = "walks", "walking", "promotion", "masks"
 TESTS |= {part: ["tests/optimizer/test_walking.py", *COMPILER] for part in WALKS}
-# One for each of several parts, with a file whose tests have to notice it.
+# One for each of several parts, with the test that has to notice it.
 SAMPLE = {
-    "summaries: a register that is only moved is no input": "analysis/test_facts.py",
-    "counting: a counter may wrap": "optimizer/test_counting.py",
-    "dead: a pop or an in whose value is unused is dropped": "optimizer/test_passes.py",
-    "decompiler: a text that a pointer reaches is certain": "decompiler/test_texts.py",
+    "summaries: a register that is only moved is no input": (
+        "analysis/test_facts.py::test_golden"
+    ),
+    "counting: a counter may wrap": (
+        "optimizer/test_counting.py::test_random_loops_and_recursions_are_exact"
+    ),
+    "dead: a pop or an in whose value is unused is dropped": (
+        "optimizer/test_passes.py::test_golden"
+    ),
+    "decompiler: a text that a pointer reaches is certain": (
+        "decompiler/test_texts.py::test_a_text_that_a_pointer_may_reach_is_not"
+    ),
 }
 
 
@@ -46,7 +55,7 @@ def killer(tests, path, old, new):
         shutil.copy(ROOT / "pyproject.toml", folder)
         Path(folder, path).write_text((ROOT / path).read_text().replace(old, new))
         done = subprocess.run(
-            [sys.executable, "-m", "pytest", "-xq", "--tb=no", *tests],
+            [sys.executable, "-m", "pytest", "-xq", "--tb=no", PROFILE, *tests],
             cwd=folder,
             env=os.environ | {"SYNAC_HUNG": "60", "PYTHONPATH": folder},
             capture_output=True,

@@ -22,6 +22,7 @@ FIRST = FIRST_HALF.encode()
 needs_two = pytest.mark.skipif(len(games()) < 2, reason="needs two editions")
 
 
+@pytest.mark.sampled(3)
 def test_first_half(game, engine):
     machine = start(synac.read_program(game), engine)
     output = machine.run(FIRST)

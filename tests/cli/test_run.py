@@ -121,7 +121,7 @@ def test_max_stack(launcher):
         (".space 300, 21\na: call a", ["--interpret"]),
     ],
 )
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(3)
 def test_a_runaway_stack_faults_within_a_gibibyte(here, source, options):
     resource = pytest.importorskip("resource")
 

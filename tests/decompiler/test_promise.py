@@ -8,7 +8,7 @@ import unicodedata
 
 import black
 import pytest
-from corpus import ENERGY, FIRST_HALF, SCRIPT, SECOND_HALF, transcript
+from corpus import ENERGY, FIRST_HALF, SECOND_HALF, transcript
 from support.commands import needs_posix, run
 from support.commands import synac as command
 from support.decompiled import compared, exact, routines, run_file, shown, words_of
@@ -210,10 +210,11 @@ def test_the_check_says_when_a_run_needs_replay(here):
     assert "needs replay" in error and "wider than 15 bits" in error
 
 
-@pytest.mark.sampled(2)
-def test_the_check_ends_where_a_script_edits_the_machine(game):
-    error = command("decompile", game, "--script", SCRIPT).err
-    assert re.search(r"up to \S+challenge.script:\d+, with no replay", error)
+def test_the_check_ends_where_a_script_edits_the_machine(here):
+    (here / "p.asm").write_text("a: in r0\nout r0\nout r7\njmp a")
+    (here / "s").write_text("one\n!set r7 65\ntwo\n")
+    error = command("decompile", "p.asm", "--script", "s").err
+    assert "up to s:2, with no replay" in error
 
 
 def test_the_return_address_is_not_passed_where_nobody_uses_it():

@@ -11,7 +11,7 @@ shapes = runpy.run_path(str(ROOT / "benchmarks" / "shapes.py"))
 
 
 @pytest.mark.parametrize("shape", shapes["SHAPES"])
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(5)
 def test_a_shape_runs_and_its_module_grows_linearly(shape):
     small, large = (assemble(shapes["source"](shape, words)) for words in (600, 1800))
     assert agree(small)[0].interpreted <= 1

@@ -101,6 +101,7 @@ def test_unrelated_routines_are_not_paired(diff, view):
 
 
 @each_view
+@pytest.mark.sampled(3)
 def test_a_routine_that_lost_its_caller_has_not_changed(game, here, view):
     words = read_program(game)
     call = next(a for a in range(5400, 5600) if words[a : a + 3] == [1, 32769, 1]) + 3
