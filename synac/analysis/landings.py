@@ -22,6 +22,7 @@ from synac.analysis.origins import DERIVED, ON_ENTRY, OriginMachine, return_offs
 MAX_DATA = 2000  # words
 CALL_STEPS = 12_000
 ALL_STEPS = 1_500_000
+RESERVE = 1_200_000  # of those, for routines whose opening gives no length to go by
 LOOKAHEAD = 40  # instructions
 ARGUMENTS = [1] * 16  # for a routine that takes some from the stack as well
 
@@ -36,8 +37,8 @@ class Opening(NamedTuple):
 class Landings:
     def __init__(self, memory: list[int]) -> None:
         self.memory = memory
-        self.untried: set[int] = set()  # calls that had no budget left
-        self._lengths: dict[int, int] = {}  # of the data, by call
+        self.untried: set[int] = set()  # calls that ran out of steps
+        self._lengths: dict[int, int | None] = {}  # of the data, by call
         self._openings: dict[int, Opening] = {}  # by routine
 
     def with_data(self, call: Instruction) -> Instruction:
@@ -49,14 +50,18 @@ class Landings:
         adds_to_return, skips = self._openings[entry]
         if not adds_to_return:
             return call
-        if call.address not in self._lengths and not self._emulator.budget.is_spent:
-            self._lengths[call.address] = self._skipped(entry, call.next)
-        if call.address in self._lengths:
-            return replace(call, data=self._lengths[call.address])
-        if skips is not None and skips <= MAX_DATA:
-            return replace(call, data=skips)
-        self.untried.add(call.address)
-        return call
+        if call.address not in self._lengths:
+            reserve = 0 if skips is None else RESERVE
+            may_try = self._emulator.budget.left > reserve
+            self._lengths[call.address] = (
+                self._skipped(entry, call.next) if may_try else None
+            )
+        length = self._lengths[call.address]
+        if length is None and skips is not None and skips <= MAX_DATA:
+            length = skips
+        if length is None:
+            self.untried.add(call.address)
+        return replace(call, data=length or 0)
 
     def _opening(self, entry: int) -> Opening:
         machine, adds = OriginMachine(), False
@@ -76,8 +81,11 @@ class Landings:
             falls_through = instruction.falls_through
             address = instruction.next if falls_through else instruction.target
 
-    def _skipped(self, entry: int, back: int) -> int:
-        """Run up to the first computed jump that lands just past the call."""
+    def _skipped(self, entry: int, back: int) -> int | None:
+        """Run up to the first computed jump that lands just past the call.
+
+        Give None if the steps run out first.
+        """
         emulator, memory = self._emulator, Overlay(self.memory)
         core = emulator.load(memory, entry, [0] * 8, [*ARGUMENTS, back])
         inner = set()  # where the routine's own calls return to
@@ -94,7 +102,7 @@ class Landings:
             elif core.pc != instruction.next or instruction.opcode is Opcode.RET:
                 if core.pc not in inner and 0 <= core.pc - back <= MAX_DATA:
                     return core.pc - back
-        return 0
+        return None if core.executed >= end or emulator.budget.is_spent else 0
 
     @cached_property
     def _emulator(self) -> Emulator:

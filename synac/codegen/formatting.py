@@ -14,6 +14,7 @@ from synac.codegen.printer import INDENT, LINE_LENGTH
 TOO_LONG = re.compile(
     rf'(?m)^(?=.{{{LINE_LENGTH + 1}}}|.*[^\0-\x7f])( *)(?![ #]|b?")(.*)'
 )
+DIGIT = re.compile(r"(?!0[box])[0-9]")
 # What has to stand before and after a line for it to be valid on its own.
 CONTEXTS = {
     "elif ": (["if _:", f"{INDENT}pass"], [f"{INDENT}pass"]),
@@ -22,7 +23,13 @@ CONTEXTS = {
 
 
 def formatted(source: str) -> str:
-    return TOO_LONG.sub(lambda match: _split(match[1], match[2]), source)
+    return TOO_LONG.sub(lambda match: _split_alike(match[1], match[2]), source)
+
+
+def _split_alike(pad: str, line: str) -> str:
+    """Lines that differ only in their digits break alike, so black sees one of them."""
+    digits = iter(DIGIT.findall(line))
+    return DIGIT.sub(lambda _: next(digits), _split(pad, DIGIT.sub("1", line)))
 
 
 @cache

@@ -1,6 +1,7 @@
 import random
 
-from support.engines import agree, assemble, load
+import pytest
+from support.engines import agree, analysis_of, assemble, load
 
 import synac
 from synac.analysis.recovery import recover
@@ -60,3 +61,14 @@ def test_noise_compiles():
             load(synac.transpile(words, format=False))["Machine"]().memory[:1500]
             == words
         )
+
+
+@pytest.mark.parametrize("trips", [3000, 30_000])
+def test_a_call_whose_trial_runs_out_of_steps_still_has_its_data(trips):
+    calls = f"call f\n.word {trips}\n" * 170
+    callee = (
+        "f: pop r6\nrmem r1 r6\nadd r6 r6 1\nl: add r1 r1 -1\nout r1\njt r1 l\njmp r6"
+    )
+    analysis = analysis_of(f"in r0\n{calls}halt\n{callee}")
+    instructions = analysis.program.instructions
+    assert {instructions[2 + 3 * n].data for n in range(170)} == {1}
