@@ -62,7 +62,8 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
         "warm `synac run`": [*SYNAC, "run", str(binary)],
     }
     expected = transcript(binary, "first-half")
-    whole_runs = track.race_processes(commands, typed, expected)
+    longer = replace(track, rounds=4 * track.rounds)  # these are short, and so noisy
+    whole_runs = longer.race_processes(commands, typed, expected)
     for name in list(commands)[1:]:
         ratio = Ratio.of(whole_runs["baseline"], whole_runs[name])
         rows.append([f"first half as a whole process, {name}", ratio])
