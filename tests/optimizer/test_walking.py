@@ -173,3 +173,17 @@ def test_a_fill_that_reaches_code_still_retires_it():
             ret
     """
     assert agree(source)[1] == b"twenty characters .."
+
+
+def test_a_word_that_is_loaded_ahead_may_not_be_there_on_entry():
+    source = """
+    top:    add r4 r4 r3
+            add r0 r0 1
+            rmem r3 r0
+            add r2 r2 -1
+            jt r2 top
+            halt
+    """
+    assert "By slices" in labelled(source)
+    memory = {5000 + n: n % 7 for n in range(300)}
+    assert check_from(assemble(source), [5000, 0, 200, 99, 0, 0, 0, 0], memory)
