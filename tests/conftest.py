@@ -15,7 +15,7 @@ from support.engines import ENGINES  # noqa: E402
 HUNG = 240  # seconds; wrong compiled code tends to loop for ever
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=24, **common)
+settings.register_profile("quick", derandomize=True, max_examples=18, **common)
 settings.register_profile("long", max_examples=6000, print_blob=True, **common)
 # For mutants, where any failure will do.
 settings.register_profile(

@@ -108,6 +108,7 @@ def check_symbols(name, comment):
 
 
 @pytest.mark.parametrize("text", NASTY)
+@pytest.mark.sampled(2)
 def test_nasty_symbols_stay_text(text):
     check_symbols(text, text)
     source = synac.transpile([21], symbols=Symbols({text: 0}, {0: text}))

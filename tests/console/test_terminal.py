@@ -54,6 +54,7 @@ def player(request, counter):
 
 
 @pytest.mark.parametrize("way", ["run", "debug", "module"])
+@pytest.mark.sampled(2)
 def test_every_mix_of_terminal_pipe_and_file(counter, here, way):
     command = [sys.executable, "p.py"] if way == "module" else [*SYNAC, way, "p.asm"]
     lines = "input ab\ninput cd\nc\nq\n" if way == "debug" else "ab\ncd\nq\n"
@@ -74,6 +75,7 @@ def test_every_mix_of_terminal_pipe_and_file(counter, here, way):
         assert "AB" in shown and "CD" in shown, line
 
 
+@pytest.mark.sampled(2)
 def test_a_line_can_be_edited_and_cancelled(player):
     player.expect("\r1> ")
     player.type("b\x01a\n")

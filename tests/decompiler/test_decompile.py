@@ -36,11 +36,12 @@ INPUTS = {
     "packed": b"one\n",
     "self_modifying": b"",
 }
-some = settings(max_examples=settings().max_examples // 2)
+some = settings(max_examples=settings().max_examples * 2 // 3)
 
 
 @pytest.mark.parametrize("preboot", [False, True])
 @pytest.mark.parametrize("name", INPUTS)
+@pytest.mark.sampled(2)
 def test_the_examples_run(name, preboot):
     words = synac.read_program(EXAMPLES / f"{name}.asm")
     source = agrees(words, INPUTS[name], preboot=preboot)

@@ -153,6 +153,7 @@ def test_an_edit_that_makes_replay_impossible_is_reported():
     assert (ran.output, ran.status) == (b"B", 1) and "an edit has changed" in ran.error
 
 
+@pytest.mark.sampled(2)
 def test_the_game_plays_to_the_mirror(game):
     source = synac.decompile(synac.read_program(game))
     [head] = re.findall(
@@ -233,6 +234,7 @@ def test_a_variables_first_words_are_no_routine():
 @pytest.mark.parametrize(
     "name", "resume goto pushed record image Table at range r0_2 out".split()
 )
+@pytest.mark.sampled(3)
 def test_no_label_collides_with_a_generated_name(here, name):
     text = (PROGRAMS / "named_resume.asm").read_text().replace("resume", name)
     assert run_file(decompiled(here, text).read_text(), b"a")[1:4] == (

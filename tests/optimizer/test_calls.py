@@ -56,6 +56,7 @@ def test_registers_are_arguments_and_saved_ones_are_locals():
     "bottom",
     ["noop", "in r3", "halt", "mod r3 1 r0", "wmem x 10", "or r3 y 0\nwmem r3 10"],
 )
+@pytest.mark.sampled(5)
 def test_anything_can_happen_at_any_depth(depth, bottom):
     source = recursion(depth, bottom.replace("halt", "jf r0 x+4"))
     assert functions(source)

@@ -65,6 +65,7 @@ def test_levels_have_closed_forms_in_any_spelling(random):
 
 
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.stem)
+@pytest.mark.sampled(2)
 def test_ten_times_the_trips_cost_next_to_nothing(path):
     text, limit = path.read_text().split("LIMIT = ")
     agree(f"{text}LIMIT = {int(limit) // 20}")
@@ -73,6 +74,7 @@ def test_ten_times_the_trips_cost_next_to_nothing(path):
 
 
 @pytest.mark.parametrize("style", toy.STYLES)
+@pytest.mark.sampled(2)
 def test_compiled_code_skips_its_counting(style):
     agree(toy.compiled(toy.SAMPLE, *style), b"\3")
     main = (

@@ -27,6 +27,7 @@ def test_the_same_and_trouble(diff):
 
 @pytest.mark.parametrize("label", ["main:", ".turn:", "look:", ".more:"])
 @pytest.mark.parametrize("added", ["noop", "set r5 1", "add r5 r5 9"])
+@pytest.mark.sampled(2)
 def test_an_inserted_instruction_is_all_that_shows(diff, label, added):
     new = ADVENTURE.replace(label, f"{label} {added}\n", 1)
     text = diff(ADVENTURE, new)
