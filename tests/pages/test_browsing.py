@@ -272,6 +272,8 @@ def test_search_sees_through_escapes_and_finds_labels_and_comments(visit, larger
         page.keyboard.type(query)
         page.keyboard.press("Enter")
         assert page.url.partition("#")[2].partition("/")[0] == found[1:], query
+        # The page takes the focus a moment later, which would cut the next query short.
+        page.evaluate("new Promise(on => requestAnimationFrame(() => setTimeout(on)))")
         page.keyboard.press("Escape")
 
 
