@@ -21,7 +21,3 @@ class Budget:
             return False
         self.left -= cost
         return True
-
-    def grant(self, amount: int) -> None:
-        """Forgive any debt, and add to what is left."""
-        self.left = max(self.left, 0) + amount

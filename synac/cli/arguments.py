@@ -270,10 +270,8 @@ def _name(text: str) -> str:
 
 
 def _positive(text: str) -> int:
-    if (
-        text.isascii() and text.isdigit() and len(text.lstrip("0")) > 18
-    ):  # no count ever gets so far
-        return 1 << 62
+    if text.isascii() and text.isdigit() and len(text.lstrip("0")) > 18:
+        return 1 << 62  # no count ever gets so far
     if number := parse_number(text):
         return number
     raise _refusal(f"{text!r} is not a whole number above 0")

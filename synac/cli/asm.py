@@ -22,9 +22,8 @@ def main(options: Namespace) -> int:
 
 def _asm(source: str, options: Namespace) -> int:
     words, inputs = _assemble(source)
-    output, data = options.output or os.path.splitext(source)[0] + ".bin", to_bytes(
-        words
-    )
+    output = options.output or os.path.splitext(source)[0] + ".bin"
+    data = to_bytes(words)
     if options.check:
         return _check(output, data)
     check_output(output, inputs)

@@ -13,10 +13,8 @@ from synac.review.diff.text import coloured, diff_text
 
 def main(options: Namespace) -> int:
     old, new = read_input(options.old, options.symbols), read_input(options.new)
-    comparison, titles = Comparison(old, new, options.preboot), (
-        options.old,
-        options.new,
-    )
+    comparison = Comparison(old, new, options.preboot)
+    titles = options.old, options.new
     if path := options.html:
         from synac.pages.review import review_page
 

@@ -44,11 +44,8 @@ def main(options: Namespace) -> int:
 
 
 def _check_options(options: Namespace) -> None:
-    for_values, for_lines = ("vary", "call", "input", "all"), (
-        "state",
-        "depth",
-        "limit",
-    )
+    for_values = "vary", "call", "input", "all"
+    for_lines = "state", "depth", "limit"
     for name in for_values if options.lines else for_lines:
         if getattr(options, name):
             verb = "does not go with" if options.lines else "needs"

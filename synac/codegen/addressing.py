@@ -7,11 +7,11 @@ the rest of the program changes few lines.
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, takewhile
+from itertools import takewhile
 
 from synac.analysis.instructions import Instruction
 from synac.analysis.program import Program
-from synac.codegen.listing import listing
+from synac.codegen.listing import by_statement, listing
 from synac.codegen.names import function_name
 from synac.codegen.pieces import Piece, marks_of, pieces_of
 from synac.runtime.opcodes import R0, operand_text
@@ -135,17 +135,11 @@ class Labels(Numbers):
         return [self.text(self.at(start)), *(f"at_{piece.name}" for piece in others)]
 
     def listing(self, code: Sequence[Instruction]) -> Iterator[str]:
-        source, memory = self.source, self.program.memory
-        for statement, group in groupby(
-            code, lambda i: source.code_at(i.address, memory)
-        ):
-            run = list(group)
-            words = range(run[0].address, run[-1].next)
-            yield from self._comments(words)
-            if statement and statement.words == words:
-                for line in *(f"; {remark}" for remark in statement.remarks), str(
-                    statement
-                ):
+        for statement, run in by_statement(code, self.source, self.program.memory):
+            yield from self._comments(range(run[0].address, run[-1].next))
+            if statement:
+                remarks = [f"; {remark}" for remark in statement.remarks]
+                for line in *remarks, str(statement):
                     yield from comment_lines(line)
             else:  # the source has these words as something else
                 yield from (text for _, text in listing(run, self._instruction))

@@ -1,11 +1,12 @@
 """Instructions as a reader wants them: with each run of `out` as a string."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
 from synac.analysis.basis import Basis
 from synac.analysis.callgraph import CallGraph
 from synac.analysis.instructions import Instruction
+from synac.source import SourceMap, Statement
 from synac.text.quoting import pieces, quoted
 
 
@@ -33,3 +34,15 @@ def describe_callers(graph: CallGraph, entry: int, title: Callable[[int], str]) 
     if assumed:
         return f"perhaps called by {assumed}"
     return f"called by {proved}" if proved else ""
+
+
+def by_statement(
+    code: Iterable[Instruction], source: SourceMap | None, memory: Sequence[int]
+) -> Iterator[tuple[Statement | None, list[Instruction]]]:
+    """Runs of adjacent instructions, each with its line if it is all of that line."""
+    for statement, group in groupby(
+        code, lambda i: source.code_at(i.address, memory) if source else None
+    ):
+        run = list(group)
+        is_whole = statement and statement.words == range(run[0].address, run[-1].next)
+        yield statement if is_whole else None, run

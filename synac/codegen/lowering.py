@@ -250,8 +250,9 @@ def _assign(targets: Sequence[Expr], value: Expr) -> Stmt:
 def _located(code: Body, step: Step) -> Body:
     """What stands inside such a statement runs only in rare cases."""
     origin = step.origin.holding(frozenset(step.more if isinstance(step, Text) else ()))
+    uncounted = origin.running_as(NO_ORIGIN)
     for statement in walk(code):
-        statement.address, statement.origin = step.address, origin.running_as(NO_ORIGIN)
+        statement.address, statement.origin = step.address, uncounted
     for statement in code:
         statement.origin = origin
     return code

@@ -22,9 +22,8 @@ def instructions(
     """Live memory from an address onwards."""
     address = start
     while address < MEMORY_SIZE:
-        instruction, statement = decode(memory, address), _line_at(
-            memory, address, symbols
-        )
+        instruction = decode(memory, address)
+        statement = _line_at(memory, address, symbols)
         text = str(instruction or f".word {memory[address]}")
         end = instruction.next if instruction else address + 1
         if instruction and statement:
@@ -38,10 +37,8 @@ def instructions(
             text += f"  ; {_character(instruction)}"
         if address in symbols.comments:
             text += f"  ; {visible(symbols.comments[address])}"
-        mark, where = "=>" if address == pc else "  ", _where(
-            address, statement, symbols
-        )
-        yield f"{mark} {where}: {text}"
+        mark = "=>" if address == pc else "  "
+        yield f"{mark} {_where(address, statement, symbols)}: {text}"
         address = end
 
 

@@ -41,9 +41,8 @@ from synac.ir.expressions import (
 )
 from synac.ir.function import Branch, Effect, Function, Jump, Kind, Let, Node
 from synac.ir.operations import Apply, Op
-from synac.optimizer.reuse import reuse_values
 from synac.optimizer.shortcuts import Shortcut, assumptions, put_before
-from synac.optimizer.tidying import tidy
+from synac.optimizer.tidying import tidy_and_reuse
 
 MIN_TRIPS = 24  # that repay a shortcut
 MIN_PRINTED = 6  # the same, where each trip calls `put`
@@ -62,9 +61,7 @@ def recognize_idioms(function: Function) -> None:
                 _add_shortcut(function, header, body)
                 is_changed = True
     if is_changed:
-        tidy(function)
-        reuse_values(function)
-        tidy(function)
+        tidy_and_reuse(function)
 
 
 def _has_pointer(body: set[Node]) -> bool:

@@ -33,8 +33,7 @@ from synac.ir.function import (
     Step,
 )
 from synac.ir.operations import Apply, Op
-from synac.optimizer.reuse import reuse_values
-from synac.optimizer.tidying import tidy
+from synac.optimizer.tidying import tidy_and_reuse
 from synac.source import Linked
 from synac.text.quoting import identifier
 
@@ -54,9 +53,7 @@ def promote_words(function: Function) -> None:
     for header, words in chosen.items():
         Promotion(function, header, loops[header], words).rewrite()
     if chosen:
-        tidy(function)
-        reuse_values(function)
-        tidy(function)
+        tidy_and_reuse(function)
 
 
 def _access(step: Step) -> Apply | None:

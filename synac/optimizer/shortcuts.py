@@ -141,9 +141,8 @@ class Writer:
 
     def test(self, taken: Node, otherwise: Jump) -> Node:
         for body, tests in reversed(self._stages or [([], [1])]):
-            yes, no = Jump(taken, [], self.address), replace(
-                otherwise, args=[*otherwise.args]
-            )
+            yes = Jump(taken, [], self.address)
+            no = replace(otherwise, args=[*otherwise.args])
             branch = Branch(reduce(Op.BOTH, tests), yes, no, self.address)
             taken = Node(self.address, [], body, branch)
         taken.body.insert(

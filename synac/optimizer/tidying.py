@@ -5,6 +5,7 @@ from synac.optimizer.dead import drop_dead_values
 from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empty_nodes
 from synac.optimizer.fold import fold_constants
 from synac.optimizer.ranges import narrow_ranges
+from synac.optimizer.reuse import reuse_values
 
 TIDYING = (
     drop_constant_parameters,
@@ -23,3 +24,10 @@ TIDYING = (
 def tidy(function: Function) -> None:
     for transform in TIDYING:
         transform(function)
+
+
+def tidy_and_reuse(function: Function) -> None:
+    """After a pass that may have added loads of what is known already."""
+    tidy(function)
+    reuse_values(function)
+    tidy(function)

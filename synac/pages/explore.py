@@ -52,9 +52,8 @@ def explore_page(
     with ThreadPoolExecutor(1) as pool:  # Graphviz is a process of its own
         drawing = Drawing(analysis.unpacked, symbols)
         graphs = pool.submit(flow_graphs, drawing, drawing.program.routines)
-        view, module = view_of(analysis, symbols), build(
-            analysis, symbols, Mode(by_label=True), True
-        )
+        view = view_of(analysis, symbols)
+        module = build(analysis, symbols, Mode(by_label=True), True)
         page = Page(view, module, run)
         html = render(
             "pages/explore.html.j2",

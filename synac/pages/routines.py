@@ -7,14 +7,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
-from itertools import groupby
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from synac.analysis.instructions import Instruction, Opcode
 from synac.codegen.formatting import formatted
-from synac.codegen.listing import listing
+from synac.codegen.listing import by_statement, listing
 from synac.codegen.names import routine_name
 from synac.codegen.printer import Line, continued
 from synac.decompiler.view import View
@@ -97,14 +96,8 @@ class RoutinePage:
 
     def _block(self, code: list[Instruction]) -> Iterator[Row]:
         """A row for each line of the source, where it still says what is there."""
-        symbols, memory = self.view.symbols, self.view.program.memory
-        source = symbols.source
-        for statement, group in groupby(
-            code, lambda i: source.code_at(i.address, memory) if source else None
-        ):
-            run = list(group)
-            if statement and statement.words != range(run[0].address, run[-1].next):
-                statement = None
+        source, memory = self.view.symbols.source, self.view.program.memory
+        for statement, run in by_statement(code, source, memory):
             rows = (
                 [(run[0].address, str(statement))] if statement else list(listing(run))
             )
