@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Iterable
 
+from synac.runtime.endings import say
+
 
 class SynacError(ValueError):
     """A file or an argument is unusable. The message is short and names the cause."""
@@ -35,8 +37,10 @@ def suggestion(word: str, choices: list[str] | tuple[str, ...]) -> str:
     return f"; did you mean '{spelled[near[0]]}'?" if near else ""
 
 
+def say_error(error: SynacError) -> None:
+    say(f"{'' if isinstance(error, SourceError) else 'synac: '}{error}")
+
+
 def say_fault(text: str) -> None:
     """One that starts with its file and line needs no more before that."""
-    from synac.runtime.endings import say
-
     say(f"synac: {text}" if text.startswith("fault at ") else text)

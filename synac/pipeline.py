@@ -15,6 +15,7 @@ from synac.codegen.formatting import formatted
 from synac.codegen.module import Layout
 from synac.codegen.structure import TooDeep
 from synac.errors import SynacError
+from synac.files.checksum import with_checksum
 from synac.files.image import checked_words, padded
 from synac.ir.exact import Mode
 from synac.ir.function import Function
@@ -37,7 +38,8 @@ class Module(NamedTuple):
 
     @property
     def source(self) -> str:
-        return "\n\n".join(part.text for part in self.parts)
+        text = "\n\n".join(part.text for part in self.parts)
+        return with_checksum(text.encode()).decode()
 
 
 def transpile(

@@ -10,13 +10,14 @@ from pathlib import Path
 import black
 import pytest
 from corpus import ENERGY, FIRST_HALF, SCRIPT, SECOND_HALF, games, transcript
-from support.commands import run
+from support.commands import run, write_binary
 from support.commands import synac as command
 from support.engines import UNCOMPILED, start
 
 import synac
 from synac.analysis.instructions import Opcode
 from synac.analysis.recovery import recover
+from synac.cli.arguments import COMMANDS
 
 FIRST = FIRST_HALF.encode()
 needs_two = pytest.mark.skipif(len(games()) < 2, reason="needs two editions")
@@ -35,6 +36,41 @@ def test_first_half(game, engine):
 def test_whole_game(game, options):
     done = command("run", game, "--script", SCRIPT, *options)
     assert done.stdout == transcript(game, "whole-game")
+
+
+@pytest.mark.sampled(2)
+def test_every_command_on_the_whole_game(game, here):
+    whole, script = transcript(game, "whole-game"), ("--script", SCRIPT)
+    words = synac.read_program(game)
+    text = words.index(ord("W"))  # of the welcome
+    write_binary(here / "other.bin", [*words[:text], ord("Z"), *words[text + 1 :]])
+    (here / "ways").write_text("doorway\nsouth\n")
+    (here / "first").write_bytes(FIRST)
+    done = set()
+
+    def output(name, *arguments, **options):
+        done.add(name)
+        return command(name, *arguments, **options).stdout
+
+    output("compile", game, "-o", "game.py")
+    assert output("run", "game.py", *script) == whole
+    assert whole[-200:] in output("debug", game, *script, stdin=b"c")
+    output("disasm", game, "-o", "game.asm")
+    output("asm", "game.asm")
+    assert (here / "game.bin").read_bytes() == game.read_bytes()
+    output("decompile", game, "-o", "readable.py")
+    played = run([sys.executable, "-I", "-S", "readable.py"], FIRST)
+    assert (played.stdout, played.err) == (transcript(game, "first-half"), "")
+    assert b"teleporter" in output("strings", game)
+    assert b"Rewritten: 2 words" in output("profile", game, *script)
+    assert b"teleporter" in output("explore", game, *script, "-o", "-")
+    assert b"Zelcome" in output("diff", "--python", game, "other.bin", status=1)
+    assert b"self-test" in output("git", "textconv", game)
+    assert output("cfg", game).startswith(b"digraph")
+    found = output("search", game, "--lines", "ways", "--prints", "Dark cave")
+    assert found == b"doorway\n"
+    assert b"optimized" in output("bench", game, "--input", "first", "--runs", 1)
+    assert done == {name for name, _, _ in COMMANDS}
 
 
 @pytest.mark.sampled(2)

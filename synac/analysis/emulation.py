@@ -52,7 +52,11 @@ class Overlay(dict[int, int]):
         self.base = base
         self.reads: set[int] = set()  # before they were written
 
-    def __missing__(self, address: int) -> int:
+    def __missing__(self, address: int | slice) -> int:
+        # Only a fault's message takes a slice, and the run has failed either way.
+        # Before Python 3.12, a dict itself raises a TypeError for one.
+        if isinstance(address, slice):
+            raise TypeError("an overlay cannot be sliced")
         word = self[address] = self.base[address]
         self.reads.add(address)
         return word

@@ -11,6 +11,7 @@ from synac.text.quoting import visible
 
 MARK = r"(?m)^; Listed from (.*), SHA-256 ([0-9a-f]{64})"
 ADDRESSED = r"(?m)^[ \t]*\d\w*:|^    \S.* ; \d+$"  # others' listings, and ours
+STATEMENT = r"(?m)^[ \t]*+(?![;#/\n]|[\w.]+:$)."
 
 
 class Origin(NamedTuple):
@@ -33,4 +34,6 @@ def origin_of(source: str) -> Origin | None:
 
 
 def is_listing(source: str) -> bool:
-    return bool(re.search(ADDRESSED, source))
+    """Whether most of its statements give their address."""
+    statements = re.findall(STATEMENT, source)
+    return 2 * len(re.findall(ADDRESSED, source)) > len(statements)

@@ -5,7 +5,7 @@ import sys
 import warnings
 
 from synac.cli.arguments import options_of_run
-from synac.errors import SourceError, SynacError, SynacWarning
+from synac.errors import SynacError, SynacWarning, say_error
 from synac.runtime.endings import exit_status, say
 
 TYPE_CHECKING = False
@@ -36,7 +36,7 @@ def main(arguments: list[str] | None = None) -> int:
             command = __import__(f"synac.cli.{options.command}", fromlist=["main"])
             status: int = command.main(options)
         except SynacError as error:
-            say(f"{'' if isinstance(error, SourceError) else 'synac: '}{error}")
+            say_error(error)
             return 2
         return status
 

@@ -22,7 +22,8 @@ examples:
   synac run challenge.bin                       type !help for the console's commands
   synac COMMAND --help
 
-exit status: 0 for success, 1 for a fault or a difference, 2 for bad usage or a bad file
+exit status: 0 for success, 1 for a fault or a difference, 2 for bad usage or a bad
+file, 3 for a search that a limit left undecided
 """
 
 
@@ -58,13 +59,14 @@ def _run(parser: Parser) -> None:
     _flag(parser, "--interpret", "use the interpreter instead of compiling")
     _level(parser)
     _preboot(parser)
-    _flag(parser, "--raw", "pass standard input to the program byte for byte")
+    _flag(parser, "--raw", "pass input to the program byte for byte")
     _flag(parser, "--stats", "afterwards, report time and what ran in the fallback")
 
 
 def _session(parser: Parser) -> None:
     _runnable(parser)
     _script(parser)
+    _plain_input(parser)
     _flag(parser, "--echo", "show the script's lines as they are typed")
     _flag(parser, "--console", "take standard input for a terminal, as in Git Bash")
     _load(parser)
@@ -210,8 +212,12 @@ def _explore(parser: Parser) -> None:
 
 def _input(parser: Parser) -> None:
     _script(parser)
-    _repeated(parser, "--input FILE", "plain input, which comes after any script")
+    _plain_input(parser)
     _flag(parser, "--raw", "pass the input byte for byte")
+
+
+def _plain_input(parser: Parser) -> None:
+    _repeated(parser, "--input FILE", "plain input, which comes after any script")
 
 
 def _time_limit(parser: Parser, text: str) -> None:

@@ -9,26 +9,38 @@ from synac.cli.several import for_each_program
 from synac.errors import SourceError, SynacError
 from synac.files.disk import check_output, read_head, read_text
 from synac.files.image import to_bytes
-from synac.files.replacing import write_output
-from synac.files.sniff import looks_like
+from synac.files.kinship import by_likeness
+from synac.files.replacing import Standing, refuse_foreign, write_output
 from synac.files.wordlist import read_word_list
 from synac.runtime.endings import say
 from synac.text.quoting import visible
 
 
 def main(options: Namespace) -> int:
-    return for_each_program(options, _asm)
+    return for_each_program(options, _default_output, _asm)
 
 
-def _asm(source: str, options: Namespace) -> int:
+def _default_output(source: str) -> str:
+    return os.path.splitext(source)[0] + ".bin"
+
+
+def _asm(source: str, output: str, options: Namespace) -> int:
     words, inputs = _assemble(source)
-    output = options.output or os.path.splitext(source)[0] + ".bin"
     data = to_bytes(words)
     if options.check:
         return _check(output, data)
     check_output(output, inputs)
-    changes = os.path.isfile(output) and read_head(output, len(data)) not in (data, b"")
-    write_output(output, data, changes and _is_precious(output, inputs, options))
+
+    def judge(old: bytes) -> Standing:
+        if old == data:
+            return Standing.UNTOUCHED
+        if _may_be_origin(output, inputs, options):
+            return Standing.EDITED
+        return by_likeness(words, old)
+
+    if not options.output:
+        refuse_foreign(output, judge)
+    write_output(output, data, judge)
     return 0
 
 
@@ -44,8 +56,8 @@ def _check(output: str, data: bytes) -> int:
     return 1
 
 
-def _is_precious(output: str, inputs: list[str], options: Namespace) -> bool:
-    """Whether a file may be something other than this source's earlier output."""
+def _may_be_origin(output: str, inputs: list[str], options: Namespace) -> bool:
+    """The binary that a listing came from is like its builds, but is none of them."""
     sources = [read_text(path) for path in inputs if os.path.isfile(path)]
     origins = list(filter(None, map(origin_of, sources)))
     for origin in (origin for origin in origins if origin.is_in(output)):
@@ -59,8 +71,7 @@ def _is_precious(output: str, inputs: list[str], options: Namespace) -> bool:
         return not origin.is_in(beside) or os.path.samefile(beside, output)
     if not origins and any(map(is_listing, sources)):
         return not os.path.exists(f"{output}.orig")  # the first may be the origin
-    head = read_head(output, 1024)
-    return b"\0" not in head and looks_like(head) is not None
+    return False
 
 
 def _assemble(path: str) -> tuple[list[int], list[str]]:

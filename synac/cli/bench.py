@@ -1,16 +1,14 @@
 """synac bench"""
 
 import json
-import os
-import stat
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from synac.bench.race import Disagreement, Engine, Work, engines, measure
+from synac.cli.unread import NOT_READ, refuse_unread_input
 from synac.codegen.scope import Scope
-from synac.errors import warn
 from synac.files.disk import write_file
 from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.interpreted import Interpreter
@@ -29,17 +27,15 @@ def main(options: Namespace) -> int:
     if options.load:
         restore_machine(game := Interpreter(program.words), options.load)
         work.save = snapshot(game)
-    if not (options.input or script) and _is_redirected():
-        warn(
-            "synac",
-            "bench does not read standard input; use --input /dev/stdin, or a file",
-        )
+    files = [options.program, options.load or "", *options.input, *options.script]
+    refuse_unread_input("bench", files)
     contestants = engines(program.words, options.preboot)
     try:
         measure(contestants, work, options.runs, options.time_limit)
     except Disagreement as error:
         say(f"synac: {error}")
         return 1
+    is_idle = refuse_unread_input("bench", files)  # a slow writer has had its time
     baseline = contestants[0]
     report = {
         "runs": options.runs,
@@ -50,16 +46,9 @@ def main(options: Namespace) -> int:
     }
     text = json.dumps(report, indent=2) if options.json else "\n".join(_table(report))
     write_file("-", f"{text}\n".encode())
+    if is_idle and report["ends"] == "end of input":
+        say(NOT_READ)
     return 0
-
-
-def _is_redirected() -> bool:
-    """From a pipe or a file. To read it might be to wait for ever."""
-    try:
-        mode = os.fstat(0).st_mode
-    except OSError:
-        return False
-    return stat.S_ISFIFO(mode) or stat.S_ISREG(mode)
 
 
 def _entry(engine: Engine, baseline: Engine) -> Report:

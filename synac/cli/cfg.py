@@ -9,16 +9,19 @@ from synac.analysis.result import analyze
 from synac.cli.subject import subject
 from synac.codegen.scope import Scope
 from synac.errors import SynacError, warn_of_shortfalls
-from synac.files.replacing import holds_other_than, write_output
+from synac.files.replacing import write_report
 from synac.review.drawing import Drawing
 from synac.review.graphviz import picture
 from synac.symbols import Symbols
+
+# Each format's way to add a remark. What follows the end of a PNG is passed over.
+COMMENTS = {"dot": "// {}", "gv": "// {}", "svg": "<!-- {} -->", "png": "{}"}
 
 
 def main(options: Namespace) -> int:
     (file, start), output = subject(options), options.output or "-"
     kind = "dot" if output == "-" else os.path.splitext(output)[1][1:].lower()
-    if kind not in ("dot", "gv", "svg", "png"):
+    if kind not in COMMENTS:
         problem = "its name must end in .dot, .svg or .png"
         raise SynacError(f"cannot write {output}: {problem}")
     analysis = analyze(start, file.symbols.entries)
@@ -29,7 +32,7 @@ def main(options: Namespace) -> int:
     else:
         graph = drawing.routine(_block(options.routine, program, file.symbols)).encode()
     data = picture(graph, kind) if kind in ("svg", "png") else graph
-    write_output(output, data, holds_other_than("graph", output))
+    write_report(output, data, COMMENTS[kind])
     return 0
 
 

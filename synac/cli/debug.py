@@ -13,7 +13,7 @@ from synac.console.terminal import is_terminal, shows_colour
 from synac.debugger.commands import DebuggerCommands
 from synac.debugger.engine import for_debugging
 from synac.debugger.session import Session
-from synac.files.scripts import read_scripts
+from synac.files.scripts import inputs_as_script, read_scripts
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
 from synac.runtime.endings import say
@@ -47,13 +47,13 @@ def main(options: Namespace) -> int:
 def _open_session(
     options: Namespace, screen: Screen, keyboard: Keyboard | None
 ) -> Session:
-    script = read_scripts(options.script)
+    script = read_scripts(options.script) + inputs_as_script(options.input)
     runnable = Runnable(options.program, options.symbols)
     machine, symbols = runnable.interpreted(), runnable.symbols()
     machine.max_stack = options.max_stack
     if options.load:
         restore_machine(machine, options.load)
-    inputs = [*runnable.inputs, *options.script]
+    inputs = [*runnable.inputs, *options.script, *options.input]
     console = Console(for_debugging(machine, symbols), screen, inputs, runnable.labels)
     session = Session(console, symbols, script, options.echo, keyboard)
     session.context.is_on = keyboard is not None and is_terminal(1)

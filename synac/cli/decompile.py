@@ -4,7 +4,7 @@ from argparse import Namespace
 from itertools import takewhile
 
 from synac.analysis.observed import NOTHING_OBSERVED
-from synac.cli.generated import check_stored
+from synac.cli.generated import check_stored, write_python
 from synac.cli.playing import Playing
 from synac.cli.subject import subject
 from synac.console.commands import EDITS
@@ -13,7 +13,6 @@ from synac.decompiler.checking import run_file
 from synac.decompiler.module import decompiled_file
 from synac.errors import SynacError, warn_of_shortfalls
 from synac.files.disk import check_output
-from synac.files.replacing import holds_other_than, write_output
 from synac.runner.loading import Runnable
 from synac.runtime.endings import say
 from synac.runtime.stdio import line_bytes
@@ -39,7 +38,7 @@ def main(options: Namespace) -> int:
     warn_of_shortfalls(options.program, shortfalls)
     if options.check:
         return check_stored(output, source, "decompile")
-    write_output(output, source.encode(), holds_other_than("decompiled", output))
+    write_python(output, source)
     return _compare(source, playing) if playing and options.routine is None else 0
 
 

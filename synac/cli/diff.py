@@ -4,8 +4,9 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from synac.console.terminal import shows_colour
+from synac.files.checksum import with_checksum
 from synac.files.disk import check_output, write_file
-from synac.files.replacing import holds_other_than, write_output
+from synac.files.replacing import write_output
 from synac.review.diff.comparing import Comparison
 from synac.review.diff.sides import read_input
 from synac.review.diff.text import coloured, diff_text
@@ -20,7 +21,7 @@ def main(options: Namespace) -> int:
 
         check_output(path, old.paths + new.paths)
         page = review_page(comparison, titles)
-        write_output(path, page.encode(), holds_other_than("page", path))
+        write_output(path, with_checksum(page.encode()))
     else:
         is_auto = options.color == "auto"
         has_colour = shows_colour(1) if is_auto else options.color == "always"

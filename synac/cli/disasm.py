@@ -7,8 +7,9 @@ from synac.asm.disassembler import disassemble
 from synac.asm.origin import origin_mark
 from synac.cli.subject import subject
 from synac.errors import warn_of_shortfalls
+from synac.files.checksum import with_last_line
 from synac.files.image import trimmed
-from synac.files.replacing import holds_other_than, write_output
+from synac.files.replacing import write_output
 
 
 def main(options: Namespace) -> int:
@@ -25,5 +26,5 @@ def main(options: Namespace) -> int:
             f"; Stack: {list(start.stack)}\n\n{text}"
         )
     text += origin_mark(file.path, file.words)
-    write_output(output, text.encode(), holds_other_than("listing", output))
+    write_output(output, with_last_line(text.encode(), "; {}"))
     return 0

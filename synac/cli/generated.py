@@ -2,12 +2,35 @@
 
 import difflib
 import os
+import sys
 from importlib.util import decode_source
 
+from synac.errors import warn
 from synac.files.disk import read_bytes, write_file
+from synac.files.replacing import write_output
 from synac.runtime.endings import say
 
 DIFF_LINES = 40
+# Only some of the Pythons that synac runs on have these, and a name must not depend on
+# which one is used.
+IN_SOME_VERSIONS = """
+    aifc annotationlib asynchat asyncore audioop cgi cgitb chunk compression crypt
+    distutils imghdr imp lib2to3 mailcap msilib nis nntplib ossaudiodev pipes profiling
+    smtpd sndhdr spwd sre_compile sre_constants sre_parse sunau telnetlib uu xdrlib
+""".split()
+
+
+def hides_a_module(path: str) -> bool:
+    """Whether Python, started in that folder, would import it in place of its own."""
+    name, suffix = os.path.splitext(os.path.basename(path))
+    taken = {*sys.stdlib_module_names, *IN_SOME_VERSIONS, "synac"}
+    return suffix == ".py" and name in taken
+
+
+def write_python(path: str, source: str) -> None:
+    write_output(path, source.encode())
+    if hides_a_module(path):
+        warn(path, "this name hides a module of Python's from scripts in its folder")
 
 
 def check_stored(path: str, source: str, verb: str) -> int:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from argparse import (
-    SUPPRESS,
     Action,
     ArgumentParser,
     Namespace,
@@ -16,9 +15,6 @@ from typing import Any
 from synac import __version__
 from synac.cli.arguments import COMMANDS, EXAMPLES
 from synac.errors import SynacError, suggestion, warn
-
-# Earlier releases took these for --preboot, before other options began the same way.
-PREBOOT_PREFIXES = {"diff": ["--p"], "git": ["--p"], "search": ["--p", "--pr"]}
 
 
 class Once(Action):
@@ -53,17 +49,6 @@ def parse_fully(arguments: list[str]) -> Namespace:
         command = commands.add_parser(name, help=summary, description=description)
         command.register("action", None, Once)
         define(command)
-        if shorts := PREBOOT_PREFIXES.get(name):
-            command.add_argument(
-                *shorts, dest="preboot", action="store_true", help=SUPPRESS
-            )
-        if name == "decompile":  # likewise, before --script and --raw
-            command.add_argument("--s", dest="symbols", action="append", help=SUPPRESS)
-            command.add_argument("--r", dest="routine", help=SUPPRESS)
-        if name == "search":  # likewise, before --lines
-            command.add_argument("--l", dest="load", help=SUPPRESS)
-        if name == "diff":  # likewise, before --html
-            command.add_argument("--h", action="help", help=SUPPRESS)
     if arguments[:1] != ["git"]:
         return parser.parse_args(arguments)
     ours, from_git = _split_git_s(arguments)

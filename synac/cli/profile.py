@@ -3,14 +3,30 @@
 import json
 import sys
 from argparse import Namespace
+from io import BufferedWriter, FileIO
+from typing import Any
 
 from synac.cli.playing import Playing
 from synac.console.terminal import is_terminal
+from synac.files.checksum import BLANK, with_checksum
 from synac.files.disk import check_output
-from synac.files.replacing import holds_other_than, write_output
+from synac.files.replacing import write_output, write_report
 from synac.profiler.report import as_text, report_of
 from synac.runner.loading import Runnable
+from synac.runtime.endings import is_closed_pipe
 from synac.runtime.stdio import Screen, piped_input
+
+
+class Unheeded(FileIO):
+    """Output that its reader may stop reading, while the run goes on to its report."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if not is_closed_pipe(error):
+                raise
+            return len(data)
 
 
 def main(options: Namespace) -> int:
@@ -21,7 +37,7 @@ def main(options: Namespace) -> int:
         playing.data = piped_input(options.raw)
     if options.show_output:
         aside = options.json and output == "-"
-        with Screen(open(2, "wb", closefd=False) if aside else None) as screen:
+        with Screen(BufferedWriter(Unheeded(2 if aside else 1, "wb", False))) as screen:
             screen.watch()
             playing.console.screen = screen
             profile = playing.profile()
@@ -30,6 +46,10 @@ def main(options: Namespace) -> int:
         profile = playing.profile()
     report = report_of(profile, runnable.symbols())
     sys.set_int_max_str_digits(0)  # a cached call may stand for any number
-    text = json.dumps(report, indent=2) if options.json else "\n".join(as_text(report))
-    write_output(output, f"{text}\n".encode(), holds_other_than("profile", output))
+    if options.json:
+        text = json.dumps({**report, "checksum": BLANK}, indent=2)
+        write_output(output, with_checksum(f"{text}\n".encode(), at_end=True))
+    else:
+        text = "".join(f"{line}\n" for line in as_text(report))
+        write_report(output, text.encode(), "\n{}")
     return playing.ending_status(profile)

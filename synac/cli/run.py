@@ -8,7 +8,7 @@ from synac.console.console import Console
 from synac.console.terminal import is_terminal
 from synac.errors import SynacError, say_fault
 from synac.runner.loading import COMPILED_ALREADY, Runnable
-from synac.runtime.endings import exit_status, say
+from synac.runtime.endings import exit_status, is_closed_pipe, say
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen, has_real_input, piped_input
 
@@ -21,11 +21,12 @@ def main(options: Namespace) -> int:
     if options.console and options.raw:
         raise SynacError("--console reads lines, so --raw does not apply")
     began = time.perf_counter()
-    script = []
-    if options.script:
-        from synac.files.scripts import read_scripts
+    script, plain = [], b""
+    if options.script or options.input:
+        from synac.files.scripts import read_inputs, read_scripts
 
         script = read_scripts(options.script)
+        plain = read_inputs(options.input, options.raw)
     runnable = Runnable(options.program, options.symbols)
     machine = _machine(options, runnable)
     machine.max_stack = options.max_stack
@@ -33,23 +34,28 @@ def main(options: Namespace) -> int:
         from synac.runner.saves import restore_machine
 
         restore_machine(machine, options.load)
-    inputs = [*runnable.inputs, *options.script]
+    inputs = [*runnable.inputs, *options.script, *options.input]
     console = Console(machine, Screen(), inputs, runnable.labels)
     console.describe = lambda fault: runnable.describe(fault, console.machine)
     loading = time.perf_counter() - began
 
     def job() -> int:
-        with console.screen:
-            typed = options.console or (is_terminal(0) and not options.raw)
-            at_terminal = typed and has_real_input()
-            piped = None if at_terminal else piped_input(options.raw)
-            try:
-                console.play(script, options.echo, piped)
-            except machine.Fault as fault:
-                console.screen.file.flush()
-                say_fault(console.describe(fault))
-                return 1
-        return 0
+        try:
+            with console.screen:
+                typed = options.console or (is_terminal(0) and not options.raw)
+                at_terminal = typed and has_real_input()
+                piped = None if at_terminal else piped_input(options.raw)
+                console.play(script, options.echo, piped, plain)
+        except machine.Fault:
+            pass
+        except OSError as error:  # a closed pipe must not hide a fault
+            if not (console.fault and is_closed_pipe(error)):
+                raise
+        else:
+            return 0
+        assert console.fault
+        say_fault(console.describe(console.fault))
+        return 1
 
     try:
         return exit_status("synac", job)

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from synac.cli.unread import NOT_READ, refuse_unread_input
 from synac.console.conditions import parse_condition
 from synac.console.headless import HeadlessConsole
 from synac.console.syntax import is_command
@@ -40,7 +41,15 @@ def main(options: Namespace) -> int:
     symbols = runnable.symbols()
     if options.until is not None:  # a mistake shows before any work
         parse_condition(options.until, runnable.labels)
-    return (_over_lines if options.lines else _over_values)(options, runnable, symbols)
+    files = [*runnable.inputs, options.lines or "", options.load or ""]
+    files += options.input + options.script
+    refuse_unread_input("search", files)
+    search = _over_lines if options.lines else _over_values
+    status = search(options, runnable, symbols)
+    is_idle = refuse_unread_input("search", files)  # a slow writer has had its time
+    if is_idle and status:
+        say(NOT_READ)
+    return status
 
 
 def _check_options(options: Namespace) -> None:

@@ -1,22 +1,40 @@
 """Commands that take several programs in one call, as a git hook gives them."""
 
+import os
 from argparse import Namespace
 from collections.abc import Callable
 
-from synac.errors import SourceError, SynacError
-from synac.runtime.endings import say
+from synac.errors import SynacError, say_error
+
+Job = Callable[[str, str, Namespace], int]  # takes a program and its output
 
 
-def for_each_program(options: Namespace, job: Callable[[str, Namespace], int]) -> int:
+def for_each_program(
+    options: Namespace, default_output: Callable[[str], str], job: Job
+) -> int:
     """One that fails does not stop the others. The status is the worst of them."""
-    paths = [options.program, *options.others]
     if options.others and options.output:
         raise SynacError("-o names one file, so it cannot go with several programs")
+    given = [options.program, *options.others]
+    paths = {os.path.abspath(path): path for path in given}  # each file just once
+    outputs = {path: options.output or default_output(path) for path in paths.values()}
+    _refuse_shared(outputs)
     worst = 0
-    for path in paths:
+    for path, output in outputs.items():
         try:
-            worst = max(worst, job(path, options))
+            worst = max(worst, job(path, output, options))
         except SynacError as error:
-            say(f"{'' if isinstance(error, SourceError) else 'synac: '}{error}")
+            say_error(error)
             worst = 2
     return worst
+
+
+def _refuse_shared(outputs: dict[str, str]) -> None:
+    owners: dict[str, str] = {}
+    for path, output in outputs.items():
+        owner = owners.setdefault(os.path.normcase(os.path.realpath(output)), path)
+        if owner != path:
+            raise SynacError(
+                f"{owner} and {path} would both go to {output}; give one of them "
+                "another name with -o, in a command of its own"
+            )

@@ -5,7 +5,7 @@ from argparse import Namespace
 from synac.analysis.result import analyze
 from synac.cli.subject import subject
 from synac.errors import warn_of_shortfalls
-from synac.files.replacing import holds_other_than, write_output
+from synac.files.replacing import write_report
 from synac.review.strings import strings
 
 
@@ -15,5 +15,5 @@ def main(options: Namespace) -> int:
     lines = strings(analysis, file.symbols)
     warn_of_shortfalls(options.program, analysis.shortfalls)
     text, output = "".join(f"{line}\n" for line in lines), options.output or "-"
-    write_output(output, text.encode(), holds_other_than("strings", output))
+    write_report(output, text.encode(), "# {}")
     return 0

@@ -12,7 +12,7 @@ from synac.codegen.printer import INDENT, LINE_LENGTH
 
 # Black counts columns, of which some characters take two. So it sees those lines too.
 TOO_LONG = re.compile(
-    rf'(?m)^(?=.{{{LINE_LENGTH + 1}}}|.*[^\0-\x7f])( *)(?![ #]|b?")(.*)'
+    rf"""(?m)^(?=.{{{LINE_LENGTH + 1}}}|.*[^\0-\x7f])( *)(?![ #]|b?["'])(.*)"""
 )
 DIGIT = re.compile(r"(?!0[box])[0-9]")
 # What has to stand before and after a line for it to be valid on its own.

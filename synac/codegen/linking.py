@@ -10,7 +10,7 @@ from typing import NamedTuple
 from synac.codegen.addressing import Labels
 from synac.runtime.opcodes import MEMORY_SIZE, OUT
 from synac.source import Linked
-from synac.text.quoting import pieces, quoted
+from synac.text.quoting import pieces, python_literal
 
 WIDTH = 76  # of the words in a row, within its indentation and brackets
 MIN_TEXT, MIN_REPEATS = 4, 8  # words that are worth a string, and worth a product
@@ -68,7 +68,7 @@ def _rows(labels: Labels, places: list[int]) -> Iterator[str]:
         and set(words[::2]) == {OUT}
         and all(map(_is_character, words[1::2]))
     ):
-        yield from (f"outs(b{quoted(piece)})" for piece in _pieces(words[1::2]))
+        yield from (f"outs(b{python_literal(piece)})" for piece in _pieces(words[1::2]))
     elif len(words) >= MIN_REPEATS and len({labels.text(word) for word in words}) == 1:
         yield f"[{labels.text(words[0])}] * {len(words)}"
     else:
@@ -83,7 +83,7 @@ def _rows(labels: Labels, places: list[int]) -> Iterator[str]:
         ):
             run = [word for each in group for word in each]
             if is_text:
-                yield from (f"b{quoted(piece)}" for piece in _pieces(run))
+                yield from (f"b{python_literal(piece)}" for piece in _pieces(run))
             else:
                 yield from _lists(list(map(labels.text, run)))
 
@@ -96,9 +96,8 @@ def _pieces(words: list[int]) -> Iterator[bytes]:
     """Short enough for a row even if every character needs an escape."""
     for piece in pieces(bytes(words)):
         half = len(piece) // 2
-        yield from (
-            [piece] if len(quoted(piece)) <= WIDTH - 4 else [piece[:half], piece[half:]]
-        )
+        fits = len(python_literal(piece)) <= WIDTH - 4
+        yield from [piece] if fits else [piece[:half], piece[half:]]
 
 
 def _lists(texts: list[str]) -> Iterator[str]:

@@ -34,7 +34,7 @@ from synac.ir.region import Region
 from synac.optimizer.keeping import reason_to_keep
 from synac.optimizer.regions import Plan
 from synac.text.numbers import counted, spans
-from synac.text.quoting import comment_lines, pieces, quoted
+from synac.text.quoting import comment_lines, pieces, python_literal
 from synac.text.rendering import render
 
 NOTE_WIDTH = 80
@@ -146,7 +146,7 @@ class Layout:
         )
 
     def data(self) -> str:
-        output = [f"b{quoted(piece)}" for piece in pieces(self.start.output)]
+        output = [f"b{python_literal(piece)}" for piece in pieces(self.start.output)]
         addressing, start = self.addressing, self.start
         returns = {call.next for call in open_calls(start.memory, start.stack)}
         return render(

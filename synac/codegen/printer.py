@@ -30,7 +30,7 @@ from synac.ir.expressions import Expr, Rewrite, Symbol, Var, has_effect, negated
 from synac.ir.operations import COMPARISONS, MIRRORED, OPPOSITE, Apply, Op
 from synac.ir.origins import NO_ORIGIN, Origin
 from synac.source import Linked
-from synac.text.quoting import pieces, quoted
+from synac.text.quoting import pieces, python_literal
 
 INDENT = "    "
 LINE_LENGTH = 88  # as black has it
@@ -121,7 +121,7 @@ class Printer:
 
     def _write(self, data: bytes, pad: str) -> list[str]:
         """Text is the usual cause of long lines, so it is split here as black would."""
-        literals = [self.text_prefix + quoted(piece) for piece in pieces(data)]
+        literals = [self.text_prefix + python_literal(piece) for piece in pieces(data)]
         call, joined = f"{pad}{self._part('write')}(", " ".join(literals)
         if len(call + joined) < LINE_LENGTH:
             return [f"{call}{joined})"]

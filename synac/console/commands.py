@@ -116,14 +116,18 @@ class Commands:
         return "The mark is gone." if text else "Marked."
 
     def do_dump(self, text: str) -> str:
-        path = self.output_file("dump", text)
-        write_file(path, to_bytes(live_memory(self.console.machine)))
+        from synac.files.kinship import is_dump_of
+
+        memory = live_memory(self.console.machine)
+        path = self.output_file("dump", text, lambda old: is_dump_of(memory, old))
+        write_file(path, to_bytes(memory))
         return f"Wrote memory to {path}."
 
     def do_save(self, text: str) -> str:
-        from synac.runner.saves import save_machine
+        from synac.runner.saves import is_save, save_machine
 
-        save_machine(self.console.machine, path := self.output_file("save", text))
+        path = self.output_file("save", text, is_save)
+        save_machine(self.console.machine, path)
         return f"Saved {path}."
 
     def do_load(self, text: str) -> str:
@@ -136,11 +140,18 @@ class Commands:
     def do_quit(self, text: str) -> str:
         raise Quit
 
-    def output_file(self, kind: str, text: str, usage: str = "FILE") -> str:
+    def output_file(
+        self,
+        kind: str,
+        text: str,
+        is_earlier: Callable[[bytes], bool],
+        usage: str = "FILE",
+    ) -> str:
+        """Only an earlier one of this kind is replaced, since a slip is soon typed."""
         from synac.files.replacing import refuse_other_than
 
         check_output(path := file_name(text, f"{kind} {usage}"), self.console.inputs)
-        refuse_other_than(kind, path)
+        refuse_other_than(kind, path, is_earlier)
         return path
 
 

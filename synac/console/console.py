@@ -50,9 +50,13 @@ class Console(ConsoleState):
         self._interrupted = False
 
     def play(
-        self, script: list[tuple[str, str]], echo: bool, piped: Iterator[bytes] | None
+        self,
+        script: list[tuple[str, str]],
+        echo: bool,
+        piped: Iterator[bytes] | None,
+        plain: bytes = b"",
     ) -> None:
-        """The script, and then the pipe, or the terminal if there is no pipe."""
+        """The script, the plain input, and then the pipe or else the terminal."""
         self.keyboard = keyboard = Keyboard(self.screen) if piped is None else None
         commands = "".join(line.lower() for _, line in script if is_command(line))
         if keyboard and keyboard.readline:
@@ -64,6 +68,8 @@ class Console(ConsoleState):
         try:
             self._run()
             command_loop(self._scripted(script, echo), self._obey, self.say)
+            if plain and not (self._stopped or self._interrupted):
+                self._run(plain)
             if keyboard:
                 command_loop(self._typed(keyboard), self._obey, self.say)
             while (

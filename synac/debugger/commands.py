@@ -14,6 +14,7 @@ from synac.console.syntax import expect
 from synac.debugger import views
 from synac.debugger.engine import Stop
 from synac.debugger.session import Session
+from synac.debugger.tracing import is_trace
 from synac.debugger.trapping import MAX_TIMES, TrapCommands, chosen_numbers
 from synac.debugger.vocabulary import HELP, REPEATED, resolve
 from synac.errors import SynacError
@@ -246,7 +247,7 @@ class DebuggerCommands(TrapCommands):
     def do_trace(self, text: str) -> str:
         if text.lower() == "off":
             return self.session.trace(None)
-        return self.session.trace(self.output_file("trace", text, "FILE|off"))
+        return self.session.trace(self.output_file("trace", text, is_trace, "FILE|off"))
 
     def do_help(self, text: str) -> str:
         return HELP

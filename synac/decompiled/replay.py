@@ -114,6 +114,10 @@ def play(main: Callable[[], object], start: Start, max_calls: int) -> int:
     def job() -> int:
         if sys.stdout is None:
             raise OSError("standard output is closed")
+        if hasattr(sys.stdout, "reconfigure"):  # so that each character is one byte
+            sys.stdout.reconfigure(
+                encoding="latin-1", errors="backslashreplace", newline="\n"
+            )
         try:
             out(start.output)
             with suppress(SystemExit):

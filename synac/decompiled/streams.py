@@ -35,7 +35,7 @@ def out(text: str | int) -> None:
     record.recent.append(text)
     if len(record.recent) > 10_000:
         record.count()
-    if text.isascii() or not hasattr(sys.stdout, "buffer"):
+    if sys.stdout.encoding == "latin-1" or not hasattr(sys.stdout, "buffer"):
         sys.stdout.write(text)
     else:
         sys.stdout.flush()

@@ -1,6 +1,5 @@
 """Holding a decompiled file against the machine, on one run."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -31,4 +30,4 @@ def run_file(source: str, data: bytes) -> Checked:
                     process.kill()
         reason = line.partition(b": ")[2].partition(b"; " + NOTICE)[0]
         replay = reason.decode(errors="replace") if NOTICE in line else None
-        return Checked(printed.read_bytes().replace(os.linesep.encode(), b"\n"), replay)
+        return Checked(printed.read_bytes(), replay)

@@ -12,7 +12,7 @@ from synac.decompiler.readable import Lifted
 from synac.decompiler.view import View
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.text.numbers import spans
-from synac.text.quoting import pieces, quoted
+from synac.text.quoting import pieces, python_literal
 from synac.text.rendering import render
 
 MAX_CALLS = 1_000_000  # more take much memory before a runaway recursion is stopped
@@ -162,7 +162,7 @@ class Layout:
             loops=loops,
             memory=segments(start.memory),
             start=start,
-            output=[quoted(piece) for piece in pieces(start.output)],
+            output=[python_literal(piece) for piece in pieces(start.output)],
             first_call=None if self.interprets else self._first_call(),
             max_calls=self._max_calls(),
         )

@@ -12,6 +12,7 @@ from synac.codegen.formatting import formatted
 from synac.codegen.scope import Scope
 from synac.decompiler.layout import Layout
 from synac.decompiler.view import view_of
+from synac.files.checksum import with_checksum
 from synac.files.image import checked_words
 from synac.pipeline import symbols_from, with_room
 from synac.symbols import Symbols
@@ -53,4 +54,5 @@ def decompiled_file(
             analysis = analyze(start, symbols.entries | {wanted}, observed)
     view = view_of(analysis, symbols)
     parts = Layout(view, wanted).parts()
-    return File("\n\n".join(map(formatted, parts)), view.shortfalls)
+    text = "\n\n".join(map(formatted, parts))
+    return File(with_checksum(text.encode()).decode(), view.shortfalls)

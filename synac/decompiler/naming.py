@@ -27,7 +27,7 @@ from synac.text.quoting import (
     comment_lines,
     legible,
     python_identifier,
-    quoted,
+    python_literal,
     unique_names,
 )
 
@@ -156,7 +156,7 @@ class Names:
 
     def literal(self, type: Type, value: int) -> int:
         if type is Type.CHARACTER and is_character(value):
-            return Symbol(value, f"ord({quoted(bytes([value]))})")
+            return Symbol(value, f"ord({python_literal(bytes([value]))})")
         is_pointer = type in (Type.ADDRESS, Type.CALLBACK) or value >= MIN_POINTER
         may_be_called = type is Type.WORD and is_pointer and value in self.callbacks
         if value in self.program.routines and (type is Type.CALLBACK or may_be_called):

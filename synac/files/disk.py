@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import stat
@@ -12,13 +11,7 @@ from synac.errors import SynacError
 from synac.runtime.endings import is_closed_pipe
 
 MAX_TEXT = 32 << 20
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # first, because it starts like UTF-16's mark
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 
 
 def read_head(path: str, limit: int) -> bytes:
@@ -43,35 +36,28 @@ def read_text(path: str, limit: int = MAX_TEXT) -> str:
 
 def as_text(data: bytes, path: str) -> str:
     """A text file's content, with LF for every kind of line ending."""
-    try:
-        text = _decode(data)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise SynacError(f"{path}:{line}: not valid {error.encoding} text") from None
+    from charset_normalizer import from_bytes  # takes as long as a warm `synac run`
+
+    # Code is not prose, and by how natural it looks, valid UTF-8 may lose to another
+    # reading. So the sample that is judged is one byte, and no reading is too odd.
+    reading = from_bytes(
+        data,
+        steps=1,
+        chunk_size=1,
+        threshold=100,
+        cp_isolation=ENCODINGS,
+        preemptive_behaviour=False,
+    ).best()
+    if reading is None:
+        raise SynacError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252")
     # Files that were joined keep their marks, and DOS editors end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    text = str(reading).replace("\ufeff", "").removesuffix("\x1a")
     text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise SynacError(f"{path}:{line}: holds a NUL, which is binary data, not text")
+        cause = "it is binary data, or UTF-16 without a byte order mark"
+        raise SynacError(f"{path}:{line}: holds a NUL, so {cause}")
     return text
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    # Without a mark, UTF-16 shows in that its first characters are plain ASCII.
-    if re.match(rb"([\t-\r -~]\0){2}", data):
-        return data.decode("utf-16-le")
-    if re.match(rb"(\0[\t-\r -~]){2}", data):
-        return data.decode("utf-16-be")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        if len(re.findall("[^\0-\x7f]", data.decode(errors="ignore"))) > 1:
-            raise  # damaged UTF-8, which another reading would turn to nonsense
-        return data.decode("cp1252", "replace")
 
 
 def check_output(path: str, inputs: Iterable[str]) -> None:
@@ -88,20 +74,28 @@ def check_output(path: str, inputs: Iterable[str]) -> None:
         raise SynacError(f"cannot write {path}: its folder does not exist")
 
 
-def write_file(path: str, data: bytes) -> None:
-    """Replace a file in one step, or leave it as it was. `-` is standard output."""
-    is_stream = path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+def is_stream(path: str) -> bool:
+    return path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def write_file(path: str, data: bytes) -> bool:
+    """Replace a file in one step, or leave it as it was. `-` is standard output.
+
+    Gives False if it is a pipe whose reader has gone. That is no error, so that a
+    command goes on to give its verdict.
+    """
     try:
-        if is_stream:
+        if is_stream(path):
             with open(1 if path == "-" else path, "wb", closefd=path != "-") as stream:
                 stream.write(data)  # a device or a pipe must not be replaced
         else:
             _replace(os.path.realpath(path), data)
     except (OSError, ValueError) as error:
-        if is_stream and isinstance(error, OSError) and is_closed_pipe(error):
-            raise
+        if is_stream(path) and isinstance(error, OSError) and is_closed_pipe(error):
+            return False
         name = "standard output" if path == "-" else path
         raise SynacError(f"cannot write {name}: {_cause(path, error)}") from None
+    return True
 
 
 def _replace(path: str, data: bytes) -> None:

@@ -22,3 +22,13 @@ def read_inputs(paths: list[str], raw: bool) -> bytes:
     files = [read_bytes(path) for path in paths if path]
     lines = (chunk for file in files for chunk in as_lines(as_utf8([file])))
     return b"".join(files if raw else with_hint(lines))
+
+
+def inputs_as_script(paths: list[str]) -> list[tuple[str, str]]:
+    """Plain input as the script that types just that."""
+    script = []
+    for path in paths:
+        text = read_inputs([path], raw=False).decode(errors="surrogateescape")
+        for number, line in enumerate(text.split("\n")[:-1], 1):
+            script.append((f"{path}:{number}", f"!{line}" if line[:1] == "!" else line))
+    return script

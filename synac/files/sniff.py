@@ -1,7 +1,6 @@
 """Saying what a file looks like when it is no program."""
 
 import re
-import shlex
 
 from synac.files.image import from_bytes
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
@@ -23,13 +22,14 @@ SIGNATURES = (
 )
 
 
-def other_machine_s_save(path: str, data: bytes) -> str | None:
+def other_machine_s_save(data: bytes) -> str | None:
     """Advice, if these first bytes are all of memory with registers after it."""
     if len(data) < DUMP_SIZE or from_bytes(data[:2])[0] >= len(OPCODES):
         return None
     return (
-        "another VM's save: 65536 bytes of memory, then registers and stack. To use "
-        f"its memory as a program: head -c 65536 {shlex.quote(path)} > memory.bin"
+        "another VM's save: memory, then registers and stack. synac cannot resume "
+        "that, since each VM has its own layout; type that game's input again with "
+        "--script"
     )
 
 

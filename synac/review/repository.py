@@ -1,5 +1,6 @@
 """A git repository's settings: pointing them at synac, and following them."""
 
+import codecs
 import os
 import shlex
 import subprocess
@@ -10,7 +11,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from synac.errors import SynacError
-from synac.files.disk import check_output, read_text, write_file
+from synac.files.disk import as_text, check_output, read_bytes, write_file
 from synac.text.quoting import visible
 
 ATTRIBUTE = "diff=synac"
@@ -42,22 +43,34 @@ def install() -> tuple[list[str], bool]:
     """Set up the current repository. Gives what to say, and whether it took effect."""
     root = _git("rev-parse", "--show-toplevel")
     check_output(path := os.path.join(root, ATTRIBUTES), [])
-    # Reading and writing it again also mends UTF-16, which git would ignore.
-    lines = read_text(path).splitlines() if os.path.exists(path) else []
+    if os.path.islink(path):
+        raise SynacError(f"{ATTRIBUTES} is a link, and git does not follow that")
+    old = read_bytes(path) if os.path.exists(path) else b""
+    if b"\0" in old:  # it is UTF-16, which git would ignore
+        old = as_text(old, path).encode()
+    mark = codecs.BOM_UTF8 if old.startswith(codecs.BOM_UTF8) else b""
+    lines = _lines_in(old)
     if not any(map(_is_ours, lines)):
-        lines.append(RULE)
+        lines.append(RULE + ("\r" if b"\r\n" in old else ""))
+
+    def write() -> None:
+        text = "".join(f"{line}\n" for line in lines)
+        if lines != _lines_in(old) or read_bytes(path) != old:
+            write_file(path, mark + text.encode(errors="surrogateescape"))
+
     synac = f"{shlex.quote(sys.executable.replace(os.sep, '/'))} -P -m synac git"
     _git("config", "diff.synac.command", f"{synac} diff")
     _git("config", "diff.synac.textconv", f"{synac} textconv")
-    _write_lines(path, lines)
+    write()
     notes = []
     ours = [line for line in lines if _is_ours(line) and _matches(line, ANY_BINARY)]
     if ours and (rival := _rivals(root, [ANY_BINARY]).get(ANY_BINARY)):
         if rival.file == ATTRIBUTES:
             lines.insert(rival.number, ours[-1])
             lines.remove(ours[-1])
-            _write_lines(path, lines)
-            notes.append(f"`{ours[-1]}` now follows `{rival.text}`, which overrode it.")
+            write()
+            moved, other = ours[-1].strip(), rival.text.strip()
+            notes.append(f"`{moved}` now follows `{other}`, which overrode it.")
     listed = _git("-C", root, "ls-files", "-zco", "--exclude-standard").split("\0")
     marked = [
         name
@@ -104,7 +117,7 @@ def _deciding_lines(root: str, name: str) -> Iterator[Line]:
     files += [(str(each / ATTRIBUTES), path.relative_to(each)) for each in path.parents]
     for file, relative in files:
         if os.path.isfile(os.path.join(root, file)):
-            lines = read_text(os.path.join(root, file)).splitlines()
+            lines = _lines_in(read_bytes(os.path.join(root, file)))
             for number, line in reversed(list(enumerate(lines, 1))):
                 keys = {
                     word.lstrip("-!").partition("=")[0] for word in line.split()[1:]
@@ -124,8 +137,10 @@ def _matches(line: str, name: str) -> bool:
     return fnmatchcase(subject, pattern.removeprefix("/"))
 
 
-def _write_lines(path: str, lines: list[str]) -> None:
-    write_file(path, "".join(f"{line}\n" for line in lines).encode())
+def _lines_in(data: bytes) -> list[str]:
+    """Git takes them as bytes, so each keeps all of its own, with any CR at its end."""
+    text = data.decode("utf-8-sig", "surrogateescape")
+    return text.removesuffix("\n").split("\n") if text else []
 
 
 def _git(*arguments: str, data: str = "") -> str:

@@ -81,6 +81,6 @@ def _refusal(path: str, problem: str, data: bytes) -> SynacError:
     from synac.files.sniff import looks_like, other_machine_s_save
 
     starts_well = len(data) >= 2 and from_bytes(data[:2])[0] < len(OPCODES)
-    guess = other_machine_s_save(path, data) if starts_well else looks_like(data)
+    guess = other_machine_s_save(data) if starts_well else looks_like(data)
     hint = f". It looks like {guess}" if guess else ""
     return SynacError(f"{path} is not a Synacor program: {problem}{hint}")

@@ -18,6 +18,7 @@ from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
 FORMAT = "synac save"
 VERSION = 1
 MAX_SIZE = 256 << 20  # a full stack takes some 100 MiB
+NO_STATE = "a binary or a dump, which has no registers, stack or pc to resume from"
 State = dict[str, Any]
 
 
@@ -67,16 +68,23 @@ def save_machine(machine: AnyMachine, path: str | os.PathLike[str]) -> None:
 
 def restore_machine(machine: AnyMachine, path: str | os.PathLike[str]) -> None:
     """Put a machine in a saved state. If the save is refused, nothing changes."""
-    state, target = _read(os.fspath(path)), cast(BaseMachine, machine)
+    path, target = os.fspath(path), cast(BaseMachine, machine)
+    state = _state_in(read_bytes(path, MAX_SIZE), path)
     if state["program"] != program_digest(target):
         raise SynacError(f"{path} was saved from another program")
     restore(target, state)
 
 
-def _read(path: str) -> State:
-    data = read_bytes(path, MAX_SIZE)
+def is_save(data: bytes) -> bool:
+    try:
+        return bool(_state_in(data, ""))
+    except SynacError:
+        return False
+
+
+def _state_in(data: bytes, path: str) -> State:
     if data[1:2] == b"\0" and data[0] < len(OPCODES) and b"{\0" not in data[:16]:
-        guess = other_machine_s_save(path, data) or "memory; give it as the program"
+        guess = other_machine_s_save(data) or NO_STATE
         raise SynacError(f"{path} is not a synac save. It looks like {guess}")
     text = as_text(data, path)
     try:

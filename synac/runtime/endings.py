@@ -13,8 +13,11 @@ if TYPE_CHECKING:
 
 
 def say(message: str) -> None:
-    if sys.stderr:
-        print(message, file=sys.stderr, flush=True)
+    try:
+        if sys.stderr:
+            print(message, file=sys.stderr, flush=True)
+    except OSError:  # nobody is listening, which must not change the exit status
+        sys.stderr = None
 
 
 def is_closed_pipe(error: OSError) -> bool:
@@ -33,8 +36,14 @@ def exit_status(name: str, job: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:
-        if is_closed_pipe(error):
-            return 0
+        if is_closed_pipe(error):  # which ends a run, unless a fault did so first
+            earlier: BaseException | None = error
+            while isinstance(earlier, OSError):  # each flush on the way out adds one
+                earlier = earlier.__context__
+            if not isinstance(earlier, Fault):
+                return 0
+            say(f"{name}: {earlier}")
+            return 1
         say(f"{name}: {error.strerror or error}")
         return 2
     except MemoryError:

@@ -48,8 +48,9 @@ class Keyboard:
                 self.screen.file.write(b"\r" if prompt and self.editing else b"")
                 return self.read(prompt)
             except KeyboardInterrupt:
-                typed = self.readline and self.readline.get_line_buffer()
-                if cancelled and not typed:
+                typed = self.readline.get_line_buffer() if self.readline else ""
+                # Until a key is pressed, libedit still holds the last whole line.
+                if cancelled and (not typed or typed.endswith("\n")):
                     raise
                 cancelled = True
                 say("\nCtrl-C again leaves.")

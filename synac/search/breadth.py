@@ -18,7 +18,7 @@ from synac.files.disk import write_file
 from synac.runtime.endings import say
 from synac.search.lines import START, Move, unpack
 from synac.search.pool import Pool
-from synac.search.troubles import Troubles
+from synac.search.troubles import NO_MATCH, UNDECIDED, Troubles
 from synac.text.numbers import counted
 from synac.text.progress import Progress
 from synac.text.quoting import visible
@@ -48,7 +48,7 @@ def described(path: Path | None) -> str:
 
 
 class Stop(Exception):
-    """The search ends before it has seen every state. The argument says why."""
+    """The search ends before it has seen every state. It says what is left out."""
 
 
 @dataclass
@@ -82,12 +82,17 @@ class LineSearch:
                     if path is None:
                         say("It holds at the start, with no line typed.")
                     return 0
-            say(f"synac: no match in all {self._extent()}")
+            if not self.troubles.unfinished:
+                say(f"synac: no match in all {self._extent()}")
+                return NO_MATCH
+            lines = counted(self.troubles.unfinished, "line")
+            untried = f"a limit cut short {lines}, and what follows was not tried"
         except Stop as stop:
-            say(f"synac: no match in {self._extent()}; {stop}")
+            untried = str(stop)
         finally:
             self._finish()
-        return 1
+        say(f"synac: undecided after {self._extent()}: {untried}")
+        return UNDECIDED
 
     def list_outputs(self) -> int:
         shown = {blake2b(b"").digest()}
@@ -97,8 +102,11 @@ class LineSearch:
                     shown.add(digest)
                     self.progress.clear()
                     text = move.output.strip(b"\n")
-                    write_file("-", f"# {described(path)}\n".encode() + text + b"\n\n")
-            say(f"{counted(len(shown) - 1, 'output')} from all {self._extent()}")
+                    heading = f"# {described(path)}\n".encode()
+                    if not write_file("-", heading + text + b"\n\n"):
+                        return 0
+            extent = f"{'' if self.troubles.unfinished else 'all '}{self._extent()}"
+            say(f"{counted(len(shown) - 1, 'output')} from {extent}")
         except Stop as stop:
             say(f"{counted(len(shown) - 1, 'output')} from {self._extent()}; {stop}")
         finally:
@@ -118,7 +126,8 @@ class LineSearch:
             while level := self.level:
                 if self.limits.depth is not None and self.depth > self.limits.depth:
                     self._hint()
-                    raise Stop(f"--depth {self.limits.depth} ended the search")
+                    longer = f"inputs of over {counted(self.limits.depth, 'line')}"
+                    raise Stop(f"--depth ended the search, so {longer} were not tried")
                 self.level = []
                 yield from self._moves_from(level)
                 self.depth += 1
@@ -144,9 +153,11 @@ class LineSearch:
     def _keep(self, path: Path | None, move: Move) -> None:
         if len(self.seen) == self.limits.states or self.size > MAX_BYTES:
             self._hint()
+            limit = f"--limit {self.limits.states}"
             if self.size > MAX_BYTES:
-                raise Stop("more would take too much memory")
-            raise Stop(f"--limit {self.limits.states} ended the search")
+                limit = "the limit on memory"
+            untried = f"inputs of over {counted(self.depth, 'line')}"
+            raise Stop(f"{limit} ended the search, so {untried} were not tried")
         self.seen.add(move.key)
         self.level.append((path, move.state))
         self.size += max(len(move.state), len(move.key))

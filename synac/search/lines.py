@@ -14,10 +14,11 @@ from synac.runner.timelimit import TimeLimit
 from synac.runtime.interpreter import HALTED
 from synac.runtime.opcodes import R0
 from synac.search.tries import Question, Tries
+from synac.search.troubles import Trouble
 
 START = b""  # the state before the program has run on to its first wait
 HEAD = 11  # words before the stack
-HALT = "ended in a halt"
+HALT = Trouble("ended in a halt")
 
 
 class Move(NamedTuple):
@@ -27,7 +28,7 @@ class Move(NamedTuple):
     key: bytes  # states with the same one count as the same
     is_match: bool
     output: bytes  # if there is no goal
-    dead_end: str | None
+    dead_end: Trouble | None
 
 
 class Unpacked(NamedTuple):

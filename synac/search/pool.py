@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
@@ -93,8 +94,11 @@ class Pool(Generic[Task, Result]):
         # A new process inherits this, and so cannot be interrupted while it starts.
         usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
-            process.start()
+            with _safe_path():
+                process.start()
             self._workers.append(Worker(process, ours))
+        except (EOFError, OSError) as error:
+            raise SynacError(f"a worker could not be started: {error}") from None
         finally:
             signal.signal(signal.SIGINT, usual)
         theirs.close()
@@ -118,7 +122,19 @@ class Pool(Generic[Task, Result]):
         worker.left = range(first, first + len(batch))
         self._next, self._given = worker.left.stop, self._given + len(batch)
         if batch:
-            worker.line.send((first, batch))
+            with suppress(OSError):  # it has died, which shows when it is to report
+                worker.line.send((first, batch))
+
+
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """A worker may be a new Python, which must not import from the current folder."""
+    usual = os.environ.get("PYTHONSAFEPATH", "")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        yield
+    finally:
+        os.environ["PYTHONSAFEPATH"] = usual
 
 
 def _size(tasks: Sequence[object]) -> int:

@@ -10,10 +10,11 @@ from synac.runner import contract
 from synac.runner.modules import machine_class
 from synac.runner.saves import State, restore
 from synac.runner.timelimit import TimeLimit
-from synac.runtime.fault import Fault
+from synac.runtime.fault import STACK_LIMIT, Fault
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import R0
 from synac.search.journal import Journal
+from synac.search.troubles import Trouble
 from synac.source import SourceMap
 
 
@@ -77,18 +78,21 @@ class Tries:
         core.input[:] = data[::-1] + self._unread
         core.backoffs.clear()
 
-    def trouble(self, run: Callable[[], object]) -> str | None:
+    def trouble(self, run: Callable[[], object]) -> Trouble | None:
         """Make the try, and say how it went wrong, if it did."""
         try:
             if self.limit.allows(run):
                 return None
         except (Fault, self.machine.Fault) as fault:
+            if fault.cause == STACK_LIMIT:
+                words = f"{self.question.max_stack:,} words"
+                return Trouble(f"passed the stack limit of {words}", is_limit=True)
             source = self.question.source
             line = source.statement_at(fault.address) if source else None
             where = f" ({line.place})" if line else ""
-            return f"stopped with a {fault}".partition(";")[0] + where
+            return Trouble(f"stopped with a {fault}{where}")
         self._begin()  # it may have been stopped in the middle of anything
-        return f"passed the time limit of {self.limit.seconds:g} s"
+        return Trouble(f"passed the time limit of {self.limit.seconds:g} s", True)
 
     def is_match(self) -> bool:
         return bool(self.condition(self.core)) and self.question.prints in self.output

@@ -17,7 +17,8 @@ from synac.runtime.machine import NOWHERE
 from synac.runtime.opcodes import R0
 from synac.search.pool import MATCH, Pool
 from synac.search.tries import Place, Question, Tries
-from synac.search.troubles import Troubles
+from synac.search.troubles import NO_MATCH, UNDECIDED, Trouble, Troubles
+from synac.text.numbers import counted
 from synac.text.progress import Progress
 
 REGISTER_NAMES = [f"r{number}" for number in range(8)]
@@ -66,7 +67,7 @@ class ValueTries(Tries):
         super().__init__(question, limit, keeps_output=bool(question.prints))
         self.space, self.routine, self.data = space, routine, data
 
-    def __call__(self, number: int) -> str | None:
+    def __call__(self, number: int) -> Trouble | str | None:
         """None if it simply does not match."""
         self.reset(self.data)
         space = self.space
@@ -96,21 +97,21 @@ class ValueTries(Tries):
         core.pc = machine.pc
 
 
-def search_values(pool: Pool[int, str], space: Space, every: bool) -> int:
+def search_values(pool: Pool[int, Trouble | str], space: Space, every: bool) -> int:
     """Print the first match or `every` one, and give the exit status."""
     found, troubles = False, Troubles()
+    noun = "combination" if space.places[1:] else "value"
     try:
         with Progress("searching", delay=0.5, timed=True) as progress:
             for outcome in pool.outcomes(range(space.size), space.text):
                 if outcome is None:
                     progress(pool.settled, space.size)
-                elif outcome[1] != MATCH:
+                elif isinstance(outcome[1], Trouble):
                     troubles.add(outcome[1], partial(space.text, outcome[0]))
                 else:
                     progress.clear()
-                    write_file("-", os.fsencode(f"{space.text(outcome[0])}\n"))
-                    found = True
-                    if not every:
+                    found, line = True, os.fsencode(f"{space.text(outcome[0])}\n")
+                    if not (write_file("-", line) and every):
                         break
     except KeyboardInterrupt:
         reached, (first, *others) = min(pool.settled, space.size - 1), space.ranges
@@ -120,10 +121,16 @@ def search_values(pool: Pool[int, str], space: Space, every: bool) -> int:
         say(f"\nInterrupted. To go on from here: {flags}")
         raise
     finally:
-        troubles.report("combination" if space.places[1:] else "value")
-    if not found:
-        say(f"synac: no match in {' '.join(_extents(*space))}")
-    return int(not found)
+        troubles.report(noun)
+    if found:
+        return 0
+    extent = " ".join(_extents(*space))
+    if not troubles.unfinished:
+        say(f"synac: no match in {extent}")
+        return NO_MATCH
+    cut = f"{troubles.unfinished:,} of the {counted(space.size, noun)} in {extent}"
+    say(f"synac: undecided: a limit cut short {cut}, and no other is a match")
+    return UNDECIDED
 
 
 def _extents(places: list[Place], ranges: list[range]) -> list[str]:

@@ -24,6 +24,14 @@ def quoted(data: bytes) -> str:
     return f'"{"".join(map(escape, data))}"'
 
 
+def python_literal(data: bytes) -> str:
+    """In the quotes that black chooses: double ones, unless single ones escape less."""
+    if data.count(b'"') <= data.count(b"'"):
+        return quoted(data)
+    escapes = {ord('"'): '"', ord("'"): "\\'"}
+    return f"'{''.join(escapes.get(byte) or escape(byte) for byte in data)}'"
+
+
 def legible(data: bytes) -> str:
     """In quotes, for people: UTF-8 is decoded, and what is invisible is spelled out."""
     escaped = data.replace(b"\\", b"\\\\").replace(b'"', b'\\"')
@@ -54,6 +62,7 @@ def comment_lines(text: str) -> list[str]:
 
 def identifier(name: str) -> str:
     """The part of a name that is safe at the end of a Python or assembler name."""
+    name = unicodedata.normalize("NFC", name)  # as macOS may not have saved it
     return re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:48]
 
 

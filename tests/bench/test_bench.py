@@ -50,9 +50,8 @@ def test_progress_shows_at_a_terminal(here):
     assert terminal.status() == 0
 
 
-def test_piped_input_is_not_read_and_a_save_is_loaded(here):
+def test_a_save_is_loaded(here):
     (here / "p.asm").write_text("top: in r0\nout r0\nin r1\njt r7 top\nin r0")
-    assert "does not read standard input" in synac("bench", "p.asm", stdin=b"x").err
     (here / "s").write_text("!set r7 1\n!save a.save\n")
     synac("run", "p.asm", "--script", "s")
     options = "--load", "a.save", "--input", "s", "--raw", "--json", "--runs", 1

@@ -71,7 +71,15 @@ def test_another_machine_s_save(here):
     write_binary(here / "vm.sav", [21] * 32768 + [0] * 8 + [1531, 6])
     for arguments in ["vm.sav"], ["p.asm", "--load", "vm.sav"]:
         error = synac("run", *arguments, status=2).err
-        assert "another VM's save" in error and "head -c 65536 vm.sav" in error
+        assert "another VM's save" in error and "cannot resume" in error
+
+
+def test_run_and_debug_take_plain_input_after_a_script(here):
+    (here / "in").write_bytes(b"!regs\r\n# \xff")
+    options = "p.asm --script x --input in --input y".split()
+    assert synac("run", *options, stdin=b"z").out == "x\n!regs\n# \xff\ny\nz\n"
+    assert "x\n!regs\n# \xff\ny\n" in synac("debug", *options, stdin=b"c").out
+    assert synac("run", "p.asm", "--raw", "--input", "in").out == "!regs\r\n# \xff"
 
 
 def test_a_huge_stack_limit_is_as_good_as_none(here):

@@ -190,7 +190,7 @@ def test_a_game_in_progress_can_be_looked_at(here):
         if name == "decompile":  # only the prebooted one has output still to deliver
             assert routines(saved) == routines(booted) != {}
         else:
-            assert saved.split("\n")[1:] == booted.split("\n")[1:]
+            assert saved.split("\n")[1:-2] == booted.split("\n")[1:-2]
         assert (
             "another program"
             in command(name, EXAMPLES / "hello.asm", "--load", "game.sav", status=2).err

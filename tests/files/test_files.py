@@ -7,13 +7,14 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support.commands import needs_posix, write_binary
 from support.commands import synac as command
 from support.engines import EXAMPLES
 
 import synac
+from synac.files.disk import as_text
 from synac.files.scripts import read_script
 
 HELLO = EXAMPLES / "hello.asm"
@@ -41,6 +42,14 @@ def refused(*arguments, **options):
 def test_word_lists(here, text, name):
     (here / name).write_text(text, "utf-8")
     assert synac.read_program(name) == HINT
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@given(st.text("ab é€…ñ!", min_size=1), st.sampled_from(["", "; coding: latin-1\n"]))
+def test_text_is_read_in_each_encoding_however_odd_it_looks(encoding, text, comment):
+    data = f'{comment}.string "{text}"'.encode(encoding)
+    assume(encoding != "cp1252" or "\ufffd" in data.decode(errors="replace"))
+    assert as_text(data, "p.asm") == f'{comment}.string "{text}"'
 
 
 def test_every_command_reads_a_word_list(here):
@@ -73,7 +82,8 @@ def test_every_command_reads_a_word_list(here):
         ("p.csv", b"9;32 768;4", "'32 768' is not a number"),
         ("p.csv", "9,32\xa0768".encode(), "is not a number"),
         ("p.csv", b"#REF!,4", "'#REF!' is not a number"),
-        ("p.asm", "; Grüße\n; ".encode() + b"\xe9", "p.asm:2: not valid utf-8"),
+        ("p.asm", b"; \x81\xe9", "p.asm: not text in UTF-8, UTF-16 or Windows-1252"),
+        ("p.asm", "halt".encode("utf-16-le"), "UTF-16 without a byte order mark"),
         ("p.txt", b"22", "first word, 22, is no opcode"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

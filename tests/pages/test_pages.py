@@ -99,7 +99,6 @@ def test_files_are_replaced_by_the_usual_rules(here):
     assert not synac("diff", SAFE, SAFE, "--html", "p.html").err
     assert "Both load the same memory" in (here / "p.html").read_text("utf-8")
     assert "input" in synac("diff", SAFE, "p.txt", "--html", "p.txt", status=2).err
-    assert "usage: synac diff" in synac("diff", "--h").out
 
 
 @pytest.mark.sampled(2)

@@ -90,4 +90,4 @@ def test_python_sees_through_moved_code(here):
         changed = [line.split() for line in lines[2:] if line[0] in "+-"]
         assert changed == [["-", "r1", "=", "1"], ["+", "r1", "=", "2"]]
         assert "4 unchanged (3 of them moved), 1 changed" in lines[-1]
-    assert synac("diff", "--python", "--p", "old.bin", "old.asm").out == ""
+    assert synac("diff", "--python", "--preboot", "old.bin", "old.asm").out == ""

@@ -37,6 +37,29 @@ def test_installing_mends_the_attributes_and_can_be_repeated(here):
     assert (here / ".gitattributes").read_bytes() == b"*.txt text\n*.bin diff=synac\n"
 
 
+@pytest.mark.parametrize(
+    ("old", "added"),
+    [
+        (b"caf\xe9.txt text\r\n\r\n# \x85\x0c\x81\r\n", b"*.bin diff=synac\r\n"),
+        (b"\xef\xbb\xbf*.txt text", b"\n*.bin diff=synac\n"),
+        (b"*.bin diff=synac", b""),
+    ],
+)
+def test_installing_keeps_every_other_byte(here, old, added):
+    (here / ".gitattributes").write_bytes(old)
+    synac("git", "install")
+    assert (here / ".gitattributes").read_bytes() == old + added
+
+
+@needs_posix
+def test_installing_does_not_write_through_a_link(here, tmp_path_factory):
+    (outside := tmp_path_factory.mktemp("outside") / "notes").write_text("mine\n")
+    (here / ".gitattributes").unlink()
+    (here / ".gitattributes").symlink_to(outside)
+    assert "is a link" in synac("git", "install", status=2).err
+    assert outside.read_text() == "mine\n"
+
+
 def test_a_change_beside_foreign_binaries(here):
     (here / "font.bin").write_bytes(b"\xff\xfe\x01")
     commit(here, "-p.bin", f"out 'b'\n{BODY}")

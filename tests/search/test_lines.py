@@ -83,7 +83,7 @@ def test_it_is_the_first_of_the_shortest(tmp_path_factory, goal, lines, jobs, na
     options = ["--until", f"[value] == {goal}", "--depth", 7, "--jobs", jobs]
     options += ["--state", "value"] * narrows
     arguments = folder / "p.asm", "--lines", folder / "lines", *options
-    done = synac("search", *arguments, status=int(not expected))
+    done = synac("search", *arguments, status=0 if expected else 3)
     assert tuple(done.out.split()) == expected
 
 
@@ -93,18 +93,21 @@ def test_a_state_that_was_seen_is_not_searched_again(search):
 
 
 def test_limits_and_the_hint(search):
-    err = search(DIAL, "ab", "--until", "r7", "--limit", 300, status=1).err
-    assert "no match in 300 states; --limit 300 ended the search" in err
+    err = search(DIAL, "ab", "--until", "r7", "--limit", 300, status=3).err
+    assert "undecided after 300 states: --limit 300 ended the search, so" in err
     assert err.index("trail (") < err.index("value (") < err.index("with --state")
-    err = search(DIAL, "ab", "--until", "r7", "--depth", 2, status=1).err
-    assert err == "synac: no match in 7 states; --depth 2 ended the search\n"
+    err = search(DIAL, "ab", "--until", "r7", "--depth", 2, status=3).err
+    assert err == (
+        "synac: undecided after 7 states: --depth ended the search, so inputs of "
+        "over 2 lines were not tried\n"
+    )
 
 
 def test_dead_ends_are_counted(search):
     options = "--until", "[value] == 4", "--time-limit", 0.2
     done = search(DIAL, "hfsb", *options)
     assert done.out == "b\n"
-    halts, faults, slow = done.err.splitlines()
+    slow, halts, faults = done.err.splitlines()
     assert halts == "1 line ended in a halt; the first is h"
     assert faults.startswith("1 line stopped with a fault") and faults.endswith("is f")
     assert slow == "1 line passed the time limit of 0.2 s; the first is s"

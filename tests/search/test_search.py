@@ -175,5 +175,5 @@ def test_a_match_on_the_output_of_that_try_alone(search, here):
     assert "--until CONDITION or --prints" in synac(*options[:-2], status=2).err
     (here / "q.asm").write_text("in r0\nadd r0 r0 r7\nout 195\nout r0\nin r0\nin r0")
     (here / "typed").write_text("a")
-    options = "search q.asm --pr --vary r7 --input typed --prints é".split()
+    options = "search q.asm --preboot --vary r7 --input typed --prints é".split()
     assert synac(*options).out == "r7=72\n"
