@@ -43,13 +43,21 @@ def measure(shape: str, command: str, folder: Path) -> str:
     return f"{2 * seconds / (before + unit()):.0f}, {peak:.0f} MB"
 
 
+def by_label(folder: Path) -> str:
+    """The time for the last shape's source, against the same with `--addresses`."""
+    command = [*SYNAC, "compile", str(folder / "shape.asm"), "-o", str(folder / "s.py")]
+    numbers, (labels, peak) = cost([*command, "--addresses"])[0], cost(command)
+    return f"{labels / numbers:.2f}x, {peak:.0f} MB"
+
+
 def main() -> None:
     rows: list[list[object]] = []
     with tempfile.TemporaryDirectory() as folder:
         for shape in sys.argv[1:] or SHAPES:
             costs = (measure(shape, command, Path(folder)) for command in COMMANDS)
-            rows.append([shape.replace("_", " "), *costs])
-    table(["32768 words of", *(f"`{command}`" for command in COMMANDS)], rows)
+            rows.append([shape.replace("_", " "), *costs, by_label(Path(folder))])
+    titles = (f"`{command}`" for command in COMMANDS)
+    table(["32768 words of", *titles, "labels against `--addresses`"], rows)
 
 
 if __name__ == "__main__":

@@ -103,6 +103,23 @@ def nested_exits(words: int) -> Lines:
     yield from (f"jt r0 l{n}\ne{n}: out r1" for n in reversed(range(depth)))
 
 
+def sum_of_labels(words: int) -> Lines:
+    yield from (f"a{n}: add r0 r0 a{n}" for n in range((words - 2) // 4))
+    yield "out r0"
+
+
+def running_sum(words: int) -> Lines:
+    yield from (f"a{n}: add r0 r0 a{n}\nout r0" for n in range(words // 6))
+
+
+def one_long_line(words: int) -> Lines:
+    yield f"main: .space {words}, 21"
+
+
+def one_long_text(words: int) -> Lines:
+    yield f'main: out "{"x" * (words // 2)}"'
+
+
 SHAPES: dict[str, Callable[[int], Lines]] = {
     shape.__name__: shape
     for shape in (
@@ -120,6 +137,10 @@ SHAPES: dict[str, Callable[[int], Lines]] = {
         data_calls,
         forking_loops,
         nested_exits,
+        sum_of_labels,
+        running_sum,
+        one_long_line,
+        one_long_text,
     )
 }
 

@@ -2,21 +2,18 @@
 
 import random
 import re
-import subprocess
 import sys
 from collections import Counter
 from collections.abc import Iterator
 from difflib import unified_diff
-from itertools import combinations
 from pathlib import Path
 
-from measuring import HERE, SYNAC, Ratio, Track, table
+from measuring import HERE, Ratio, Track, table
 from suite import WORK
 
 import synac
 
 SAMPLE = 12  # places for each kind of edit
-MERGES = 6
 SOURCES = [
     *(
         HERE.parent / "examples" / f"{n}.asm"
@@ -71,31 +68,6 @@ class Source:
         signs = Counter(line[0] for line in diff)
         return signs["+"] + signs["-"]
 
-    def merges(self) -> Iterator[bool]:
-        """Whether edits under two global labels merge into a current module."""
-        routines: dict[str, list[str]] = {}
-        for edited in self.more_instructions():
-            upto = next(n for n, line in enumerate(edited) if line.endswith("noop\n"))
-            routines[re.findall(r"(?m)^\w+:|\A", "".join(edited[:upto]))[-1]] = edited
-        pairs = list(combinations(routines.values(), 2))
-        for pair in random.Random(0).sample(pairs, min(MERGES, len(pairs))):
-            modules = [self.compiled(edited) for edited in pair]
-            source = self._merge("".join(self.lines), *map("".join, pair))
-            module = self._merge(self.module, *modules)
-            if source is not None:
-                self.path.write_text(source)
-                self.path.with_suffix(".py").write_text(module or "")
-                check = [*SYNAC, "compile", "--check", str(self.path)]
-                yield subprocess.run(check, capture_output=True).returncode == 0
-
-    def _merge(self, base: str, ours: str, theirs: str) -> str | None:
-        """As `git merge` does it for one file."""
-        paths = [self.path.with_name(name) for name in ("ours", "base", "theirs")]
-        for path, text in zip(paths, (ours, base, theirs), strict=True):
-            path.write_text(text)
-        done = subprocess.run(["git", "merge-file", "-p", *paths], capture_output=True)
-        return None if done.returncode else done.stdout.decode()
-
 
 def run_source_edits(paths: list[Path], folder: Path) -> None:
     rows: list[list[object]] = []
@@ -106,11 +78,9 @@ def run_source_edits(paths: list[Path], folder: Path) -> None:
         for edits in kinds:
             sizes = sorted(map(source.changed_lines, edits()))
             row.append(f"{sizes[len(sizes) // 2]}, {sizes[-1]}" if sizes else "")
-        merged = list(source.merges())
-        row.append(f"{sum(merged)} of {len(merged)}" if merged else "")
         rows.append([*row, _speed(path, folder)])
     titles = "a longer text", "one more instruction", "one more routine"
-    table(["source", *titles, "clean merges", "time against numbers"], rows)
+    table(["source", *titles, "time against numbers"], rows)
 
 
 def _speed(path: Path, folder: Path) -> Ratio | str:

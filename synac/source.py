@@ -12,6 +12,7 @@ from typing import NamedTuple
 from synac.runtime.opcodes import MEMORY_SIZE
 
 Terms = tuple[tuple[str, int], ...]  # labels, each with its factor
+MAX_TERMS = 4  # a sum of more labels reads no better than its value, which is shorter
 
 
 class Linked(int):
@@ -67,7 +68,7 @@ def _combined(value: int, *parts: tuple[int, int]) -> int:
     half = MEMORY_SIZE // 2  # a factor of 32767 is one of -1
     signed = ((label, (f + half) % MEMORY_SIZE - half) for label, f in factors.items())
     terms = tuple((label, factor) for label, factor in signed if factor)
-    return Linked(value, terms) if terms else value
+    return Linked(value, terms) if 0 < len(terms) <= MAX_TERMS else value
 
 
 class Statement(NamedTuple):

@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from itertools import count
 
 from synac.asm.names import Names
@@ -38,6 +39,14 @@ def assemble_file(path: str) -> tuple[list[int], Symbols, list[str]]:
     # Local labels go first, so that a global one names an address that has both.
     labels = dict(sorted(source.labels.items(), key=lambda label: "." not in label[0]))
     return list(map(int, source.words)), Symbols(labels, source=source), assembler.files
+
+
+def included_by(path: str) -> set[str]:
+    """The real path of each file that a source includes, whatever mistakes it has."""
+    assembler = Assembler()
+    with suppress(SynacError):
+        assembler.read(path)
+    return set(map(os.path.realpath, assembler.files[1:]))
 
 
 class Assembler:

@@ -10,7 +10,7 @@ from types import CodeType
 from synac.console.headless import HeadlessConsole
 from synac.errors import SynacError
 from synac.pipeline import transpile
-from synac.runner.contract import has_cached_results
+from synac.runner.internals import has_cached_results
 from synac.runner.interpreted import Interpreter
 from synac.runner.modules import compile_source, machine_class
 from synac.runner.saves import State, restore

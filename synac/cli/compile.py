@@ -1,23 +1,46 @@
 """synac compile"""
 
 import os
+import re
 from argparse import Namespace
 
 from synac.analysis.preboot import start_of
 from synac.analysis.result import analyze
 from synac.cli.generated import check_stored, hides_a_module, write_python
 from synac.cli.several import for_each_program
-from synac.errors import warn_of_shortfalls
+from synac.errors import SynacError, warn_of_shortfalls
+from synac.files.checksum import has_conflict
 from synac.files.disk import check_output
-from synac.files.replacing import refuse_foreign
+from synac.files.replacing import Standing, by_checksum, refuse_foreign
 from synac.ir.exact import Mode
 from synac.pipeline import build
+from synac.runner.header import HEADER
 from synac.runner.programs import ProgramFile
 from synac.runtime.endings import say
 
 
 def main(options: Namespace) -> int:
-    return for_each_program(options, _default_output, _compile)
+    if not options.staged:
+        return for_each_program(options, _default_output, _compile)
+    if not options.check:
+        raise SynacError("--staged needs --check")
+    from synac.review.staged import in_staged_copy
+
+    with in_staged_copy([options.program, *options.others]) as paths:
+        if not paths:
+            say("synac: git's index has no such program, so there is nothing to check")
+            return 0
+        options.program, *options.others = paths
+        return for_each_program(options, _default_output, _compile)
+
+
+def _judge(old: bytes) -> Standing:
+    """A module in conflict holds nothing that its two versions in git do not."""
+    standing = by_checksum(old)
+    is_spent = (
+        standing is Standing.EDITED and re.match(HEADER, old) and has_conflict(old)
+    )
+    return Standing.UNTOUCHED if is_spent else standing
 
 
 def _default_output(path: str) -> str:
@@ -37,7 +60,7 @@ def _compile(path: str, output: str, options: Namespace) -> int:
     warn_of_shortfalls(path, module.shortfalls)
     if options.check:
         return check_stored(output, module.source, "compile")
-    write_python(output, module.source)
+    write_python(output, module.source, _judge)
     usual = os.path.splitext(path)[0] + ".py"
     if not options.output and output != usual:
         say(f"synac: wrote {output}, since {usual} would hide a module of Python's")

@@ -7,7 +7,7 @@ from importlib.util import decode_source
 
 from synac.errors import warn
 from synac.files.disk import read_bytes, write_file
-from synac.files.replacing import write_output
+from synac.files.replacing import Judge, by_checksum, holds, write_output
 from synac.runtime.endings import say
 
 DIFF_LINES = 40
@@ -27,8 +27,11 @@ def hides_a_module(path: str) -> bool:
     return suffix == ".py" and name in taken
 
 
-def write_python(path: str, source: str) -> None:
-    write_output(path, source.encode())
+def write_python(path: str, source: str, judge: Judge = by_checksum) -> None:
+    data = source.encode()
+    # It has not changed if git has only given it other line endings.
+    if not holds(path, data.replace(b"\n", b"\r\n")):
+        write_output(path, data, judge)
     if hides_a_module(path):
         warn(path, "this name hides a module of Python's from scripts in its folder")
 

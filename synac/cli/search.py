@@ -127,10 +127,9 @@ def _question(options: Namespace, runnable: Runnable, symbols: Symbols) -> Quest
 
 
 def _starting_state(options: Namespace, runnable: Runnable) -> BaseMachine:
+    machine = runnable.interpreted()  # which refuses a module that has been edited
     if options.preboot or options.script:
         machine = runnable.compiled(preboot=options.preboot)
-    else:
-        machine = runnable.interpreted()
     if options.load:
         restore_machine(machine, options.load)
     if not options.script:

@@ -4,6 +4,7 @@ import os
 from argparse import Namespace
 from collections.abc import Callable
 
+from synac.asm.assembler import included_by
 from synac.errors import SynacError, say_error
 
 Job = Callable[[str, str, Namespace], int]  # takes a program and its output
@@ -17,7 +18,8 @@ def for_each_program(
         raise SynacError("-o names one file, so it cannot go with several programs")
     given = [options.program, *options.others]
     paths = {os.path.abspath(path): path for path in given}  # each file just once
-    outputs = {path: options.output or default_output(path) for path in paths.values()}
+    programs = _without_included(list(paths.values()))
+    outputs = {path: options.output or default_output(path) for path in programs}
     _refuse_shared(outputs)
     worst = 0
     for path, output in outputs.items():
@@ -27,6 +29,21 @@ def for_each_program(
             say_error(error)
             worst = 2
     return worst
+
+
+def _without_included(paths: list[str]) -> list[str]:
+    """A file that another of them includes is a part of that, and no program."""
+    if len(paths) == 1:
+        return paths
+    parts = {path: included_by(path) for path in paths if path.lower().endswith(".asm")}
+
+    def is_part(path: str) -> bool:
+        # Files that include each other stay, so that the cycle is reported.
+        real, own = os.path.realpath(path), parts.get(path, set())
+        wholes = (whole for whole in parts if real in parts[whole])
+        return any(os.path.realpath(whole) not in own for whole in wholes)
+
+    return [path for path in paths if not is_part(path)]
 
 
 def _refuse_shared(outputs: dict[str, str]) -> None:

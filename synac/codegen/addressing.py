@@ -20,6 +20,8 @@ from synac.symbols import Symbols
 from synac.text.numbers import spans
 from synac.text.quoting import comment_lines, identifier
 
+MAX_LISTED = 2  # pieces in a row; of more, `@block` names just the first and the last
+
 
 class Numbers:
     def __init__(self, program: Program, symbols: Symbols) -> None:
@@ -128,11 +130,17 @@ class Labels(Numbers):
         return f"{kind}_{piece.name}"
 
     def registration(self, start: int, code: Iterable[Instruction]) -> list[str]:
-        held = {self.holder(word) for instruction in code for word in instruction.words}
-        others = sorted(
-            filter(None, held - {self.holder(start)}), key=lambda p: p.words.start
-        )
-        return [self.text(self.at(start)), *(f"at_{piece.name}" for piece in others)]
+        words = set[int]().union(*(instruction.words for instruction in code))
+        own = bisect_right(self._starts, start) - 1
+        arguments = [self.text(self.at(start))]
+        for first, last in spans(words.difference(self._filled[own].words)):
+            low, high = (bisect_right(self._starts, word) - 1 for word in (first, last))
+            if high - low < MAX_LISTED:
+                arguments += (f"at_{p.name}" for p in self._filled[low : high + 1])
+            else:
+                ends = self._filled[low].name, self._filled[high].name
+                arguments.append("(at_{}, at_{})".format(*ends))
+        return arguments
 
     def listing(self, code: Sequence[Instruction]) -> Iterator[str]:
         for statement, run in by_statement(code, self.source, self.program.memory):

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import zlib
 from collections.abc import Container, Iterator
 from functools import cache
 from importlib import resources
@@ -24,6 +25,7 @@ FILES = (
     "jit",
     "dispatch",
     "machine",
+    "image",
     "endings",
     "stdio",
     "keyboard",
@@ -63,12 +65,23 @@ def runtime(needed: Container[str], defers: bool) -> Runtime:
 
 
 @cache
+def runtime_id() -> str:
+    """It changes whenever the runtime does."""
+    text = "".join(_source(f"runtime/{name}") for name in FILES)
+    return f"{zlib.crc32(text.encode()):08x}"
+
+
+def _source(path: str) -> str:
+    return resources.files("synac").joinpath(f"{path}.py").read_text("utf-8")
+
+
+@cache
 def embedded(*paths: str) -> Runtime:
     """These files of synac, which have to be given with all that they import."""
     imports: set[str] = set()
     sections = []
     for path in paths:
-        source = resources.files("synac").joinpath(f"{path}.py").read_text("utf-8")
+        source = _source(path)
         tree = ast.parse(source)
         # Each file opens with its docstring, its imports and those for type checking.
         header = 1

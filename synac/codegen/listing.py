@@ -40,9 +40,18 @@ def by_statement(
     code: Iterable[Instruction], source: SourceMap | None, memory: Sequence[int]
 ) -> Iterator[tuple[Statement | None, list[Instruction]]]:
     """Runs of adjacent instructions, each with its line if it is all of that line."""
-    for statement, group in groupby(
-        code, lambda i: source.code_at(i.address, memory) if source else None
-    ):
+    lines = groupby(code, lambda i: source.statement_at(i.address) if source else None)
+    unknown: list[Instruction] = []
+    for _, group in lines:
         run = list(group)
-        is_whole = statement and statement.words == range(run[0].address, run[-1].next)
+        statement = source.code_at(run[0].address, memory) if source else None
+        if statement is None:
+            unknown += run
+            continue
+        if unknown:
+            yield None, unknown
+            unknown = []
+        is_whole = statement.words == range(run[0].address, run[-1].next)
         yield statement if is_whole else None, run
+    if unknown:
+        yield None, unknown

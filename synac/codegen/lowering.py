@@ -43,7 +43,7 @@ from synac.ir.function import (
 )
 from synac.ir.intervals import MASK
 from synac.ir.operations import LOCATED, Apply, Op
-from synac.ir.origins import NO_ORIGIN
+from synac.ir.origins import NO_ADDRESSES, NO_ORIGIN, Addresses
 
 TO_INTERPRETER = {Via.FALLBACK: Op.FALLBACK, Via.HALT: Op.HALT, Via.WAIT: Op.WAIT}
 NOTES = {
@@ -114,7 +114,7 @@ class Lowering:
         for move in code if edge.origin.instructions else ():
             assert isinstance(move, Assign)
             own = (p for p in edge.node.params if self.named(p) in parts(move.target))
-            folded = (edge.folded.get(param, frozenset()) for param in own)
+            folded = (edge.folded.get(param, NO_ADDRESSES) for param in own)
             move.origin = NO_ORIGIN.holding(*folded).running_as(edge.origin)
         return code
 
@@ -249,7 +249,7 @@ def _assign(targets: Sequence[Expr], value: Expr) -> Stmt:
 
 def _located(code: Body, step: Step) -> Body:
     """What stands inside such a statement runs only in rare cases."""
-    origin = step.origin.holding(frozenset(step.more if isinstance(step, Text) else ()))
+    origin = step.origin.holding(Addresses(step.more if isinstance(step, Text) else ()))
     uncounted = origin.running_as(NO_ORIGIN)
     for statement in walk(code):
         statement.address, statement.origin = step.address, uncounted

@@ -10,7 +10,7 @@ from synac.analysis.instructions import Instruction, open_calls
 from synac.analysis.result import Analysis
 from synac.analysis.routines import Routine
 from synac.codegen.addressing import Labels, Numbers
-from synac.codegen.embed import Runtime, runtime
+from synac.codegen.embed import Runtime, runtime, runtime_id
 from synac.codegen.linking import memory_entries, patched_operands, table_of_lengths
 from synac.codegen.listing import describe_callers
 from synac.codegen.lowering import Lowering
@@ -26,6 +26,7 @@ from synac.codegen.tuning import (
     join_exits,
     test_for_wrap,
 )
+from synac.files.image import in_memory
 from synac.ir.exact import Mode
 from synac.ir.expressions import Var, operations
 from synac.ir.function import Function
@@ -33,6 +34,7 @@ from synac.ir.operations import COUNTING, WALKING, Op
 from synac.ir.region import Region
 from synac.optimizer.keeping import reason_to_keep
 from synac.optimizer.regions import Plan
+from synac.runtime.image import fingerprint
 from synac.text.numbers import counted, spans
 from synac.text.quoting import comment_lines, pieces, python_literal
 from synac.text.rendering import render
@@ -60,6 +62,8 @@ class Layout:
         return render(
             "head.py.j2",
             imports=self._runtime().imports,
+            runtime=runtime_id(),
+            fingerprint=self._fingerprint(),
             prebooted=bool(self.start.origin),
             by_label=bool(self.labels),
             lengths=list(table_of_lengths(self.labels)) if self.labels else [],
@@ -161,6 +165,12 @@ class Layout:
             segments=None if self.labels else segments(start.memory),
             entries=list(memory_entries(self.labels)) if self.labels else None,
         )
+
+    def _fingerprint(self) -> str:
+        start = self.start
+        registers, stack = list(start.registers), list(start.stack)
+        state = start.origin, start.pc, registers, stack, start.output
+        return fingerprint(in_memory(start.memory), *(state if start.origin else ()))
 
     @cached_property
     def _up_to_the_next(self) -> dict[int, list[str]]:

@@ -11,8 +11,8 @@ lead there. With an offset, each of those would change when a line goes in befor
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import chain, count, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from synac.analysis.blocks import VERSION
@@ -63,17 +63,30 @@ def pieces_of(program: Program, source: SourceMap) -> list[Piece]:
 
 def marks_of(program: Program, pieces: list[Piece]) -> dict[int, Piece]:
     """By address. Each has no words of its own."""
-    marks, taken = {}, {piece.name for piece in pieces}
+    marks, names = {}, _Names(piece.name for piece in pieces)
     for piece in pieces:
         code = filter(None, map(program.instructions.get, piece.words[1:]))
         for each in (i for i in code if i.opcode is not Opcode.OUT):
-            stem = f"{piece.name}_{each.opcode.mnemonic}"
-            names = chain([stem], (f"{stem}_{number}" for number in count(2)))
-            taken.add(name := next(name for name in names if name not in taken))
-            marks[each.address] = Piece(
-                name, range(each.address, each.address), None, False
-            )
+            name = names.claim(f"{piece.name}_{each.opcode.mnemonic}")
+            nothing = range(each.address, each.address)
+            marks[each.address] = Piece(name, nothing, None, False)
     return marks
+
+
+class _Names:
+    """Hands out each name once. Whoever asks again gets it with a number."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken, self._last_number = set(taken), dict[str, int]()
+
+    def claim(self, wanted: str) -> str:
+        name, number = wanted, self._last_number.get(wanted, 1)
+        while name in self._taken:
+            number += 1
+            name = f"{wanted}_{number}"
+        self._taken.add(name)
+        self._last_number[wanted] = number
+        return name
 
 
 def _names(
@@ -93,12 +106,9 @@ def _names(
         for s, h in zip(stems, hints, strict=True)
     ]
     # The source's own labels have the first claim to a name.
-    names, taken = wanted[:], set[str]()
+    names, free = wanted[:], _Names()
     for index in sorted(range(len(found)), key=lambda index: found[index][1] is None):
-        number = 1
-        while names[index] in taken:
-            names[index] = f"{wanted[index]}_{(number := number + 1)}"
-        taken.add(names[index])
+        names[index] = free.claim(wanted[index])
     return names
 
 

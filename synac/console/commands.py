@@ -12,7 +12,7 @@ from synac.console.syntax import Quit, expect, file_name
 from synac.errors import SynacError
 from synac.files.disk import check_output, write_file
 from synac.files.image import to_bytes
-from synac.runner.contract import live_memory
+from synac.runner.internals import live_memory
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.text.numbers import abridged, address, counted, number, parse_register
 

@@ -10,7 +10,7 @@ from synac.console.commands import EDITS, Commands
 from synac.console.state import ConsoleState
 from synac.console.syntax import Quit, command_loop, expect, is_command
 from synac.errors import SynacError, suggestion
-from synac.runner import contract
+from synac.runner import internals
 from synac.runtime.endings import say
 from synac.runtime.keyboard import Keyboard
 from synac.runtime.machine import BaseMachine
@@ -144,7 +144,7 @@ class Console(ConsoleState):
     def _run(self, data: bytes = b"") -> None:
         began, screen = time.perf_counter(), self.screen
         try:
-            contract.run_streaming(self.machine, data, screen.put, screen.write)
+            internals.run_streaming(self.machine, data, screen.put, screen.write)
         except self.machine.Fault as fault:
             self.fault = fault
         finally:

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from synac.console.syntax import is_command
-from synac.runner import contract
+from synac.runner import internals
 from synac.runtime.fault import Fault
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen
@@ -35,5 +35,5 @@ class ConsoleState:
     def _memory_before(self) -> list[int]:
         for line, machine, _ in reversed(self.history):
             if not is_command(line):
-                return contract.live_memory(machine)
-        return contract.loaded_image(self.machine)
+                return internals.live_memory(machine)
+        return internals.loaded_image(self.machine)

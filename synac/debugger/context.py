@@ -5,7 +5,7 @@ from itertools import islice
 
 from synac.analysis.instructions import decode
 from synac.debugger import views
-from synac.runner.contract import live_memory
+from synac.runner.internals import live_memory
 from synac.runtime.machine import BaseMachine
 from synac.symbols import Symbols
 

@@ -16,8 +16,8 @@ from synac.analysis.traversal import reachable
 from synac.debugger.history import History
 from synac.debugger.traps import Before, Kind, Trap, breakpoint_at
 from synac.debugger.views import executed
-from synac.runner.contract import core_of, unchecked_steps
 from synac.runner.faults import described
+from synac.runner.internals import core_of, unchecked_steps
 from synac.runner.modules import compiled_as_it_is, machine_class
 from synac.runner.saves import restore, snapshot
 from synac.runtime.codemap import FALLBACK

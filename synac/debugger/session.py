@@ -11,7 +11,7 @@ from synac.debugger.context import Context
 from synac.debugger.engine import Engine, Stop
 from synac.debugger.rewind import Rewinder
 from synac.errors import SourceError, SynacError
-from synac.runner import contract
+from synac.runner import internals
 from synac.runtime.endings import say
 from synac.runtime.keyboard import Keyboard
 from synac.runtime.stdio import line_bytes
@@ -56,7 +56,7 @@ class Session:
 
     def synchronize(self, data: bytes = b"") -> None:
         """Let the engine see what commands have changed."""
-        contract.enter(self.machine, data, self._put, self._write)
+        internals.enter(self.machine, data, self._put, self._write)
 
     def execute(self, job: Callable[[], None]) -> str:
         """Run the program, and say why and where it stopped."""
@@ -73,7 +73,7 @@ class Session:
         finally:
             signal.signal(signal.SIGINT, usual)
             self.engine.interrupted = False
-            contract.leave(self.machine)
+            internals.leave(self.machine)
         return reason + (self.context.text() if self.context.is_on else self.where())
 
     def edit(self, change: Callable[[], str]) -> str:
@@ -130,7 +130,7 @@ class Session:
             place, line = "", typed
         else:
             return False
-        contract.leave(self.machine)
+        internals.leave(self.machine)
         try:
             command_loop([(place, line)], self._obey, say)
         except SourceError as error:

@@ -16,7 +16,7 @@ from synac.console.syntax import expect
 from synac.debugger.session import Session
 from synac.debugger.traps import Kind, Trap
 from synac.errors import SynacError, suggestion
-from synac.runner.contract import live_memory
+from synac.runner.internals import live_memory
 from synac.runtime.opcodes import OPCODES
 from synac.text import numbers
 from synac.text.numbers import counted, parse_register

@@ -23,7 +23,7 @@ from synac.ir.expressions import (
 )
 from synac.ir.function import Branch, Exit, Function, Jump, Let, Node
 from synac.ir.operations import Apply, Op
-from synac.ir.origins import Origin
+from synac.ir.origins import NO_ADDRESSES, Origin
 from synac.optimizer.substitution import Use, substitute_forward
 
 MAX_TERMS = 6  # in one chain of `and` and `or`, beyond which an `if` is clearer
@@ -56,7 +56,7 @@ def copy_returns(function: Function) -> None:
             for edge in edges:
                 values, end = dict(edge.moves()), copy(node.end)
                 folded = (
-                    edge.folded.get(v, frozenset()) for v in variables(*end.reads())
+                    edge.folded.get(v, NO_ADDRESSES) for v in variables(*end.reads())
                 )
                 end.origin = end.origin.holding(*folded).running_as(edge.origin)
                 end.rewrite(partial(substitute, values=values))
@@ -136,7 +136,7 @@ def share_steps(function: Function) -> None:
             latch.params += [] if is_shared else [Var(param.name, param.address)]
             onward.args.append(column[0] if is_shared else latch.params[-1])
             for edge in edges:
-                folded = edge.folded.get(param, frozenset())
+                folded = edge.folded.get(param, NO_ADDRESSES)
                 if is_shared:
                     onward.fold(param, folded)
                 else:

@@ -21,6 +21,7 @@ from synac.ir.function import Effect, Guard, Jump, Let, Node, Step
 from synac.ir.intervals import MASK
 from synac.ir.liveness import demands, live_values, sources_in
 from synac.ir.operations import Apply, Op
+from synac.ir.origins import NO_ADDRESSES, Addresses
 from synac.runtime.opcodes import R0
 
 MAX_REACH = 64  # words of data past a pointer that it is taken to reach
@@ -170,7 +171,7 @@ class Contents:
 
     def promote(self, words: list[int], name: Callable[[int], str]) -> None:
         named, promoted = set[Expr](), set(words)
-        stores: dict[Node, dict[int, frozenset[int]]] = {}  # the last of each word
+        stores: dict[Node, dict[int, Addresses]] = {}  # the last of each word
         for node in self.function.nodes():
             old, node.body = node.body, []
             stored = {} if node in self.params else dict(stores.get(node, {}))
@@ -178,7 +179,9 @@ class Contents:
                 if not (isinstance(word := accessed(step), int) and word in promoted):
                     node.body.append(step)
                 elif isinstance(step, Let):
-                    step.var.origin = step.origin.holding(stored.get(word, frozenset()))
+                    step.var.origin = step.origin.holding(
+                        stored.get(word, NO_ADDRESSES)
+                    )
                     node.body.append(Let(step.var, self.sources[step.var][0]))
                 elif isinstance(value := step.reads()[1], Var):
                     value.origin = value.origin.holding(step.origin.instructions)

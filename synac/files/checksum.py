@@ -5,7 +5,8 @@ mark and blank lines at the end do not count, since git and editors change those
 """
 
 import re
-import zlib
+
+from synac.runtime.image import checksum
 
 # What a template or a command puts where the checksum is to go.
 BLANK = "synac checksum 00000000"
@@ -32,6 +33,10 @@ def is_untouched(data: bytes) -> bool:
     )
 
 
+def has_conflict(data: bytes) -> bool:
+    """Whether git has left its markers in it."""
+    return all(re.search(rb"(?m)^%s{7,}( |\r?$)" % mark, data) for mark in (b"<", b">"))
+
+
 def _checksum(before: bytes, after: bytes) -> bytes:
-    rest = before.removeprefix(b"\xef\xbb\xbf") + BLANK.encode() + after
-    return b"synac checksum %08x" % zlib.crc32(rest.replace(b"\r", b"").rstrip(b"\n"))
+    return b"synac checksum " + checksum(before, after)

@@ -67,14 +67,14 @@ def refuse_other_than(
 
 def write_output(path: str, data: bytes, judge: Judge = by_checksum) -> None:
     """Output that has not changed is not written, so that `make` sees no change."""
-    if path != "-" and _holds(path, data):
+    if holds(path, data):
         return
     if standing_of(path, judge) is Standing.UNTOUCHED:
         write_file(path, data)
         return
     old = read_head(path, os.path.getsize(path))
     names = (f"{path}.orig{number if number > 1 else ''}" for number in count(1))
-    copy = next(n for n in names if not os.path.lexists(n) or _holds(n, old))
+    copy = next(n for n in names if not os.path.lexists(n) or holds(n, old))
     is_new = not os.path.exists(copy)
     if is_new:
         write_file(copy, old)
@@ -93,5 +93,5 @@ def write_report(path: str, data: bytes, comment: str) -> None:
     write_output(path, with_last_line(data, comment) if is_file else data)
 
 
-def _holds(path: str, data: bytes) -> bool:
-    return os.path.isfile(path) and read_head(path, len(data)) == data
+def holds(path: str, data: bytes) -> bool:
+    return path != "-" and os.path.isfile(path) and read_head(path, len(data)) == data

@@ -8,7 +8,7 @@ from typing import Self
 
 from synac.ir.intervals import MASK
 from synac.ir.operations import OPPOSITE, Apply, Op
-from synac.ir.origins import NO_ORIGIN, Origin
+from synac.ir.origins import NO_ADDRESSES, NO_ORIGIN, Addresses, Origin
 
 SMALL_NEGATIVE = MASK - 1023  # adding this much or more is taken for subtracting
 
@@ -61,13 +61,13 @@ def variables(*exprs: Expr) -> list[Var]:
     return [part for part in parts(*exprs) if isinstance(part, Var)]
 
 
-def folded_into(old: Expr, new: Expr) -> frozenset[int]:
+def folded_into(old: Expr, new: Expr) -> Addresses:
     """The instructions of the variables that a rewritten expression no longer reads."""
     if isinstance(old, int) or old == new:
-        return frozenset()
+        return NO_ADDRESSES
     traced = {var for var in variables(old) if var.origin.instructions}
     gone = traced.difference(variables(new)) if traced else ()
-    return frozenset[int]().union(*(var.origin.instructions for var in gone))
+    return NO_ADDRESSES.union(*(var.origin.instructions for var in gone))
 
 
 def operations(*exprs: Expr) -> list[Apply]:

@@ -20,7 +20,7 @@ from synac.analysis.traversal import (
 )
 from synac.ir.expressions import Expr, Rewrite, Var, folded_into, operations, substitute
 from synac.ir.operations import Op
-from synac.ir.origins import NO_ORIGIN, Origin
+from synac.ir.origins import NO_ADDRESSES, NO_ORIGIN, Addresses, Origin
 from synac.ir.signature import Signature
 
 MAX_NESTING = 20
@@ -161,7 +161,7 @@ class Jump:
     address: int = 0
     origin: Origin = NO_ORIGIN
     # For each parameter, the instructions that have been folded into its argument.
-    folded: dict[Var, frozenset[int]] = field(default_factory=dict)
+    folded: dict[Var, Addresses] = field(default_factory=dict)
 
     def reads(self) -> list[Expr]:
         return self.args
@@ -172,15 +172,17 @@ class Jump:
             for param, was, now in zip(self.node.params, old, self.args, strict=True):
                 self.fold(param, folded_into(was, now))
 
-    def fold(self, param: Var, instructions: frozenset[int]) -> None:
+    def fold(self, param: Var, instructions: Addresses) -> None:
         if instructions:
-            self.folded[param] = instructions.union(self.folded.get(param, ()))
+            self.folded[param] = instructions.union(
+                self.folded.get(param, NO_ADDRESSES)
+            )
 
     def hand_over(self, param: Var) -> None:
         """The parameter is to be replaced by its argument, with all that it holds."""
         if self.origin.instructions:
             arg = self.args[self.node.params.index(param)]
-            param.origin = param.origin.holding(self.folded.get(param, frozenset()))
+            param.origin = param.origin.holding(self.folded.get(param, NO_ADDRESSES))
             if isinstance(arg, Var) and not arg.origin.events:  # it is a parameter too
                 param.origin = param.origin.holding(arg.origin.instructions)
 

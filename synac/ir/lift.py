@@ -31,7 +31,7 @@ from synac.ir.function import (
 from synac.ir.intervals import MASK
 from synac.ir.linker import Linker
 from synac.ir.operations import Op
-from synac.ir.origins import NO_ORIGIN, Event, Origin
+from synac.ir.origins import NO_ORIGIN, Addresses, Event, Origin
 from synac.ir.region import Region
 from synac.ir.signature import REGISTERS
 from synac.runtime.opcodes import R0
@@ -243,7 +243,7 @@ class Lifter:
         """Begin an instruction, and give the values of the operands that it reads."""
         self.address = address = instruction.address
         if self.policy.traces:
-            self.origin = Origin(frozenset([address]), (Event(address),))
+            self.origin = Origin(Addresses([address]), (Event(address),))
         if instruction.address in self.program.written:
             self.policy.check_opcode()
         return [self._operand(place) for place in instruction.source_words]

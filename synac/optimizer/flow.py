@@ -9,6 +9,7 @@ else the parameter itself. No statement moves past another, so no effect does.
 
 from synac.ir.expressions import Expr, Var, substitute, variables
 from synac.ir.function import Branch, Function, Guard, Jump, Node
+from synac.ir.origins import NO_ADDRESSES
 
 
 def join_nodes(function: Function) -> None:
@@ -102,7 +103,7 @@ def skip_empty_nodes(function: Function) -> None:
                 edge.node, edge.folded = onward.node, dict(onward.folded)
                 for param, arg in onward.moves() if folded else ():
                     for var in variables(arg):
-                        edge.fold(param, folded.get(var, frozenset()))
+                        edge.fold(param, folded.get(var, NO_ADDRESSES))
                 edge.args = [substitute(arg, values) for arg in onward.args]
             incoming[onward.node] = [*edges, *incoming[onward.node]]
             incoming[onward.node].remove(onward)

@@ -17,7 +17,7 @@ from synac.codegen.listing import by_statement, listing
 from synac.codegen.names import routine_name
 from synac.codegen.printer import Line, continued
 from synac.decompiler.view import View
-from synac.ir.origins import Event, Origin
+from synac.ir.origins import Addresses, Event, Origin
 from synac.pages.colours import ASSEMBLY, PYTHON, coloured
 from synac.pages.heat import Heat, Thermometer
 from synac.pages.places import Places, Use
@@ -73,7 +73,7 @@ class RoutinePage:
             heat = self.heat.of_line(origin) if number else self._heat_of_head()
             if self.entry in self.heat.idle_routines:
                 heat = Heat("idle")
-            addresses = sorted(origin.instructions & self.code.keys())
+            addresses = sorted(self.code.keys() & origin.instructions)
             yield Row(coloured(text, PYTHON, self._python_link), addresses, heat)
 
     def _heat_of_head(self) -> Heat:
@@ -83,7 +83,7 @@ class RoutinePage:
         )
         is_looped = any(self.entry in block.successors for block in blocks)
         events = () if is_looped else (Event(self.entry),)
-        return self.heat.of_line(Origin(frozenset([self.entry]), events))
+        return self.heat.of_line(Origin(Addresses([self.entry]), events))
 
     def assembly(self) -> Iterator[Row]:
         leaders, run = self.view.analysis.program.blocks, list[Instruction]()

@@ -16,7 +16,7 @@ from synac.console.console import Console
 from synac.profiler.frames import Totals
 from synac.profiler.printing import Printing
 from synac.profiler.recorder import Recorder
-from synac.runner import contract
+from synac.runner import internals
 from synac.runtime.core import Core
 from synac.runtime.fault import Fault
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -58,7 +58,7 @@ class Profile:
 
 def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Profile:
     """`play` gives the console's interpreter its input. Ctrl-C only ends it early."""
-    loaded = Start(contract.live_memory(console.machine)[:])
+    loaded = Start(internals.live_memory(console.machine)[:])
     recorder = Recorder(analyze(loaded, symbols.entries))
 
     def interrupt(*_: object) -> None:
@@ -74,7 +74,7 @@ def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Prof
             raise KeyboardInterrupt
         return status
 
-    contract.run_with(console.machine, run)
+    internals.run_with(console.machine, run)
     try:
         play()
         ending = "halt" if console.machine.halted else "end of input"
@@ -83,7 +83,7 @@ def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Prof
     except KeyboardInterrupt:
         ending = "interrupt"
     recorder.finish()
-    memory = contract.live_memory(console.machine)[:]
+    memory = internals.live_memory(console.machine)[:]
     for word, value in recorder.as_run.items():
         memory[word] = value
     return Profile(
@@ -96,7 +96,7 @@ def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Prof
         memory,
         recorder.tally.landings,
         recorder.tally.targets,
-        contract.live_memory(console.machine)[:],
+        internals.live_memory(console.machine)[:],
         ending,
         console.fault,
         console.machine.pc,

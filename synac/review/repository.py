@@ -33,15 +33,15 @@ def wants_colour(at_terminal: bool) -> bool:
     """By git's settings, of which `git -c` passes its own on in the environment."""
     if os.environ.get("GIT_PAGER_IN_USE") and not os.environ.get("NO_COLOR"):
         spellings = "color.pager", "pager.color"
-        settings = (_git("config", "--bool", "--default=1", name) for name in spellings)
+        settings = (git("config", "--bool", "--default=1", name) for name in spellings)
         at_terminal = "false" not in settings
     asked = "--get-colorbool", "color.diff", str(at_terminal).lower()
-    return _git("config", *asked) == "true"
+    return git("config", *asked) == "true"
 
 
 def install() -> tuple[list[str], bool]:
     """Set up the current repository. Gives what to say, and whether it took effect."""
-    root = _git("rev-parse", "--show-toplevel")
+    root = git("rev-parse", "--show-toplevel")
     check_output(path := os.path.join(root, ATTRIBUTES), [])
     if os.path.islink(path):
         raise SynacError(f"{ATTRIBUTES} is a link, and git does not follow that")
@@ -59,8 +59,8 @@ def install() -> tuple[list[str], bool]:
             write_file(path, mark + text.encode(errors="surrogateescape"))
 
     synac = f"{shlex.quote(sys.executable.replace(os.sep, '/'))} -P -m synac git"
-    _git("config", "diff.synac.command", f"{synac} diff")
-    _git("config", "diff.synac.textconv", f"{synac} textconv")
+    git("config", "diff.synac.command", f"{synac} diff")
+    git("config", "diff.synac.textconv", f"{synac} textconv")
     write()
     notes = []
     ours = [line for line in lines if _is_ours(line) and _matches(line, ANY_BINARY)]
@@ -71,7 +71,7 @@ def install() -> tuple[list[str], bool]:
             write()
             moved, other = ours[-1].strip(), rival.text.strip()
             notes.append(f"`{moved}` now follows `{other}`, which overrode it.")
-    listed = _git("-C", root, "ls-files", "-zco", "--exclude-standard").split("\0")
+    listed = git("-C", root, "ls-files", "-zco", "--exclude-standard").split("\0")
     marked = [
         name
         for name in filter(None, listed)
@@ -100,7 +100,7 @@ def install() -> tuple[list[str], bool]:
 def _rivals(root: str, names: list[str]) -> dict[str, Line | None]:
     """The files that git does not give to synac, each with the line to blame."""
     question = "-C", root, "check-attr", "-z", "--stdin", "diff"
-    answer = _git(*question, data="".join(f"{name}\0" for name in names)).split("\0")
+    answer = git(*question, data="".join(f"{name}\0" for name in names)).split("\0")
     drivers = zip(answer[::3], answer[2::3], strict=False)
     return {
         name: next(_deciding_lines(root, name), None)
@@ -111,7 +111,7 @@ def _rivals(root: str, names: list[str]) -> dict[str, Line | None]:
 
 def _deciding_lines(root: str, name: str) -> Iterator[Line]:
     """Those that set a file's `diff`, in git's order: the first one wins."""
-    private = _git("-C", root, "rev-parse", "--git-path", "info/attributes")
+    private = git("-C", root, "rev-parse", "--git-path", "info/attributes")
     path = PurePosixPath(name)
     files = [(private, path)]
     files += [(str(each / ATTRIBUTES), path.relative_to(each)) for each in path.parents]
@@ -143,7 +143,7 @@ def _lines_in(data: bytes) -> list[str]:
     return text.removesuffix("\n").split("\n") if text else []
 
 
-def _git(*arguments: str, data: str = "") -> str:
+def git(*arguments: str, data: str = "") -> str:
     environment = {k: v for k, v in os.environ.items() if k != "GIT_PAGER_IN_USE"}
     try:
         done = subprocess.run(

@@ -58,9 +58,12 @@ class Runnable:
 
         if self.program:
             return Interpreter(self.program.words)
-        from synac.runner.saves import restore, snapshot
+        from synac.runner.internals import set_in_transit
+        from synac.runner.stored import read_module
 
-        state, machine = snapshot(load_module(self.path)), Interpreter([])
-        restore(machine, state)
-        machine.origin = state["program"]
+        start = read_module(self.path).start
+        machine = Interpreter(start.memory)
+        machine.registers, machine.stack = list(start.registers), list(start.stack)
+        machine.pc, machine.origin = start.pc, start.origin
+        set_in_transit(machine, b"", start.output)
         return machine

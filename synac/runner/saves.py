@@ -11,7 +11,7 @@ from synac.errors import SynacError
 from synac.files.disk import as_text, check_output, read_bytes, write_file
 from synac.files.image import digest, padded, trimmed
 from synac.files.sniff import other_machine_s_save
-from synac.runner import contract
+from synac.runner import internals
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES
 
@@ -33,11 +33,11 @@ class AnyMachine(Protocol):
 
 
 def program_digest(machine: BaseMachine) -> str:
-    return machine.origin or digest(contract.loaded_image(machine))
+    return machine.origin or digest(internals.loaded_image(machine))
 
 
 def snapshot(machine: BaseMachine) -> State:
-    unread, undelivered = contract.in_transit(machine)
+    unread, undelivered = internals.in_transit(machine)
     return {
         "program": program_digest(machine),
         "pc": machine.pc,
@@ -46,7 +46,7 @@ def snapshot(machine: BaseMachine) -> State:
         "stack": list(machine.stack),
         "input": list(unread),
         "output": list(undelivered),
-        "memory": trimmed(contract.live_memory(machine)),
+        "memory": trimmed(internals.live_memory(machine)),
     }
 
 
@@ -54,7 +54,7 @@ def restore(machine: BaseMachine, state: State) -> None:
     machine.pc, machine.halted = state["pc"], state["halted"]
     machine.registers[:], machine.stack[:] = state["registers"], state["stack"]
     machine.memory[:] = padded(state["memory"])
-    contract.set_in_transit(machine, bytes(state["input"]), bytes(state["output"]))
+    internals.set_in_transit(machine, bytes(state["input"]), bytes(state["output"]))
 
 
 def save_machine(machine: AnyMachine, path: str | os.PathLike[str]) -> None:

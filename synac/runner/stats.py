@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from synac.runner import contract
+from synac.runner import internals
 from synac.runtime.machine import BaseMachine
 from synac.text.numbers import abridged, counted
 
@@ -10,11 +10,11 @@ SHOWN = 10
 
 
 def report(machine: BaseMachine, loading: float, running: float) -> str:
-    compiled = contract.compiled_spans(machine)
+    compiled = internals.compiled_spans(machine)
     lines = [f"time: {loading:.3f} s to load or compile, {running:.3f} s to run"]
     if not compiled:
         return f"{lines[0]}\ninterpreter: {counted(machine.interpreted, 'instruction')}"
-    image, memory = contract.loaded_image(machine), contract.live_memory(machine)
+    image, memory = internals.loaded_image(machine), internals.live_memory(machine)
     words = {
         start: [word for first, last in spans for word in range(first, last + 1)]
         for start, spans in sorted(compiled.items())
@@ -30,8 +30,8 @@ def report(machine: BaseMachine, loading: float, running: float) -> str:
             return "no code was found here; try --preboot, or `entries` in --symbols"
         return "a write to compiled code, or a jump into a block"
 
-    places = Counter(contract.interpreted_from(machine)).most_common()
-    made = contract.compiled_units(machine)
+    places = Counter(internals.interpreted_from(machine)).most_common()
+    made = internals.compiled_units(machine)
     lines += _section(
         f"fallback: {counted(machine.interpreted, 'instruction')}",
         [f"{steps:,} from address {start}: {why(start)}" for start, steps in places],

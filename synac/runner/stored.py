@@ -1,16 +1,19 @@
-"""Reading the memory of a generated module, without running any of it."""
+"""Reading the state that a generated module starts in, without running any of it.
+
+Every format holds that state in the same few assignments. So this serves the tools that
+look at a module, and is also the one migration: an old module's state is compiled anew.
+"""
 
 import ast
 import operator
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from synac.analysis.preboot import Start
 from synac.errors import SynacError
-from synac.files.disk import read_bytes
-from synac.runner.contract import FORMAT
-from synac.runner.modules import module_format
-from synac.runtime.machine import unpack_image
+from synac.files.checksum import has_conflict
+from synac.runner.header import FIRST_WITH_CHECKSUM, read_generated
+from synac.runtime.image import is_as_compiled, unpack_image
 from synac.runtime.opcodes import MEMORY_SIZE, OUT
 from synac.source import Linked, SourceMap, Statement
 from synac.symbols import Symbols
@@ -19,17 +22,24 @@ OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mu
 WANTED = "at_", "MEMORY", "BOOT_"
 
 
-def read_module(path: str) -> tuple[Start, Symbols]:
-    """The state that it starts in, and its labels if it has any."""
-    if (version := module_format(path)) is None:
-        raise SynacError(f"{path} is not a module that `synac compile` generated")
-    if version > FORMAT:
-        raise SynacError(f"{path} comes from a newer synac; upgrade to read it")
+class Contents(NamedTuple):
+    start: Start
+    symbols: Symbols  # its labels, if it has any
+
+
+def read_module(path: str) -> Contents:
+    """An edited module is refused, since its memory no longer says what it does."""
+    source, version = read_generated(path)
+    if has_conflict(source):
+        raise SynacError(f"{path} holds a merge conflict; compile its source again")
+    if version >= FIRST_WITH_CHECKSUM and not is_as_compiled(source):
+        raise SynacError(
+            f"{path} was edited or merged after synac wrote it, so its memory does not "
+            "say what it does; give its source, or compile that again"
+        )
     try:
-        return _Reader(ast.parse(read_bytes(path))).contents()
-    except (SyntaxError, ValueError, TypeError, LookupError, RecursionError) as error:
-        if isinstance(error, SynacError):
-            raise
+        return _Reader(ast.parse(source)).contents()
+    except (SyntaxError, ValueError, TypeError, LookupError, RecursionError):
         raise SynacError(f"{path} is damaged, so its memory cannot be read") from None
 
 
@@ -48,7 +58,7 @@ class _Reader:
                         self.values[name] = Linked(self.values[name], ((name[3:], 1),))
                         self.pieces.add(name)
 
-    def contents(self) -> tuple[Start, Symbols]:
+    def contents(self) -> Contents:
         values, pieces = self.values, self.values["MEMORY"]
         labels = {name[3:]: int(a) for name, a in values.items() if name in self.pieces}
         symbols = Symbols()
@@ -68,13 +78,15 @@ class _Reader:
             raise ValueError
         start = Start(list(map(int, words)))
         if "BOOT_PC" in values:
-            state = (
+            start = Start(
+                start.memory,
                 int(values["BOOT_PC"]),
                 values["BOOT_REGISTERS"],
-                values["BOOT_STACK"],
+                list(map(int, values["BOOT_STACK"])),
+                values["BOOT_OUTPUT"],
+                values["BOOT_ORIGIN"],
             )
-            start = Start(start.memory, *state, origin=values["BOOT_ORIGIN"])
-        return start, symbols
+        return Contents(start, symbols)
 
     def _value(self, node: ast.expr | None) -> Any:
         match node:

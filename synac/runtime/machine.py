@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-
 from synac.runtime.codemap import CodeMap
 from synac.runtime.core import WARM_UP, Core
 from synac.runtime.dispatch import dispatch
@@ -19,17 +17,6 @@ if TYPE_CHECKING:
     from synac.runtime.jit import Jit
 
 NOWHERE = 65533  # where call() has its routine return to, which faults
-
-
-def unpack_image(segments: dict[int, str]) -> memoryview:
-    """All of memory, from hexadecimal words by their first address."""
-    data = bytearray(2 * MEMORY_SIZE)
-    for address, text in segments.items():
-        words = bytes.fromhex(text)
-        data[2 * address : 2 * address + len(words)] = words
-    if sys.byteorder == "little":
-        data[::2], data[1::2] = data[1::2], data[::2]
-    return memoryview(data).cast("H")
 
 
 class Register:
@@ -125,7 +112,7 @@ class BaseMachine:
         return {**vars(self), "_image": bytes(self._image), "_core": core}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_interpreted_from": {}, **state}, _exposed=True)
+        vars(self).update(state, _exposed=True)
         self._image = memoryview(state["_image"]).cast("H")
         self._core = self._new_core(state["_core"][0])
         self._core.input += state["_core"][1]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import sys
 
-from synac.runtime.endings import exit_status
+from synac.runtime.endings import exit_status, say
+from synac.runtime.image import EDITED, is_as_compiled
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MAX_STACK
 from synac.runtime.stdio import (
@@ -15,8 +16,12 @@ from synac.runtime.stdio import (
 )
 
 
-def main(machine: BaseMachine) -> int:
+def main(machine: BaseMachine, path: str = "") -> int:
     """The command line of a generated module."""
+    if os.path.isfile(path):
+        with open(path, "rb") as file:
+            if not is_as_compiled(file.read()):
+                say(f"{sys.argv[0]}: warning: {EDITED}")
     raw = False
     if sys.argv[1:]:
         import argparse  # too slow to import on every start

@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from synac.runner import contract
+from synac.runner import internals
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.interpreter import HALTED
 from synac.runtime.opcodes import R0
@@ -91,7 +91,7 @@ class LineTries(Tries):
         return Move(state, key, has_goal and self.is_match(), output, dead_end)
 
     def _run(self) -> None:
-        self._status = contract.run_core(self.machine)
+        self._status = internals.run_core(self.machine)
 
     def _packed(self) -> bytes:
         core, changed = self.core, self.journal.changes()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from synac.console.conditions import parse_condition
-from synac.runner import contract
+from synac.runner import internals
 from synac.runner.modules import machine_class
 from synac.runner.saves import State, restore
 from synac.runner.timelimit import TimeLimit
@@ -64,8 +64,8 @@ class Tries:
         machine.max_stack = self.question.max_stack
         output = self.output
         sinks = (output.append, output.extend) if self.keeps_output else (bool, bool)
-        contract.enter(machine, b"", *sinks)
-        self.core = contract.core_of(machine)
+        internals.enter(machine, b"", *sinks)
+        self.core = internals.core_of(machine)
         self.journal, self._unread = Journal(self.core), self.core.input[:]
 
     def reset(self, data: bytes) -> None:

@@ -7,7 +7,7 @@ from math import prod
 from typing import NamedTuple
 
 from synac.files.disk import write_file
-from synac.runner import contract
+from synac.runner import internals
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.core import Core
 from synac.runtime.endings import say
@@ -81,13 +81,13 @@ class ValueTries(Tries):
     def _run(self) -> None:
         machine, core = self.machine, self.core
         if self.routine is None:
-            contract.run_core(machine)
+            internals.run_core(machine)
             return
         core.pc = self.routine
         core.stack.append(NOWHERE)
         core.code.ready[NOWHERE] = _returned  # which is quicker than the fault there
         try:
-            how = "halted" if contract.run_core(machine) == HALTED else "wants input"
+            how = "halted" if internals.run_core(machine) == HALTED else "wants input"
             raise diagnose(core.memory, core.pc, f"the routine {how}")
         except Returned:
             pass

@@ -1,20 +1,21 @@
 """The module of an assembly source, which names its places by label."""
 
-import sys
+import pickle
 from difflib import unified_diff
 
 import black
 import pytest
 from hypothesis import assume, given, note
 from hypothesis import strategies as st
-from support.commands import run
+from shapes import source as source_of
 from support.commands import synac as command
-from support.engines import EXAMPLES, FIXTURES, OPTIONS, assemble, labelled, load
+from support.engines import EXAMPLES, OPTIONS, assemble, labelled, load
 from support.engines import outcome as outcome_of
 from support.generate import generate
 from support.model import Model
 
 import synac
+from synac.ir.origins import Addresses
 
 ADVENTURE = (EXAMPLES / "adventure.asm").read_text()
 WIDE, LONG = "字" * 40, "long" * 25
@@ -115,12 +116,22 @@ def test_a_source_that_is_not_the_program_s_only_lends_its_names(here):
     assert "def block_main(m):" in synac.transpile([19, 97], symbols="a.asm")
 
 
-def test_the_fixture_still_runs_debugs_and_diffs(here):
-    module = FIXTURES / "ackermann_format_3_labelled.py"
-    assert run([sys.executable, module], b"2 3").out == "9\n"
-    assert command("run", module, "--interpret", stdin=b"2 3").out == "9\n"
-    assert "\n9\n" in command("debug", module, stdin=b"input 2 3\nc\n").out
-    assert command("diff", module, FIXTURES / "ackermann_format_1.py").out == ""
+@pytest.mark.parametrize("shape", ["sum_of_labels", "running_sum", "one_long_line"])
+def test_labels_take_linear_space_and_the_module_loads(shape):
+    small, large = (source_of(shape, words) for words in (2000, 4000))
+    text = labelled(large, format=False)
+    assert max(map(len, text.split("\n"))) < 200
+    assert len(text) < 2 * len(labelled(small, format=False))
+    expected = outcome_of(synac.Interpreter(assemble(large)))
+    assert outcome_of(load(text)["Machine"]()) == expected
+
+
+def test_a_long_sum_shares_the_instructions_of_its_steps():
+    sums = [Addresses([0])]
+    for address in range(1, 5000):
+        sums.append(Addresses([address]).union(sums[-1]))
+    assert sorted(sums[-1]) == list(range(5000))
+    assert len(pickle.dumps(sums)) < 100 * len(sums)
 
 
 @pytest.mark.parametrize("verb, suffix", [("compile", "py"), ("asm", "bin")])

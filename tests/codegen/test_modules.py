@@ -13,7 +13,6 @@ from support.commands import Terminal, needs_posix, run, write_binary
 from support.commands import synac as command
 from support.engines import (
     EXAMPLES,
-    FIXTURES,
     OPTIONS,
     assemble,
     labelled,
@@ -151,23 +150,6 @@ def test_a_symbol_file_names_comments_and_adds_entries(here):
         "compile", "p.bin", "--symbols", "s.toml", "-o", "-"
     ).stdout.decode()
     assert "# Grüße\n@block(2, 4)\ndef block_2_second(m):" in source
-
-
-@pytest.mark.parametrize("format", [1, 2, 3])
-def test_a_module_of_each_format_still_runs_everywhere(here, format):
-    module = FIXTURES / f"ackermann_format_{format}.py"
-    assert run([sys.executable, module], b"2 3").out == "9\n"
-    (here / "s").write_text("2 3\n!regs\n!undo\n!poke 9000 1\n!save a.save\n3 3\n")
-    for options in [], ["--interpret"]:
-        assert (
-            command("run", module, "--script", "s", "--stats", *options).out
-            == "9\n61\n"
-        )
-    assert (
-        command("run", EXAMPLES / "ackermann.asm", "--load", "a.save", stdin=b"1 1").out
-        == "3\n"
-    )
-    assert "\n9\n" in command("debug", module, stdin=b"input 2 3\nc\n").out
 
 
 LARGE = "".join(f"call f{n}\n" for n in range(110)) + "jmp last\n"

@@ -157,7 +157,7 @@ def test_a_damaged_or_newer_module(here):
     source = synac.transpile([0], format=False)
     (here / "p.py").write_text(source[: len(source) // 2])
     assert "damaged" in refused("run", "p.py")
-    (here / "p.py").write_text(source.replace("format 3", "format 99"))
+    (here / "p.py").write_text(source.replace("format 4", "format 99"))
     assert "newer synac" in refused("run", "p.py")
 
 

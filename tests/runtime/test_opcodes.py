@@ -7,7 +7,7 @@ from support.model import Model
 
 from synac.ir.operations import Op
 from synac.profiler.recorder import Recorder
-from synac.runner.contract import run_with
+from synac.runner.internals import run_with
 from synac.runtime import opcodes
 from synac.runtime.codemap import FALLBACK
 from synac.runtime.interpreter import interpret

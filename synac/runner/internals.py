@@ -1,9 +1,4 @@
-"""All that synac needs of a machine beyond its public members.
-
-A generated module carries its own copy of the runtime, so a release freezes the private
-members that are used here. No other file outside `runtime/` may touch them. To change
-one, raise FORMAT, keep this file working for each earlier format, and add a fixture.
-"""
+"""What the tools need of a machine, beyond the members that its users see."""
 
 from __future__ import annotations
 
@@ -17,8 +12,6 @@ if TYPE_CHECKING:
     Put = Callable[[int], object]
     Write = Callable[[bytes], object]
     Spans = Iterable[tuple[int, int]]
-
-FORMAT = 3  # as templates/head.py.j2 writes it
 
 
 def loaded_image(machine: BaseMachine) -> list[int]:
@@ -53,26 +46,16 @@ def compiled_spans(machine: BaseMachine) -> dict[int, Spans]:
 
 def compiled_units(machine: BaseMachine) -> list[tuple[int, int]]:
     """The first address and the size of each function that was made at run time."""
-    if translator := getattr(machine, "_translator", None):  # format 2
-        return list(translator.made.values())
-    jit = getattr(machine, "_jit", None)  # format 1 has none
-    return list(jit.units.values()) if jit else []
+    return list(machine._jit.units.values()) if machine._jit else []
 
 
 def interpreted_from(machine: BaseMachine) -> dict[int, int]:
     """How many instructions the interpreter has run, by the address where it began."""
-    counts: dict[int, int] | None = getattr(machine, "_stints", None)  # formats 1 and 2
-    return machine._interpreted_from if counts is None else counts
+    return machine._interpreted_from
 
 
 def has_cached_results(machine: BaseMachine) -> bool:
-    if memo := getattr(machine._core, "memo", None):  # format 1
-        return bool(memo.results.new)
     return bool(type(machine).run.__globals__.get("RESULTS"))
-
-
-# The debugger, the search and the profiler make machines of their own, so these need
-# only serve today's format.
 
 
 def run_core(machine: BaseMachine) -> str:
