@@ -135,15 +135,6 @@ def test_without_transcripts_the_interpreter_is_the_judge(game, tmp_path):
         assert transcript(alone, part) == transcript(game, part)
 
 
-@needs_two
-def test_most_routines_are_the_same_in_both_editions():
-    done = command("diff", *games()[:2], status=1)
-    unchanged, changed = re.search(
-        r"(\d+) unchanged .* (\d+) changed", done.out
-    ).groups()
-    assert int(unchanged) > 3 * int(changed)
-
-
 @pytest.mark.sampled(2)
 def test_the_debugger_finds_the_teleporter_and_steps_over_it(game):
     def debug(commands):

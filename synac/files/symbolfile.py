@@ -1,10 +1,9 @@
-"""Symbol files, which are TOML."""
+"""Symbol files, which are TOML or a plain list of addresses and names."""
 
-import operator
 import os
+import re
 import tomllib
-from collections.abc import Iterable
-from functools import reduce
+from typing import Any
 
 from synac.errors import SynacError, suggestion, warn
 from synac.files.disk import read_text
@@ -13,13 +12,22 @@ from synac.symbols import Symbols
 from synac.text.numbers import ambiguity, parse_number
 
 KEYS = ("names", "comments", "entries")
+LOOKS = 'a symbol file has lines like `21 main`, or [names] and then `21 = "main"`'
+# An address and a name in either order, with anything likely between them.
+LIST_LINE = re.compile(
+    r'\s*"?([^\s"=:,;]+)"?\s*[\s=:,;]\s*"?([^\s"=:,;]+)"?\s*([;#].*)?'
+)
 
 
 def read_symbol_file(path: str | os.PathLike[str]) -> Symbols:
     """The names, comments and entry points in a symbol file."""
     text = read_text(os.fspath(path))
+    is_toml = re.search(r"(?m)^\s*(\[|(names|comments|entries)\s*[=.])", text)
     try:
-        symbols = _symbols(document := tomllib.loads(text))
+        document = tomllib.loads(text) if is_toml else _plain_list(text)
+        symbols = _symbols(document)
+    except tomllib.TOMLDecodeError as error:
+        raise SynacError(f"{path}: {error}; {LOOKS}") from None
     except RecursionError:
         raise SynacError(f"{path}: nested too deeply") from None
     except ValueError as error:
@@ -31,9 +39,22 @@ def read_symbol_file(path: str | os.PathLike[str]) -> Symbols:
     return symbols
 
 
-def read_symbol_files(paths: Iterable[str]) -> Symbols:
-    """All together. Where they disagree, the last one wins."""
-    return reduce(operator.or_, map(read_symbol_file, paths), Symbols())
+def _plain_list(text: str) -> dict[str, Any]:
+    """As the TOML document that says the same."""
+    names = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip() and not line.lstrip().startswith(("#", ";", "//")):
+            cells = LIST_LINE.fullmatch(line)
+            address, name = cells.group(1, 2) if cells else ("", "")
+            if parse_number(address) is None:
+                address, name = name, address
+            if parse_number(address) is None:
+                hint = (
+                    "an address is decimal, or hexadecimal after 0x" if cells else LOOKS
+                )
+                raise SynacError(f"line {number} is no address and name; {hint}")
+            names[address] = name
+    return {"names": names}
 
 
 def _symbols(document: dict[str, object]) -> Symbols:

@@ -2,128 +2,134 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from synac.pages.colours import ASSEMBLY, PYTHON, marked
-from synac.review.diff.change import Change
-from synac.review.diff.code import Line, matches
 from synac.review.diff.comparing import Comparison
-from synac.review.diff.python import Statement
-from synac.review.diff.text import GUESSES
+from synac.review.diff.hunks import CHANGED, MOVED, SAME, Hunk, Section
+from synac.review.diff.matching import matches
+from synac.review.diff.sides import Line
 from synac.text.quoting import visible
 from synac.text.rendering import render
 
 CONTEXT = 3  # unchanged lines that stay in view beside a change
 MIN_FOLDED = 3
+MAX_ROWS = 8  # of a move or of changed data, which stay in view
 MAX_OPEN = 12  # changes to data: more are folded
-WORD = re.compile(r"\\.|\w+|\S")
+WORD = re.compile(r"\\.|\w+|.")
 
 
 class Cell(NamedTuple):
-    number: int  # an address, or a line's number
+    words: range  # or a line's number
     html: Markup
+    style: str = ""  # removed, added or moved
+
+
+Rows = list[tuple[Cell | None, Cell | None]]
 
 
 class Stretch(NamedTuple):
-    kind: str  # same, folded or changed
-    rows: list[tuple[Cell | None, Cell | None]]
+    kind: str
+    head: Rows
+    folded: Rows
+    tail: Rows
 
 
-class Section(NamedTuple):
+class Shown(NamedTuple):
     id: str
-    title: str
-    state: str
+    section: Section
     views: dict[str, list[Stretch]]  # by their title
     words: str  # the spans of addresses that it shows
 
 
 def review_page(comparison: Comparison, titles: tuple[str, str]) -> str:
     names = [os.path.basename(title) for title in titles]
-    shown = [visible(title) for title in (titles if names[0] == names[1] else names)]
-    if not comparison.differs:
-        return render(
-            "pages/review.html.j2", titles=shown, differs=False, routines=[], data=[]
-        )
-    report, routines = comparison.code, []
-    for change in report.routines:
-        if not change.is_still:
-            functions = comparison.in_python(change, ignores_indent=True)
-            views = (
-                {}
-                if functions is change
-                else {"Python": list(_stretches(functions, {}))}
-            )
-            views["Instructions"] = list(_stretches(change, report.remarks(change)))
-            routines.append(_section(change, views))
+    differs = comparison.differs
+    sections = [_shown(comparison, s) for s in comparison.sections] if differs else []
+    data = [each for each in sections if "Data" in each.views]
     return render(
         "pages/review.html.j2",
-        titles=shown,
-        differs=True,
-        sentences=[report.summary(), report.data_summary(), *comparison.notes()],
-        routines=routines,
-        data=[
-            _section(change, {"Data": list(_stretches(change, {}))})
-            for change in report.data
+        titles=[
+            visible(title) for title in (titles if names[0] == names[1] else names)
         ],
-        is_folded=len(report.data) > MAX_OPEN,
-        moved=[change.title for change in report.routines if change.state == "moved"],
-        guesses=report.guesses,
-        guess_title=GUESSES.removesuffix(":"),
+        sentences=list(comparison.summary()) if differs else [],
+        routines=[each for each in sections if "Data" not in each.views],
+        data=data,
+        is_folded=len(data) > MAX_OPEN,
+        remarks=comparison.remarks() if differs else {},
     )
 
 
-def _section(change: Change, views: dict[str, list[Stretch]]) -> Section:
-    bodies = [body for body in (change.before, change.after) if body]
-    prefix = bodies[0].kind + ("" if bodies[1:] else f"_{change.state}")
-    name = "_".join([prefix, *(str(body.entry) for body in bodies)])
-    ends = ((body.lines[0].address, body.lines[-1].address) for body in bodies)
-    words = " ".join(f"{first}-{last}" for first, last in ends)
-    return Section(name, change.title, change.state, views, words)
+def _shown(comparison: Comparison, section: Section) -> Shown:
+    views = {}
+    if functions := comparison.in_python(section, ignores_indent=True):
+        views["Python"] = list(_stretches(functions))
+    is_code = section.kind in ("routine", "code")
+    views["Instructions" if is_code else "Data"] = list(_stretches(section))
+    state = [] if section.state == CHANGED else [section.state]
+    entries = [str(entry) for entry in section.entries if entry is not None]
+    # The lines around a change to data belong to other data.
+    parts = section.parts() if section.kind == "routine" else section.hunks
+    sides = (lines for part in parts for lines in (part.old, part.new) if lines)
+    words = (f"{lines[0].words.start}-{lines[-1].words.stop - 1}" for lines in sides)
+    return Shown(
+        "_".join([section.kind, *state, *entries]), section, views, " ".join(words)
+    )
 
 
-def _stretches(change: Change, remarks: Mapping[Line, str]) -> Iterator[Stretch]:
-    def cell(lines: list[Line], index: int | None, changed: set[int]) -> Cell | None:
-        if index is None:
+def _stretches(section: Section) -> Iterator[Stretch]:
+    hunks, parts = section.hunks, list(section.parts())
+    removed = {line.text for hunk in hunks for line in hunk.old}
+    reordered = removed & {line.text for hunk in hunks for line in hunk.new}
+    for index, part in enumerate(parts):
+        rows = list(_rows(part, reordered, section.kind == "function"))
+        head, tail = len(rows), len(rows)
+        if part.kind == SAME:
+            head = CONTEXT if index else 0
+            tail -= CONTEXT if index + 1 < len(parts) else 0
+        elif section.kind in ("code", "data"):
+            head = MAX_ROWS
+        if tail - head < MIN_FOLDED:
+            head = tail = len(rows)
+        yield Stretch(part.kind, rows[:head], rows[head:tail], rows[tail:])
+
+
+def _rows(
+    part: Hunk, reordered: Container[str], is_python: bool
+) -> Iterator[tuple[Cell | None, Cell | None]]:
+    """A line that is both removed and added has only moved, and is marked as such."""
+
+    def cell(line: Line | None, style: str, marks: set[int]) -> Cell | None:
+        if line is None:
             return None
-        line = lines[index]
-        if isinstance(line, Statement):
-            return Cell(index + 1, marked(line.text, PYTHON, changed))
-        return Cell(
-            line.address, marked(line.text + remarks.get(line, ""), ASSEMBLY, changed)
-        )
+        if part.kind != CHANGED or line.text in reordered:
+            style = "" if part.kind == SAME else MOVED
+        text = line.text + (f"  ; {line.label}" if line.label else "")
+        html = marked(text, PYTHON if is_python else ASSEMBLY, marks)
+        number = line.words.start + 1  # of a line of Python
+        return Cell(range(number, number + 1) if is_python else line.words, html, style)
 
-    def row(i: int | None, j: int | None, tag: str) -> tuple[Cell | None, Cell | None]:
+    for old, new in zip_longest(part.old, part.new):
         marks: tuple[set[int], set[int]] = set(), set()
-        if tag == "replace" and i is not None and j is not None:
-            marks = _changed_words(change.old[i].text, change.new[j].text)
-        return cell(change.old, i, marks[0]), cell(change.new, j, marks[1])
-
-    opcodes = change.matcher.get_opcodes()
-    for index, (tag, i1, i2, j1, j2) in enumerate(opcodes):
-        rows = [row(i, j, tag) for i, j in zip_longest(range(i1, i2), range(j1, j2))]
-        head = CONTEXT if index else 0
-        tail = len(rows) - (CONTEXT if opcodes[index + 1 :] else 0)
-        if tag != "equal":
-            yield Stretch("changed", rows)
-        elif tail - head < MIN_FOLDED:
-            yield Stretch("same", rows)
-        else:
-            yield Stretch("same", rows[:head])
-            yield Stretch("folded", rows[head:tail])
-            yield Stretch("same", rows[tail:])
+        if part.kind == CHANGED and old and new:
+            if old.text not in reordered and new.text not in reordered:
+                marks = _changed_words(old.text, new.text)
+        yield cell(old, "removed", marks[0]), cell(new, "added", marks[1])
 
 
 def _changed_words(old: str, new: str) -> tuple[set[int], set[int]]:
     """The indices of their characters, in each line. Lines that share none get none."""
     before, after = list(WORD.finditer(old)), list(WORD.finditer(new))
     same = matches([word[0] for word in before], [word[0] for word in after])
+    if not any(before[i][0].strip() for i, _ in same):
+        return set(), set()
 
     def others(words: list[re.Match[str]], kept: set[int]) -> set[int]:
-        changed = (word for n, word in enumerate(words) if same and n not in kept)
+        changed = (word for n, word in enumerate(words) if n not in kept)
         return {index for word in changed for index in range(*word.span())}
 
     return others(before, {i for i, _ in same}), others(after, {j for _, j in same})

@@ -30,7 +30,7 @@ class Runnable:
     def symbols(self) -> Symbols:
         if self.program:
             return self.program.symbols
-        from synac.files.symbolfile import read_symbol_files
+        from synac.asm.symbols import read_symbol_files
 
         return read_symbol_files(self.symbol_files)
 

@@ -39,7 +39,7 @@ class ProgramFile:
         else:
             self.words = _read_binary(path)
         if symbol_files:
-            from synac.files.symbolfile import read_symbol_files
+            from synac.asm.symbols import read_symbol_files
 
             self._symbols = self.symbols | read_symbol_files(symbol_files)
             self.inputs += symbol_files

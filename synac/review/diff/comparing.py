@@ -1,80 +1,145 @@
-"""From two programs to the reports on their differences."""
+"""From two programs to all that is said about their differences."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 from synac.analysis.preboot import boot
-from synac.decompiler.view import View, view_of
-from synac.review.diff.change import Change
-from synac.review.diff.python import PythonReport
-from synac.review.diff.report import Report
-from synac.review.diff.sides import Input, Side
+from synac.review.diff.hunks import CHANGED, MOVED, Hunk, Layout, Section
+from synac.review.diff.patch import Patch, shortest_patch
+from synac.review.diff.python import Functions
+from synac.review.diff.sides import Input, Line, Side
 from synac.symbols import Symbols
+from synac.text.numbers import counted
+from synac.text.quoting import legible, python_identifier, visible
+
+RENAMED = "These labels are renamed"
+GUESSES = "These words have changed, and are taken for addresses that have moved"
+LEFT_BEHIND = "These addresses are unchanged, though what they led to has moved"
 
 
 class Comparison:
     def __init__(self, old: Input, new: Input, preboot: bool) -> None:
-        self.inputs = old, new
         # A prebooted module can only be compared with what has got as far.
-        self.preboot = preboot or any(each.loaded.origin for each in self.inputs)
+        self.preboot = preboot or any(each.loaded.origin for each in (old, new))
         by_label = bool(old.symbols.source and new.symbols.source)
-        self.old, self.new = (self._side(each, by_label) for each in self.inputs)
-        first = [each.loaded for each in self.inputs]
-        if any(start.origin for start in first):
-            first = [self.old.start, self.new.start]
-        self.differs = first[0].memory != first[1].memory
+
+        def side(given: Input) -> Side:
+            start, is_empty = given.loaded, given.length == 0
+            if self.preboot and not (start.origin or is_empty):
+                start = boot(start.memory)
+            length = 0 if None in (old.length, new.length) else given.length
+            return Side(start, given.symbols, is_empty, length or 0, by_label)
+
+        self.old, self.new = side(old), side(new)
+        states = [(each.memory, self._state(each)) for each in (self.old, self.new)]
+        self.differs = states[0] != states[1]
+
+    def _state(self, side: Side) -> dict[str, str]:
+        """All but memory."""
+        start = side.start
+        state = {f"r{number}": str(word) for number, word in enumerate(start.registers)}
+        state |= {"pc": str(start.pc), "stack": str(list(start.stack))}
+        return state | {"output": legible(start.output)}
 
     @cached_property
-    def code(self) -> Report:
-        old, new = self.old, self.new
-        report = Report(old, new)
+    def patch(self) -> Patch:
+        patch, given = shortest_patch(self.old, self.new), self.old.symbols
+        if self.new.symbols.labels or given == Symbols():
+            return patch
         # The symbols' addresses are OLD's, so it had to be found where they lie in NEW.
-        carried = report.moved(old.symbols)
-        given, strays = carried.entries, report.strays()
-        if new.symbols.labels:
-            carried = Symbols()
-        symbols = replace(carried, entries=given | strays[1]) | new.symbols
-        if symbols == new.symbols and not strays[0]:
-            return report
-        old = replace(old, symbols=old.symbols | Symbols(entries=strays[0]))
-        return Report(old, replace(new, symbols=symbols))
+        blocks, moved = self.new.analysis.program.blocks, dict[int, int]()
+        for address in *given.names, *given.comments, *given.entries:
+            places = patch.places(address)
+            moved[address] = max(places, key=blocks.__contains__, default=address)
+        carried = Symbols(
+            {name: moved[address] for name, address in given.labels.items()},
+            {moved[address]: text for address, text in given.comments.items()},
+            frozenset(map(moved.__getitem__, given.entries)),
+        )
+        new = replace(self.new, symbols=carried)
+        return Patch(self.old, new, patch.pairs) if new.size == self.new.size else patch
 
-    def in_python(self, change: Change, ignores_indent: bool = False) -> Change:
-        """The same change, unless it does not show there."""
-        functions = self._python.change(change, ignores_indent)
-        return change if functions.is_still else functions
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self.patch)
 
-    def notes(self) -> Iterator[str]:
+    @cached_property
+    def sections(self) -> list[Section]:
+        states = old, new = self._state(self.old), self._state(self.new)
+        names = [name for name in old if old[name] != new[name]]
+        if "pc" in names and self.patch.follows(int(old["pc"]), int(new["pc"])):
+            names.remove("pc")
+        rows = ([f"{name} = {state[name]}" for name in names] for state in states)
+        before, after = ([Line(range(0), text) for text in each] for each in rows)
+        state = Section("state", (None, None), "", [Hunk(CHANGED, before, after)])
+        return self._layout.sections + ([state] if names else [])
+
+    def in_python(
+        self, section: Section, ignores_indent: bool = False
+    ) -> Section | None:
+        is_routine = section.kind == "routine"
+        return self._functions.section(section, ignores_indent) if is_routine else None
+
+    @cached_property
+    def _functions(self) -> Functions:
+        return Functions(self.patch)
+
+    def remarks(self) -> dict[str, list[tuple[int, str]]]:
+        """What is no edit and no move, by title. Each has its address in NEW."""
+        lists = {
+            RENAMED: self._renames(),
+            GUESSES: map(self._before_and_after, self.patch.guesses),
+            LEFT_BEHIND: map(self._before_and_after, self.patch.left_behind),
+        }
+        remarks = {title: sorted(set(each)) for title, each in lists.items()}
+        return {title: each for title, each in remarks.items() if each}
+
+    def _before_and_after(self, word: int) -> tuple[int, str]:
+        old = self._layout.old.at(word)
+        new = self._layout.new.at(self.patch.kept.forward[word])
+        return new.words.start, " -> ".join(dict.fromkeys([old.text, new.text]))
+
+    def _renames(self) -> Iterator[tuple[int, str]]:
+        """A module spells `main.next` as `main_next`, which is no other name."""
+        old, new = self.patch.old.symbols, self.patch.new.symbols
+        known = [set(map(python_identifier, each.labels)) for each in (old, new)]
+        scope = None  # a label that was renamed, and whose local labels are too
+        for address, name in sorted(old.names.items()):
+            spelled = python_identifier(name)
+            if spelled in known[1] or (scope and spelled.startswith(f"{scope}_")):
+                continue
+            for place in self.patch.places(address):
+                other = new.names.get(place)
+                if other and python_identifier(other) not in known[0]:
+                    yield place, visible(f"{name} -> {other}")
+                    scope = spelled
+                    break
+
+    def summary(self) -> Iterator[str]:
         if self.preboot:
             yield "Both are compared as they are after the preboot."
         elif self._is_mostly_packed():
             yield "Most of the difference is data that it decrypts; try --preboot."
-
-    @cached_property
-    def _python(self) -> PythonReport:
-        return PythonReport(self.code, *map(_view, self.code.sides))
-
-    def _side(self, given: Input, by_label: bool) -> Side:
-        start = given.loaded
-        if self.preboot and not (start.origin or given.is_empty):
-            start = boot(start.memory)
-        return Side(start, given.symbols, given.is_empty, by_label)
+        data = [s for s in self.sections if s.kind == "data" and s.state != MOVED]
+        if data:
+            yield f"Data differs in {counted(len(data), 'place')}."
+        old, new, partners = self._layout.old, self._layout.new, self._layout.partners
+        removed = set(filter(old.is_mostly_edited, old.routines.keys() - partners))
+        others = new.routines.keys() - partners.values()
+        added = set(filter(new.is_mostly_edited, others))
+        changed = {s.entries[0] for s in self.sections if s.kind == "routine"}
+        changed -= {None, *removed}
+        same = old.routines.keys() - changed - removed
+        moved = [entry for entry in same if partners.get(entry, entry) != entry]
+        yield (
+            f"Routines: {len(same)} unchanged ({len(moved)} of them moved), "
+            f"{len(changed)} changed, {len(added)} added, {len(removed)} removed."
+        )
 
     def _is_mostly_packed(self) -> bool:
-        moves, (old, new) = self.code.moves, self.code.sides
-        before, after = old.program.memory, new.program.memory
-        edited = {
-            a
-            for a in moves.old_data()
-            if a not in moves.data or before[a] != after[moves.data[a]]
-        }
-        if not (edited and self.code.data):
-            return False
-        packed = edited & old.analysis.unpacked.unpacked_words
-        lines = sum(len(c.old) * (1 - c.matcher.ratio()) for c in self.code.routines)
-        return 2 * len(packed) > len(edited) + lines
-
-
-def _view(side: Side) -> View | None:
-    return None if side.is_empty else view_of(side.analysis, side.symbols)
+        edited = {word for edit in self.patch.edits for word in edit.old}
+        if 2 * len(edited - self.old.analysis.program.covered) <= len(edited):
+            return False  # and there is no need to run it
+        packed = edited & self.old.analysis.unpacked.unpacked_words
+        return 2 * len(packed) > len(edited)

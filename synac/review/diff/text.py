@@ -2,38 +2,39 @@
 
 from collections.abc import Iterator
 
-from synac.review.diff.change import Change
 from synac.review.diff.comparing import Comparison
-from synac.review.diff.report import Report
+from synac.review.diff.hunks import CHANGED, CONTEXT, MOVED, Section
+from synac.review.diff.sides import Line
 from synac.text.quoting import visible
 
-CONTEXT = 2
-COLOURS = {"---": "1", "+++": "1", "@@": "36", "-": "31", "+": "32", "~": "33"}
-GUESSES = "These words have changed, and are taken for addresses that have moved:"
+MOVED_SHOWN = 4  # lines
+COLOURS = {
+    "---": "1",
+    "+++": "1",
+    "@@": "36",
+    "-": "31",
+    "+": "32",
+    "~": "33",
+    ">": "35",
+}
 
 
 def diff_text(
     comparison: Comparison, titles: tuple[str, str], python: bool
 ) -> Iterator[str]:
-    """No lines if both load the same memory."""
+    """No lines if nothing differs."""
     if not comparison.differs:
         return
-    report = comparison.code
     yield f"--- {visible(titles[0])}"
     yield f"+++ {visible(titles[1])}"
-    for change in report.routines:
-        if not change.is_still:
-            yield from _hunks(
-                comparison.in_python(change) if python else change, report
-            )
-    for change in report.data:
-        yield from _hunks(change, report)
-    if report.guesses:
-        yield GUESSES
-        yield from (f"~{guess}" for guess in report.guesses)
-    yield from filter(
-        None, [*comparison.notes(), report.data_summary(), report.summary()]
-    )
+    for section in comparison.sections:
+        yield from _hunks(
+            (comparison.in_python(section) if python else None) or section
+        )
+    for title, remarks in comparison.remarks().items():
+        yield f"{title}:"
+        yield from (f"~{address:6}: {text}" for address, text in remarks)
+    yield from comparison.summary()
 
 
 def coloured(line: str) -> str:
@@ -41,17 +42,29 @@ def coloured(line: str) -> str:
     return f"\x1b[{colour}m{line}\x1b[m" if colour else line
 
 
-def _hunks(change: Change, report: Report) -> Iterator[str]:
-    old, new = change.old, change.new
-    state = "" if change.before and change.after else f", {change.state}"
-    remarks = report.remarks(change)
-    for group in change.matcher.get_grouped_opcodes(CONTEXT):
-        (_, i1, _, j1, _), (_, _, i2, _, j2) = group[0], group[-1]
-        extent = f"-{i1 + bool(old)},{i2 - i1} +{j1 + bool(new)},{j2 - j1}"
-        yield f"@@ {extent} @@ {change.title}{state}"
-        for tag, i1, i2, j1, j2 in group:
-            rows = [] if tag == "equal" else [("-", line) for line in old[i1:i2]]
-            rows += [(" " if tag == "equal" else "+", line) for line in new[j1:j2]]
-            yield from (
-                sign + line.row() + remarks.get(line, "") for sign, line in rows
-            )
+def _hunks(section: Section) -> Iterator[str]:
+    def rows(sign: str, lines: list[Line]) -> Iterator[str]:
+        for line in lines:
+            is_bare = section.kind == "function" or not line.words
+            row = line.text if is_bare else f"{line.words.start:6}: {line.text}"
+            yield sign + row + (f"  ; {line.label}" if line.label else "")
+
+    state = "" if section.state == CHANGED else f", {section.state}"
+    parts = list(section.parts())
+    before = parts[0].new
+    for hunk, following in zip(parts[1::2], parts[2::2], strict=True):
+        old, new = hunk.span
+        extent = (
+            f" -{old.start},{len(old)} +{new.start},{len(new)}" if old or new else ""
+        )
+        yield f"@@{extent} @@ {section.title}{state}"
+        yield from rows(" ", before[-CONTEXT:])
+        if hunk.kind == MOVED:
+            yield from rows(">", hunk.new[:MOVED_SHOWN])
+            if hunk.new[MOVED_SHOWN:]:
+                yield f">{'':8}and so on, up to {new[-1]}"
+        else:
+            yield from rows("-", hunk.old)
+            yield from rows("+", hunk.new)
+        yield from rows(" ", following.new[:CONTEXT])
+        before = following.new[CONTEXT:]

@@ -3,14 +3,11 @@
 import re
 
 import pytest
-from hypothesis import given, note
-from hypothesis import strategies as st
+from corpus import games
 from support.commands import synac, write_binary
-from support.engines import EXAMPLES, FIXTURES, assemble
+from support.engines import EXAMPLES, FIXTURES, ROOT, assemble
 
 from synac import read_program
-from synac.review.diff.comparing import Comparison
-from synac.review.diff.sides import read_input
 
 ADVENTURE = (EXAMPLES / "adventure.asm").read_text()
 CALLS = "main: call f\ncall g\nhalt\n"
@@ -37,7 +34,7 @@ def diff(here, kind):
 
 def marked(text, signs="+-"):
     lines = [line for line in text.splitlines()[2:] if line[0] in signs]
-    return [line[0] + re.sub(r"^ *(\d+: )?", "", line[1:]) for line in lines]
+    return [line[0] + re.sub(r"^ *(\d+: )?|  ; .*", "", line[1:]) for line in lines]
 
 
 @pytest.mark.parametrize(
@@ -141,57 +138,78 @@ def test_preboot_is_suggested_for_encrypted_data(diff):
     assert "other letters" in text and "after the preboot" in text
 
 
-def routine(random, number):
-    """Each has numbers of its own, which lie beyond the program's addresses."""
-    lines = []
-    for step in range(random.randint(4, 9)):
-        a, b = (f"r{random.randrange(4)}" for _ in range(2))
-        literal, other = 5000 + 100 * number + step, random.randrange(6)
-        choices = [f"add {a} {b} {literal}", f"mult {a} {b} {literal}", f"out {a}"]
-        choices += [f"rmem {a} d{other}", f"wmem d{other} {a}", f"jt {a} .end"]
-        lines.append(random.choice(choices + [f"call f{other}"] * (other > number)))
-    return [f"f{number}: add r5 r5 {4000 + number}", *lines, ".end: ret"]
+def diff_of(here, old, new):
+    paths = write_binary(here / "old.bin", old), write_binary(here / "new.bin", new)
+    return synac("diff", *paths, status=1).out
 
 
-@given(st.randoms(use_true_random=True), st.sampled_from(["asm", "bin"]))
-def test_each_edit_appears_and_no_untouched_routine_does(
-    tmp_path_factory, random, kind
-):
-    def saved(name, routines):
-        main = [f"call f{n}" for n in range(6)] + ["halt"]
-        data = [f"d{n}: .word {30000 + n}" for n in range(6)]
-        source = "\n".join(
-            [*main, *(line for each in routines for line in each), *data]
-        )
-        note(source)
-        (folder / f"{name}.asm").write_text(source)
-        write_binary(folder / f"{name}.bin", assemble(source))
-        return read_input(str(folder / f"{name}.{kind}"))
+def test_patches_in_place_are_just_their_instructions(game, here):
+    words = read_program(game)
+    call = next(a for a in range(5400, 5600) if words[a : a + 3] == [1, 32769, 1]) + 3
+    check, cut, skipped = words[call + 1], words[:], words[:]
+    cut[check : check + 4] = 1, 32768, 6, 18
+    text = diff_of(here, words, cut)
+    old = [f"-jt r0 {check + 8}", "-add r0 r1 1"]
+    assert marked(text) == [*old, "+set r0 6", "+ret"]
+    assert text.count("\n@@") == 1 and "1 changed, 0 added, 0 removed" in text
+    skipped[call - 38 : call - 35], skipped[call : call + 2] = [21] * 3, [21] * 2
+    skipped[call - 4] = 6
+    text = diff_of(here, words, skipped)
+    assert text.count("\n@@") == 3 and len(marked(text)) == 9
 
-    folder, old = tmp_path_factory.mktemp("edits"), [
-        routine(random, n) for n in range(6)
+
+def test_rows_that_change_places_are_shown(diff):
+    cases = ROOT / "tests" / "cases" / "diff"
+    text = diff(*((cases / f"rows_{side}.asm").read_text() for side in ("old", "new")))
+    assert re.findall(r"\d+", "".join(marked(text))) == ["66", "67", "67", "66"]
+
+
+@pytest.mark.parametrize("suffix", ["asm", "py"])
+def test_a_rename_is_no_change_to_code_and_a_module_spells_no_other(here, suffix):
+    new = ADVENTURE.replace("read_line", "get_line").replace("r0 32", "r0 96\nnoop")
+    (here / "new.asm").write_text(new)
+    synac("compile", "new.asm")
+    text = synac("diff", EXAMPLES / "adventure.asm", f"new.{suffix}", status=1).out
+    assert marked(text, "+-~") == [
+        *("-or r0 r0 32", "+or r0 r0 96", "+noop", "~read_line -> get_line")
     ]
-    new, added = [lines[:] for lines in old], {}
-    for number in random.sample(range(6), random.randint(1, 3)):
-        at, replaced = random.randrange(1, len(old[number]) - 1), random.randint(0, 1)
-        added[number] = f"or r6 r6 {9000 + number}"
-        new[number][at : at + replaced] = [added[number]]
-    if random.random() < 0.5:
-        random.shuffle(new)
-
-    report = Comparison(saved("old", old), saved("new", new), preboot=False).code
-    changes = [change for change in report.routines if not change.is_still]
-    shown = {}
-    for change in changes:
-        assert change.state == "changed"
-        edits = [e for e in change.matcher.get_opcodes() if e[0] != "equal"]
-        lines = [line.text for *_, i, j in edits for line in change.new[i:j]]
-        shown[int(change.new[0].text[-1]) if kind == "bin" else number_of(change)] = (
-            lines
-        )
-    assert shown == {number: [line] for number, line in added.items()}
-    assert not report.data
 
 
-def number_of(change):
-    return int(change.after.name[1:])
+def test_data_that_moves_is_said_to(diff):
+    code, variables = ADVENTURE.split("\nhere:")
+    text = diff(ADVENTURE, code.replace("\nlook:", f"\nhere:{variables}look:"))
+    assert not marked(text) and ", moved\n" in text and "0 changed" in text
+
+
+def test_a_call_that_no_longer_reaches_its_routine_is_listed(diff):
+    other = "h: push r3\nmult r3 r3 r4\npop r3\nret\n"
+    text = diff(CALLS + F + G + TABLE, CALLS.replace("g", "h") + F + other + G + TABLE)
+    assert marked(text)[:1] == ["+push r3"]
+    assert marked(text, "~") in (["~call g -> call h"], ["~call 15"])
+
+
+@pytest.mark.parametrize(
+    ("line", "shown"),
+    [
+        ("set r3 {}", ["-r3 = 65", "+r3 = 66"]),
+        ("push {}", ["-stack = [65]", "+stack = [66]"]),
+        ("out {}", ['-output = "A"', '+output = "B"']),
+        ("add r3 {} 0\nset r3 0", []),
+    ],
+)
+def test_what_differs_after_a_preboot_need_not_be_memory(here, line, shown):
+    for name, word in ("old", 65), ("new", 66):
+        wiping = f"rmem r0 k\nwmem k 0\n{line.format('r0')}\nset r0 0\nin r0\nhalt"
+        (here / f"{name}.asm").write_text(f"{wiping}\nk: .word {word}")
+        synac("compile", f"{name}.asm", "--preboot")
+    for files in ["old.py", "new.py"], ["old.asm", "new.asm", "--preboot"]:
+        assert marked(synac("diff", *files, status=int(bool(shown))).out) == shown
+
+
+@pytest.mark.skipif(len(games()) < 2, reason="needs two editions")
+def test_encrypted_words_that_differ_are_changed_data():
+    text = synac("diff", *games()[:2], status=1).out
+    guessed = [int(at) for at in re.findall(r"(?m)^~ *(\d+): \.word", text)]
+    assert max(guessed) < 6100 and ", moved" not in text
+    unchanged, changed = re.search(r"(\d+) unchanged .* (\d+) changed", text).groups()
+    assert int(unchanged) > 3 * int(changed)

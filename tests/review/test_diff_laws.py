@@ -1,0 +1,183 @@
+"""A diff is a patch. These laws hold it to that, on random edits to random programs.
+
+1. The edits, moves and relocations, applied to OLD, give NEW.
+2. A marked line holds a word that differs, and each such word is on a marked line.
+3. The programs differ exactly when something is shown.
+"""
+
+import re
+
+import pytest
+from hypothesis import given, note
+from hypothesis import strategies as st
+from support.commands import write_binary
+from support.engines import assemble, labelled
+
+from synac.files.image import padded
+from synac.review.diff.comparing import Comparison
+from synac.review.diff.hunks import CHANGED
+from synac.review.diff.matching import matches
+from synac.review.diff.sides import read_input
+from synac.review.diff.text import diff_text
+
+RANDOM = st.randoms(use_true_random=True)
+FORMS = [("bin", "bin"), ("asm", "asm"), ("asm", "py"), ("py", "bin")]
+
+
+def routine(random, number):
+    """Each has numbers of its own, which lie beyond the program's addresses."""
+    lines = []
+    for step in range(random.randint(4, 9)):
+        a, b = (f"r{random.randrange(4)}" for _ in range(2))
+        literal, other = 5000 + 100 * number + step, random.randrange(6)
+        choices = [f"add {a} {b} {literal}", f"mult {a} {b} {literal}", f"out {a}"]
+        choices += [f"rmem {a} d{other}", f"wmem d{other} {a}", f"jt {a} .end"]
+        lines.append(random.choice(choices + [f"call f{other}"] * (other > number)))
+    return [f"f{number}: add r5 r5 {4000 + number}", *lines, ".end: ret"]
+
+
+def data(random, number):
+    rows = [f'.pstring "row {number}"', f".word f{number}, d0", f".space {number + 1}"]
+    return [f"d{number}: .word {30000 + number}", *random.sample(rows, number % 3)]
+
+
+def program(random):
+    """Its parts, each of which is a list of lines that starts with a label."""
+    return [make(random, n) for make in (routine, data) for n in range(6)]
+
+
+def source_of(parts):
+    main = [f"call f{n}" for n in range(6)] + ["halt"]
+    return "\n".join([*main, *(line for part in parts for line in part)])
+
+
+def edited(random, parts):
+    parts = [lines[:] for lines in parts]
+    for _ in range(random.randint(0, 4)):
+        lines, kind = random.choice(parts), random.choice("ridsm")
+        inner = [n for n, line in enumerate(lines) if ":" not in line]
+        new = random.choice(
+            ["noop", "ret", 'out "hi"', ".word 0", ".word 7, f1", "push 3"]
+        )
+        if kind == "i" or not inner:
+            lines.insert(random.randint(1, len(lines)), new)
+        elif kind == "m":
+            parts.remove(lines)
+            parts.insert(random.randint(0, len(parts)), lines)
+        elif kind == "s":
+            i, j = random.choice(inner), random.choice(inner)
+            lines[i], lines[j] = lines[j], lines[i]
+        else:
+            at = random.choice(inner)
+            lines[at : at + 1] = [new] * (kind == "r")
+    return source_of(parts).replace("f3", random.choice(["f3", "renamed"]))
+
+
+def compared(folder, sources, forms):
+    inputs = []
+    for name, source, form in zip(("old", "new"), sources, forms, strict=True):
+        note(source)
+        path = folder / f"{name}.{form}"
+        if form == "bin":
+            write_binary(path, assemble(source))
+        else:
+            path.write_text(
+                labelled(source, optimize=False) if form == "py" else source
+            )
+        inputs.append(read_input(str(path)))
+    return Comparison(*inputs, preboot=False)
+
+
+def applied(patch):
+    """From OLD's words, and of NEW's only those in edits and relocations."""
+    old, new = patch.old.memory[:], patch.new.memory
+    for before, after in patch.relocations.items():
+        old[before] = new[after]
+    gone = {word for edit in patch.edits for word in edit.old}
+    result = {word: new[word] for edit in patch.edits for word in edit.new}
+    for before, after in patch.moves:
+        words = [word for word in before if word not in gone]
+        places = [place for place in after if place not in result]
+        result |= {b: old[a] for a, b in zip(words, places, strict=True)}
+        gone.update(words)
+    rest = iter([word for place, word in enumerate(old) if place not in gone])
+    return [result[p] if p in result else next(rest, 0) for p in range(len(old))]
+
+
+def check_laws(comparison):
+    """Gives the marked lines of each side."""
+    text = list(diff_text(comparison, ("old", "new"), python=False))
+    note("\n".join(text))
+    differs = comparison.old.memory != comparison.new.memory
+    assert comparison.differs == differs == any(re.match("@@", line) for line in text)
+    if not differs:
+        return [], []
+    patch, marked = comparison.patch, ([], [])
+    assert applied(patch) == comparison.new.memory
+    hunks = [h for s in comparison.sections for h in s.hunks if h.kind == CHANGED]
+    for side, sign in enumerate("-+"):
+        marked[side].extend(
+            line for hunk in hunks for line in (hunk.old, hunk.new)[side]
+        )
+        spans = [edit[side] for edit in patch.edits]
+        for words, *_ in marked[side]:
+            assert any(s.start < words.stop and words.start < s.stop for s in spans)
+        shown = {word for line in marked[side] for word in line.words}
+        assert all(shown.issuperset(span) for span in spans)
+        printed = re.findall(rf"(?m)^\{sign} *(\d+): ", "\n".join(text))
+        assert printed == [str(line.words.start) for line in marked[side]]
+    return marked
+
+
+@pytest.mark.parametrize("forms", FORMS, ids="-".join)
+@given(RANDOM)
+def test_insertions_deletions_swaps_and_renames(tmp_path_factory, forms, random):
+    parts = program(random)
+    sources = source_of(parts), edited(random, parts)
+    check_laws(compared(tmp_path_factory.mktemp("laws"), sources, forms))
+
+
+@given(RANDOM)
+def test_a_patch_in_place_marks_only_words_that_differ(tmp_path_factory, random):
+    old = assemble(source_of(program(random)) + "\n.word 99")
+    new = old[:]
+    for _ in range(random.randint(1, 3)):
+        at = random.randrange(len(old) - 5)
+        for place in range(at, at + random.randint(1, 4)):
+            new[place] = random.choice([0, 6, 18, 21, 32768, random.randrange(300)])
+    sources = [f".word {', '.join(map(str, words))}" for words in (old, new)]
+    marked = check_laws(compared(tmp_path_factory.mktemp("laws"), sources, FORMS[0]))
+    old, new = padded(old), padded(new)
+    for line in marked[0] + marked[1]:
+        assert any(old[word] != new[word] for word in line.words)
+
+
+@given(RANDOM, st.sampled_from(FORMS[:2]))
+def test_each_edit_appears_and_nothing_else_does(tmp_path_factory, random, forms):
+    old = program(random)
+    new, added = [lines[:] for lines in old], []
+    for number in random.sample(range(6), random.randint(1, 3)):
+        at, replaced = random.randrange(1, len(old[number]) - 1), random.randint(0, 1)
+        added.append(f"or r6 r6 {9000 + number}")
+        new[number][at : at + replaced] = added[-1:]
+    if random.random() < 0.5:
+        new[:6] = random.sample(new[:6], 6)
+    sources = source_of(old), source_of(new)
+    removed, shown = check_laws(
+        compared(tmp_path_factory.mktemp("edits"), sources, forms)
+    )
+    assert sorted(line.text for line in shown) == sorted(added)
+    assert len(removed) <= len(added)
+
+
+def test_matching_takes_linear_work_on_equal_words():
+    class Word(int):
+        comparisons = 0
+        __hash__ = int.__hash__
+
+        def __eq__(self, other):
+            Word.comparisons += 1
+            return int(self) == int(other)
+
+    old, new = ([Word(word) for word in (end, *[7] * 4000, end)] for end in (1, 2))
+    assert len(matches(old, new)) == 4000 and Word.comparisons < 20_000
