@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -81,6 +80,7 @@ class Statement(NamedTuple):
     comment: str
     remarks: tuple[str, ...]  # the lines of comment above it
     is_code: bool
+    file: str = ""  # as much of the path as tells it from the source's other files
 
     @property
     def place(self) -> str:
@@ -88,10 +88,17 @@ class Statement(NamedTuple):
 
     @property
     def short_place(self) -> str:
-        return f"{os.path.basename(self.path)}:{self.line}"
+        return f"{self.file}:{self.line}"
 
     def __str__(self) -> str:
         return f"{self.text}  ; {self.comment}" if self.comment else self.text
+
+
+class Reading(NamedTuple):
+    """One pass over a file, which is read again each time that it is included."""
+
+    path: str
+    starts: dict[int, int]  # by line: the first word that it makes, or that it includes
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +108,7 @@ class SourceMap:
     labels: Mapping[str, int]  # in the order of the source
     constants: Mapping[str, int]
     fixed: frozenset[int]  # the addresses that `.org` or an address column gives
+    readings: Sequence[Reading] = ()
 
     def statement_at(self, word: int) -> Statement | None:
         index = bisect_right(self._starts, word) - 1

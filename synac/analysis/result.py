@@ -10,8 +10,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from synac.analysis.basis import Basis
 from synac.analysis.callgraph import CallGraph, call_graph
-from synac.analysis.instructions import open_calls
+from synac.analysis.instructions import decode, open_calls
 from synac.analysis.local_pushes import local_pushes
 from synac.analysis.messages import Messages, find_messages
 from synac.analysis.observed import NOTHING_OBSERVED, Observed
@@ -117,10 +118,14 @@ class Analysis:
         leads = replace(self.leads, targets=self.observed.targets)
         if words or leads.targets:
             # A routine that was found before still is one, unless it was overwritten.
+            # Nor is a guess, if it now lies within an instruction that was rewritten.
+            rewritten = (decode(memory, w) for w in words & startup.as_run.keys())
+            operands = {word for i in rewritten if i for word in i.words[1:]}
             standing = [
                 entry
                 for entry, routine in program.routines.items()
                 if all(words.isdisjoint(b.words) for b in program.blocks_of(routine))
+                if routine.basis is Basis.PROVED or entry not in operands
             ]
             returns = _return_addresses(memory, startup.end.stack)
             leads = replace(leads, hints=[0, startup.end.pc, *returns], likely=standing)

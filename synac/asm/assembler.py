@@ -2,8 +2,10 @@
 
 import os
 import re
+from collections import Counter
 from contextlib import suppress
 from itertools import count
+from pathlib import PurePath
 
 from synac.asm.names import Names
 from synac.asm.operands import Operand, Parser, Value, parse_operands
@@ -17,7 +19,7 @@ from synac.asm.tokens import Line, Mistake, Token, string_bytes, tokenize
 from synac.errors import SourceError, SynacError, suggestion, warn
 from synac.files.disk import read_text
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
-from synac.source import SourceMap, Statement
+from synac.source import Reading, SourceMap, Statement
 from synac.symbols import Symbols
 from synac.text.numbers import counted, parse_number
 
@@ -59,6 +61,7 @@ class Assembler:
         self._unknown: list[tuple[int, Operand, str, int]] = []
         self._assertions: list[tuple[Value, str, Mistake]] = []
         self._statements: list[Statement] = []
+        self._readings: list[Reading] = []
         self._remarks: list[str] = []  # the lines of comment since the last statement
         self._fixed: set[int] = set()
         self._mistakes: list[Mistake] = []
@@ -71,11 +74,15 @@ class Assembler:
         lines = read_text(path).split("\n")
         self.files.append(path)
         self._including.append(os.path.realpath(path))
+        self._readings.append(reading := Reading(os.path.normpath(path), {}))
         for number, text in enumerate(lines, 1):
+            before = len(self._statements)
             try:
                 self._line(Line(next(self._order), path, number, text))
             except Mistake as mistake:
                 self._mistakes.append(mistake)
+            if len(self._statements) > before:
+                reading.starts[number] = self._statements[before].words.start
         self._including.pop()
 
     def finish(self) -> SourceMap:
@@ -103,11 +110,12 @@ class Assembler:
                 texts[MAX_ERRORS:] = [f"... and {counted(more, 'more error')}"]
             raise SourceError("\n".join(texts))
         words = [self.words.get(a, 0) for a in range(max(self.words, default=-1) + 1)]
-        statements = sorted(self._statements, key=lambda each: each.words.start)
-        names = self.names
-        return SourceMap(
-            words, statements, names.labels, names.values, frozenset(self._fixed)
-        )
+        files = _short_names(self.files)
+        statements = [each._replace(file=files[each.path]) for each in self._statements]
+        statements.sort(key=lambda each: each.words.start)
+        labels, constants = self.names.labels, self.names.values
+        fixed = frozenset(self._fixed)
+        return SourceMap(words, statements, labels, constants, fixed, self._readings)
 
     def _line(self, line: Line) -> None:
         tokens: list[Token] = []
@@ -292,6 +300,17 @@ class Assembler:
             if item.register is None:
                 self._unknown.append((self.address, item, self.names.scope, maximum))
         self.address += 1
+
+
+def _short_names(paths: list[str]) -> dict[str, str]:
+    """Each file's name, with as many folders as it takes to tell it from the others."""
+    parts = {path: PurePath(os.path.abspath(path)).parts for path in paths}
+    endings = Counter(each[n:] for each in {*parts.values()} for n in range(len(each)))
+    names = {}
+    for path, each in parts.items():
+        start = max(n for n in range(len(each)) if endings[each[n:]] == 1)
+        names[path] = os.path.join(*each[start:])
+    return names
 
 
 def _comment(line: str, tokens: list[Token]) -> str:

@@ -249,9 +249,7 @@ def _preboot(parser: Parser) -> None:
 
 
 def _symbols(parser: Parser, more: str = "") -> None:
-    _repeated(
-        parser, "--symbols FILE", f"names, comments and entry points (TOML){more}"
-    )
+    _repeated(parser, "--symbols FILE", f"names: TOML, a plain list, or a source{more}")
 
 
 def _script(parser: Parser) -> None:
@@ -313,7 +311,7 @@ COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("strings", "list a program's text, and who uses it", _strings),
     ("asm", "assemble source into a binary", _asm),
     ("disasm", "list a program as assembly", _disasm),
-    ("diff", "compare two programs routine by routine", _diff),
+    ("diff", "show what has changed between two programs", _diff),
     ("git", "make git show binaries as code", _git),
     ("cfg", "draw the call graph, or a routine's blocks", _cfg),
     ("bench", "compare the engines' speed on a program", _bench),

@@ -24,7 +24,8 @@ def main(options: Namespace) -> int:
     analysis, run = analyze(start, file.symbols.entries), None
     if options.script or options.input:
         playing = Playing(Runnable(options.program, options.symbols), options)
-        run = Run(playing.profile(), bytes(playing.console.output))
+        profile = playing.profile(analysis)
+        run = Run(profile, bytes(playing.console.output), playing.fault(profile))
     page, shortfalls = explore_page(
         os.path.basename(file.path), analysis, file.symbols, run
     )

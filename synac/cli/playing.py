@@ -1,7 +1,9 @@
 """The run that `profile` and `explore` count."""
 
 from argparse import Namespace
+from functools import partial
 
+from synac.analysis.result import Analysis
 from synac.console.headless import HeadlessConsole
 from synac.errors import say_fault
 from synac.files.scripts import read_inputs, read_scripts
@@ -26,13 +28,16 @@ class Playing:
             self.inputs.append(options.load)
         self.console = HeadlessConsole(machine, runnable.labels)
 
-    def profile(self) -> Profile:
-        console = self.console
-        return record(
-            console, self.symbols, lambda: console.play(self.script, False, self.data)
-        )
+    def profile(self, analysis: Analysis | None = None) -> Profile:
+        play = partial(self.console.play, self.script, False, self.data)
+        return record(self.console, self.symbols, play, analysis)
+
+    def fault(self, profile: Profile) -> str:
+        """Empty if the run had none."""
+        machine = self.console.machine
+        return described(profile.fault, machine, self.symbols) if profile.fault else ""
 
     def ending_status(self, profile: Profile) -> int:
         if profile.fault:
-            say_fault(described(profile.fault, self.console.machine, self.symbols))
+            say_fault(self.fault(profile))
         return {"fault": 1, "interrupt": 130}.get(profile.ending, 0)

@@ -26,8 +26,8 @@ class Scope(dict[str, int]):
         source = self.symbols.source
         if source and name in source.constants:
             return source.constants[name]
-        if source and (line := re.fullmatch(r"(.+):([0-9]{1,9})", name)):
-            return self._line(line[1], int(line[2]))
+        if addresses := self.line(name):
+            return addresses[0]
         rests = [
             name[end:] for end in range(len(name)) if re.fullmatch(PREFIX, name[:end])
         ]
@@ -39,21 +39,29 @@ class Scope(dict[str, int]):
                 return self._pieces[rest]
         raise KeyError(name)
 
-    def _line(self, file: str, number: int) -> int:
-        """As in gdb, a line that makes no words stands for the next one that does."""
-        statements = self.symbols.source.statements if self.symbols.source else ()
-        paths = sorted({each.path for each in statements})
+    def line(self, name: str) -> list[int]:
+        """For `FILE:LINE`, its address in each place where that file is included.
+
+        As in gdb, a line that makes no words stands for the next one that does.
+        """
+        source, parts = self.symbols.source, re.fullmatch(r"(.+):([0-9]{1,9})", name)
+        if not (source and parts):
+            return []
+        file, number = parts[1], int(parts[2])
+        paths = sorted({reading.path for reading in source.readings})
         wanted = os.sep + os.path.normpath(file).lstrip(os.sep)
-        matching = [
-            p for p in paths if os.path.abspath(p).endswith(wanted) or p == file
-        ]
+        matching = [p for p in paths if p == os.path.normpath(file)]
+        matching = matching or [p for p in paths if os.path.abspath(p).endswith(wanted)]
         if len(matching) != 1:
             problem = "could be" if matching else "is none of"
             raise SynacError(f"{file} {problem} {' or '.join(matching or paths)}")
-        later = [s for s in statements if s.path in matching and s.line >= number]
-        if not later:
+        addresses = []
+        for path, starts in source.readings:
+            if path in matching and (later := [n for n in starts if n >= number]):
+                addresses.append(starts[later[0]])
+        if not addresses:
             raise SynacError(f"{file} has nothing from line {number} on")
-        return min(later, key=lambda each: each.line).words.start
+        return addresses
 
     @cached_property
     def _spellings(self) -> dict[str, int]:

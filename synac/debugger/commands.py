@@ -134,7 +134,8 @@ class DebuggerCommands(TrapCommands):
         return self._move(job)
 
     def _goal(self, text: str) -> int:
-        address = self.address(text)
+        addresses = self.addresses(text)  # of a line's copies, the next one is meant
+        address = next((a for a in addresses if a > self.machine.pc), addresses[0])
         if holder := self.holder(address):
             raise SynacError(holder)
         return address

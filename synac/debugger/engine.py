@@ -260,7 +260,7 @@ class Engine:
         self._guarded = guarded = self.core.guarded
         for trap in self.traps:
             if trap.kind is Kind.WORDS and "w" in trap.access:
-                words = trap.targets
+                words = range(trap.targets[0], trap.targets[-1] + 1)
                 guarded[words.start : words.stop] = [True] * len(words)
 
     def _set_aside(self, stops: set[int], opcodes: set[int]) -> set[int]:

@@ -10,6 +10,7 @@ from synac.analysis.preboot import start_at
 from synac.analysis.program import Program
 from synac.analysis.result import analyze
 from synac.asm.spellings import absent_instruction
+from synac.codegen.scope import Scope
 from synac.console.commands import Commands
 from synac.console.conditions import parse_condition
 from synac.console.syntax import expect
@@ -64,11 +65,12 @@ class TrapCommands(Commands):
         usage = f"{'t' if is_temporary else ''}break ADDRESS [if CONDITION]"
         word = head if re.fullmatch(r".+:\d+", head) else None  # a path may hold spaces
         word = word or expect(head or str(self.machine.pc), 1, 1, usage)[0]
-        address = self.address(word)
-        trap = Trap(0, Kind.ADDRESS, _just(address), is_temporary=is_temporary)
+        address, *others = addresses = self.addresses(word)
+        trap = Trap(0, Kind.ADDRESS, addresses, is_temporary=is_temporary)
         source, where = self.symbols.source, place(address, self.symbols)
         if statement := source and source.statement_at(address):
             where += f" {visible(statement.short_place)}"
+        where += f" and in {counted(len(others), 'other place')}" if others else ""
         reply = self._add(trap, f"at {where}", condition)
         if holder := self.holder(address):
             reply += f"\nNote: {holder}. It stops only if a jump lands there."
@@ -148,6 +150,10 @@ class TrapCommands(Commands):
 
     def address(self, text: str) -> int:
         return numbers.address(text.lstrip("*").strip("[]"), self.labels)
+
+    def addresses(self, text: str) -> tuple[int, ...]:
+        """A line has one for each time that its file is included."""
+        return tuple(Scope(self.symbols).line(text)) or (self.address(text),)
 
     def holder(self, address: int) -> str:
         """Which instruction an address is in the middle of, if any."""

@@ -45,7 +45,7 @@ class Before(NamedTuple):
 class Trap:
     number: int
     kind: Kind
-    targets: range  # addresses, an opcode, or a register's number
+    targets: Sequence[int]  # addresses, an opcode, or a register's number
     access: str = ""  # of a watch: r, w or rw
     condition: Term | None = None
     description: str = ""
@@ -99,7 +99,7 @@ class Trap:
         target = self.targets[0]
         match self.kind:
             case Kind.ADDRESS:
-                return first <= target < first + len(words)
+                return any(first <= each < first + len(words) for each in self.targets)
             case Kind.OPCODE:
                 return target in words
             case Kind.REGISTER:

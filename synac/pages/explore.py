@@ -36,6 +36,7 @@ HEADING = re.compile(r"\A(#.*\n)+")  # of a routine, which the page has its own 
 class Run(NamedTuple):
     profile: Profile
     output: bytes
+    fault: str = ""  # as the command line describes it
 
 
 class Explored(NamedTuple):
@@ -140,6 +141,34 @@ class Page:
         """The number of its instructions that never ran."""
         profile = self.profile
         return sum(not profile.has_run(a) for a in routine.code) if profile else 0
+
+    def never_ran(self) -> int:
+        """Each instruction counts once, though several routines may show it."""
+        profile = self.profile
+        return sum(not profile.has_run(a) for a in self.holders) if profile else 0
+
+    def names_of(self, place: Place) -> str:
+        """All that it is called, on the page and in the Python, one to a line."""
+        spelled = self._spellings.get(place.address, ())
+        return "\n".join(dict.fromkeys([place.name, place.id, *spelled]))
+
+    def names_in(self, routine: RoutinePage) -> str:
+        words = (word for each in routine.code.values() for word in each.words)
+        return "\n".join(name for w in words for name in self._spellings.get(w, ()))
+
+    @cached_property
+    def _spellings(self) -> dict[int, list[str]]:
+        spellings = defaultdict(list)
+        for name, address in self.view.symbols.labels.items():
+            spellings[address].append(visible(name))
+        for shown in self.view.shown.values():
+            for address, name in shown.mentions.variables.items():
+                spellings[address].append(f"data.{name}")
+            for address, name in shown.mentions.tables.items():
+                spellings[address].append(name)
+        for address in sorted(self.view.locals):
+            spellings[address].append(self.places.names.local(address))
+        return spellings
 
     def is_unseen(self, found: Found) -> bool:
         if self.run is None:

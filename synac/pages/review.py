@@ -108,8 +108,7 @@ def _rows(
             return None
         if part.kind != CHANGED or line.text in reordered:
             style = "" if part.kind == SAME else MOVED
-        text = line.text + (f"  ; {line.label}" if line.label else "")
-        html = marked(text, PYTHON if is_python else ASSEMBLY, marks)
+        html = marked(str(line), PYTHON if is_python else ASSEMBLY, marks)
         number = line.words.start + 1  # of a line of Python
         return Cell(range(number, number + 1) if is_python else line.words, html, style)
 

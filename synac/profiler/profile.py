@@ -11,7 +11,7 @@ from synac.analysis.observed import Observed
 from synac.analysis.preboot import Start
 from synac.analysis.program import Program
 from synac.analysis.recovery import Leads, recover
-from synac.analysis.result import analyze
+from synac.analysis.result import Analysis, analyze
 from synac.console.console import Console
 from synac.profiler.frames import Totals
 from synac.profiler.printing import Printing
@@ -56,10 +56,18 @@ class Profile:
         return recover(self.memory, 0, Leads(entries, sorted(self.landings)))
 
 
-def record(console: Console, symbols: Symbols, play: Callable[[], None]) -> Profile:
-    """`play` gives the console's interpreter its input. Ctrl-C only ends it early."""
+def record(
+    console: Console,
+    symbols: Symbols,
+    play: Callable[[], None],
+    analysis: Analysis | None = None,
+) -> Profile:
+    """`play` gives the console's interpreter its input. Ctrl-C only ends it early.
+
+    The counts go to the routines of `analysis`, by default those of memory as it is.
+    """
     loaded = Start(internals.live_memory(console.machine)[:])
-    recorder = Recorder(analyze(loaded, symbols.entries))
+    recorder = Recorder(analysis or analyze(loaded, symbols.entries))
 
     def interrupt(*_: object) -> None:
         recorder.is_interrupted = True

@@ -3,9 +3,11 @@
 // holds 29, `/py3` for a line of its Python, or `/fn2` for a compiled function. In a review,
 // `/c2` is a change and `/r7` a row.
 // Each entry in the history also keeps where the page was scrolled and unfolded.
+// The search and the switches are kept for as long as the tab is open.
 
 const body = document.body;
 const search = document.getElementById("search");
+const unseen = document.getElementById("unseen");
 const isPaged = body.classList.contains("paged");
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const addressesOf = (line) => line.dataset.at.split(" ").filter(Boolean);
@@ -27,7 +29,7 @@ function show() {
     else section.scrollIntoView();
   }
   showList(false);
-  const line = isPaged ? select(place) : selectRow(place);
+  const line = isPaged ? select(place) : selectRow(place, "center");
   const pane = line?.closest(".pane, .sides");
   const target = pane ?? (isPaged ? isNew && main : section);
   const isReading = document.activeElement.closest(".compiled, .graph");
@@ -79,7 +81,7 @@ function restorePlace() {
 const rowsOf = (root) => all(".pair:not(.heads)", root);
 
 // In a review, marks a row, or the first row of a change.
-function selectRow(place = "") {
+function selectRow(place = "", block = "nearest") {
   all(".chosen").forEach((each) => each.classList.remove("chosen"));
   const named = all("[data-place]", current).find((each) => each.dataset.place === place);
   const row = place.startsWith("r") ? rowsOf(current)[place.slice(1) - 1] : named;
@@ -87,7 +89,7 @@ function selectRow(place = "") {
   if (!chosen) return null;
   chosen.classList.add("chosen");
   unfold(chosen);
-  chosen.scrollIntoView({ block: "nearest" });
+  chosen.scrollIntoView({ block });
   return chosen;
 }
 
@@ -141,10 +143,11 @@ function markGraph(addresses) {
 const blockOf = (node) => node.querySelector("title").textContent;
 
 function fragmentOf(line) {
-  if (!isPaged) return `#${current.id}/r${rowsOf(current).indexOf(line) + 1}`;
+  const section = line.closest("section");
+  if (!isPaged) return `#${section.id}/r${rowsOf(section).indexOf(line) + 1}`;
   const number = all(".line", line.parentElement).indexOf(line) + 1;
-  if (line.closest(".assembly")) return `#${current.id}/${addressesOf(line)[0]}`;
-  return `#${current.id}/${line.closest(".python") ? "py" : "fn"}${number}`;
+  if (line.closest(".assembly")) return `#${section.id}/${addressesOf(line)[0]}`;
+  return `#${section.id}/${line.closest(".python") ? "py" : "fn"}${number}`;
 }
 
 function toggle(name) {
@@ -153,6 +156,30 @@ function toggle(name) {
   const place = resolved(location.hash.slice(1)).split("/")[1];
   if (isOn || !place?.startsWith("fn")) select(place);
   if (isOn) current.querySelector(`.${name}`)?.scrollIntoView({ block: "nearest" });
+  keepFilters();
+}
+
+function keepFilters() {
+  const switches = ["compiled", "graph"].filter((name) => body.classList.contains(`shows-${name}`));
+  const filters = { query: search.value, switches, unseen: unseen?.checked };
+  try {
+    sessionStorage.setItem(location.pathname, JSON.stringify(filters));
+  } catch {} // a browser may refuse storage to a local file
+}
+
+function restoreFilters() {
+  let filters = null;
+  try {
+    filters = JSON.parse(sessionStorage.getItem(location.pathname));
+  } catch {}
+  if (!filters) return;
+  for (const name of ["compiled", "graph"]) {
+    const isOn = body.classList.toggle(`shows-${name}`, filters.switches.includes(name));
+    all(`[data-shows="${name}"]`).forEach((each) => each.setAttribute("aria-pressed", isOn));
+  }
+  if (unseen) unseen.checked = filters.unseen;
+  search.value = filters.query;
+  if (filters.query) filter();
 }
 
 function showList(isOn) {
@@ -162,23 +189,29 @@ function showList(isOn) {
 
 // ---- Search
 
-// Text is found however it was escaped or spaced, here or in the query.
+// Text is found however it was escaped or spaced, here or in the query. Python spells a
+// name's spaces and dots as underscores.
 const folded = (text) =>
   text
     .normalize("NFKC")
     .toLowerCase()
     .replace(/\\([nt"\\])/g, (_, letter) => ("nt".includes(letter) ? " " : letter))
-    .replace(/\s+/g, " ");
+    .replace(/[\s_.]+/g, " ");
 const haystacks = new Map();
+const sectionOf = (link) => document.getElementById(link.hash.slice(1).split("/")[0]);
+const namesOf = (item) => [item.textContent, ...(item.dataset.names ?? "").split("\n")].map(folded);
 
-// An item is found by its own words, and by the names, texts and comments in its section.
+function searchable(section) {
+  const wanted = isPaged ? "h2, .label, .remark, code .s, code .c, p.c, .quote" : "h2, code";
+  return all(wanted, section).filter((each) => !each.closest(".compiled, .uses"));
+}
+
+// An item is found by its names, and by the labels, texts and comments in its section.
 function haystack(item) {
   if (!haystacks.has(item)) {
     const section = document.getElementById(item.firstChild.hash.slice(1));
-    const wanted = isPaged ? "h2, .label, .remark, code .s, code .c, p.c, .quote" : "h2, code";
-    const parts = section ? all(wanted, section).filter((each) => !each.closest(".compiled, .uses")) : [];
-    const texts = [item, ...parts].map((each) => folded(each.textContent));
-    haystacks.set(item, [folded(item.dataset.name ?? ""), ...texts].join("\n"));
+    const texts = section ? searchable(section).map((each) => folded(each.textContent)) : [];
+    haystacks.set(item, [...namesOf(item), ...texts].join("\n"));
   }
   return haystacks.get(item);
 }
@@ -197,13 +230,13 @@ function filter() {
       item.hidden = !(holds(item, query) || haystack(item).includes(query));
     }
     const found = items.filter((item) => !item.hidden).length;
-    group.querySelector(".tally").textContent = found;
+    all(".tally", group).forEach((tally) => (tally.textContent = found));
     group.hidden = query !== "" && !found;
     group.open = query !== "" || group.querySelector("#routines, .changes") !== null;
   }
-  document.querySelector("#contents > ul").hidden = query !== "";
   document.getElementById("nothing").hidden = all("nav .group").some((each) => !each.hidden);
   showList(query !== "");
+  keepFilters();
 }
 
 const listed = () => all("nav .group:not([hidden]) li:not([hidden]) a");
@@ -211,15 +244,45 @@ const listed = () => all("nav .group:not([hidden]) li:not([hidden]) a");
 // The place that holds an address or has a name comes before those that only mention it.
 function openBestMatch() {
   const query = folded(search.value).trim();
-  const holder = listed().find((link) => holds(link.parentElement, query));
-  const named = listed().find((link) => haystack(link.parentElement).split("\n", 2).join().includes(query));
-  const link = holder ?? named ?? listed()[0];
+  const first = (test) => listed().find((link) => test(link.parentElement));
+  const holder = first((item) => holds(item, query));
+  const link =
+    holder ??
+    first((item) => namesOf(item).includes(query)) ??
+    first((item) => namesOf(item).some((name) => name.includes(query))) ??
+    listed()[0];
   if (!link) return;
-  if (isPaged) return go(holder?.closest("#routines") ? `${link.hash}/${Number(query)}` : link.hash);
-  const rows = rowsOf(document.getElementById(link.hash.slice(1)) ?? document.createElement("p"));
-  const isAt = (row) => !row.closest(".python") && all("i", row).some((each) => each.textContent === query);
-  const row = rows.find(isAt) ?? rows.find((each) => folded(each.textContent).includes(query));
-  go(row ? `${link.hash}/r${rows.indexOf(row) + 1}` : link.hash);
+  if (!isPaged) return go(link.hash + rowFor(link, query));
+  if (holder) return go(holder.closest("#routines") ? `${link.hash}/${Number(query)}` : link.hash);
+  const parts = searchable(sectionOf(link));
+  const found =
+    parts.find((each) => folded(each.textContent) === `${query}:`) ??
+    parts.find((each) => folded(each.textContent).includes(query));
+  let line = found?.closest(".line") ?? (found?.closest(".pane") && found);
+  while (line && !line.matches(".line")) line = line.nextElementSibling; // past labels and remarks
+  const isWhole = link.hash.includes("/") || folded(link.textContent).includes(query);
+  go(line && !isWhole ? fragmentOf(line) : link.hash);
+  mark(found);
+}
+
+// In a review, the part of a fragment that leads to the row with an address or a text.
+function rowFor(link, query) {
+  const rows = link.hash.includes("/") ? [] : rowsOf(sectionOf(link));
+  const isAt = (row) => !row.closest(".python") && all(".line", row).some((each) => holds(each, query));
+  const row =
+    rows.find((each) => each.closest(".change") && isAt(each)) ??
+    rows.find(isAt) ??
+    rows.find((each) => folded(each.textContent).includes(query));
+  return row ? `/r${rows.indexOf(row) + 1}` : "";
+}
+
+function mark(found) {
+  all("mark.found").forEach((each) => each.replaceWith(...each.childNodes));
+  if (!found) return;
+  const marker = Object.assign(document.createElement("mark"), { className: "found" });
+  marker.append(...found.childNodes);
+  found.append(marker);
+  marker.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 function go(fragment) {
@@ -238,20 +301,23 @@ function step(items, from, by) {
   return index < 0 ? items[0] : items[Math.min(Math.max(index + by, 0), items.length - 1)];
 }
 
+function isInView(element) {
+  const [box, view] = [element, main].map((each) => each.getBoundingClientRect());
+  return element.checkVisibility() && box.bottom > view.top + 10 && box.top < view.bottom - 10;
+}
+
 // A review is one long page, so its reader may have scrolled on from the current section.
 function followView() {
-  const { top, bottom } = main.getBoundingClientRect();
-  const isInView = (element) => {
-    const box = element.getBoundingClientRect();
-    return element.checkVisibility() && box.bottom > top + 20 && box.top < bottom;
-  };
   if (!isPaged && !isInView(current)) makeCurrent(all("section").find(isInView) ?? current);
 }
 
+// The current section need not be in the list, which a search may have cut down.
 function nextRoutine(by) {
   followView();
   const links = all(":is(#routines, .changes) li:not([hidden]) a");
-  const link = step(links, links.find((each) => each.hash === `#${current.id}`), by);
+  const side = by > 0 ? Node.DOCUMENT_POSITION_FOLLOWING : Node.DOCUMENT_POSITION_PRECEDING;
+  const beyond = links.filter((link) => current.compareDocumentPosition(sectionOf(link)) & side);
+  const link = beyond.at(by > 0 ? 0 : -1) ?? (isPaged && !current.matches(".routine") && links[0]);
   if (link) go(link.hash);
 }
 
@@ -264,8 +330,12 @@ function choose(line) {
 function nextRow(by) {
   followView();
   const rows = rowsOf(main).filter((row) => row.checkVisibility());
-  const from = current.querySelector(".pair.chosen");
-  const row = from ? step(rows, from, by) : (rows.find((each) => current.contains(each)) ?? rows[0]);
+  const from = main.querySelector(".pair.chosen");
+  const shown = rows.filter(isInView);
+  const row =
+    from && isInView(from)
+      ? step(rows, from, by)
+      : (shown.find((each) => current.contains(each)) ?? shown[0] ?? rows[0]);
   if (!row) return false;
   makeCurrent(row.closest("section"));
   row.closest(".sides").focus({ preventScroll: true });
@@ -356,6 +426,7 @@ document.addEventListener("click", ({ target }) => {
 });
 
 search.addEventListener("input", filter);
+unseen?.addEventListener("change", keepFilters);
 window.addEventListener("hashchange", show);
 // A reload reads the history before the page is told of it, so the place is kept all along.
 let keeping = 0;
@@ -367,4 +438,5 @@ for (const name of ["scroll", "toggle"]) {
 }
 window.addEventListener("beforeunload", keepPlace);
 body.classList.add("scripted");
+restoreFilters();
 show();

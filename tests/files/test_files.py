@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -172,11 +173,30 @@ def test_a_damaged_or_newer_module(here):
         ("[names]\nentries = [1]", "before the first [table]"),
         ("entries = [40000]", "40000 is not an address"),
         ("entries = [", "s.toml: "),
+        ("[names]\n5 main", "a symbol file has lines like"),
+        ("0 main\nwhat is this", "line 2 is no address and name; a symbol file has"),
+        ("17ab main", "hexadecimal after 0x"),
     ],
 )
 def test_a_bad_symbol_file(here, text, cause):
     (here / "s.toml").write_text(text)
     assert cause in refused("disasm", HELLO, "--symbols", "s.toml")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("s.sym", "; mine\n0 main\n0x2\tsecond  # too\n"),
+        ("s.txt", "main = 0\nsecond: 2\n"),
+        ("s.csv", '0,"main"\r\n2;second'),
+        ("s.asm", "main: out 1\nsecond: halt"),
+    ],
+)
+def test_symbols_from_a_plain_list_or_a_source(here, name, text):
+    (here / name).write_text(text)
+    write_binary(here / "p.bin", [19, 65, 19, 66])
+    listing = command("disasm", "p.bin", "--symbols", name).out
+    assert re.findall(r"(?m)^(\w+):", listing) == ["main", "second"]
 
 
 def soup(*tokens):

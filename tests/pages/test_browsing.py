@@ -316,3 +316,51 @@ def test_the_keys_go_through_all_the_compiled_functions(visit, larger):
     for _ in functions:
         page.keyboard.press("j")
     assert page.url.endswith(f"/fn{len(functions)}")
+
+
+def test_a_label_or_a_comment_that_is_found_is_marked(here, visit):
+    (here / "p.asm").write_text("main: in r0\n; wake the cat\nnoop\n.again: out r0\n")
+    synac("explore", "p.asm")
+    page = visit(here / "p.html")
+    for query, found, line in ("cat", "; wake the cat", "2"), (
+        "again",
+        "main.again:",
+        "3",
+    ):
+        page.locator("#search").fill(query)
+        page.keyboard.press("Enter")
+        assert texts(page, "mark.found") == [found]
+        assert texts(page, ".chosen i") == [line]
+
+
+def test_a_fault_shows_its_place_and_cause_and_lines_stay_in_view(here, visit):
+    (here / "p.asm").write_text(f"in r0\nmod r0 r0 r1  ; {'long ' * 60}\n")
+    (here / "typed").write_text("a")
+    synac("explore", "p.asm", "--input", "typed", status=1)
+    page = visit(here / "p.html")
+    assert "p.asm:2: division by zero" in texts(page, ".fault")[0]
+    page.get_by_text("Go to the fault").click()
+    heading(page)
+    assert texts(page, ".fault") == ["The run ended here: division by zero"]
+    place, pane = (
+        page.locator(s).bounding_box() for s in (".chosen small", ".assembly")
+    )
+    assert (
+        pane["x"]
+        < place["x"]
+        < place["x"] + place["width"]
+        <= pane["x"] + pane["width"]
+    )
+
+
+def test_after_a_preboot_the_counts_go_to_the_routines_that_are_shown(here, visit):
+    unpack = "set r0 code\nl: rmem r1 r0\nadd r1 r1 -99\nwmem r0 r1\nadd r0 r0 1\n"
+    unpack += "eq r1 r0 end\njf r1 l\nin r0\njt r0 code\nhalt\n"
+    (here / "p.asm").write_text(f"{unpack}code: .word 120, 120, 120, 99\nend:")
+    (here / "typed").write_text("a")
+    synac("explore", "p.asm", "--preboot", "--input", "typed")
+    page = visit(here / "p.html")
+    own = texts(page, "#overview td:nth-child(5)")
+    assert (
+        f"took {sum(int(count or 0) for count in own)} " in texts(page, "#overview")[0]
+    )

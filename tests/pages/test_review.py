@@ -107,3 +107,47 @@ def test_a_reload_keeps_the_place_and_the_open_folds(visit, path):
     page.reload()
     page.evaluate("new Promise(requestAnimationFrame)")
     assert fold.evaluate("e => e.open") and fold.evaluate(top) == before
+
+
+@pytest.fixture
+def review(here, visit):
+    def review(old, new):
+        for name, source in ("old", old), ("new", new):
+            (here / f"{name}.asm").write_text(source)
+        synac("diff", "old.asm", "new.asm", "--html", "d.html", status=1)
+        return visit(here / "d.html")
+
+    return review
+
+
+def test_a_line_that_has_moved_is_not_marked_as_changed(review):
+    page = review(f"in r1\nout r2\n{FILLER}halt", f"in r1\n{FILLER}out r2\nhalt")
+    assert page.locator(".instructions .moved code").all_inner_texts() == ["out r2"] * 2
+    assert not page.locator(".instructions :is(.added, .removed, mark)").count()
+
+
+def test_an_added_space_is_marked(review):
+    page = review('out "a b"', 'out "a  b"')
+    assert page.locator(".instructions mark").all_text_contents() == [" "]
+
+
+def test_a_link_shows_its_change_from_the_first_line_on(visit, path):
+    page = visit(path)
+    link = section(page, "step7").locator(".instructions .anchor").get_attribute("href")
+    page = visit(path, link)
+    top = page.locator(".chosen").bounding_box()["y"]
+    assert 0 < top < 0.6 * page.viewport_size["height"]
+
+
+def test_keys_keep_their_place_when_the_chosen_line_is_folded_or_filtered(visit, path):
+    page = visit(path)
+    fold = section(page, "step8").locator(".instructions details").first
+    fold.locator("summary").click()
+    fold.locator(".pair").first.click()
+    fold.locator("summary").click()
+    page.keyboard.press("j")
+    assert section(page, "step8").locator(".chosen").is_visible()
+    page.locator("#search").fill("step1")  # which is also in step10 and step11
+    page.locator("main").focus()
+    page.keyboard.press("n")
+    page.wait_for_url(f"**#{section(page, 'step10').get_attribute('id')}")

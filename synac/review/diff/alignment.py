@@ -11,9 +11,9 @@ neighbours. Then each gap is matched against the gap that has the same neighbour
 """
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 
-from synac.review.diff.matching import Pairing, free_stretches, matches
+from synac.review.diff.matching import Pairing, free_stretches
 from synac.review.diff.sides import Item, Kind, Side
 from synac.runtime.opcodes import R0
 from synac.text.quoting import python_identifier
@@ -94,8 +94,8 @@ def by_content(old: Side, new: Side, moved: Callable[[int], int] | None) -> Pair
     _grow(items, a, b, seeds)
     for both_ends in True, False:
         _grow(items, a, b, list(_pointed_to(items, a, b)))
-        _fill(items, a.keys, b.keys, both_ends)
-        _fill(items, a.shapes, b.shapes, both_ends)
+        items.fill(a.keys, b.keys, both_ends)
+        items.fill(a.shapes, b.shapes, both_ends)
 
     words = Pairing(old.size, new.size)
     for x, y in _paired(items, a, b):
@@ -103,7 +103,7 @@ def by_content(old: Side, new: Side, moved: Callable[[int], int] | None) -> Pair
         length = len(x.words) if len(x.words) == len(y.words) else 1
         words.add_all(zip(x.words[:length], y.words, strict=False))
     # The same words may be code on one side, and lie unreachable on the other.
-    _fill(words, old.memory, new.memory, True, least=SEED)
+    words.fill(old.memory, new.memory, True, least=SEED)
     _drop_chance_agreements(words, a)
     _anchor_by_pointers(words, list(_pointers(items, a, b)))
     for gap in words.gaps(both_ends=True):
@@ -146,21 +146,6 @@ def _pointed_to(items: Pairing, a: Items, b: Items) -> Iterator[tuple[int, int]]
         x, y = a.index.get(before), b.index.get(after)
         if x is not None and y is not None and a.keys[x] == b.keys[y]:
             yield x, y
-
-
-def _fill(
-    pairs: Pairing,
-    old: Sequence[Hashable],
-    new: Sequence[Hashable],
-    both_ends: bool,
-    least: int = 1,
-) -> None:
-    """`least` equal ones have to stand in a row."""
-    for a, b in pairs.gaps(both_ends):
-        found = set(matches(old[a.start : a.stop], new[b.start : b.stop]))
-        for i, j in found:
-            if all((i + k, j + k) in found for k in range(least)):
-                pairs.add_all((a[i + k], b[j + k]) for k in range(least))
 
 
 def _drop_chance_agreements(words: Pairing, old: Items) -> None:

@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from synac.analysis.startup import runs_of
@@ -105,7 +105,7 @@ class Layout:
         self.old, self.new = Listing(patch, False), Listing(patch, True)
         self.partners = dict(self._pair_routines())
         self._back = {new: old for old, new in self.partners.items()}
-        hunks = [part for hunk in self._hunks() for part in _by_routine(hunk)]
+        hunks = [part for hunk in self._hunks() for part in _by_heading(hunk)]
         self._marked = {line for hunk in hunks for line in hunk.new}
         sections: dict[object, Section] = {}
         for hunk in hunks:
@@ -154,9 +154,9 @@ class Layout:
         # A routine has one heading, whichever side its lines are on.
         old = self._back.get(new) if old is None else old
         new = self.partners.get(old, new)
-        lines = self.new.routines.get(new) or self.old.routines[old]
-        entry = (line for line in lines if line.words.start == line.routine)
-        return Section("routine", (old, new), next(entry, lines[0]).label)
+        sides = (self.new, new), (self.old, old)
+        names = (side.at(entry).label for side, entry in sides if entry is not None)
+        return Section("routine", (old, new), next(filter(None, names), ""))
 
     def _move(self, move: Span) -> Section:
         lines = self.new.over(move.new)
@@ -203,10 +203,13 @@ def _joins(last: Span, span: Span) -> bool:
     return (shares or touches) and all(a.start <= b.start for a, b in sides)
 
 
-def _by_routine(hunk: Hunk) -> Iterator[Hunk]:
-    """Of several routines that are added or removed together, each gets a heading."""
+def _by_heading(hunk: Hunk) -> Iterator[Hunk]:
+    """Labelled data, and routines that come or go together, each get their own."""
     if hunk.old and hunk.new:
-        yield hunk
+        rows = enumerate(zip(hunk.old, hunk.new, strict=False))
+        cuts = [n for n, (a, b) in rows if n and a.label and a.label == b.label]
+        for start, stop in pairwise([0, *cuts, None]):
+            yield _hunk(hunk.old[start:stop], hunk.new[start:stop], hunk.span)
         return
     for _, group in groupby(hunk.old or hunk.new, lambda line: line.routine):
         lines = list(group)

@@ -10,6 +10,7 @@ MAX_EXACT = 60  # items: difflib takes at least quadratic time, so it gets no mo
 WINDOW = 64  # items that are searched for where two long sequences agree again
 AGREEMENT = 4  # items in a row, which unrelated data seldom shares
 
+Keys = Sequence[Hashable]
 Pairs = Iterable[tuple[int, int]]
 
 
@@ -53,6 +54,14 @@ class Pairing:
                     found[b] = a
         return [Span(a, b) for b, a in found.items()]
 
+    def fill(self, old: Keys, new: Keys, both_ends: bool, least: int = 1) -> None:
+        """Match within each gap. `least` equal ones have to stand in a row."""
+        for a, b in self.gaps(both_ends):
+            found = set(matches(old[a.start : a.stop], new[b.start : b.stop]))
+            for i, j in found:
+                if all((i + k, j + k) in found for k in range(least)):
+                    self.add_all((a[i + k], b[j + k]) for k in range(least))
+
     def differences(self) -> list[Span]:
         """All that is not paired, in the new order."""
         spans = self.gaps(both_ends=False)
@@ -69,7 +78,7 @@ def free_stretches(paired: Iterable[int]) -> list[range]:
     return [range(a + 1, b) for a, b in pairwise(sorted(paired)) if b - a > 1]
 
 
-def matches(a: Sequence[Hashable], b: Sequence[Hashable]) -> list[tuple[int, int]]:
+def matches(a: Keys, b: Keys) -> list[tuple[int, int]]:
     """The indices of equal items."""
     shorter = min(len(a), len(b))
     head = next((k for k in range(shorter) if a[k] != b[k]), shorter)
@@ -84,15 +93,15 @@ def matches(a: Sequence[Hashable], b: Sequence[Hashable]) -> list[tuple[int, int
     ]
 
 
-def _longest_first(a: Sequence[Hashable], b: Sequence[Hashable]) -> Pairs:
+def _longest_first(a: Keys, b: Keys) -> Pairs:
     for i, j, size in SequenceMatcher(None, a, b, autojunk=False).get_matching_blocks():
         yield from ((i + k, j + k) for k in range(size))
 
 
-def _nearest_first(a: Sequence[Hashable], b: Sequence[Hashable]) -> Pairs:
+def _nearest_first(a: Keys, b: Keys) -> Pairs:
     """Follow them while they agree, and then go on where they first agree again."""
 
-    def runs(items: Sequence[Hashable], start: int) -> list[Hashable]:
+    def runs(items: Keys, start: int) -> list[Hashable]:
         stop = min(start + WINDOW, len(items) - AGREEMENT + 1)
         return [tuple(items[k : k + AGREEMENT]) for k in range(start, stop)]
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from synac.codegen.formatting import formatted
 from synac.decompiler.view import View, view_of
 from synac.review.diff.hunks import CHANGED, Hunk, Section
-from synac.review.diff.matching import Pairing, Span, matches
+from synac.review.diff.matching import Pairing, Span
 from synac.review.diff.patch import Patch
 from synac.review.diff.sides import Line
 
@@ -38,9 +38,13 @@ class Functions:
             return None
         edited = self._edited_literals(section)
 
-        def shape(line: Line) -> str:
-            text = line.text.lstrip() if ignores_indent else line.text
-            return TOKEN.sub(lambda m: m[0] if m[2] is None else f"{m[1]}0", text)
+        def keys(lines: list[Line], is_rough: bool) -> list[str]:
+            """Without addresses, or without any numbers."""
+            texts = (x.text.lstrip() if ignores_indent else x.text for x in lines)
+            group = 2 if is_rough else 1
+            return [
+                TOKEN.sub(lambda m: f"{m[1]}0" if m[group] else m[0], t) for t in texts
+            ]
 
         def is_same(i: int, j: int) -> bool:
             tokens = (TOKEN.finditer(line.text) for line in (old[i], new[j]))
@@ -48,8 +52,10 @@ class Functions:
                 self._is_same(a, b, edited) for a, b in zip(*tokens, strict=True)
             )
 
-        alike = matches(list(map(shape, old)), list(map(shape, new)))
-        same = [pair for pair in alike if is_same(*pair)]
+        alike = Pairing(len(old), len(new))
+        for is_rough in False, True:
+            alike.fill(keys(old, is_rough), keys(new, is_rough), both_ends=True)
+        same = [pair for pair in sorted(alike.forward.items())[1:-1] if is_same(*pair)]
         context = [(old[i], new[j]) for i, j in same]
         hunks = [
             Hunk(CHANGED, old[a.start : a.stop], new[b.start : b.stop], Span(a, b))

@@ -83,6 +83,10 @@ class Line(NamedTuple):
     scope: str = ""  # the last label, if only lines of its own kind lie between
     routine: int | None = None
 
+    def __str__(self) -> str:
+        is_new = self.label and self.words.start != self.routine  # to its heading
+        return f"{self.text}  ; {self.label}" if is_new else self.text
+
 
 @dataclass(frozen=True, eq=False)
 class Side:

@@ -46,8 +46,7 @@ def _hunks(section: Section) -> Iterator[str]:
     def rows(sign: str, lines: list[Line]) -> Iterator[str]:
         for line in lines:
             is_bare = section.kind == "function" or not line.words
-            row = line.text if is_bare else f"{line.words.start:6}: {line.text}"
-            yield sign + row + (f"  ; {line.label}" if line.label else "")
+            yield f"{sign}{line}" if is_bare else f"{sign}{line.words.start:6}: {line}"
 
     state = "" if section.state == CHANGED else f", {section.state}"
     parts = list(section.parts())
