@@ -54,10 +54,16 @@ class Track:
         return {"module": str(path)}
 
     def race(
-        self, words: list[int], data: str, contestants: dict[str, dict[str, Any]]
+        self,
+        words: list[int],
+        data: str,
+        contestants: dict[str, dict[str, Any]],
+        has_baseline: bool = True,
     ) -> dict[str, list[float]]:
         """Times in one fresh process, with the contestants taking turns."""
-        contestants = {"baseline": {"yardstick": str(self.yardstick)}, **contestants}
+        if has_baseline:
+            baseline = {"yardstick": str(self.yardstick)}
+            contestants = {"baseline": baseline, **contestants}
         job = {
             "words": words,
             "input": data,

@@ -1,6 +1,8 @@
 """The programs in programs/, each of which reads how many rounds of its work to do."""
 
 import statistics
+from collections.abc import Iterator
+from pathlib import Path
 
 from measuring import HERE, Ratio, Track, table
 
@@ -20,6 +22,12 @@ WORK = {
     "parser": 32,
 }
 RECURSIVE = ("hanoi", "queens", "tree", "parser")
+
+
+def all_programs() -> Iterator[tuple[Path, str]]:
+    """Those of every suite, each with its input."""
+    for path in sorted(HERE.glob("*/*.asm")):
+        yield path, f"{WORK[path.stem]}\n" if path.stem in WORK else ""
 
 
 def run_suite(track: Track, scale: int) -> dict[str, float]:

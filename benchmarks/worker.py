@@ -59,8 +59,9 @@ def main() -> None:
             began = time.perf_counter()
             outputs[name] = timed()
             seconds[name].append(time.perf_counter() - began)
+    first = next(iter(outputs.values()))  # the baseline's, if there is one
     for name, spec in job["contestants"].items():
-        expected = spec.get("output", "").encode("latin-1") or outputs["baseline"]
+        expected = spec.get("output", "").encode("latin-1") or first
         if outputs[name] != expected:
             sys.exit(f"{name} gave the wrong output, so its time means nothing")
     json.dump(seconds, sys.stdout)

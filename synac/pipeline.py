@@ -2,14 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
 
 from synac.analysis.blocks import address_of
 from synac.analysis.preboot import start_of
 from synac.analysis.result import Analysis, analyze
-from synac.asm.symbols import read_symbols
 from synac.codegen.addressing import addressing_of
 from synac.codegen.formatting import formatted
 from synac.codegen.module import Layout
@@ -68,6 +66,8 @@ def transpile(
 
 def symbols_from(given: Symbols | str | os.PathLike[str] | None) -> Symbols:
     if isinstance(given, str | os.PathLike):
+        from synac.asm.symbols import read_symbols  # which is slow to import
+
         return read_symbols(given)
     if given and not isinstance(given, Symbols):
         kind = type(given).__name__
@@ -79,6 +79,8 @@ def with_room(job: Callable[[], str]) -> str:
     try:
         return job()
     except RecursionError:  # the caller is deep already, and a new thread starts at 0
+        from concurrent.futures import ThreadPoolExecutor  # which is slow to import
+
         with ThreadPoolExecutor(1) as pool:
             return pool.submit(job).result()
 

@@ -20,6 +20,7 @@ COMPILER = ["tests/optimizer", "tests/runtime", "tests/test_differential.py"]
 TOOLS = "decompiler", "debugger", "profiler", "search"
 TESTS = {part: [f"tests/{part}"] for part in TOOLS}
 TESTS["counting"] = ["tests/optimizer/test_counting.py", *COMPILER]
+TESTS["neatening"] = ["tests/codegen/test_readability.py", *COMPILER]
 WALKS = "walks", "walking", "promotion", "masks"
 TESTS |= {part: ["tests/optimizer/test_walking.py", *COMPILER] for part in WALKS}
 # One for each of several parts, with the test that has to notice it.

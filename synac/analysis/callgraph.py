@@ -6,7 +6,7 @@ from `targets.py`.
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -27,8 +27,10 @@ class Call(NamedTuple):
 class CallGraph:
     calls: tuple[Call, ...]  # sorted, with one for each pair of routines and each way
     targets: Mapping[int, frozenset[int]]  # of each indirect call, by its address
-    unbounded: frozenset[int]  # the indirect calls and jumps that could lead anywhere
-    exhaustive: frozenset[int]  # the indirect jumps that are proved to have no others
+    # The indirect calls and jumps that could lead anywhere, and the indirect jumps that
+    # are proved to have no other targets.
+    unbounded: frozenset[int] = frozenset()
+    exhaustive: frozenset[int] = frozenset()
 
     def callers(self, entry: int, basis: Basis | None = None) -> list[int]:
         """With a basis, only those whose call has it. A jump is no call."""
@@ -64,6 +66,13 @@ def call_graph(
     if search.targets:
         search.follow_callbacks(local_pushes())
     targets = {call: frozenset(each) for call, each in search.targets.items()}
+    graph = graph_of(program, targets)
+    unbounded, exhaustive = frozenset(search.unbounded), frozenset(search.exhaustive)
+    return replace(graph, unbounded=unbounded, exhaustive=exhaustive)
+
+
+def graph_of(program: Program, targets: Mapping[int, frozenset[int]] = {}) -> CallGraph:
+    """An indirect call has these `targets`, or else its block's own guesses."""
     proved: dict[tuple[int, int, bool], bool] = defaultdict(bool)
     for start, block in program.blocks.items():
         caller = program.owner[start]
@@ -76,6 +85,4 @@ def call_graph(
         Call(caller, callee, Basis.of(is_proved), is_jump)
         for (caller, callee, is_jump), is_proved in sorted(proved.items())
     )
-    return CallGraph(
-        calls, targets, frozenset(search.unbounded), frozenset(search.exhaustive)
-    )
+    return CallGraph(calls, targets)

@@ -36,6 +36,7 @@ CALL_STEPS, ALL_STEPS = 200_000, 2_500_000
 MAX_MESSAGE = 4000
 CONTROLS = frozenset(range(32)) - frozenset(b"\t\n\r\x1b")  # which no text holds
 MAX_INDEX = 255  # that a write from a base is taken to have, as a byte of input can
+GIVING = Opcode.SET, Opcode.PUSH, Opcode.ADD, Opcode.WMEM  # a constant to a call
 LEAD = 1  # words before a text at which a pointer to it may stand
 
 
@@ -70,10 +71,13 @@ def find_messages(
     program: Program,
     summaries: Callable[[], Summaries],
     startup: Startup,
-    texts: Sequence[Stored],
+    texts: Sequence[Stored] | None,
     unpacked: frozenset[int],
 ) -> Messages:
-    """The summaries are asked for only if some call has constant arguments."""
+    """The summaries are asked for only if some call has constant arguments.
+
+    Without the stored `texts`, it is not worked out which messages are exposed.
+    """
     variables = program.written | _buffers(program, unpacked)
     trials = _Trials(
         program, summaries, startup, with_unknowns(program.memory, variables)
@@ -84,7 +88,7 @@ def find_messages(
         call: Message(text, reads, basis) for call, (text, reads) in trials.printed()
     }
     exposed: set[int] = set()
-    if basis is Basis.ASSUMED:
+    if basis is Basis.ASSUMED and texts is not None:
         exposed = _pointed_at(program, texts, list(found.values()))
         exposed |= startup.differences(program.memory) | trials.changed_early
         for base in program.pointers.indexed:
@@ -103,6 +107,23 @@ def find_messages(
     shortfall = f"the text of {counted(len(trials.dropped), 'call')} was not worked out"
     shortfalls = (shortfall,) if trials.dropped else ()
     return Messages(by_call, built, frozenset(variables | exposed), shortfalls)
+
+
+def may_print(block: Block, summaries: Summaries) -> bool:
+    """Whether it ends in a call that is given some constant, and is not silent."""
+    if block.last.opcode is not Opcode.CALL:
+        return False
+    setters = (i for i in block.instructions[:-1] if i.opcode in GIVING)
+    is_given = block.last.data or any(min(i.sources) < R0 for i in setters)
+    return bool(is_given) and not _is_silent(block, summaries)
+
+
+def _is_silent(block: Block, summaries: Summaries) -> bool:
+    if block.indirect or not block.callees:
+        return False
+    summary = summaries[block.callees[0]]
+    is_known = summary.is_sound and summary.basis is Basis.PROVED
+    return is_known and Effect.OUT not in summary.effects
 
 
 class Printed(NamedTuple):
@@ -173,11 +194,7 @@ class _Trials:
                 yield call.address, self._as_seen(call, target, setup, printed)
 
     def _is_silent(self, block: Block) -> bool:
-        if block.indirect or not block.callees:
-            return False
-        summary = self.summaries()[block.callees[0]]
-        is_known = summary.is_sound and summary.basis is Basis.PROVED
-        return is_known and Effect.OUT not in summary.effects
+        return _is_silent(block, self.summaries())
 
     def _as_seen(
         self, call: Instruction, target: int, setup: Setup, printed: Printed

@@ -6,15 +6,15 @@ pays only for what it uses.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from synac.analysis.basis import Basis
-from synac.analysis.callgraph import CallGraph, call_graph
+from synac.analysis.callgraph import CallGraph, call_graph, graph_of
 from synac.analysis.instructions import decode, open_calls
 from synac.analysis.local_pushes import local_pushes
-from synac.analysis.messages import Messages, find_messages
+from synac.analysis.messages import Message, Messages, find_messages, may_print
 from synac.analysis.observed import NOTHING_OBSERVED, Observed
 from synac.analysis.preboot import Start
 from synac.analysis.program import Program
@@ -58,6 +58,28 @@ class Analysis:
     @cached_property
     def call_graph(self) -> CallGraph:
         return call_graph(self.program, self.leads, lambda: self.local_pushes)
+
+    @cached_property
+    def rough_call_graph(self) -> CallGraph:
+        """With only the guesses of `program`, which take no time to find."""
+        return graph_of(self.program)
+
+    @cached_property
+    def messages_once_unpacked(self) -> Mapping[int, Message]:
+        """Like `unpacked.messages`, but for just the code that is there from the start.
+
+        That spares a second analysis. None is marked as exposed.
+        """
+        if not any(may_print(b, self.summaries) for b in self.program.blocks.values()):
+            return {}  # and the startup need not be run
+        memory = self.startup.unpacked_memory()
+        words = frozenset(
+            w for w, now in enumerate(memory) if now != self.start.memory[w]
+        )
+        program = replace(self.program, memory=memory) if words else self.program
+        return find_messages(
+            program, lambda: self.summaries, self.startup, None, words
+        ).by_call
 
     @cached_property
     def versioned(self) -> Summaries:

@@ -12,8 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# These build large graphs and keep them, so the usual collections find little to free.
-ANALYSING = {"compile", "decompile", "explore", "disasm", "strings", "cfg", "diff"}
+# Analyses and caches of results are large and stay, so collections find little to free.
 COLLECT_AFTER = 100_000  # new objects
 
 
@@ -31,8 +30,7 @@ def main(arguments: list[str] | None = None) -> int:
     def job() -> int:
         try:
             options = _parse(sys.argv[1:] if arguments is None else arguments)
-            if options.command in ANALYSING:
-                gc.set_threshold(COLLECT_AFTER)
+            gc.set_threshold(COLLECT_AFTER)
             command = __import__(f"synac.cli.{options.command}", fromlist=["main"])
             status: int = command.main(options)
         except SynacError as error:

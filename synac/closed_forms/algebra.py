@@ -18,6 +18,8 @@ SIGN = MODULUS // 2  # a word from here up is taken for a negative number
 MAX_SIZE = 160  # parts of one value: a larger one is slow to handle, and to evaluate
 WRAPPED = {exact: wrapping for wrapping, exact in UNWRAPPED.items()}
 
+RING = Op.ADD, Op.SUB, Op.MULT
+
 Monomial = tuple[Expr, ...]
 Polynomial = dict[Monomial, int]
 
@@ -47,7 +49,7 @@ def combine(op: Op, *args: Expr) -> Expr:
     if op.evaluate and all(isinstance(arg, int) for arg in args):
         return evaluated(op, args)
     result = _simplified(op, args)
-    if any(True for _ in islice(parts(result), MAX_SIZE, None)):
+    if next(islice(parts(result), MAX_SIZE, None), None) is not None:
         raise Unsolvable
     return result
 
@@ -104,20 +106,17 @@ def _greater(a: Expr, b: Expr) -> Expr:
 
 
 def polynomial(expr: Expr) -> Polynomial:
-    terms: list[tuple[Monomial, int]]
-    match expr:
-        case int():
-            terms = [((), expr)]
-        case Apply(Op.ADD | Op.SUB as op, (a, b)):
-            sign = 1 if op is Op.ADD else -1
-            terms = [*polynomial(a).items()]
-            terms += [(monomial, sign * c) for monomial, c in polynomial(b).items()]
-        case Apply(Op.MULT, (a, b)):
-            left, right = polynomial(a).items(), polynomial(b).items()
-            terms = [(_product(m, n), c * d) for m, c in left for n, d in right]
-        case _:
-            terms = [((expr,), 1)]
-    total: Polynomial = {}
+    if isinstance(expr, int):
+        return {(): expr % MODULUS} if expr % MODULUS else {}
+    if not isinstance(expr, Apply) or expr.op not in RING:
+        return {(expr,): 1}
+    left, right = map(polynomial, expr.args)
+    if expr.op is Op.MULT:
+        total: Polynomial = {}
+        terms = [(_product(m, n), left[m] * right[n]) for m in left for n in right]
+    else:
+        total, sign = left, 1 if expr.op is Op.ADD else -1
+        terms = [(monomial, sign * c) for monomial, c in right.items()]
     for monomial, coefficient in terms:
         total[monomial] = (total.get(monomial, 0) + coefficient) % MODULUS
     return {monomial: c for monomial, c in total.items() if c}
@@ -128,7 +127,9 @@ def expression(terms: Polynomial) -> Expr:
     if len(terms) > MAX_SIZE:
         raise Unsolvable
     constant = terms.get((), 0)
-    order = sorted(filter(None, terms), key=lambda m: (terms[m] >= SIGN, _order(m)))
+    order = [monomial for monomial in terms if monomial]
+    if len(order) > 1:
+        order.sort(key=lambda monomial: (terms[monomial] >= SIGN, _order(monomial)))
     total: Expr | None = None
     for monomial in order:
         coefficient = signed(terms[monomial])

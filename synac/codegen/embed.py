@@ -3,7 +3,7 @@
 import ast
 import re
 import zlib
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cache
 from importlib import resources
 from itertools import accumulate
@@ -35,6 +35,9 @@ OPTIONAL = ("counting", "walking", "calls", "memo", "trial")
 # Files that only a function imports, each with all the others that it needs.
 DEFERRED = {"recording": ("traces", "recording"), "keyboard": ("keyboard",)}
 LATE_IMPORT = re.compile(r"(?m)^( +)from synac\.runtime\.(\w+) import .*\n\n")
+HEADER = re.compile(
+    r'(?s:"""(.*?)""")\n(?:(?:import |from |(?:if )?TYPE_CH|[ )]).*\n|\n)*'
+)
 TYPED = ("Fault", "Register", "BaseMachine")  # what a solver's type checker has to see
 
 
@@ -82,19 +85,14 @@ def embedded(*paths: str) -> Runtime:
     sections = []
     for path in paths:
         source = _source(path)
-        tree = ast.parse(source)
         # Each file opens with its docstring, its imports and those for type checking.
-        header = 1
-        for statement in tree.body[1:]:
-            text = ast.unparse(statement)
-            if not re.match("import |from |(if )?TYPE_CHECKING", text):
-                break
-            header = statement.end_lineno or header
-            if isinstance(statement, ast.Import | ast.ImportFrom):
-                if not text.startswith(("from synac", "from __future__")):
-                    imports.add(text)
-        code = _without_annotations("\n".join(source.splitlines()[header:]).strip())
-        sections.append((ast.get_docstring(tree) or "", code))
+        header = HEADER.match(source)
+        assert header, path
+        for line in re.findall(r"(?m)^(?:import|from) .*", header[0]):
+            if not line.startswith(("from synac", "from __future__")):
+                imports.add(line)
+        code = _without_annotations(source[header.end() :].strip())
+        sections.append((header[1].strip(), code))
     return Runtime(sorted(imports, key=lambda line: (line[0] == "f", line)), sections)
 
 
@@ -111,11 +109,11 @@ def _without_annotations(code: str) -> str:
 
     def edits() -> Iterator[tuple[int, int, str]]:
         tree = ast.parse(code)
-        private = [node for part in _private(tree) for node in ast.walk(part)]
-        for node in set(ast.walk(tree)).difference(private):
-            hint = getattr(node, "annotation", None) or getattr(node, "returns", None)
-            if hint and re.search(r"\||\b(?!None)[A-Z]", text := ast.unparse(hint)):
-                yield end(hint) - len(text), end(hint), f'"{text}"'
+        private = list(_statements(_private(tree)))
+        for statement in set(_statements(tree.body)).difference(private):
+            for hint in _annotations(statement):
+                if re.search(r"\||\b(?!None)[A-Z]", text := ast.unparse(hint)):
+                    yield end(hint) - len(text), end(hint), f'"{text}"'
         for node in private:
             match node:
                 case ast.FunctionDef(args=arguments, returns=ast.expr() as returns):
@@ -133,6 +131,22 @@ def _without_annotations(code: str) -> str:
     for first, last, text in sorted(edits(), reverse=True):
         code = code[:first] + text + code[last:]
     return re.sub(r"\n{3,}(?= )", "\n\n", code)
+
+
+def _statements(body: Iterable[ast.stmt]) -> Iterator[ast.stmt]:
+    """With all that they hold. To walk expressions too takes five times as long."""
+    for statement in body:
+        yield statement
+        for part in "body", "orelse", "finalbody", "handlers":
+            yield from _statements(getattr(statement, part, ()))
+
+
+def _annotations(statement: ast.stmt) -> Iterator[ast.expr]:
+    if isinstance(statement, ast.AnnAssign):
+        yield statement.annotation
+    elif isinstance(statement, ast.FunctionDef):
+        arguments = (a for a in ast.walk(statement.args) if isinstance(a, ast.arg))
+        yield from filter(None, [*(a.annotation for a in arguments), statement.returns])
 
 
 def _private(tree: ast.Module) -> Iterator[ast.stmt]:

@@ -10,10 +10,7 @@ from functools import cache
 
 from synac.codegen.printer import INDENT, LINE_LENGTH
 
-# Black counts columns, of which some characters take two. So it sees those lines too.
-TOO_LONG = re.compile(
-    rf"""(?m)^(?=.{{{LINE_LENGTH + 1}}}|.*[^\0-\x7f])( *)(?![ #]|b?["'])(.*)"""
-)
+STATEMENT = re.compile(r"""( *)(?![ #]|b?["'])(.*)""")
 DIGIT = re.compile(r"(?!0[box])[0-9]")
 # What has to stand before and after a line for it to be valid on its own.
 CONTEXTS = {
@@ -23,7 +20,13 @@ CONTEXTS = {
 
 
 def formatted(source: str) -> str:
-    return TOO_LONG.sub(lambda match: _split_alike(match[1], match[2]), source)
+    lines = source.split("\n")
+    for number, line in enumerate(lines):
+        # Black counts columns, of which some characters take two.
+        may_be_long = len(line) > LINE_LENGTH or not line.isascii()
+        if may_be_long and (match := STATEMENT.match(line)):
+            lines[number] = _split_alike(pad=match[1], line=match[2])
+    return "\n".join(lines)
 
 
 def _split_alike(pad: str, line: str) -> str:

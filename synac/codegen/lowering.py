@@ -51,6 +51,7 @@ NOTES = {
     Kind.CALLS: "In closed form: all the calls that {} would make.",
     Kind.WALK: "By slices: many trips of the loop at {}.",
 }
+RESULT = Op.RESULT()  # of the call just before
 MAX_ROW = 3  # assignments in one statement: for more, Python builds a tuple
 MAX_RESULTS = 64  # more than any call has
 Move = tuple[Expr, Expr]  # a target and its value
@@ -77,9 +78,9 @@ class Lowering:
 
     def named(self, expr: Expr) -> Expr:
         """With one variable for each name, and subtraction where it is meant."""
+        if not isinstance(expr, Apply):
+            return self._variables[expr] if isinstance(expr, Var) else expr
         match expr:
-            case Var():
-                return self._variables[expr]
             case Apply(Op.ADD, (a, int(b))) if SMALL_NEGATIVE <= b <= MASK:
                 return Op.SUB(self.named(a), MASK + 1 - b)
             case Apply(Op.RECALL | Op.RECALL_COUNTING as op, (int(entry), *args)):
@@ -94,9 +95,7 @@ class Lowering:
                 return op(self.addressing.at(address), *map(self.named, args))
             case Apply(Op.RANGE, (start, stop, 1)):
                 return Op.RANGE(self.named(start), self.named(stop))
-            case Apply(op, args):
-                return op(*map(self.named, args))
-        return expr
+        return expr.op(*map(self.named, expr.args))
 
     def body(self, node: Node) -> Body:
         code: Body = []
@@ -223,6 +222,9 @@ class Lowering:
         if way_out.via in TO_INTERPRETER:
             return [Return(TO_INTERPRETER[way_out.via](target, *self._state(way_out)))]
         pushes = [self.named(value) for value in way_out.pushes]
+        # A call whose return address is all that it pushes reads best as one.
+        is_call = way_out.via is Via.JUMP and pushes == [way_out.address + 2]
+        back = pushes.pop() if is_call and self.is_cold else None
         code: Body = [Do(Op.PUSH(value)) for value in pushes]
         # `+=` is the shorter, and with four words no slower than appending each.
         if len(pushes) > (3 if self.function.hot else 1):
@@ -232,7 +234,9 @@ class Lowering:
         if any(register in parts(target) for register, _ in writes):
             code.append(Assign(target, target=(address := Var("address"))))
             target = address
-        if way_out.via is Via.RETURN and self.is_cold:
+        if back is not None:
+            target = Op.CALL_BLOCK(target, back)
+        elif way_out.via is Via.RETURN and self.is_cold:
             target = Op.RETURN(target)
         elif way_out.via is Via.RETURN:
             target = Op.SELECT(Op.STACK(), Op.POP(), Op.HALT(target))
@@ -240,7 +244,7 @@ class Lowering:
 
 
 def _is_result(step: Statement) -> bool:
-    return Op.RESULT() in step.reads()
+    return RESULT in step.reads()
 
 
 def _assign(targets: Sequence[Expr], value: Expr) -> Stmt:
@@ -249,7 +253,9 @@ def _assign(targets: Sequence[Expr], value: Expr) -> Stmt:
 
 def _located(code: Body, step: Step) -> Body:
     """What stands inside such a statement runs only in rare cases."""
-    origin = step.origin.holding(Addresses(step.more if isinstance(step, Text) else ()))
+    origin = step.origin
+    if isinstance(step, Text):
+        origin = origin.holding(Addresses(step.more))
     uncounted = origin.running_as(NO_ORIGIN)
     for statement in walk(code):
         statement.address, statement.origin = step.address, uncounted
@@ -261,6 +267,8 @@ def _located(code: Body, step: Step) -> Body:
 def _parallel(moves: list[Move], width: int) -> Body:
     """Assignments that act as one, with up to `width` mere copies to a statement."""
     moves = [(target, value) for target, value in moves if target != value]
+    if len(moves) < 2:
+        return [Assign(value, target=target) for target, value in moves]
     rows: list[list[Move]] = []
     while free := [move for move in moves if not _is_read(move[0], moves)]:
         for move in free:

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 from textwrap import wrap
 
+from synac.analysis.basis import Basis
 from synac.analysis.blocks import address_of
 from synac.analysis.instructions import Instruction, open_calls
 from synac.analysis.result import Analysis
@@ -15,6 +16,7 @@ from synac.codegen.linking import memory_entries, patched_operands, table_of_len
 from synac.codegen.listing import describe_callers
 from synac.codegen.lowering import Lowering
 from synac.codegen.names import name_variables
+from synac.codegen.neatening import NEATENING
 from synac.codegen.printer import Printer
 from synac.codegen.rows import segments
 from synac.codegen.structure import Structurer
@@ -23,7 +25,6 @@ from synac.codegen.tuning import (
     count_with_for,
     hoist_parts,
     hoist_sums,
-    join_exits,
     test_for_wrap,
 )
 from synac.files.image import in_memory
@@ -36,7 +37,7 @@ from synac.optimizer.keeping import reason_to_keep
 from synac.optimizer.regions import Plan
 from synac.runtime.image import fingerprint
 from synac.text.numbers import counted, spans
-from synac.text.quoting import comment_lines, pieces, python_literal
+from synac.text.quoting import comment_lines, legible, pieces, python_literal
 from synac.text.rendering import render
 
 NOTE_WIDTH = 80
@@ -49,7 +50,8 @@ class Layout:
     def __init__(
         self, analysis: Analysis, plan: Plan, addressing: Numbers, mode: Mode
     ) -> None:
-        self.start, self.graph = analysis.start, analysis.call_graph
+        self.analysis, self.start = analysis, analysis.start
+        self.messages = analysis.messages_once_unpacked if mode.is_read else {}
         self.program, self.routines = plan.program, plan.routines
         self.regions, self.addressing, self.mode = plan.regions, addressing, mode
         self.labels = addressing if isinstance(addressing, Labels) else None
@@ -80,18 +82,18 @@ class Layout:
             arguments.append(f'keep="{keep}"')
         elif self.is_large and arguments == self._up_to_the_next.get(address):
             arguments = []
+        heading, comments = None, []
+        if self.mode.is_read:
+            heading = self._heading(routine) if address == routine.blocks[0] else None
+            comments = [*self._listing(address), *_wrapped(self._notes(region))]
+        names = name_variables(function, by_address=not self.labels)
         return render(
             "block.py.j2",
-            heading=self._heading(routine) if address == routine.blocks[0] else None,
+            heading=heading,
             arguments=arguments,
             name=addressing.function_name(address, "block"),
-            listing=list(addressing.listing(self.program.blocks[address].instructions)),
-            notes=[
-                line for note in self._notes(region) for line in wrap(note, NOTE_WIDTH)
-            ],
-            body=self._body(
-                function, name_variables(function, by_address=not self.labels)
-            ),
+            comments=comments,
+            body=self._body(function, names),
         )
 
     def routine(self, region: Region, function: Function) -> str:
@@ -131,7 +133,7 @@ class Layout:
             entry=addressing.text(addressing.at(routine.entry)),
             parameters=parameters,
             held=held,
-            notes=[line for note in notes for line in wrap(note, NOTE_WIDTH)],
+            notes=_wrapped(notes),
             body=self._body(function, names),
         )
 
@@ -162,7 +164,7 @@ class Layout:
                 for w in start.stack
             ],
             output=output,
-            segments=None if self.labels else segments(start.memory),
+            segments=None if self.labels else segments(start.memory, self.mode.is_read),
             entries=list(memory_entries(self.labels)) if self.labels else None,
         )
 
@@ -185,7 +187,8 @@ class Layout:
             lowering, avoid_gotos=False, by_address=not self.labels
         ).nested()
         body = count_with_for(apply_rule(count_with_for, body), not function.routine)
-        body = apply_rule(join_exits, body)
+        for rule in NEATENING if self.mode.is_read else ():
+            body = apply_rule(rule, body)
         body, hoisted = hoist_parts(test_for_wrap(body, function.routine is not None))
         body = hoist_sums(body, self.addressing.text) if self.labels else body
         parts = {part: part for part in hoisted}
@@ -212,16 +215,29 @@ class Layout:
 
     def _heading(self, routine: Routine) -> list[str]:
         heading = f"Routine {self.addressing.title(routine.entry)}"
-        if callers := describe_callers(
-            self.graph, routine.entry, self.addressing.title
-        ):
+        graph, title = self.analysis.rough_call_graph, self.addressing.title
+        jumps = [call.caller for call in graph.arriving(routine.entry) if call.is_jump]
+        if callers := describe_callers(graph, routine.entry, title):
             heading += f", {callers}"
         elif routine.entry == 0:
             heading += ", where the program starts"
+        elif jumps:
+            verb = "entered" if routine.basis is Basis.PROVED else "perhaps entered"
+            heading += f", {verb} from {self._titles(jumps)}"
         else:
-            heading += ", with no known caller"
+            heading += ", which no instruction leads to directly"
         comment = comment_lines(self.addressing.symbols.comments.get(routine.entry, ""))
         return [*wrap(heading, NOTE_WIDTH), *comment]
+
+    def _listing(self, address: int) -> Iterator[str]:
+        block = self.program.blocks[address]
+        yield from self.addressing.listing(block.instructions)
+        if message := self.messages.get(block.last.address):
+            verb = "Prints" if message.basis is Basis.PROVED else "Likely prints"
+            text = legible(b" ".join(message.text.split()) or message.text)
+            line = f"{verb} {text}"
+            cut = line if len(line) <= NOTE_WIDTH else f'{line[: NOTE_WIDTH - 4]}..."'
+            yield from comment_lines(cut)
 
     def _notes(self, region: Region) -> Iterator[str]:
         if others := {*map(address_of, region.blocks)} - {address_of(region.entry)}:
@@ -237,3 +253,7 @@ class Layout:
         if self.routines:
             starts |= self.routines.blocks_behind(region.callees())
         return self.program.instructions_in(starts)
+
+
+def _wrapped(notes: Iterable[str]) -> list[str]:
+    return [line for note in notes for line in wrap(note, NOTE_WIDTH)]

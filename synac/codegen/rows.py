@@ -5,6 +5,7 @@ Rows and lines of text are tied to addresses, so a change has no effect far away
 
 import re
 from collections.abc import Iterator, Sequence
+from struct import pack
 from typing import NamedTuple
 
 from synac.text.quoting import escape
@@ -21,23 +22,25 @@ class Row(NamedTuple):
     text: str  # what to show above the row, if anything
 
 
-def segments(memory: Sequence[int]) -> list[list[Row]]:
+def segments(memory: Sequence[int], shows_text: bool = True) -> list[list[Row]]:
     """Runs of adjacent rows. Each becomes one string, which Python loads at once."""
     runs: list[list[Row]] = []
-    for row in _rows(memory):
+    for row in _rows(memory, _characters(memory) if shows_text else ""):
         if not runs or runs[-1][-1].address + ROW != row.address:
             runs.append([])
         runs[-1].append(row)
     return runs
 
 
-def _rows(memory: Sequence[int]) -> Iterator[Row]:
-    characters = "".join(map(chr, memory))
+def _characters(memory: Sequence[int]) -> str:
+    """One for each word, which is a NUL where there is no text."""
     shown = ["\0"] * len(memory)
-    for match in TEXT.finditer(characters):
+    for match in TEXT.finditer("".join(map(chr, memory))):
         shown[match.start() : match.end()] = match[0]
-    characters = "".join(shown)
+    return "".join(shown)
 
+
+def _rows(memory: Sequence[int], characters: str) -> Iterator[Row]:
     def cut(address: int) -> int:
         gap = re.search("[\0 \n]", characters[address : address + SLACK])
         return address + gap.start() if gap and address else address
@@ -51,5 +54,5 @@ def _rows(memory: Sequence[int]) -> Iterator[Row]:
         )
         runs = ["".join(map(escape, run.encode())) for run in text.split("\0") if run]
         if any(words) or runs:
-            hexadecimal = " ".join(f"{word:04x}" for word in words)
+            hexadecimal = pack(f">{len(words)}H", *words).hex(" ", 2)
             yield Row(address, hexadecimal, " ".join(f'"{run}"' for run in runs))

@@ -147,6 +147,11 @@ def holds(body: Body, *kinds: type[Break | Continue]) -> bool:
     return False
 
 
+def is_exit(body: Body) -> bool:
+    """Whether it ends by leaving the function."""
+    return leaves(body) and not holds(body, Break, Continue)
+
+
 def leaves(body: Body) -> bool:
     """Whether it ends by going elsewhere."""
     return bool(body) and isinstance(body[-1], Return | Raise | Break | Continue)

@@ -11,29 +11,28 @@ from synac.codegen.tree import (
     Assign,
     Body,
     Break,
+    Comment,
     Compound,
     Continue,
     For,
     If,
     Loop,
-    Return,
     Stmt,
     Valued,
     While,
     Write,
     expressions,
     holds,
+    is_exit,
     leaves,
+    walk,
 )
 from synac.ir.expressions import (
     Expr,
     Var,
-    args_of,
-    has_effect,
     negated,
     operations,
     packed,
-    parts,
 )
 from synac.ir.intervals import MASK
 from synac.ir.operations import UNWRAPPED, Apply, Op
@@ -112,51 +111,25 @@ def _values(count: Count, seems_long: bool) -> Apply | None:
     return None
 
 
-def join_exits(body: Body) -> Body:
-    """
-    if c:                           m.r0 = r0
-        m.r0 = r0                   return 20 if c else 30
-        return 20        ->
-    m.r0 = r0
-    return 30
-    """
-    for index, test in enumerate(body):
-        if not (isinstance(test, If) and _is_exit(test.body)) or test.otherwise:
-            continue
-        (*shared, yes), rest = test.body, body[index + 1 :]
-        match yes, rest:
-            case Return(int(a)), [*same, Return(int(b))] if same == shared:
-                targets = [s.target for s in same if isinstance(s, Assign)]
-                written = {
-                    each for t in targets for each in args_of(t, Op.TUPLE) or [t]
-                }
-                is_apart = written.isdisjoint(parts(test.value))
-                if (
-                    len(targets) == len(same)
-                    and is_apart
-                    and not has_effect(test.value, *expressions(same))
-                ):
-                    choice = Return(Op.SELECT(test.value, a, b), address=test.address)
-                    return [*body[:index], *same, choice]
-    return body
-
-
 def test_for_wrap(body: Body, repeats: bool) -> Body:
     """
     r0 = (a + b) & 32767     ->     r0 = a + b
                                     if r0 > 32767: r0 &= 32767
 
-    A sum seldom wraps, and the test costs a fraction of the mask. It is done only where
-    the code repeats, since it takes three lines.
+    A sum seldom wraps, and the test costs a fraction of the mask. It takes three lines,
+    so it is done only where that shows: in a routine, and in a tight loop.
     """
     result: Body = []
     for statement in body:
+        is_shortcut = bool(result) and isinstance(result[-1], Comment)
         result.append(statement)
         address = statement.address
         match statement:
+            case Loop():
+                statement.body = test_for_wrap(statement.body, _is_tight(statement))
             case Compound():
-                is_exit = isinstance(statement, If) and _is_exit(statement.body)
-                inner = isinstance(statement, Loop) or (repeats and not is_exit)
+                is_rare = isinstance(statement, If) and is_exit(statement.body)
+                inner = repeats and not (is_rare or is_shortcut)
                 statement.body = test_for_wrap(statement.body, inner)
                 statement.otherwise = test_for_wrap(statement.otherwise, repeats)
             case Assign(Apply(Op.ADD | Op.SUB as op, args), target=Var() as var):
@@ -170,6 +143,14 @@ def test_for_wrap(body: Body, repeats: bool) -> Body:
                     mask = Assign(Op.AND(var, MASK), target=var, address=address)
                     result.append(If(wraps, [mask], address=address))
     return result
+
+
+def _is_tight(loop: Loop) -> bool:
+    """Beside an inner loop, input or output, the time for a mask does not show."""
+    if any(isinstance(each, Loop | Write) for each in walk(loop.body)):
+        return False
+    used = {part.op for part in operations(*expressions(loop.body))}
+    return used.isdisjoint({Op.PUT, Op.READ})
 
 
 def hoist_parts(body: Body) -> tuple[Body, list[str]]:
@@ -220,7 +201,7 @@ def _repeated(body: Body, in_loop: bool) -> Iterator[Stmt]:
             yield from _repeated(statement.body, in_loop=True)
         elif isinstance(statement, Compound):
             for arm in statement.body, statement.otherwise:
-                yield from _repeated(arm, in_loop and not _is_exit(arm))
+                yield from _repeated(arm, in_loop and not is_exit(arm))
 
 
 def _parts_used(body: Body, weight: int) -> Iterator[str]:
@@ -239,8 +220,4 @@ def _parts_used(body: Body, weight: int) -> Iterator[str]:
             yield from _parts_used(statement.body, HOIST_AT)
         elif isinstance(statement, Compound):
             for arm in statement.body, statement.otherwise:
-                yield from _parts_used(arm, 1 if _is_exit(arm) else weight)
-
-
-def _is_exit(body: Body) -> bool:
-    return leaves(body) and not holds(body, Break, Continue)
+                yield from _parts_used(arm, 1 if is_exit(arm) else weight)

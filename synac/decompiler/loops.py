@@ -1,4 +1,21 @@
-"""Rules that give a `while True` a head that says what it does."""
+"""Rules that give a `while True` a head that says what it does.
+
+The structurer writes every loop as `while True`. A *way out* is an `if` that ends by
+leaving the loop. A *counter* is a variable to which each trip adds the same *stride*,
+in a statement called its *step*. A *count* is a counter with a way out that compares it
+with a limit, at the top or at the bottom of the body.
+
+Each rule moves a way out or a step into the loop's head, which Python runs between two
+trips. That is the same, provided that
+
+- nothing between the old place and the head can see the difference, or skip the
+  statement, as a `continue` would;
+- what the way out did before it left goes into the loop's `else`, which runs when the
+  head ends the loop, and not after another `break`;
+- a counter that is read afterwards is given the value that it would have had.
+
+`counter_values.py` says which values a count goes through.
+"""
 
 from synac.closed_forms.induction import Count, Counter
 from synac.codegen.tree import (
@@ -20,18 +37,16 @@ from synac.codegen.tree import (
     origin_of,
     walk,
 )
+from synac.decompiler.counter_values import is_sure_to_run, values_of
 from synac.ir.expressions import (
     Expr,
     Symbol,
     Var,
-    args_of,
     has_effect,
     negated,
-    op_of,
     parts,
     variables,
 )
-from synac.ir.intervals import MASK
 from synac.ir.operations import Apply, Op
 from synac.ir.origins import NO_ORIGIN
 
@@ -55,125 +70,66 @@ def count_with_range(body: Body, is_narrow: bool) -> Body:
 
 
 def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | None:
-    var, stop, work = count.var, count.stop, loop.body[:]
+    """`before` is the code ahead of the loop, which may lose the counter's start."""
+    var, work = count.var, loop.body[:]
     test = work.pop(0 if count.at_top else -1) if work else None
+    if not isinstance(test, If) or test.value != negated(count.condition):
+        return None
     after = _way_out(test)
-    step: Stmt = Assign(count.step, target=var)
-    if after is None or not isinstance(test, If):
+    step = _movable_step(work, count)
+    if after is None or step is None:
         return None
-    if test.value != negated(count.condition):
-        return None
-    if work.count(step) != 1 or holds(work, Continue):
-        return None
-    moves = work[work.index(step) + 1 :]
-    if var in variables(*expressions(moves), *_targets(moves)):
-        return None
-    if count.is_read_after and holds(moves, Break):
-        return None
-    step = work.pop(work.index(step))
+    work.remove(step)
 
     is_used = var in variables(*expressions(work))
-    if count.is_read_after:  # which it may be after a `break`, too
-        is_used |= holds(work, Break)
-        is_unit = abs(count.stride) == 1
-        if count.relation is not Op.NE and not (is_unit and _is_sure_to_run(count)):
+    if count.is_read_after:
+        if not _ends_on_its_stop(count):
             return None
-        last = Assign(
-            stop, target=var, origin=origin_of(test, step).running_as(NO_ORIGIN)
-        )
+        is_used |= holds(work, Break)  # which leaves it with the value of that trip
+        uncounted = origin_of(test, step).running_as(NO_ORIGIN)
+        last = Assign(count.stop, target=var, origin=uncounted)
         after = [last, *after]
-    if (values := _values(count, is_used, is_narrow)) is None:
+    if (values := values_of(count, is_used, is_narrow)) is None:
         return None
-    # A head runs once more than the body, as a test at the top does.
-    origin = origin_of(test, step).running_as(
-        test.origin if count.at_top else NO_ORIGIN
-    )
-    head = For(values, work, after, target=var if is_used else Var("_"), origin=origin)
+    # For a profile, a head runs once more than the body, as a test at the top does.
+    runs_as = test.origin if count.at_top else NO_ORIGIN
+    head = For(values, work, after, target=var if is_used else Var("_"))
+    head.origin = origin_of(test, step).running_as(runs_as)
     return _from_its_start(head, var, before)
 
 
-def _is_sure_to_run(count: Count) -> bool:
-    start, stop = count.start, count.stop
-    if isinstance(start, int) and isinstance(stop, int):
-        return (stop - start) * count.stride > 0 and max(start, stop) <= MASK
-    return False
+def _movable_step(work: Body, count: Count) -> Stmt | None:
+    """The counter's step, if it might as well be the last statement."""
+    steps = [each for each in work if each == Assign(count.step, target=count.var)]
+    if len(steps) != 1 or holds(work, Continue):
+        return None
+    later = work[work.index(steps[0]) + 1 :]
+    if count.var in variables(*expressions(later), *_targets(later)):
+        return None
+    if count.is_read_after and holds(later, Break):
+        return None
+    return steps[0]
 
 
-def _values(count: Count, is_used: bool, is_narrow: bool) -> Expr | None:
-    """Those that the counter takes: a range, if it is sure not to wrap.
-
-    `is_narrow` says that every value may be taken to fit in 15 bits.
-    """
-    first = count.start if isinstance(count.start, int) else count.var
-    stop, rises = count.stop, count.stride > 0
-    if abs(count.stride) > 1:
-        return _strides(count, first)
-    is_whole = count.relation is Op.NE and (first if rises else stop) == 0
-    if not (count.at_top or _is_sure_to_run(count)):  # it runs once in any case
-        if is_whole and (rises or not is_used) and is_narrow:
-            return Op.RANGE(Op.OR_ELSE(stop if rises else first, MASK + 1))
-        if count.relation is Op.NE or not (rises and isinstance(first, int)):
-            return None
-        if first >= MASK or isinstance(stop, int):
-            return None
-        limit = args_of(stop, Op.PLUS)[0] if count.relation is Op.LE else None
-        stop = (
-            Op.MAX(stop, first + 1)
-            if limit is None
-            else Op.PLUS(Op.MAX(limit, first), 1)
-        )
-
-    is_exact = count.at_top and op_of(count.step) in (Op.PLUS, Op.MINUS)  # by its range
+def _ends_on_its_stop(count: Count) -> bool:
+    """Under `<` or `>`, it might step over the limit, or start beyond it."""
     if count.relation is Op.NE:
-        if not (_is_sure_to_run(count) or (is_whole and is_narrow)):
-            if not (is_exact and not rises and stop == 0):
-                return Op.COUNT_FROM(first, stop, *([] if rises else [-1]))
-    elif count.relation is Op.LE and not is_exact and not _fits(stop):
-        return Op.UP_TO(
-            first, MASK if isinstance(stop, int) else args_of(stop, Op.PLUS)[0]
-        )
-    elif not (is_exact or _fits(stop if rises else first) or is_narrow):
-        return None
-    if rises:
-        return Op.RANGE(stop) if first == 0 else Op.RANGE(first, stop)
-    return Op.RANGE(first) if stop == 0 and not is_used else Op.RANGE(first, stop, -1)
-
-
-def _strides(count: Count, first: Expr) -> Expr | None:
-    """Likewise for a counter that may step over its limit."""
-    stop, stride = count.stop, count.stride
-    if not (count.at_top or _is_sure_to_run(count)):
-        return None
-    if count.relation is not Op.NE:
-        stays = isinstance(stop, int) and -1 <= stop + stride <= MASK + 1
-        return (
-            Op.RANGE(first, stop, stride)
-            if stays and (stride > 0 or _fits(first))
-            else None
-        )
-    if isinstance(first, int) and isinstance(stop, int) and _is_sure_to_run(count):
-        if (stop - first) % stride == 0:
-            return Op.RANGE(first, stop, stride)
-    return Op.COUNT_FROM(first, stop, stride)
-
-
-def _fits(value: Expr) -> bool:
-    return isinstance(value, int) and value <= MASK
+        return True
+    return abs(count.stride) == 1 and is_sure_to_run(count)
 
 
 def _from_its_start(loop: For, var: Expr, before: Body) -> For:
-    """Take the counter's first value out of the assignments before the loop."""
+    """Move the counter's first value out of the assignments before the loop."""
     for index in reversed(range(len(before))):
-        statement, later = before[index], before[index + 1 :]
+        statement = before[index]
         if not isinstance(statement, Assign) or has_effect(statement.value):
             break
         if statement.target == var:
-            assigned = [each.target for each in later if isinstance(each, Assign)]
-            if {*variables(*assigned)}.isdisjoint(variables(statement.value)):
+            changed_since = set(variables(*_targets(before[index + 1 :])))
+            if changed_since.isdisjoint(variables(statement.value)):
                 del before[index]
                 loop.value = _replaced(loop.value, var, statement.value)
                 loop.origin = origin_of(loop, statement)
-                break
         if var in variables(statement.target, statement.value):
             break
     return loop
@@ -194,34 +150,38 @@ def count_in_head(body: Body) -> Body:
         r1 = r1 + 1
     """
     result: Body = []
-    for loop in body:
-        if isinstance(loop, While) and loop.value is FOREVER:
-            for counter in loop.counters:
-                if (work := _without_step(loop.body, counter)) is not None:
-                    step = Symbol(counter.stride, f"step={counter.stride}")
-                    endless = Op.COUNT_FROM(counter.var, *([] if step == 1 else [step]))
-                    steps = (s for s in loop.body if all(s is not w for w in work))
-                    head = For(endless, work, target=counter.var)
-                    head.origin = origin_of(head, *steps)
-                    loop = _from_its_start(head, counter.var, result)
-                    break
-        result.append(loop)
+    for statement in body:
+        if isinstance(statement, While) and statement.value is FOREVER:
+            statement = _as_endless_for(statement, result) or statement
+        result.append(statement)
     return result
+
+
+def _as_endless_for(loop: While, before: Body) -> For | None:
+    for counter in loop.counters:
+        if (work := _without_step(loop.body, counter)) is None:
+            continue
+        values = Op.COUNT_FROM(counter.var)
+        if counter.stride != 1:
+            keyword = Symbol(counter.stride, f"step={counter.stride}")
+            values = Op.COUNT_FROM(counter.var, keyword)
+        head = For(values, work, target=counter.var)
+        dropped = (s for s in loop.body if all(s is not kept for kept in work))
+        head.origin = origin_of(head, *dropped)
+        return _from_its_start(head, counter.var, before)
+    return None
 
 
 def _without_step(body: Body, counter: Counter) -> Body | None:
     """The rest of the body, if that tests the counter and can do without its step."""
-    var = counter.var
-    tests = [
-        each.value for each in walk(body) if isinstance(each, If) and leaves(each.body)
-    ]
-    if holds(body, Continue) or not {var, counter.next} & {*variables(*tests)}:
+    ways_out = (s for s in walk(body) if isinstance(s, If) and leaves(s.body))
+    tested = variables(*(way.value for way in ways_out))
+    if holds(body, Continue) or {counter.var, counter.next}.isdisjoint(tested):
         return None
-    if body[-1] == Assign(
-        counter.next, target=var
-    ):  # a copy, so the step comes earlier
+    if body[-1] == Assign(counter.next, target=counter.var):
+        # That is a copy, which the head makes needless. The step itself may stay.
         return _inlined(body[:-1], counter.next, counter) or body[:-1]
-    return _inlined(body, var, counter)
+    return _inlined(body, counter.var, counter)
 
 
 def _inlined(body: Body, target: Expr, counter: Counter) -> Body | None:

@@ -15,7 +15,7 @@ from synac.ir.exact_calls import ExactCalls
 from synac.ir.expressions import Expr, Var, negated
 from synac.ir.function import End, Exit, Function, Node, Via
 from synac.ir.intervals import MASK
-from synac.ir.lift import Frame, Lifter, Way
+from synac.ir.lift import IN_MACHINE, Frame, Lifter, Way
 from synac.ir.linker import Linker
 from synac.ir.operations import Op
 from synac.ir.region import Region
@@ -32,6 +32,7 @@ class Mode:
     watches: bool = False  # any word may be guarded, and not only those of the code
     exact_faults: bool = False  # the interpreter takes them, and so has the whole stack
     by_label: bool = False  # addresses are written by label, if there is a source
+    is_read: bool = True  # by people, so it is worth comments and neatening
 
 
 class Exact:
@@ -67,15 +68,23 @@ class Exact:
 
     def lift(self) -> Function:
         lifter, region, frame = self.lifter, self.region, Frame(self.region)
+        first: Way = partial(lifter.enter, frame, region.entry)
         if self.routine:
             self.calls.receive()
+        elif self._is_one_straight_block():
+            # Most functions are. With no node to merge at, and none but the registers
+            # that it reads, the passes take half the time.
+            block = self.program.blocks[region.entry]
+            first = partial(lifter.block, frame, block)
+            read = {word - R0 for i in block.instructions for word in i.sources}
+            for register in sorted(read.intersection(REGISTERS)) if self.locals else ():
+                lifter.set(register, Op.REGISTER(register))
         elif self.locals:
             for register in REGISTERS:
                 lifter.set(register, Op.REGISTER(register))
             for entry in sorted({e for each in region.calls.values() for e in each}):
                 if self.signatures[entry].deep:
                     self._rooms[entry] = lifter.let("room", Op.ROOM(entry))
-        first: Way = partial(lifter.enter, frame, region.entry)
         if region.enters:
             attempt = partial(self._call_or_blocks, first)
             first = partial(lifter.jump, lifter.merge(region.entry, attempt))
@@ -83,13 +92,22 @@ class Exact:
         code = range(MEMORY_SIZE) if self.watches else self.program.code
         return Function(node, code, region.hot, self.routine)
 
+    def _is_one_straight_block(self) -> bool:
+        region, block = self.region, self.program.blocks[self.region.entry]
+        is_alone = region.blocks == {region.entry} and not region.inlined
+        has_calls = region.enters or region.calls or region.recursive
+        is_patched = not self.program.written.isdisjoint(block.words)
+        repeats = region.entry in (*block.successors, block.onward)
+        return is_alone and not (has_calls or is_patched or repeats)
+
     def exit(self, via: Via, target: Expr) -> Exit:
         lifter = self.lifter
         lifter.count()
         held = REGISTERS if self.locals else ()
         if self.routine:  # a memoized call changes nothing, so it can just be dropped
             held = () if self.routine.memoized else self.routine.arguments
-        registers = {register: lifter.registers[register] for register in held}
+        values = ((register, lifter.registers[register]) for register in held)
+        registers = {r: value for r, value in values if value is not IN_MACHINE[r]}
         return Exit(via, target, lifter.address, registers)
 
     def side_exit(self, condition: Expr, via: Via = Via.FALLBACK) -> None:

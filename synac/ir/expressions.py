@@ -58,7 +58,13 @@ def parts(*exprs: Expr) -> Iterator[Expr]:
 
 
 def variables(*exprs: Expr) -> list[Var]:
-    return [part for part in parts(*exprs) if isinstance(part, Var)]
+    found = []
+    for expr in exprs:  # every pass asks this, and `parts` takes twice as long
+        if isinstance(expr, Var):
+            found.append(expr)
+        elif isinstance(expr, Apply):
+            found += variables(*expr.args)
+    return found
 
 
 def folded_into(old: Expr, new: Expr) -> Addresses:
@@ -71,11 +77,19 @@ def folded_into(old: Expr, new: Expr) -> Addresses:
 
 
 def operations(*exprs: Expr) -> list[Apply]:
-    return [part for part in parts(*exprs) if isinstance(part, Apply)]
+    found: list[Apply] = []
+    for expr in exprs:
+        if isinstance(expr, Apply):
+            found.append(expr)
+            found += operations(*expr.args)
+    return found
 
 
 def has_effect(*exprs: Expr) -> bool:
-    return any(part.op.acts for part in operations(*exprs))
+    for expr in exprs:
+        if isinstance(expr, Apply) and (expr.op.acts or has_effect(*expr.args)):
+            return True
+    return False
 
 
 def only_checks(*exprs: Expr) -> bool:

@@ -7,7 +7,7 @@ to be written back.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
@@ -24,7 +24,7 @@ from synac.ir.origins import NO_ADDRESSES, NO_ORIGIN, Addresses, Origin
 from synac.ir.signature import Signature
 
 MAX_NESTING = 20
-EFFORT = 100_000  # statements that the solver may follow, in a whole program
+EFFORT = 20_000  # statements that the solver may follow, in a whole program
 
 
 class Via(Enum):
@@ -63,7 +63,7 @@ class Exit:
 
     def rewrite(self, change: Rewrite) -> None:
         old, self.target = self.target, change(self.target)
-        if self.origin.instructions:
+        if self.origin is not NO_ORIGIN:
             self.origin = self.origin.holding(folded_into(old, self.target))
         self.registers = {r: change(value) for r, value in self.registers.items()}
         self.pushes = [change(value) for value in self.pushes]
@@ -88,7 +88,7 @@ class Let:
 
     def rewrite(self, change: Rewrite) -> None:
         old, self.value = self.value, change(self.value)
-        if self.origin.instructions:
+        if self.origin is not NO_ORIGIN:
             self.var.origin = self.origin.holding(folded_into(old, self.value))
 
 
@@ -106,7 +106,7 @@ class Effect:
 
     def rewrite(self, change: Rewrite) -> None:
         old, self.args = self.args, tuple(map(change, self.args))
-        if self.origin.instructions:
+        if self.origin is not NO_ORIGIN:
             self.origin = self.origin.holding(*map(folded_into, old, self.args))
 
 
@@ -168,7 +168,7 @@ class Jump:
 
     def rewrite(self, change: Rewrite) -> None:
         old, self.args = self.args, list(map(change, self.args))
-        if self.origin.instructions and old != self.args:
+        if self.origin is not NO_ORIGIN and old != self.args:
             for param, was, now in zip(self.node.params, old, self.args, strict=True):
                 self.fold(param, folded_into(was, now))
 
@@ -180,7 +180,7 @@ class Jump:
 
     def hand_over(self, param: Var) -> None:
         """The parameter is to be replaced by its argument, with all that it holds."""
-        if self.origin.instructions:
+        if self.origin is not NO_ORIGIN:
             arg = self.args[self.node.params.index(param)]
             param.origin = param.origin.holding(self.folded.get(param, NO_ADDRESSES))
             if isinstance(arg, Var) and not arg.origin.events:  # it is a parameter too
@@ -206,7 +206,7 @@ class Branch:
 
     def rewrite(self, change: Rewrite) -> None:
         old, self.condition = self.condition, change(self.condition)
-        if self.origin.instructions:
+        if self.origin is not NO_ORIGIN:
             self.origin = self.origin.holding(folded_into(old, self.condition))
         self.yes.rewrite(change)
         self.no.rewrite(change)
@@ -259,14 +259,15 @@ class Function:
     callees: Mapping[int, Function] = field(default_factory=dict)  # as far as known
     effort: Budget = field(default_factory=lambda: Budget(EFFORT))  # for closed forms
     bare: Function | None = None  # a recursion again, with no copies and no cache
+    iterators: Container[int] = ()  # the loops that call a callback, by address
 
     def nodes(self) -> list[Node]:
         """The reachable nodes, in reverse postorder."""
+        if isinstance(self.entry.end, Exit):
+            return [self.entry]
         arms = self.entry.successors()  # most functions go no further than these
         if all(isinstance(arm.end, Exit) for arm in arms) and arms[1:] != arms[:1]:
             return [self.entry, *reversed(arms)]
-        if not arms:
-            return [self.entry]
         return reverse_postorder([self.entry], Node.successors)
 
     def incoming(self) -> dict[Node, list[Jump]]:
@@ -279,6 +280,8 @@ class Function:
 
     def loop_forest(self) -> dict[Node, list[Node]]:
         """As `traversal.loop_forest` gives it."""
+        if isinstance(self.entry.end, Exit):
+            return {}
         rank = {node: index for index, node in enumerate(self.nodes())}
         if all(rank[onward] > rank[n] for n in rank for onward in n.successors()):
             return {}

@@ -19,7 +19,8 @@ def byte() -> Range:
 
 
 def hull(*ranges: Range) -> Range:
-    return min(low for low, _ in ranges), max(high for _, high in ranges)
+    lows, highs = zip(*ranges, strict=True)
+    return min(lows), max(highs)
 
 
 def wrapped(exact: Range) -> Range:

@@ -36,6 +36,7 @@ from synac.ir.region import Region
 from synac.ir.signature import REGISTERS
 from synac.runtime.opcodes import R0
 
+IN_MACHINE = [Op.REGISTER(r) for r in REGISTERS]  # before a function sets them
 Way = Callable[[], End]  # lifts what follows, from the lifter's present state
 
 
@@ -92,7 +93,7 @@ class Lifter:
         )
         self.address = address  # of the instruction in hand
         self.origin = NO_ORIGIN  # of the steps that are made for it
-        self.registers: list[Expr] = [Op.REGISTER(r) for r in REGISTERS]
+        self.registers: list[Expr] = list(IN_MACHINE)
         self.body: list[Statement] = []
         self.uncounted = 0  # instructions
         self._pending: list[tuple[Node, Way]] = []
@@ -155,7 +156,7 @@ class Lifter:
     def enter(self, frame: Frame, start: int) -> Jump:
         """Go to the frame's copy of a block."""
         if start not in frame.nodes:
-            block = partial(self._block, frame, self.program.blocks[start])
+            block = partial(self.block, frame, self.program.blocks[start])
             frame.nodes[start] = self.merge(address_of(start), block)
         return self.jump(frame.nodes[start])
 
@@ -212,7 +213,8 @@ class Lifter:
         self.registers, self.body, self.origin = registers, body, origin
         return edge
 
-    def _block(self, frame: Frame, block: Block) -> End:
+    def block(self, frame: Frame, block: Block) -> End:
+        """Its instructions, added to the node in hand."""
         policy, last = self.policy, block.last
         policy.enter_block(frame, block)
         for instruction in block.instructions:

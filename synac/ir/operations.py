@@ -171,6 +171,7 @@ class Op(Enum):
     POP = Row(0, "{stack}.pop()", ACTS)
     POP_OR_FAULT = Row(1, "{stack}.pop() if {stack} else m.fault({0})", ACTS, CHOICE)
     POP_ONE = Row(1, "m.pop_one({0})", ACTS)  # the same, in fewer words
+    CALL_BLOCK = Row(2, "m.call({0}, {1})", ACTS)  # its target, and where it returns to
     RETURN = Row(1, "m.ret({0})", ACTS)
     POP_RUN = Row(2, "m.pop({0}, {1})", ACTS)
     RESTORE = Row(ANY, "", ACTS)  # the first pop's address, and the registers
@@ -268,7 +269,7 @@ class Op(Enum):
         self.acts = row.effects in (ACTS, STORES)
 
     def __call__(self, *args: Expr) -> Apply:
-        return Apply(self, args)
+        return tuple.__new__(Apply, (self, args))  # twice as fast as `Apply(...)`
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and passes hash a lot
 

@@ -13,7 +13,6 @@ from synac.optimizer.flow import drop_constant_parameters, join_nodes, skip_empt
 from synac.optimizer.fold import fold_constants
 from synac.optimizer.fuse import fuse_comparisons
 from synac.optimizer.idioms import recognize_idioms
-from synac.optimizer.jump_threading import thread_jumps
 from synac.optimizer.masks import merge_masks
 from synac.optimizer.promotion import promote_words
 from synac.optimizer.ranges import narrow_ranges
@@ -47,15 +46,27 @@ SIMPLIFY: tuple[Pass, ...] = (
 EARLY = virtualize_stack, *SIMPLIFY, drop_dead_values, skip_empty_nodes
 PASSES: tuple[Pass, ...] = (
     *EARLY,
-    thread_jumps,
     tabulate,
     accelerate_loops,
     solve_recursion,
     recognize_idioms,
     promote_words,
     expect_narrow_registers,
-    thread_jumps,  # a shortcut may decide its loop's test
     note_narrow_minuends,
+    substitute_for_speed,
+    merge_masks,
+    write_back_early,
+    group_restores,
+)
+# For a block that seldom runs, all that counts is that it is short and soon compiled.
+COLD: tuple[Pass, ...] = (
+    virtualize_stack,
+    fold_constants,
+    drop_dead_values,
+    narrow_ranges,
+    fold_constants,
+    join_nodes,
+    drop_dead_values,
     substitute_for_speed,
     merge_masks,
     write_back_early,

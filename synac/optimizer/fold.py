@@ -84,7 +84,7 @@ class Folder:
                 test = self._definition(a)
                 if isinstance(test, Apply) and test.op in COMPARISONS:
                     return negated(test)
-            case Op.MULT, [a, 32767]:
+            case (Op.MULT, [a, 32767]) | (Op.SUB, [0, a]):
                 return self._negative(a)
             case Op.ADD, [a, b]:
                 return self._sum(a, b)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from synac.analysis.blocks import address_of
 from synac.analysis.budget import Budget
 from synac.analysis.traversal import reverse_postorder
 from synac.ir.exact import Exact, Mode
@@ -10,7 +11,7 @@ from synac.ir.function import EFFORT, Function
 from synac.ir.linker import Linker
 from synac.ir.region import Region
 from synac.ir.signature import Signature
-from synac.optimizer import EARLY, PASSES, Pass, run_passes
+from synac.optimizer import COLD, EARLY, PASSES, Pass, run_passes
 from synac.optimizer.acceleration import accelerate_loops
 from synac.optimizer.limit import check_stack_limit
 from synac.optimizer.regions import Plan
@@ -31,6 +32,13 @@ class Functions:
         self._policy = partial(Exact, plan.program, signatures, mode, linker)
         self._callees: dict[int, Function] = {}
         self._effort = Budget(EFFORT)
+        self._cold_passes = [each for each in COLD if each in passes]
+        blocks = plan.program.blocks
+        self._iterators = {
+            address_of(header)
+            for header, members in plan.program.loops.items()
+            if any(blocks[each].indirect and blocks[each].calls for each in members)
+        }
 
     def shortfalls(self) -> tuple[str, ...]:
         routines = self.plan.routines
@@ -65,7 +73,8 @@ class Functions:
         """The routines go first, so that a loop can be solved through their calls."""
         function = self._lift(self._policy(region))
         if self.mode.locals and region.is_optimized:
-            run_passes(function, self.passes)
+            is_cold = not (region.hot or region.enters or function.loop_forest())
+            run_passes(function, self._cold_passes if is_cold else self.passes)
             if not self.mode.debug:
                 check_stack_limit(function)
         return function
@@ -83,4 +92,5 @@ class Functions:
     def _lift(self, policy: Exact) -> Function:
         function = policy.lift()
         function.callees, function.effort = self._callees, self._effort
+        function.iterators = self._iterators
         return function

@@ -74,11 +74,23 @@ def _has_pointer(body: set[Node]) -> bool:
     )
 
 
+def _prints(body: set[Node]) -> bool:
+    steps = (step for node in body for step in node.body)
+    return any(isinstance(step, Effect) and step.op is Op.PUT for step in steps)
+
+
 def _add_shortcut(function: Function, header: Node, body: set[Node]) -> None:
     function.effort.spend(ATTEMPT_COST)
     if function.effort.is_spent or not can_follow(body):
         raise Unsolvable
+    # A loop that calls a callback is copied for each one. To copy each of those again
+    # for a scan is too much, so it gets a shortcut only for printing.
+    is_iterator = header.address in function.iterators
+    if is_iterator and not _prints(body):
+        raise Unsolvable
     walk = Walk(header, _usual(walking_paths(function, header, body)))
+    if is_iterator and walk.scans:
+        raise Unsolvable
     shortcut = _shortcut(header, walk)
     pointer = _pointer(walk) if walk.scans else None
     before = single_entry(function, header, body)

@@ -12,13 +12,14 @@ all that arrives lies within them. By induction on the trips, they then hold on 
 
 from bisect import bisect_left
 from collections.abc import Container, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Self
 
 from synac.ir.expressions import Expr, Var, args_of, minuend, op_of, variables
 from synac.ir.function import Branch, Function, Guard, Jump, Let, Node
 from synac.ir.intervals import MASK, WIDE, Range, hull
 from synac.ir.operations import COMPARISONS, OPPOSITE, UNWRAPPED, Apply, Op
+from synac.optimizer.implication import conjuncts, without_implied
 
 ANY_VALUE = -1, WIDE  # a memoized routine has a mark below 0
 MAX_FACTS = 48  # the newest: keeping all would make the time quadratic
@@ -26,7 +27,10 @@ Facts = dict[Var, Range]  # what branches and guards have shown on the way here
 
 
 def narrow_ranges(function: Function) -> None:
-    Ranges(function).settled().visit(rewrite=True)
+    ranges = Ranges(function)
+    if function.loop_forest():  # else each range is final when it is first met
+        ranges.settled()
+    ranges.visit(rewrite=True)
 
 
 class Ranges:
@@ -40,12 +44,17 @@ class Ranges:
         self.from_narrow: set[Var] = set()  # results of subtracting from a narrow word
 
     def settled(self) -> Self:
-        while self.visit(rewrite=False):
-            pass
+        self.visit(rewrite=False)
+        while any(
+            hull(self.defined[param], bounds) != self.defined[param]
+            for node in self.incoming
+            for param, bounds in self._arriving(node, self.passed)
+        ):
+            self.visit(rewrite=False)
         return self
 
-    def visit(self, rewrite: bool) -> bool:
-        """Go through the function once, and say whether another round is needed."""
+    def visit(self, rewrite: bool) -> None:
+        """Go through the function once."""
         facts_on: dict[Jump, Facts] = {}
         self.from_narrow.clear()
         for node, edges in self.incoming.items():
@@ -68,11 +77,6 @@ class Ranges:
                 if isinstance(node.end, Branch):
                     self._assume(node.end.condition, edge is node.end.yes, on_edge)
                 self.passed[edge] = [self._range(arg, on_edge) for arg in edge.args]
-        return any(
-            hull(self.defined[param], bounds) != self.defined[param]
-            for node in self.incoming
-            for param, bounds in self._arriving(node, self.passed)
-        )
 
     def _arriving(self, node: Node, by: Container[Jump]) -> list[tuple[Var, Range]]:
         passed = [self.passed[e] for e in self.incoming[node] if e in by]
@@ -84,8 +88,9 @@ class Ranges:
             if isinstance(step, Let):
                 self.defined[step.var] = self._range(step.value, facts)
                 self.definitions[step.var] = step.value
-                if any(self._range(a, facts)[1] <= MASK for a in minuend(step.value)):
-                    self.from_narrow.add(step.var)
+                for word in minuend(step.value):
+                    if self._range(word, facts)[1] <= MASK:
+                        self.from_narrow.add(step.var)
             condition = step.condition if isinstance(step, Guard) else None
             if rewrite:
                 step.rewrite(partial(self._rewrite, facts=facts))
@@ -118,9 +123,19 @@ class Ranges:
             low, high = self._range(expr, facts)
             if low == high:
                 return low
+        if expr.op is Op.BOTH:
+            return self._rewrite_conjunction(expr, dict(facts))
         ranges = [self._range(arg, facts) for arg in expr.args]
         args = [self._rewrite(arg, facts) for arg in expr.args]
         match expr.op, args:
+            case Op.MIN, _:  # a literal that another argument never exceeds is needless
+                least = min(range(len(args)), key=lambda index: ranges[index][1])
+                kept = [
+                    arg
+                    for index, arg in enumerate(args)
+                    if index == least or not isinstance(arg, int)
+                ]
+                return Op.MIN(*kept) if kept[1:] else kept[0]
             case Op.AND, [a, int(mask)] if mask & (mask + 1) == 0:
                 if ranges[0][1] <= mask:
                     return a
@@ -134,6 +149,14 @@ class Ranges:
                 if low >= 0 and high <= MASK:
                     return UNWRAPPED[expr.op](*args)
         return expr.op(*args)
+
+    def _rewrite_conjunction(self, conjunction: Apply, facts: Facts) -> Expr:
+        """Each test is made only if those before it hold."""
+        tests = []
+        for test in conjuncts(conjunction):
+            tests.append(self._rewrite(test, facts))
+            self._assume(test, True, facts)
+        return reduce(Op.BOTH, without_implied(tests))
 
     def _assume(self, condition: Expr, holds: bool, facts: Facts) -> None:
         if isinstance(condition, Var):

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from itertools import islice
 
 from synac.analysis.blocks import VERSION, address_of
-from synac.analysis.callgraph import CallGraph
 from synac.analysis.instructions import Opcode
 from synac.analysis.program import Program
 from synac.analysis.result import Analysis
@@ -75,17 +74,17 @@ def plan_functions(
     if not mode.locals:
         return Plan(analysis.program, single_blocks(analysis.program))
     summaries = analysis.summaries if mode.debug else analysis.versioned
-    planner = Planner(summaries, analysis.call_graph, mode.debug, refused)
-    return Plan(summaries.program, planner.plan(), planner.routines)
+    planner = Planner(summaries, mode.debug, refused)
+    regions = planner.plan()
+    if not mode.is_read:  # the passes make cold code shorter, and hardly any faster
+        for region in regions.values():
+            region.is_optimized &= region.hot or region.enters
+    return Plan(summaries.program, regions, planner.routines)
 
 
 class Planner:
     def __init__(
-        self,
-        summaries: Summaries,
-        graph: CallGraph,
-        debug: bool,
-        refused: Container[int],
+        self, summaries: Summaries, debug: bool, refused: Container[int]
     ) -> None:
         self.program = program = summaries.program
         self.sources = predecessors(program.blocks, program.successors)
@@ -93,7 +92,7 @@ class Planner:
         not_inlined = set(self.cycles)
         self.inliner = Inliner(summaries, not_inlined)
         self.routines = Routines(self.inliner, debug, refused)
-        self.routines.choose_recursions(graph)
+        self.routines.choose_recursions()
         not_inlined |= self.routines.entered
         self.inliner.forget()
         signatures = self.routines.signatures
@@ -184,6 +183,9 @@ class Planner:
         if not room.take(len(body | {root}), self.program.length(body | {root})):
             return region
         arrivals: Counter[int] = Counter()
+        # A loop that reads a line on each trip gains nothing from copies of loops.
+        callees = (c for start in body for c in self.program.blocks[start].callees)
+        reads_lines = any(map(self._reads_lines, callees))
 
         def joins(start: int) -> bool:
             arrivals[start] += 1
@@ -198,6 +200,7 @@ class Planner:
             block = self.program.blocks[start]
             inside = [callee for callee in block.callees if callee in recursive]
             copies = self.inliner.choose(block, start in body) if not inside else []
+            copies = [c for c in copies if not (reads_lines and self._loops_in(c))]
             if copies := [copy for copy in copies if self._pay(room, copy)]:
                 region.inlined[start] = copies
             elif start in body and not (inside or block.indirect or recursive):
@@ -208,6 +211,16 @@ class Planner:
                     region.blocks.add(onward)
                     queue.append(onward)
         return region
+
+    def _reads_lines(self, entry: int) -> bool:
+        """Whether it has a loop of its own that reads input."""
+        program = self.program
+        own = program.routines[program.owner[entry]].blocks
+        looping = (start for header in own for start in program.loops.get(header, ()))
+        return any(i.opcode is Opcode.IN for i in program.instructions_in(looping))
+
+    def _loops_in(self, copy: Region) -> bool:
+        return any(start in self.program.loops for start in copy.all_blocks())
 
     def _pay(self, room: Room, copy: Region) -> bool:
         blocks, instructions = self.inliner.size(copy)

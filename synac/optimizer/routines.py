@@ -4,11 +4,11 @@ Only a routine with a fixed stack effect can be one, and each costs lines. So th
 the recursive ones, those that a loop calls and cannot inline, and whatever these call.
 """
 
+from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import replace
 
 from synac.analysis.budget import Budget
-from synac.analysis.callgraph import CallGraph
 from synac.analysis.summaries import Effect
 from synac.analysis.traversal import reachable
 from synac.ir.region import Region
@@ -36,7 +36,11 @@ class Routines:
         self._effort = {memoized: Budget(EFFORT) for memoized in (False, True)}
         self._answers: dict[int, bool] = {}
 
-    def choose_recursions(self, graph: CallGraph) -> None:
+    def choose_recursions(self) -> None:
+        callers = defaultdict[int, set[int]](set)
+        for start, block in self.program.blocks.items():
+            for callee in block.callees:
+                callers[callee].add(self.program.owner[start])
         cycles = {c[0]: c for c in self.program.cycles.values() if c}.values()
         small = [cycle for cycle in cycles if len(cycle) <= MAX_ROUTINES]
         for cycle in filter(self.summaries.repeats_itself, small):
@@ -45,7 +49,7 @@ class Routines:
             self._add_twin(entry)
         for cycle in small:
             for entry in cycle:
-                outside = not set(graph.callers(entry)) <= set(cycle)
+                outside = not callers[entry] <= set(cycle)
                 if (outside or not cycle[1:]) and self.request(entry):
                     self.entered.add(entry)
 

@@ -2,17 +2,24 @@
 
     t = load(a); u = gt(t, b); if u: ...     ->     if gt(load(a), b): ...
 
-Arithmetic gives the same wherever it is worked out, since variables never change. A
-load may move only as far as the next store. An effect may move only past arithmetic, to
-a single use that is sure to be evaluated. If that effect is only to raise, it may pass
-loads too.
+A *use* is one place that reads a variable. The pass drops the variable's assignment,
+and writes its value at each use. So the value is worked out later than it was, and that
+is sound if nothing in between could tell. There are four kinds of value:
 
-The pass knows where a value may go. Where it should go depends on the output.
+- *Arithmetic* may go anywhere, since a variable never changes.
+- A *load* of memory may go as far as the next store, within its node.
+- An *effect*, such as a call or a pop, has to happen just once, and in its turn. It may
+  pass only arithmetic, to a single use that is sure to be evaluated.
+- A *check* is an effect that does nothing but raise, perhaps. Whichever check raises,
+  the run leaves the same way. So it may pass other checks, and loads.
+
+`substitute_forward` knows where a value may go. Its caller says where one should.
 """
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from synac.ir.expressions import (
@@ -49,7 +56,7 @@ class Use(NamedTuple):
     node: Node
     step: Step
     is_leaving: bool  # it is evaluated only on the way out of the function
-    depth: int = 0
+    depth: int = 0  # within the step's expression
     is_masked: bool = False  # only the low 15 bits matter
 
 
@@ -57,91 +64,107 @@ Wanted = Callable[[Let, Node, list[Use]], bool]
 
 
 def substitute_forward(function: Function, is_wanted: Wanted) -> None:
+    """It goes backwards, so that all the uses of a variable are known at its `Let`."""
     uses: dict[Var, list[Use]] = defaultdict(list)
 
-    def note(expr: Expr, use: Use) -> None:
+    def note_uses(expr: Expr, place: Use) -> None:
         if isinstance(expr, Var):
-            uses[expr].append(use)
+            uses[expr].append(place)
         elif isinstance(expr, Apply):
-            inner = use._replace(depth=use.depth + 1, is_masked=_masks(expr, use))
+            is_masked = _masks_arguments(expr, place)
+            inner = place._replace(depth=place.depth + 1, is_masked=is_masked)
             for arg in expr.args:
-                note(arg, inner)
+                note_uses(arg, inner)
+
+    def move(let: Let) -> None:
+        for use in uses[let.var]:
+            use.step.rewrite(partial(substitute, values={let.var: let.value}))
+            note_uses(let.value, use)
 
     for node in reversed(function.nodes()):
-        later: list[Step] = []  # the steps that stay, nearest last
+        kept: deque[Step] = deque()  # the steps after this one that stay
         for step in reversed(node.steps()):
             if isinstance(step, Let) and is_wanted(step, node, uses[step.var]):
-                if _may_move(step, uses[step.var], later[-MAX_DISTANCE:]):
-                    value = {step.var: step.value}
-                    for use in uses[step.var]:
-                        use.step.rewrite(partial(substitute, values=value))
-                        note(step.value, use)
+                if _may_move(step, uses[step.var], islice(kept, MAX_DISTANCE)):
+                    move(step)
                     continue
             for index, expr in enumerate(step.reads()):
-                note(expr, Use(node, step, _is_leaving(step, index)))
-            later.append(step)
-        node.body = [step for step in reversed(later) if isinstance(step, Statement)]
+                note_uses(expr, Use(node, step, _is_leaving(step, index)))
+            kept.appendleft(step)
+        node.body = [step for step in kept if isinstance(step, Statement)]
 
 
-def _masks(expr: Apply, use: Use) -> bool:
+def _masks_arguments(expr: Apply, place: Use) -> bool:
     if expr.op is Op.AND:
         return isinstance(expr.args[1], int)
-    passes_on = use.is_masked and expr.op in (Op.OR, Op.XOR)
-    return passes_on or expr.op in (Op.ADD, Op.SUB, Op.MULT)
+    if expr.op in (Op.OR, Op.XOR):  # these keep the top bit, for the next to drop
+        return place.is_masked
+    return expr.op in (Op.ADD, Op.SUB, Op.MULT)
 
 
 def _is_leaving(step: Step, index: int) -> bool:
+    """`index` is among what the step reads, of which a guard's condition is first."""
     if isinstance(step, Exit):
         return step.via is not Via.RESULT
     return isinstance(step, Guard) and index > 0
 
 
-def _may_move(let: Let, uses: list[Use], later: list[Step]) -> bool:
-    """A load may not pass a store, and an effect may pass only pure arithmetic."""
-    acts = has_effect(let.value)
-    if not (acts or reads_memory(let.value)):
+def _may_move(let: Let, uses: list[Use], following: Iterable[Step]) -> bool:
+    """Whether all its uses come before the first step that the value may not pass."""
+    is_effect = has_effect(let.value)
+    if not (is_effect or reads_memory(let.value)):
         return True
-    if acts and len(uses) != 1:
+    if is_effect and len(uses) != 1:
         return False
-    is_check = acts and only_checks(let.value)
-    waiting = {id(use.step) for use in uses}
-    for step in reversed(later):
-        if id(step) in waiting and not _comes_first(let.var, step, acts, is_check):
-            return False
-        waiting.discard(id(step))
-        is_quiet = is_check and isinstance(step, Let) and only_checks(step.value)
-        if (
-            not waiting
-            or may_store(step)
-            or (acts and not (is_quiet or _is_pure(step)))
-        ):
+    users = {id(use.step) for use in uses}  # two steps may be equal
+    for step in following:
+        if id(step) in users:
+            if not _is_evaluated_in_turn(let, step):
+                return False
+            users.remove(id(step))
+        if not users or not _may_pass(let.value, step):
             break
-    return not waiting
+    return not users
 
 
-def _is_pure(step: Step) -> bool:
-    is_let = isinstance(step, Let)
-    return is_let and not (has_effect(*step.reads()) or reads_memory(*step.reads()))
-
-
-def _comes_first(var: Var, step: Step, acts: bool, is_check: bool) -> bool:
-    """Whether the step is sure to work a value out before anything that could tell."""
-    rest = step.reads()[1:] if isinstance(step, Branch | Guard) else []
-    if var in variables(*rest) and (acts or may_store(step)):
+def _may_pass(value: Expr, step: Step) -> bool:
+    if not has_effect(value):  # it is a load
+        return not may_store(step)
+    if not isinstance(step, Let):
         return False
-    for op, args in operations(*step.reads()):
-        if acts and op in (Op.EITHER, Op.BOTH) and var in variables(args[1]):
-            return False  # it might be skipped
-        if acts and op is Op.SELECT and var in variables(*args[1:]):
+    if only_checks(value):
+        return only_checks(step.value)
+    return not (has_effect(step.value) or reads_memory(step.value))
+
+
+def _is_evaluated_in_turn(let: Let, user: Step) -> bool:
+    """Whether the step works the value out for sure, before all that could tell."""
+    var, is_effect = let.var, has_effect(let.value)
+    if isinstance(user, Branch | Guard) and var in variables(*user.reads()[1:]):
+        # It is read after the condition, and only on one side.
+        if is_effect or may_store(user):
             return False
-        is_quiet = is_check and (op.loads or op is Op.CHECKED)
-        could_tell = op.stores or (acts and (op.acts or op.loads) and not is_quiet)
-        if could_tell and var not in variables(*args):
+    for op, args in operations(*user.reads()):
+        is_lazy = op in (Op.EITHER, Op.BOTH, Op.SELECT)
+        if is_effect and is_lazy and var in variables(*args[1:]):
+            return False
+        # An operation comes after its own arguments, but may come before any other.
+        if var not in variables(*args) and _could_tell(op, let.value):
             return False
     return True
 
 
+def _could_tell(op: Op, value: Expr) -> bool:
+    """Whether it matters which comes first, the operation or the value."""
+    if not has_effect(value):
+        return op.stores
+    if only_checks(value):
+        return op.acts and op is not Op.CHECKED
+    return op.acts or op.loads
+
+
 def substitute_for_speed(function: Function) -> None:
+    """The compiler's choice: where it spares a variable, and adds no work to a loop."""
     loops = function.loops().values()
 
     def is_wanted(let: Let, node: Node, uses: list[Use]) -> bool:
@@ -156,6 +179,7 @@ def substitute_for_speed(function: Function) -> None:
             return False
         if in_loop and op_of(let.value) in (Op.ADD, Op.SUB) and not uses[0].is_masked:
             return False  # as a statement, it can test for the wrap and skip the mask
+        # It must not move into a loop, where it would be worked out on every trip.
         return all(node in body for body in loops if uses[0].node in body)
 
     substitute_forward(function, is_wanted)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from synac.analysis.address_taken import has_company
 from synac.analysis.instructions import Instruction, Opcode
 from synac.analysis.program import Program
 from synac.analysis.result import Analysis
-from synac.analysis.targets import has_company
 from synac.analysis.texts import Stored
 from synac.analysis.transfer import AbstractMachine
 from synac.codegen.names import routine_name

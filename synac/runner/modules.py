@@ -55,7 +55,7 @@ def load_module(path: str) -> BaseMachine:
             if not has_conflict(source):
                 return compile_source(source)
         start, symbols = read_module(path)
-        return _compiled(start, symbols, Mode())
+        return compiled_for_running(start, symbols, Mode())
 
     try:
         machine = machine_class(cached_code(source, make))()
@@ -85,7 +85,7 @@ def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> Co
     def make() -> CodeType:
         from synac.ir.exact import Mode
 
-        return _compiled(start, symbols, Mode(debug=debug, watches=True))
+        return compiled_for_running(start, symbols, Mode(debug=debug, watches=True))
 
     return cached_code(repr((debug, start, sorted(symbols.entries))).encode(), make)
 
@@ -99,18 +99,22 @@ def load_compiled(program: ProgramFile, optimize: bool, preboot: bool) -> BaseMa
         from synac.ir.exact import Mode
 
         start = start_of(program.words, preboot)
-        return _compiled(start, program.symbols, Mode(optimize, exact_faults=is_source))
+        return compiled_for_running(
+            start, program.symbols, Mode(optimize, exact_faults=is_source)
+        )
 
     options = repr((optimize, preboot, is_source, sorted(program.entries))).encode()
     return machine_class(cached_code(options + to_bytes(program.words), make))()
 
 
-def _compiled(start: Start, symbols: Symbols, mode: Mode) -> CodeType:
+def compiled_for_running(start: Start, symbols: Symbols, mode: Mode) -> CodeType:
     # The compiler is slow to import, and is not needed for a module that is cached.
+    from dataclasses import replace
+
     from synac.analysis.result import analyze
     from synac.pipeline import build
 
-    analysis = analyze(start, symbols.entries)
+    analysis, mode = analyze(start, symbols.entries), replace(mode, is_read=False)
     return compile_source(
         build(analysis, symbols, mode, format=False, show_progress=True).source
     )

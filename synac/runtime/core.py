@@ -94,6 +94,10 @@ class Core:
         self.code.ready.pop(address - STALE, None)
         return address - STALE
 
+    def call(self, target: int, back: int) -> int:
+        self.stack.append(back)
+        return target
+
     def ret(self, address: int) -> int:
         return self.stack.pop() if self.stack else self.halt(address)
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 SLICE = 1000  # instructions interpreted at a time: fewer notice hot code sooner
 SIDE_EXIT_HEAT, BURST_HEAT = 20, 192  # the cost of each, in interpreted instructions
+LONG_RUN = 25_000  # heat: about 200,000 functions, which take some 40 ms
 BRIEF = 6  # functions and traces: a shorter stay does not repay its side exit
 MAX_BRIEF = 16  # such stays in a row, after which the interpreter keeps control
 
@@ -59,7 +60,9 @@ def dispatch(m: Core, jit: Jit, interpreted: dict[int, int]) -> str:
             if m.executed > before:
                 jit.heat += m.executed - before + SIDE_EXIT_HEAT
             if jit.heat > jit.threshold and status == RUNNING:
-                status = jit.compile_hot_code(m)
+                # Unless it rewrites its code, a short run would not repay the start.
+                if invalid or jit.recordings or jit.heat > LONG_RUN:
+                    status = jit.compile_hot_code(m)
         finally:
             if m.executed > before:
                 interpreted[start] = interpreted.get(start, 0) + m.executed - before

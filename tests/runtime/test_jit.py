@@ -184,3 +184,21 @@ def test_code_that_will_not_hold_still_is_left_to_the_interpreter():
     machine, plain = agree(words)[0], start(words, "interpreter")
     plain.run()
     assert machine.interpreted > 0.75 * plain.interpreted
+
+
+@pytest.mark.parametrize(("trips", "is_compiled"), [(3, False), (30, True)])
+def test_a_run_that_rewrites_nothing_is_compiled_only_if_long(trips, is_compiled):
+    source = f"""
+    outer:  set r1 10000
+    inner:  add r2 r2 r1
+            add r1 r1 -1
+            jt r1 inner
+            add r0 r0 1
+            eq r3 r0 {trips}
+            jf r3 outer
+    """
+    # Each trip goes through the dispatcher, as calls that are not inlined would.
+    module = load(library.transpile(assemble(source), optimize=False))
+    machine = module["Machine"]()
+    machine.run()
+    assert bool(machine._jit.recordings) == is_compiled

@@ -7,13 +7,16 @@ from pathlib import Path
 import synac
 from synac.analysis.preboot import start_of
 from synac.analysis.result import analyze
+from synac.ir.exact import Mode
+from synac.runner.modules import compiled_for_running
+from synac.symbols import Symbols
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 FIXTURES = ROOT / "tests" / "fixtures"
 OPTIONS = {"O0": {"optimize": False}, "optimized": {}, "preboot": {"preboot": True}}
-# `eager` has the shipped policy with low thresholds, and little room for calls and
-# results. `bare` has no blocks besides.
+# `eager` is what `synac run` compiles, with low thresholds for the run-time compiler,
+# and little room for calls and results. `bare` has those settings, and no blocks.
 ENGINES = ["interpreter", *OPTIONS, "eager", "bare"]
 WIDE_WORD = 40000
 UNCOMPILED = ("interpreter", "bare")
@@ -47,10 +50,10 @@ def load(source):
 
 @lru_cache(16)
 def _module(words, engine):
-    module = load(_source(words, engine if engine in OPTIONS else "optimized"))
+    module = load(_code(words, engine))
     if engine not in OPTIONS:
         module.update(MAX_THRESHOLD=40, SLICE=7, WARM_UP=7, BURST_HEAT=6000)
-        module.update(MAX_ROOM=7, MAX_RESULTS=400)
+        module.update(MAX_ROOM=7, MAX_RESULTS=400, LONG_RUN=0)
         module["Machine"]._jit.threshold = 0
     if engine == "bare":
         module["BLOCKS"].clear()
@@ -60,7 +63,11 @@ def _module(words, engine):
 
 
 @lru_cache(16)
-def _source(words, engine):
+def _code(words, engine):
+    if engine == "eager":
+        return compiled_for_running(start_of(words, preboot=False), Symbols(), Mode())
+    if engine == "bare":
+        return _code(words, "optimized")
     source = synac.transpile(words, format=False, **OPTIONS[engine])
     return compile(source, "program", "exec")
 

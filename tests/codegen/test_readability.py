@@ -1,0 +1,106 @@
+"""The noise that a module is free of, and what its comments tell a reviewer."""
+
+import ast
+import re
+
+import black
+import pytest
+from corpus import games
+from support.engines import assemble, load
+
+import synac
+
+# It makes a module large, which is then written in fewer words.
+MANY_BLOCKS = "".join(f"jt r0 b{n}\nb{n}: " for n in range(210))
+PRINT = """
+print:  rmem r1 r0
+        jf r1 done
+        out r1
+        add r0 r0 1
+        jmp print
+done:   ret
+"""
+
+
+def module(source):
+    return synac.transpile(assemble(source))
+
+
+def program_part(text):
+    return text[text.index("\ndef block_") : text.index("# =====")]
+
+
+def code_of(text, name="block_0"):
+    """The lines of one function, without its comments."""
+    [function] = [n for n in ast.parse(text).body if getattr(n, "name", "") == name]
+    return [line.strip() for line in ast.unparse(function.body).splitlines()]
+
+
+def test_a_test_that_another_implies_is_left_out():
+    fill = "a: wmem r0 7\nadd r0 r0 1\neq r1 r0 9000\njf r1 a\nhalt"
+    # It was also to be narrow, and not yet at its limit.
+    assert "if r0_0 < 8974:" in code_of(module(fill))
+
+
+def test_a_flag_is_set_in_one_line():
+    source = """
+    a:  in r0
+        jf r0 b
+        set r1 1
+        jmp c
+    b:  set r1 0
+    c:  out r1
+        jmp a
+    """
+    assert "r1 = 1 if r0 else 0" in code_of(module(source))
+
+
+def test_a_flag_that_only_chooses_the_exit_needs_no_variable():
+    assert code_of(module("eq r1 r0 2\njt r1 a\nout 1\na: halt")) == [
+        "m.r1 = 1 if m.r0 == 2 else 0",
+        "return 9 if m.r1 else 7",
+    ]
+
+
+def test_an_exit_is_chosen_by_the_value_that_was_tested():
+    source = "in r0\njmp a\na: set r1 r0\nset r0 0\njt r1 b\nout 'n'\nb: out 'y'"
+    assert load(module(source))["Machine"]().run(b"1") == b"y"
+
+
+def test_a_mask_takes_three_lines_only_in_a_tight_loop():
+    loop = "a: mult r2 r2 r2\nadd r1 r1 r2\n{}\njt r1 a\nhalt"
+    assert "r1 &= 32767" in code_of(module(loop.format("")))
+    assert "r1 &= 32767" not in code_of(module(loop.format("out r1")))
+
+
+def test_constant_text_is_written_at_once():
+    source = "a: in r0\nout 'x'\nadd r1 r1 1\nout 'y'\nout r0\nout 'z'\njmp a"
+    writes = [line for line in code_of(module(source)) if "write(" in line]
+    assert writes == ["write(b'xy')", "write(b'z')"]
+
+
+def test_a_value_that_is_negated_twice_is_only_masked():
+    source = "mult r1 r0 -1\nset r2 0\nmult r3 r1 -1\nadd r0 r2 r3\nhalt"
+    assert not any("0 - (0 -" in line for line in code_of(module(source)))
+
+
+def test_a_cold_call_reads_as_one():
+    text = module(f"call f\nout 'b'\n{MANY_BLOCKS}halt\nf: out 'a'\nret")
+    assert re.fullmatch(r"return m\.call\(\d+, 2\)", *code_of(text))
+    assert load(text)["Machine"]().run() == b"ab"
+
+
+def test_a_call_says_what_it_prints_and_a_guess_is_marked():
+    source = f'set r0 t\ncall print\nhalt\n{PRINT}t: .word "Hello", 0'
+    assert '    # Prints "Hello"\n' in module(source)
+    assert '    # Likely prints "Hello"\n' in module(f"in r2\nwmem r2 0\n{source}")
+
+
+@pytest.mark.parametrize("game", games()[:1], ids=lambda path: path.stem)
+def test_the_games_module(game):
+    text = synac.transpile(synac.read_program(game))
+    assert text.count("\n") <= 10_000
+    assert re.search(r"# Likely prints .*teleporter", text)
+    assert "no known caller" not in text
+    assert not re.search(r"write\(b.*\)\n *(m\.)?write\(b", program_part(text))
+    assert black.format_str(text, mode=black.Mode()) == text
