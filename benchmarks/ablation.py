@@ -17,10 +17,10 @@ from measuring import HERE, YARDSTICK, Ratio, Track, table
 from suite import all_programs
 
 import synac
-from synac import optimizer
-from synac.codegen import tuning
-from synac.optimizer.inlining import Inliner
-from synac.optimizer.routines import Routines
+from synac.compiler import optimizer
+from synac.compiler.codegen import tuning
+from synac.compiler.plan.inlining import Inliner
+from synac.compiler.plan.routines import Routines
 
 ROUNDS = 7
 PASSES = {each.__name__: each for each in optimizer.PASSES}

@@ -26,11 +26,11 @@ from measuring import table
 from source_edits import SOURCES, run_source_edits
 
 import synac
-from synac.analysis.instructions import Opcode
-from synac.analysis.preboot import boot
-from synac.analysis.recovery import recover
-from synac.decompiler import module
+from synac.compiler.analysis.calls.routine_boundaries import recover
+from synac.compiler.analysis.instructions import Opcode
+from synac.compiler.analysis.runs.preboot import boot
 from synac.symbols import Symbols
+from synac.tools.decompiler import module
 
 SAMPLE = 60
 LITERALS = 200

@@ -10,7 +10,7 @@ from measuring import HERE, Ratio, Track, table
 from suite import WORK
 
 import synac
-from synac.analysis.summaries import Summaries
+from synac.compiler.analysis.summaries.summary import Summaries
 
 R0, R1, R2 = 32768, 32769, 32770
 LOADER = 20000

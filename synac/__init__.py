@@ -22,24 +22,24 @@ _HOMES = {
     "Fault": "runtime.fault",
     "Interpreter": "runner.interpreted",
     "SynacError": "errors",
-    "decompile": "decompiler.module",
+    "decompile": "tools.decompiler.module",
     "read_program": "runner.programs",
-    "read_symbols": "asm.symbols",
+    "read_symbols": "compiler.asm.symbols",
     "restore_machine": "runner.saves",
     "save_machine": "runner.saves",
-    "transpile": "pipeline",
+    "transpile": "compiler.pipeline",
 }
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from synac.asm.symbols import read_symbols
-    from synac.decompiler.module import decompile
+    from synac.compiler.asm.symbols import read_symbols
+    from synac.compiler.pipeline import transpile
     from synac.errors import SynacError
-    from synac.pipeline import transpile
     from synac.runner.interpreted import Interpreter
     from synac.runner.programs import read_program
     from synac.runner.saves import restore_machine, save_machine
     from synac.runtime.fault import Fault
+    from synac.tools.decompiler.module import decompile
 else:
 
     def __getattr__(name: str) -> object:

@@ -10,10 +10,10 @@ from support.generate import EDGES, WIDE, generate
 from support.model import Model
 
 import synac
-from synac.ir.exact import Mode
-from synac.ir.verify import verify
-from synac.optimizer import PASSES
-from synac.pipeline import build
+from synac.compiler.ir.exact import Mode
+from synac.compiler.ir.verify import verify
+from synac.compiler.optimizer import PASSES
+from synac.compiler.pipeline import build
 from synac.symbols import Symbols
 
 BUDGET = 20_000

@@ -15,9 +15,9 @@ from support.commands import synac as command
 from support.engines import UNCOMPILED, start
 
 import synac
-from synac.analysis.instructions import Opcode
-from synac.analysis.recovery import recover
 from synac.cli.arguments import COMMANDS
+from synac.compiler.analysis.calls.routine_boundaries import recover
+from synac.compiler.analysis.instructions import Opcode
 
 FIRST = FIRST_HALF.encode()
 needs_two = pytest.mark.skipif(len(games()) < 2, reason="needs two editions")
@@ -78,7 +78,9 @@ def test_the_module_is_formatted_small_and_standalone(game, tmp_path):
     command("compile", game, "-o", module := tmp_path / "challenge.py")
     source = module.read_text()
     assert black.format_str(source, mode=black.Mode()) == source
-    assert source.count("\n") <= 12_000
+    assert source.count("\n") <= 10_000
+    assert re.search(r"# Likely prints .*teleporter", source)
+    assert not re.search(r"write\(b.*\)\n *(m\.)?write\(b", source)
     done = run([sys.executable, "-I", "-S", module], FIRST)
     assert done.stdout == transcript(game, "first-half")
 

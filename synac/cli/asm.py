@@ -3,9 +3,9 @@
 import os
 from argparse import Namespace
 
-from synac.asm.assembler import assemble_file
-from synac.asm.origin import is_listing, origin_of
 from synac.cli.several import for_each_program
+from synac.compiler.asm.assembler import assemble_file
+from synac.compiler.asm.origin import is_listing, origin_of
 from synac.errors import SourceError, SynacError
 from synac.files.disk import check_output, read_head, read_text
 from synac.files.image import to_bytes

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from synac.bench.race import Disagreement, Engine, Work, engines, measure
 from synac.cli.unread import NOT_READ, refuse_unread_input
-from synac.codegen.scope import Scope
+from synac.compiler.codegen.scope import Scope
 from synac.files.disk import write_file
 from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.interpreted import Interpreter
 from synac.runner.programs import ProgramFile
 from synac.runner.saves import restore_machine, snapshot
 from synac.runtime.endings import say
+from synac.tools.bench.race import Disagreement, Engine, Work, engines, measure
 
 Report = dict[str, Any]
 

@@ -3,16 +3,16 @@
 import os
 from argparse import Namespace
 
-from synac.analysis.places import code_address
-from synac.analysis.program import Program
-from synac.analysis.result import analyze
 from synac.cli.subject import subject
-from synac.codegen.scope import Scope
+from synac.compiler.analysis.code.program import Program
+from synac.compiler.analysis.places import code_address
+from synac.compiler.analysis.result import analyze
+from synac.compiler.codegen.scope import Scope
 from synac.errors import SynacError, warn_of_shortfalls
 from synac.files.replacing import write_report
-from synac.review.drawing import Drawing
-from synac.review.graphviz import picture
 from synac.symbols import Symbols
+from synac.tools.graphs.drawing import Drawing
+from synac.tools.graphs.graphviz import picture
 
 # Each format's way to add a remark. What follows the end of a PNG is passed over.
 COMMENTS = {"dot": "// {}", "gv": "// {}", "svg": "<!-- {} -->", "png": "{}"}

@@ -4,16 +4,16 @@ import os
 import re
 from argparse import Namespace
 
-from synac.analysis.preboot import start_of
-from synac.analysis.result import analyze
 from synac.cli.generated import check_stored, hides_a_module, write_python
 from synac.cli.several import for_each_program
+from synac.compiler.analysis.result import analyze
+from synac.compiler.analysis.runs.preboot import start_of
+from synac.compiler.ir.exact import Mode
+from synac.compiler.pipeline import build
 from synac.errors import SynacError, warn_of_shortfalls
 from synac.files.checksum import has_conflict
 from synac.files.disk import check_output
 from synac.files.replacing import Standing, by_checksum, refuse_foreign
-from synac.ir.exact import Mode
-from synac.pipeline import build
 from synac.runner.header import HEADER
 from synac.runner.programs import ProgramFile
 from synac.runtime.endings import say
@@ -24,7 +24,7 @@ def main(options: Namespace) -> int:
         return for_each_program(options, _default_output, _compile)
     if not options.check:
         raise SynacError("--staged needs --check")
-    from synac.review.staged import in_staged_copy
+    from synac.tools.git.staged import in_staged_copy
 
     with in_staged_copy([options.program, *options.others]) as paths:
         if not paths:

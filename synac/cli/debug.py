@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
-from synac.console.completion import Completer
-from synac.console.console import Console
-from synac.console.syntax import Quit, command_loop
-from synac.console.terminal import is_terminal, shows_colour
-from synac.debugger.commands import DebuggerCommands
-from synac.debugger.engine import for_debugging
-from synac.debugger.session import Session
 from synac.files.scripts import inputs_as_script, read_scripts
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
 from synac.runtime.endings import say
 from synac.runtime.keyboard import Keyboard
 from synac.runtime.stdio import Screen, as_lines, as_utf8, has_real_input, read_stdin
+from synac.tools.console.completion import Completer
+from synac.tools.console.console import Console
+from synac.tools.console.syntax import Quit, command_loop
+from synac.tools.console.terminal import is_terminal, shows_colour
+from synac.tools.debugger.commands import DebuggerCommands
+from synac.tools.debugger.engine import for_debugging
+from synac.tools.debugger.session import Session
 
 PROMPT = "(synac) "
 

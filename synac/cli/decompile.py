@@ -3,19 +3,19 @@
 from argparse import Namespace
 from itertools import takewhile
 
-from synac.analysis.observed import NOTHING_OBSERVED
 from synac.cli.generated import check_stored, write_python
 from synac.cli.playing import Playing
 from synac.cli.subject import subject
-from synac.console.commands import EDITS
-from synac.console.syntax import is_command
-from synac.decompiler.checking import run_file
-from synac.decompiler.module import decompiled_file
+from synac.compiler.analysis.runs.observed import NOTHING_OBSERVED
 from synac.errors import SynacError, warn_of_shortfalls
 from synac.files.disk import check_output
 from synac.runner.loading import Runnable
 from synac.runtime.endings import say
 from synac.runtime.stdio import line_bytes
+from synac.tools.console.commands import EDITS
+from synac.tools.console.syntax import is_command
+from synac.tools.decompiler.checking import run_file
+from synac.tools.decompiler.module import decompiled_file
 
 # The console's commands after which a run no longer follows from its input alone.
 DEPARTURES = (*EDITS, "undo", "quit")

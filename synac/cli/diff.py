@@ -3,13 +3,13 @@
 from argparse import Namespace
 from collections.abc import Iterable
 
-from synac.console.terminal import shows_colour
 from synac.files.checksum import with_checksum
 from synac.files.disk import check_output, write_file
 from synac.files.replacing import write_output
-from synac.review.diff.comparing import Comparison
-from synac.review.diff.sides import read_input
-from synac.review.diff.text import coloured, diff_text
+from synac.tools.console.terminal import shows_colour
+from synac.tools.diff.comparing import Comparison
+from synac.tools.diff.sides import read_input
+from synac.tools.diff.text import coloured, diff_text
 
 
 def main(options: Namespace) -> int:
@@ -17,7 +17,7 @@ def main(options: Namespace) -> int:
     comparison = Comparison(old, new, options.preboot)
     titles = options.old, options.new
     if path := options.html:
-        from synac.pages.review import review_page
+        from synac.tools.pages.review import review_page
 
         check_output(path, old.paths + new.paths)
         page = review_page(comparison, titles)

@@ -2,14 +2,14 @@
 
 from argparse import Namespace
 
-from synac.analysis.result import analyze
-from synac.asm.disassembler import disassemble
-from synac.asm.origin import origin_mark
 from synac.cli.subject import subject
+from synac.compiler.analysis.result import analyze
+from synac.compiler.asm.origin import origin_mark
 from synac.errors import warn_of_shortfalls
 from synac.files.checksum import with_last_line
 from synac.files.image import trimmed
 from synac.files.replacing import write_output
+from synac.tools.listings.disassembler import disassemble
 
 
 def main(options: Namespace) -> int:

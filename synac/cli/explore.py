@@ -3,15 +3,15 @@
 import os
 from argparse import Namespace
 
-from synac.analysis.result import analyze
 from synac.cli.playing import Playing
 from synac.cli.subject import subject
+from synac.compiler.analysis.result import analyze
 from synac.errors import warn_of_shortfalls
 from synac.files.checksum import with_checksum
 from synac.files.disk import check_output
 from synac.files.replacing import refuse_foreign, write_output
-from synac.pages.explore import Run, explore_page
 from synac.runner.loading import Runnable
+from synac.tools.pages.explore import Run, explore_page
 
 
 def main(options: Namespace) -> int:

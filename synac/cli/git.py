@@ -3,11 +3,11 @@
 from argparse import Namespace
 
 from synac.cli.diff import show
-from synac.console.terminal import shows_colour
 from synac.errors import SynacError
 from synac.files.disk import write_file
-from synac.review.git import external_diff, text_of
-from synac.review.repository import install, wants_colour
+from synac.tools.console.terminal import shows_colour
+from synac.tools.git.drivers import external_diff, text_of
+from synac.tools.git.repository import install, wants_colour
 
 
 def main(options: Namespace) -> int:

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from functools import partial
 
-from synac.analysis.result import Analysis
-from synac.console.headless import HeadlessConsole
+from synac.compiler.analysis.result import Analysis
 from synac.errors import say_fault
 from synac.files.scripts import read_inputs, read_scripts
-from synac.profiler.profile import Profile, record
 from synac.runner.faults import described
 from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine
+from synac.tools.console.headless import HeadlessConsole
+from synac.tools.profiler.profile import Profile, record
 
 
 class Playing:

@@ -7,14 +7,14 @@ from io import BufferedWriter, FileIO
 from typing import Any
 
 from synac.cli.playing import Playing
-from synac.console.terminal import is_terminal
 from synac.files.checksum import BLANK, with_checksum
 from synac.files.disk import check_output
 from synac.files.replacing import write_output, write_report
-from synac.profiler.report import as_text, report_of
 from synac.runner.loading import Runnable
 from synac.runtime.endings import is_closed_pipe
 from synac.runtime.stdio import Screen, piped_input
+from synac.tools.console.terminal import is_terminal
+from synac.tools.profiler.report import as_text, report_of
 
 
 class Unheeded(FileIO):

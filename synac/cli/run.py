@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import time
 
-from synac.console.console import Console
-from synac.console.terminal import is_terminal
 from synac.errors import SynacError, say_fault
 from synac.runner.loading import COMPILED_ALREADY, Runnable
 from synac.runtime.endings import exit_status, is_closed_pipe, say
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen, has_real_input, piped_input
+from synac.tools.console.console import Console
+from synac.tools.console.terminal import is_terminal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

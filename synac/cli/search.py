@@ -9,9 +9,6 @@ from dataclasses import replace
 from functools import partial
 
 from synac.cli.unread import NOT_READ, refuse_unread_input
-from synac.console.conditions import parse_condition
-from synac.console.headless import HeadlessConsole
-from synac.console.syntax import is_command
 from synac.errors import SourceError, SynacError, warn
 from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.loading import Runnable
@@ -21,15 +18,18 @@ from synac.runtime.endings import say
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MEMORY_SIZE, R0
 from synac.runtime.stdio import line_bytes
-from synac.search.breadth import Limits, LineSearch
-from synac.search.lines import LineTries
-from synac.search.pool import Pool
-from synac.search.tries import Place, Question
-from synac.search.values import Space, ValueTries, search_values
 from synac.symbols import Symbols
 from synac.text import numbers
 from synac.text.numbers import parse_register
 from synac.text.quoting import visible
+from synac.tools.console.conditions import parse_condition
+from synac.tools.console.headless import HeadlessConsole
+from synac.tools.console.syntax import is_command
+from synac.tools.search.breadth import Limits, LineSearch
+from synac.tools.search.lines import LineTries
+from synac.tools.search.pool import Pool
+from synac.tools.search.tries import Place, Question
+from synac.tools.search.values import Space, ValueTries, search_values
 
 MANY_TRIES = 32768  # more are announced
 MAX_STATES = 100_000

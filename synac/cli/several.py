@@ -4,7 +4,7 @@ import os
 from argparse import Namespace
 from collections.abc import Callable
 
-from synac.asm.assembler import included_by
+from synac.compiler.asm.assembler import included_by
 from synac.errors import SynacError, say_error
 
 Job = Callable[[str, str, Namespace], int]  # takes a program and its output

@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
-from synac.analysis.result import analyze
 from synac.cli.subject import subject
+from synac.compiler.analysis.result import analyze
 from synac.errors import warn_of_shortfalls
 from synac.files.replacing import write_report
-from synac.review.strings import strings
+from synac.tools.listings.strings import strings
 
 
 def main(options: Namespace) -> int:

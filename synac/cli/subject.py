@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from synac.analysis.preboot import Start, start_of
+from synac.compiler.analysis.runs.preboot import Start, start_of
 from synac.files.disk import check_output
 from synac.files.image import digest
 from synac.runner.interpreted import Interpreter

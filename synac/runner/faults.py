@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from synac.analysis.backtrace import calls_leading_to
+from synac.compiler.analysis.calls.backtrace import calls_leading_to
 from synac.runner.internals import live_memory
 from synac.runtime.fault import Fault
 from synac.runtime.machine import BaseMachine

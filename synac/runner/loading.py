@@ -30,12 +30,12 @@ class Runnable:
     def symbols(self) -> Symbols:
         if self.program:
             return self.program.symbols
-        from synac.asm.symbols import read_symbol_files
+        from synac.compiler.asm.symbols import read_symbol_files
 
         return read_symbol_files(self.symbol_files)
 
     def labels(self) -> Mapping[str, int]:
-        from synac.codegen.scope import Scope
+        from synac.compiler.codegen.scope import Scope
 
         self._scope = Scope(self.symbols()) if self._scope is None else self._scope
         return self._scope

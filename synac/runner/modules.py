@@ -15,8 +15,8 @@ from synac.runtime.image import EDITED, is_as_compiled
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from synac.analysis.preboot import Start
-    from synac.ir.exact import Mode
+    from synac.compiler.analysis.runs.preboot import Start
+    from synac.compiler.ir.exact import Mode
     from synac.runtime.machine import BaseMachine
     from synac.symbols import Symbols
 
@@ -46,9 +46,9 @@ def load_module(path: str) -> BaseMachine:
     source, version = read_generated(path)
 
     def make() -> CodeType:
-        from synac.codegen.embed import runtime_id
+        from synac.compiler.codegen.embed import runtime_id
+        from synac.compiler.ir.exact import Mode
         from synac.files.checksum import has_conflict
-        from synac.ir.exact import Mode
         from synac.runner.stored import read_module
 
         if f" Runtime {runtime_id()}.".encode() in source[:512]:
@@ -76,14 +76,14 @@ def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> Co
 
     It tests the guards on every write, so that any word can be watched.
     """
-    from synac.analysis.preboot import start_at
+    from synac.compiler.analysis.runs.preboot import start_at
     from synac.runner.saves import program_digest
 
     memory, origin = live_memory(machine), program_digest(machine)
     start = start_at(memory, machine.pc, machine.stack, origin)
 
     def make() -> CodeType:
-        from synac.ir.exact import Mode
+        from synac.compiler.ir.exact import Mode
 
         return compiled_for_running(start, symbols, Mode(debug=debug, watches=True))
 
@@ -95,8 +95,8 @@ def load_compiled(program: ProgramFile, optimize: bool, preboot: bool) -> BaseMa
     is_source = program.is_source
 
     def make() -> CodeType:
-        from synac.analysis.preboot import start_of
-        from synac.ir.exact import Mode
+        from synac.compiler.analysis.runs.preboot import start_of
+        from synac.compiler.ir.exact import Mode
 
         start = start_of(program.words, preboot)
         return compiled_for_running(
@@ -111,8 +111,8 @@ def compiled_for_running(start: Start, symbols: Symbols, mode: Mode) -> CodeType
     # The compiler is slow to import, and is not needed for a module that is cached.
     from dataclasses import replace
 
-    from synac.analysis.result import analyze
-    from synac.pipeline import build
+    from synac.compiler.analysis.result import analyze
+    from synac.compiler.pipeline import build
 
     analysis, mode = analyze(start, symbols.entries), replace(mode, is_read=False)
     return compile_source(

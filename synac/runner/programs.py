@@ -26,7 +26,7 @@ class ProgramFile:
         suffix = os.path.splitext(path)[1].lower()
         self.is_source = suffix == ".asm"
         if self.is_source:
-            from synac.asm.assembler import assemble_file
+            from synac.compiler.asm.assembler import assemble_file
 
             self.words, self._symbols, self.inputs = assemble_file(path)
         elif suffix in (".txt", ".csv"):
@@ -39,7 +39,7 @@ class ProgramFile:
         else:
             self.words = _read_binary(path)
         if symbol_files:
-            from synac.asm.symbols import read_symbol_files
+            from synac.compiler.asm.symbols import read_symbol_files
 
             self._symbols = self.symbols | read_symbol_files(symbol_files)
             self.inputs += symbol_files

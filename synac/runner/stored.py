@@ -9,7 +9,7 @@ import operator
 from itertools import chain
 from typing import Any, NamedTuple
 
-from synac.analysis.preboot import Start
+from synac.compiler.analysis.runs.preboot import Start
 from synac.errors import SynacError
 from synac.files.checksum import has_conflict
 from synac.runner.header import FIRST_WITH_CHECKSUM, read_generated

@@ -4,7 +4,7 @@ import pytest
 from support.engines import agree, analysis_of, assemble, load
 
 import synac
-from synac.analysis.recovery import recover
+from synac.compiler.analysis.calls.routine_boundaries import recover
 
 
 def test_blocks_edges_routines_and_loops():

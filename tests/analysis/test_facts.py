@@ -6,8 +6,12 @@ import pytest
 from support.engines import analysis_of
 from support.golden import check_golden
 
-from synac.analysis.traversal import components, dominators, reverse_postorder
-from synac.optimizer.indexing import cache_index
+from synac.compiler.analysis.framework.traversal import (
+    components,
+    dominators,
+    reverse_postorder,
+)
+from synac.compiler.plan.indexing import cache_index
 
 GOLDEN = sorted(Path(__file__).with_name("golden").glob("*.txt"))
 

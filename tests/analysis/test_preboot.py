@@ -3,7 +3,7 @@ from support.commands import synac as command
 from support.engines import EXAMPLES, assemble, outcome, start
 
 import synac
-from synac.analysis import preboot
+from synac.compiler.analysis.runs import preboot
 
 PACKED = EXAMPLES / "packed.asm"
 

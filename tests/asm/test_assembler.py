@@ -9,8 +9,8 @@ from support.engines import EXAMPLES, analysis_of, assemble
 from support.generate import generate
 
 import synac
-from synac.asm.disassembler import disassemble
 from synac.symbols import Symbols
+from synac.tools.listings.disassembler import disassemble
 
 R0 = 32768
 

@@ -6,7 +6,7 @@ from support.commands import Terminal, synac
 from support.engines import EXAMPLES
 
 from synac import Interpreter
-from synac.bench.race import Disagreement, Engine, Work, measure
+from synac.tools.bench.race import Disagreement, Engine, Work, measure
 
 ACKERMANN = EXAMPLES / "ackermann.asm"
 

@@ -96,7 +96,7 @@ def test_a_killed_worker_is_a_failure(here):
 
 def test_a_worker_that_dies_between_two_tasks_is_a_failure():
     from synac import SynacError
-    from synac.search.pool import Pool
+    from synac.tools.search.pool import Pool
 
     with Pool(type, 9, 1) as pool:
         assert not any(pool.outcomes([], str))

@@ -15,7 +15,7 @@ from support.generate import generate
 from support.model import Model
 
 import synac
-from synac.ir.origins import Addresses
+from synac.compiler.ir.origins import Addresses
 
 ADVENTURE = (EXAMPLES / "adventure.asm").read_text()
 WIDE, LONG = "字" * 40, "long" * 25

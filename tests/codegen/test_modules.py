@@ -176,7 +176,7 @@ def test_implied_ranges_are_the_written_ones(monkeypatch):
         return {start: spans for start, (_, spans) in blocks.items()}
 
     implied = spans()
-    monkeypatch.setattr("synac.codegen.module.MANY_FUNCTIONS", 10**6)
+    monkeypatch.setattr("synac.compiler.codegen.module.MANY_FUNCTIONS", 10**6)
     assert implied == spans()
 
 

@@ -3,9 +3,6 @@
 import ast
 import re
 
-import black
-import pytest
-from corpus import games
 from support.engines import assemble, load
 
 import synac
@@ -24,10 +21,6 @@ done:   ret
 
 def module(source):
     return synac.transpile(assemble(source))
-
-
-def program_part(text):
-    return text[text.index("\ndef block_") : text.index("# =====")]
 
 
 def code_of(text, name="block_0"):
@@ -94,13 +87,3 @@ def test_a_call_says_what_it_prints_and_a_guess_is_marked():
     source = f'set r0 t\ncall print\nhalt\n{PRINT}t: .word "Hello", 0'
     assert '    # Prints "Hello"\n' in module(source)
     assert '    # Likely prints "Hello"\n' in module(f"in r2\nwmem r2 0\n{source}")
-
-
-@pytest.mark.parametrize("game", games()[:1], ids=lambda path: path.stem)
-def test_the_games_module(game):
-    text = synac.transpile(synac.read_program(game))
-    assert text.count("\n") <= 10_000
-    assert re.search(r"# Likely prints .*teleporter", text)
-    assert "no known caller" not in text
-    assert not re.search(r"write\(b.*\)\n *(m\.)?write\(b", program_part(text))
-    assert black.format_str(text, mode=black.Mode()) == text

@@ -14,8 +14,8 @@ from support.commands import SYNAC, Terminal, needs_posix, run, synac
 from support.engines import EXAMPLES, assemble, load
 
 from synac import transpile
-from synac.console.terminal import is_terminal, shows_colour
 from synac.runtime.endings import exit_status
+from synac.tools.console.terminal import is_terminal, shows_colour
 
 # Counts its lines, echoes each in upper case, spins on `x` and halts on `q`.
 COUNTER = """

@@ -14,7 +14,7 @@ from support.generate import generate
 from support.model import Model
 
 import synac
-from synac.debugger import engine, history
+from synac.tools.debugger import engine, history
 
 
 @pytest.fixture

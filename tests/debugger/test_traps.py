@@ -10,9 +10,9 @@ from support.engines import assemble
 from support.generate import generate
 from support.model import Model
 
-from synac.debugger import engine
-from synac.debugger.vocabulary import resolve
 from synac.errors import SynacError
+from synac.tools.debugger import engine
+from synac.tools.debugger.vocabulary import resolve
 
 LOOP = """
 main:   set r1 0            ; 0

@@ -9,15 +9,15 @@ from support.engines import analysis_of
 from support.generate import generate
 from support.golden import check_golden
 
-from synac.decompiler import showing
-from synac.decompiler.counting import close_loops
-from synac.decompiler.interfaces import trim_interfaces, unpack_results
-from synac.decompiler.lifting import lift_program
-from synac.decompiler.naming import WordNames
-from synac.decompiler.simplifying import AFTER_TRIMMING, simplify
-from synac.ir.text import as_text
-from synac.ir.verify import verify
+from synac.compiler.ir.text import as_text
+from synac.compiler.ir.verify import verify
 from synac.symbols import Symbols
+from synac.tools.decompiler import showing
+from synac.tools.decompiler.counting import close_loops
+from synac.tools.decompiler.interfaces import trim_interfaces, unpack_results
+from synac.tools.decompiler.lifting import lift_program
+from synac.tools.decompiler.naming import WordNames
+from synac.tools.decompiler.simplifying import AFTER_TRIMMING, simplify
 
 PASSES = {each.__name__: each for each in showing.BEFORE_NAMING + showing.AFTER_NAMING}
 

@@ -5,8 +5,8 @@ from support import toy
 from support.engines import ROOT, agree, analysis_of, assemble
 
 import synac
-from synac.analysis.instructions import Opcode
-from synac.analysis.recovery import recover
+from synac.compiler.analysis.calls.routine_boundaries import recover
+from synac.compiler.analysis.instructions import Opcode
 
 BENCHMARKS = ROOT / "benchmarks"
 PROGRAMS = sorted((BENCHMARKS / "conventions").glob("*.asm"))

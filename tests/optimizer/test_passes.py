@@ -6,14 +6,14 @@ import pytest
 from support.engines import analysis_of
 from support.golden import check_golden, read_cases
 
-from synac import optimizer
-from synac.ir.exact import Mode
-from synac.ir.text import as_text
-from synac.ir.verify import verify
-from synac.optimizer.functions import Functions
-from synac.optimizer.limit import check_stack_limit
-from synac.optimizer.reducible import make_reducible
-from synac.optimizer.regions import plan_functions
+from synac.compiler import optimizer
+from synac.compiler.ir.exact import Mode
+from synac.compiler.ir.text import as_text
+from synac.compiler.ir.verify import verify
+from synac.compiler.optimizer.functions import Functions
+from synac.compiler.optimizer.limit import check_stack_limit
+from synac.compiler.optimizer.reducible import make_reducible
+from synac.compiler.plan.regions import plan_functions
 
 GOLDEN = sorted(Path(__file__).with_name("golden").glob("*.txt"))
 PASSES = {each.__name__: each for each in (*optimizer.PASSES, check_stack_limit)}
@@ -33,7 +33,7 @@ def lifted(program, which, monkeypatch):
     functions, seen = Functions(plan, Mode(), passes=[]), []
     run = optimizer.run_passes
     monkeypatch.setattr(
-        "synac.optimizer.functions.run_passes",
+        "synac.compiler.optimizer.functions.run_passes",
         lambda function, passes: (
             run(function, passes) if passes else seen.append(function)
         ),

@@ -6,17 +6,17 @@ from pathlib import Path
 from support.engines import analysis_of
 from support.golden import check_golden
 
-from synac.closed_forms.algebra import Unsolvable
-from synac.closed_forms.induction import find_count, simple_loops
-from synac.closed_forms.loops import recurrence_of, trips_of
-from synac.closed_forms.trips import exact_trips, sure_trips
-from synac.ir.exact import Mode
-from synac.ir.expressions import Var
-from synac.ir.liveness import read_after
-from synac.optimizer import EARLY
-from synac.optimizer.functions import Functions
-from synac.optimizer.regions import plan_functions
-from synac.optimizer.substitution import substitute_for_speed
+from synac.compiler.closed_forms.algebra import Unsolvable
+from synac.compiler.closed_forms.induction import find_count, simple_loops
+from synac.compiler.closed_forms.loops import recurrence_of, trips_of
+from synac.compiler.closed_forms.trips import exact_trips, sure_trips
+from synac.compiler.ir.exact import Mode
+from synac.compiler.ir.expressions import Var
+from synac.compiler.ir.liveness import read_after
+from synac.compiler.optimizer import EARLY
+from synac.compiler.optimizer.functions import Functions
+from synac.compiler.optimizer.substitution import substitute_for_speed
+from synac.compiler.plan.regions import plan_functions
 
 
 def solved(job, *arguments):

@@ -11,12 +11,12 @@ from support.model import Model
 from support.ordinary import Ordinary
 
 import synac
-from synac.console.headless import HeadlessConsole
-from synac.decompiler.view import view_of
-from synac.pages.explore import Page, Run
-from synac.pipeline import Module
-from synac.profiler.profile import record
+from synac.compiler.pipeline import Module
 from synac.symbols import Symbols
+from synac.tools.console.headless import HeadlessConsole
+from synac.tools.decompiler.view import view_of
+from synac.tools.pages.explore import Page, Run
+from synac.tools.profiler.profile import record
 
 DATA = bytes(range(3, 250, 7)) * 9
 

@@ -9,7 +9,7 @@ from corpus import FIRST_HALF, games
 from support.commands import synac, write_binary
 
 from synac import read_program
-from synac.analysis.recovery import recover
+from synac.compiler.analysis.calls.routine_boundaries import recover
 
 pytestmark = pytest.mark.skipif(not games(), reason="no challenge.bin")
 

@@ -13,10 +13,10 @@ from support.commands import synac
 from support.engines import EXAMPLES, assemble
 from support.generate import generate
 
-from synac.analysis.preboot import start_of
-from synac.analysis.result import analyze
-from synac.pages.explore import explore_page
+from synac.compiler.analysis.result import analyze
+from synac.compiler.analysis.runs.preboot import start_of
 from synac.symbols import Symbols
+from synac.tools.pages.explore import explore_page
 
 SAFE = EXAMPLES / "safe.asm"
 

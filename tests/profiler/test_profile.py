@@ -16,11 +16,11 @@ from support.generate import generate
 from support.model import Model
 
 import synac
-from synac.console.headless import HeadlessConsole
-from synac.profiler import cache, frames, interpreter, watcher
-from synac.profiler.profile import record
 from synac.symbols import Symbols
 from synac.text.numbers import compact
+from synac.tools.console.headless import HeadlessConsole
+from synac.tools.profiler import cache, frames, interpreter, watcher
+from synac.tools.profiler.profile import record
 
 FIBONACCI = """
 main: in r0 / call show / wmem base 2 / set r0 11 / call show / set r3 66

@@ -14,11 +14,11 @@ from support.commands import write_binary
 from support.engines import assemble, labelled
 
 from synac.files.image import padded
-from synac.review.diff.comparing import Comparison
-from synac.review.diff.hunks import CHANGED
-from synac.review.diff.matching import matches
-from synac.review.diff.sides import read_input
-from synac.review.diff.text import diff_text
+from synac.tools.diff.comparing import Comparison
+from synac.tools.diff.hunks import CHANGED
+from synac.tools.diff.matching import matches
+from synac.tools.diff.sides import read_input
+from synac.tools.diff.text import diff_text
 
 RANDOM = st.randoms(use_true_random=True)
 FORMS = [("bin", "bin"), ("asm", "asm"), ("asm", "py"), ("py", "bin")]

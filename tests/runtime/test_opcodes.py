@@ -5,8 +5,7 @@ import pytest
 from support.engines import FIXTURES, analysis_of, assemble, outcome, start
 from support.model import Model
 
-from synac.ir.operations import Op
-from synac.profiler.recorder import Recorder
+from synac.compiler.ir.operations import Op
 from synac.runner.internals import run_with
 from synac.runtime import opcodes
 from synac.runtime.codemap import FALLBACK
@@ -15,6 +14,7 @@ from synac.runtime.jit import Jit
 from synac.runtime.opcodes import OPCODES
 from synac.runtime.recording import Recorder as Installer
 from synac.runtime.traces import Unit
+from synac.tools.profiler.recorder import Recorder
 
 EDGES = [
     json.loads(line) for line in (FIXTURES / "edges.jsonl").read_text().splitlines()

@@ -1,12 +1,12 @@
 import io
 
 import synac
-from synac.console.console import Console
-from synac.debugger import engine
-from synac.debugger.commands import DebuggerCommands
-from synac.debugger.session import Session
 from synac.runtime.stdio import Screen
 from synac.symbols import Symbols
+from synac.tools.console.console import Console
+from synac.tools.debugger import engine
+from synac.tools.debugger.commands import DebuggerCommands
+from synac.tools.debugger.session import Session
 
 LINES = ["ab", "", "xyz"] * 4
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 from pathlib import Path
 
 import synac
-from synac.analysis.preboot import start_of
-from synac.analysis.result import analyze
-from synac.ir.exact import Mode
+from synac.compiler.analysis.result import analyze
+from synac.compiler.analysis.runs.preboot import start_of
+from synac.compiler.ir.exact import Mode
 from synac.runner.modules import compiled_for_running
 from synac.symbols import Symbols
 

@@ -1,1 +1,0 @@
-"""The assembler and the disassembler. The language is in docs/assembly.md."""

@@ -1,0 +1,1 @@
+"""The transpiler. `pipeline.py` drives its stages, and each folder is one."""

@@ -1,0 +1,1 @@
+"""Where routines begin, and where calls and returns lead."""

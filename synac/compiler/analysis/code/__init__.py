@@ -1,0 +1,1 @@
+"""Which words are code, and its blocks, routines and loops."""

@@ -1,0 +1,98 @@
+"""A program's code: its instructions, blocks, routines and loops."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from synac.compiler.analysis.code.blocks import Block
+from synac.compiler.analysis.code.pointers import NO_POINTERS, Pointers
+from synac.compiler.analysis.code.routines import Routine, recursions
+from synac.compiler.analysis.framework.traversal import loop_forest
+from synac.compiler.analysis.instructions import Instruction, Opcode
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    memory: list[int]
+    entry: int = 0
+    # These three are in address order.
+    instructions: Mapping[int, Instruction] = field(default_factory=dict)
+    blocks: Mapping[int, Block] = field(default_factory=dict)
+    routines: Mapping[int, Routine] = field(default_factory=dict)
+    owner: Mapping[int, int] = field(default_factory=dict)  # each block's routine
+    written: frozenset[int] = frozenset()  # words that the program visibly writes to
+    pointers: Pointers = NO_POINTERS
+    shortfalls: tuple[str, ...] = ()  # what was left out for lack of budget
+
+    @cached_property
+    def loops(self) -> dict[int, list[int]]:
+        """As `traversal.loop_forest` gives them."""
+        return loop_forest([*self.routines, *self.blocks], self.successors)
+
+    @cached_property
+    def cycles(self) -> dict[int, tuple[int, ...]]:
+        """For each routine, those that are in a recursion with it, if any are."""
+        return dict.fromkeys(self.routines, ()) | recursions(self.blocks)
+
+    def successors(self, address: int) -> tuple[int, ...]:
+        return self.blocks[address].successors
+
+    def onward(self, address: int) -> tuple[int, ...]:
+        """A block's successors, and the routines that it calls."""
+        return self.blocks[address].successors + self.blocks[address].callees
+
+    def blocks_of(self, routine: Routine) -> Iterator[Block]:
+        return (self.blocks[address] for address in routine.blocks)
+
+    def instructions_in(self, starts: Iterable[int]) -> Iterator[Instruction]:
+        return (i for start in starts for i in self.blocks[start].instructions)
+
+    def length(self, starts: Iterable[int]) -> int:
+        """The number of instructions in these blocks."""
+        return sum(len(self.blocks[start].instructions) for start in starts)
+
+    def fixed_words(self, instruction: Instruction) -> list[int]:
+        """The words that compiled code takes for granted: all but patched operands."""
+        operands = instruction.words[1:]
+        return [instruction.address, *(w for w in operands if w not in self.written)]
+
+    @cached_property
+    def code(self) -> list[int]:
+        """The fixed words of all instructions, in order."""
+        return sorted(set().union(*map(self.fixed_words, self.instructions.values())))
+
+    @cached_property
+    def covered(self) -> frozenset[int]:
+        """Every word of every instruction."""
+        return frozenset(w for i in self.instructions.values() for w in i.words)
+
+    @cached_property
+    def holders(self) -> dict[int, int]:
+        """The routine of each instruction, by address."""
+        return {
+            instruction.address: self.owner[start]
+            for start, block in self.blocks.items()
+            for instruction in block.instructions
+        }
+
+    @cached_property
+    def literals(self) -> frozenset[int]:
+        """The operands that are not the targets of jumps."""
+        code = self.instructions.values()
+        return frozenset(w for i in code if not i.jumps for w in i.operands)
+
+    @cached_property
+    def stores_through_pointers(self) -> bool:
+        """If it does not, `written` holds every word that its known code can change."""
+        stores = (i for i in self.instructions.values() if i.opcode is Opcode.WMEM)
+        return any(i.cell is None or i.address + 1 in self.written for i in stores)
+
+    def instruction_at(self, word: int) -> Instruction | None:
+        """The one that starts at a word, or else one that holds it."""
+        near = map(self.instructions.get, range(word, word - 4, -1))
+        return next((i for i in near if i and word < i.next), None)
+
+    def holds_code(self, address: int) -> bool:
+        index = bisect_left(self.code, address)
+        return self.code[index : index + 1] == [address]

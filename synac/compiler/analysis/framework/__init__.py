@@ -1,0 +1,1 @@
+"""The methods that the analyses share: graphs, fixed points and emulation."""

@@ -1,0 +1,181 @@
+"""The one result of analysing a program, which every command reads.
+
+Nothing in it changes. Each part is worked out when it is first asked for, so a command
+pays only for what it uses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from synac.compiler.analysis.basis import Basis
+from synac.compiler.analysis.calls.callgraph import CallGraph, call_graph, graph_of
+from synac.compiler.analysis.calls.routine_boundaries import Leads, recover
+from synac.compiler.analysis.calls.versions import with_versions
+from synac.compiler.analysis.code.program import Program
+from synac.compiler.analysis.data.messages import (
+    Message,
+    Messages,
+    find_messages,
+    may_print,
+)
+from synac.compiler.analysis.data.texts import Stored, stored_texts
+from synac.compiler.analysis.data.width import is_narrow
+from synac.compiler.analysis.instructions import decode, open_calls
+from synac.compiler.analysis.runs.observed import NOTHING_OBSERVED, Observed
+from synac.compiler.analysis.runs.preboot import Start
+from synac.compiler.analysis.runs.startup import Startup, long_changes, run_startup
+from synac.compiler.analysis.summaries.fixed_point import summarize
+from synac.compiler.analysis.summaries.local_pushes import local_pushes
+from synac.compiler.analysis.summaries.summary import Summaries
+
+
+def analyze(
+    start: Start, entries: Iterable[int] = (), observed: Observed = NOTHING_OBSERVED
+) -> Analysis:
+    """`entries` are addresses at which the user knows routines to start."""
+    leads = Leads(frozenset(entries))
+    if start.origin:  # 0 is where a restart would go
+        returns = _return_addresses(start.memory, start.stack)
+        leads = replace(leads, hints=[0], open=[start.pc, *returns])
+    return Analysis(start, leads, observed, recover(start.memory, start.pc, leads))
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    start: Start
+    leads: Leads
+    observed: Observed
+    program: Program
+    unpacked_words: frozenset[int] = frozenset()  # which differ from those of `start`
+    known_startup: Startup | None = None
+
+    @cached_property
+    def summaries(self) -> Summaries:
+        return summarize(self.program)
+
+    @cached_property
+    def local_pushes(self) -> frozenset[int]:
+        return local_pushes(self.summaries)
+
+    @cached_property
+    def call_graph(self) -> CallGraph:
+        return call_graph(self.program, self.leads, lambda: self.local_pushes)
+
+    @cached_property
+    def rough_call_graph(self) -> CallGraph:
+        """With only the guesses of `program`, which take no time to find."""
+        return graph_of(self.program)
+
+    @cached_property
+    def messages_once_unpacked(self) -> Mapping[int, Message]:
+        """Like `unpacked.messages`, but for just the code that is there from the start.
+
+        That spares a second analysis. None is marked as exposed.
+        """
+        if not any(may_print(b, self.summaries) for b in self.program.blocks.values()):
+            return {}  # and the startup need not be run
+        memory = self.startup.unpacked_memory()
+        words = frozenset(
+            w for w, now in enumerate(memory) if now != self.start.memory[w]
+        )
+        program = replace(self.program, memory=memory) if words else self.program
+        return find_messages(
+            program, lambda: self.summaries, self.startup, None, words
+        ).by_call
+
+    @cached_property
+    def versioned(self) -> Summaries:
+        """Those of the program with versions of its blocks, which they lead to."""
+        program = with_versions(self.summaries)
+        return self.summaries if program is self.program else summarize(program)
+
+    @cached_property
+    def startup(self) -> Startup:
+        return self.known_startup or run_startup(self.program, self.start)
+
+    @cached_property
+    def texts(self) -> list[Stored]:
+        return list(stored_texts(self.program))
+
+    @cached_property
+    def messages(self) -> Messages:
+        return find_messages(
+            self.program,
+            lambda: self.summaries,
+            self.startup,
+            self.texts,
+            self.unpacked_words,
+        )
+
+    @property
+    def premise(self) -> str:
+        """What the texts rest on, as sentences for the head of a view."""
+        sentences = []
+        if self.unpacked_words:
+            sentences.append(
+                "Texts are as they read once the program has unpacked itself."
+            )
+        if self.program.stores_through_pointers:
+            sentences.append(
+                "Texts are taken not to change through a pointer, unless marked."
+            )
+        return " ".join(sentences)
+
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        """What is missing from the code and the messages, for lack of budget."""
+        return self.program.shortfalls + self.messages.shortfalls
+
+    @cached_property
+    def is_narrow(self) -> bool:
+        return is_narrow(self.program, self.startup, self.observed)
+
+    @cached_property
+    def unpacked(self) -> Analysis:
+        """Of the program once it has unpacked itself, by its first input."""
+        start, program, startup = self.start, self.program, self.startup
+        memory = startup.unpacked_memory()
+        learned = _learn_code(memory, self.observed)
+        words = frozenset(
+            w for w, value in enumerate(memory) if value != start.memory[w]
+        )
+        leads = replace(self.leads, targets=self.observed.targets)
+        if words or leads.targets:
+            # A routine that was found before still is one, unless it was overwritten.
+            # Nor is a guess, if it now lies within an instruction that was rewritten.
+            rewritten = (decode(memory, w) for w in words & startup.as_run.keys())
+            operands = {word for i in rewritten if i for word in i.words[1:]}
+            standing = [
+                entry
+                for entry, routine in program.routines.items()
+                if all(words.isdisjoint(b.words) for b in program.blocks_of(routine))
+                if routine.basis is Basis.PROVED or entry not in operands
+            ]
+            returns = _return_addresses(memory, startup.end.stack)
+            leads = replace(leads, hints=[0, startup.end.pc, *returns], likely=standing)
+            program = recover(memory, start.pc, leads)
+            if program.instructions != self.program.instructions:
+                startup = run_startup(program, start)
+        unsteady = startup.unsteady_words(program) | self.observed.changed
+        written = program.written | (unsteady & program.covered - learned)
+        if program is self.program and written == program.written:
+            return self
+        program = replace(program, written=written)
+        return Analysis(start, leads, self.observed, program, words, startup)
+
+
+def _learn_code(memory: list[int], observed: Observed) -> set[int]:
+    """Put in the code that a run unpacked after its first input, and give its words."""
+    learned: set[int] = set()
+    for run in long_changes(memory, observed.memory):
+        if not observed.ran.isdisjoint(run):
+            memory[run.start : run.stop] = observed.memory[run.start : run.stop]
+            learned.update(run)
+    return learned
+
+
+def _return_addresses(memory: list[int], stack: Iterable[int]) -> list[int]:
+    return sorted(call.next for call in open_calls(memory, set(stack)))

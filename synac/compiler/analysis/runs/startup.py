@@ -1,0 +1,106 @@
+"""A program's startup: its run up to the first input, and what it unpacks by then.
+
+Nothing before that input can vary, so one run tells exactly what the program does until
+then. It tells nothing about what comes later.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from synac.compiler.analysis.code.program import Program
+from synac.compiler.analysis.framework.emulation import Emulator, Stop
+from synac.compiler.analysis.instructions import Opcode
+from synac.compiler.analysis.runs.preboot import Start
+
+MAX_STEPS = 3_000_000  # more unpack more, and slow down the listing commands
+MAX_SNAPSHOTS = 100  # of memory, at calls: each takes a quarter of a megabyte
+MIN_RUN = 8  # changed words in a row: fewer are variables, and keep their first values
+MAX_GAP = 3  # in such a run, since a key may leave a word as it was
+
+
+@dataclass(frozen=True)
+class Startup:
+    start: Start
+    end: Start
+    as_run: Mapping[int, int]  # each word of code, as it was when first run
+    rewritten: frozenset[int]  # after that
+    run_again: frozenset[int]  # instructions, once they were rewritten
+    snapshots: Mapping[int, list[int]]  # of memory, at each call's first time
+
+    def differences(self, memory: list[int]) -> set[int]:
+        """Where it ends with other words than these."""
+        return {w for w, value in enumerate(self.end.memory) if value != memory[w]}
+
+    def unpacked_memory(self) -> list[int]:
+        """Long runs of changes as they end up, and code as it was when it first ran."""
+        memory, final = self.start.memory[:], self.end.memory
+        # New code, which took the place of code that had run.
+        replaced: set[int] = set()
+        for run in long_changes(memory, final):
+            memory[run.start : run.stop] = final[run.start : run.stop]
+            if not self.run_again.isdisjoint(run):
+                replaced.update(run)
+        for word in self.as_run.keys() - replaced:
+            memory[word] = self.as_run[word]
+        return memory
+
+    def unsteady_words(self, program: Program) -> set[int]:
+        """Those of the code that are, or may be, run with other values than it has."""
+        shown = program.memory
+        wrong = {word for word, value in self.as_run.items() if value != shown[word]}
+        pointed_to = {self.end.memory[cell] for cell in program.pointers.cells} - {0}
+        changing = self.differences(shown) | pointed_to
+        return wrong | self.rewritten | (changing & program.covered)
+
+
+def run_startup(program: Program, start: Start) -> Startup:
+    emulator = Emulator(MAX_STEPS)
+    core = emulator.load(start.memory[:], start.pc, start.registers, start.stack)
+    as_run: dict[int, int] = {}
+    snapshots: dict[int, list[int]] = {}
+    rewritten, run_again = set[int](), set[int]()
+    awaited = set(program.instructions)  # the run pauses at each one's first time
+
+    def note_change(word: int) -> None:
+        if word in as_run and word not in rewritten:
+            rewritten.add(word)
+            if word in program.instructions:
+                awaited.add(word)
+
+    emulator.watch(program.covered, note_change)
+    stop = Stop.ARRIVED
+    while stop is Stop.ARRIVED:
+        if core.pc in awaited:
+            awaited.remove(core.pc)
+            if core.pc in rewritten:
+                run_again.add(core.pc)
+            instruction = program.instructions[core.pc]
+            for word in instruction.words:
+                as_run.setdefault(word, core.memory[word])
+            if instruction.opcode is Opcode.CALL and len(snapshots) < MAX_SNAPSHOTS:
+                snapshots.setdefault(core.pc, core.memory[:])
+        stop = emulator.run(MAX_STEPS, awaited)
+    end = Start(core.memory, core.pc, core.get_registers(), core.stack)
+    return Startup(
+        start,
+        end,
+        as_run,
+        frozenset(rewritten),
+        frozenset(run_again),
+        snapshots,
+    )
+
+
+def long_changes(old: Sequence[int], new: Sequence[int]) -> list[range]:
+    """The runs of words that have been unpacked, and not just cleared."""
+    runs = runs_of([word for word, value in enumerate(new) if value != old[word]])
+    return [r for r in runs if len(r) >= MIN_RUN and any(new[r.start : r.stop])]
+
+
+def runs_of(words: list[int]) -> list[range]:
+    """Sorted words, gathered wherever the gaps between them are small."""
+    gaps = [(a, b) for a, b in pairwise(words) if b - a > MAX_GAP]
+    firsts = words[:1] + [after for _, after in gaps]
+    lasts = [before for before, _ in gaps] + words[-1:]
+    return [range(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]

@@ -1,0 +1,1 @@
+"""What each routine does, as its callers see it."""

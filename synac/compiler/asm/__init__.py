@@ -1,0 +1,1 @@
+"""The assembler, which reads programs in source form. See docs/assembly.md."""

@@ -1,0 +1,1 @@
+"""Which blocks each function holds, and which routines become functions."""

@@ -1,1 +1,0 @@
-"""Tools for reading and comparing programs."""

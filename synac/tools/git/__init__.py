@@ -1,0 +1,1 @@
+"""Showing binaries in git, and checking what is about to be committed."""

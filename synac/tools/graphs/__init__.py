@@ -1,0 +1,1 @@
+"""Call graphs and flow graphs."""

@@ -1,0 +1,1 @@
+"""A program's instructions and its texts, as listings."""

@@ -1,0 +1,134 @@
+"""The page of `synac diff --html`: each change, old beside new."""
+
+import os
+import re
+from collections.abc import Container, Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from synac.text.quoting import visible
+from synac.text.rendering import render
+from synac.tools.diff.comparing import Comparison
+from synac.tools.diff.hunks import CHANGED, MOVED, SAME, Hunk, Section
+from synac.tools.diff.matching import matches
+from synac.tools.diff.sides import Line
+from synac.tools.pages.colours import ASSEMBLY, PYTHON, marked
+
+CONTEXT = 3  # unchanged lines that stay in view beside a change
+MIN_FOLDED = 3
+MAX_ROWS = 8  # of a move or of changed data, which stay in view
+MAX_OPEN = 12  # changes to data: more are folded
+WORD = re.compile(r"\\.|\w+|.")
+
+
+class Cell(NamedTuple):
+    words: range  # or a line's number
+    html: Markup
+    style: str = ""  # removed, added or moved
+
+
+Rows = list[tuple[Cell | None, Cell | None]]
+
+
+class Stretch(NamedTuple):
+    kind: str
+    head: Rows
+    folded: Rows
+    tail: Rows
+
+
+class Shown(NamedTuple):
+    id: str
+    section: Section
+    views: dict[str, list[Stretch]]  # by their title
+    words: str  # the spans of addresses that it shows
+
+
+def review_page(comparison: Comparison, titles: tuple[str, str]) -> str:
+    names = [os.path.basename(title) for title in titles]
+    differs = comparison.differs
+    sections = [_shown(comparison, s) for s in comparison.sections] if differs else []
+    data = [each for each in sections if "Data" in each.views]
+    return render(
+        "pages/review.html.j2",
+        titles=[
+            visible(title) for title in (titles if names[0] == names[1] else names)
+        ],
+        sentences=list(comparison.summary()) if differs else [],
+        routines=[each for each in sections if "Data" not in each.views],
+        data=data,
+        is_folded=len(data) > MAX_OPEN,
+        remarks=comparison.remarks() if differs else {},
+    )
+
+
+def _shown(comparison: Comparison, section: Section) -> Shown:
+    views = {}
+    if functions := comparison.in_python(section, ignores_indent=True):
+        views["Python"] = list(_stretches(functions))
+    is_code = section.kind in ("routine", "code")
+    views["Instructions" if is_code else "Data"] = list(_stretches(section))
+    state = [] if section.state == CHANGED else [section.state]
+    entries = [str(entry) for entry in section.entries if entry is not None]
+    # The lines around a change to data belong to other data.
+    parts = section.parts() if section.kind == "routine" else section.hunks
+    sides = (lines for part in parts for lines in (part.old, part.new) if lines)
+    words = (f"{lines[0].words.start}-{lines[-1].words.stop - 1}" for lines in sides)
+    return Shown(
+        "_".join([section.kind, *state, *entries]), section, views, " ".join(words)
+    )
+
+
+def _stretches(section: Section) -> Iterator[Stretch]:
+    hunks, parts = section.hunks, list(section.parts())
+    removed = {line.text for hunk in hunks for line in hunk.old}
+    reordered = removed & {line.text for hunk in hunks for line in hunk.new}
+    for index, part in enumerate(parts):
+        rows = list(_rows(part, reordered, section.kind == "function"))
+        head, tail = len(rows), len(rows)
+        if part.kind == SAME:
+            head = CONTEXT if index else 0
+            tail -= CONTEXT if index + 1 < len(parts) else 0
+        elif section.kind in ("code", "data"):
+            head = MAX_ROWS
+        if tail - head < MIN_FOLDED:
+            head = tail = len(rows)
+        yield Stretch(part.kind, rows[:head], rows[head:tail], rows[tail:])
+
+
+def _rows(
+    part: Hunk, reordered: Container[str], is_python: bool
+) -> Iterator[tuple[Cell | None, Cell | None]]:
+    """A line that is both removed and added has only moved, and is marked as such."""
+
+    def cell(line: Line | None, style: str, marks: set[int]) -> Cell | None:
+        if line is None:
+            return None
+        if part.kind != CHANGED or line.text in reordered:
+            style = "" if part.kind == SAME else MOVED
+        html = marked(str(line), PYTHON if is_python else ASSEMBLY, marks)
+        number = line.words.start + 1  # of a line of Python
+        return Cell(range(number, number + 1) if is_python else line.words, html, style)
+
+    for old, new in zip_longest(part.old, part.new):
+        marks: tuple[set[int], set[int]] = set(), set()
+        if part.kind == CHANGED and old and new:
+            if old.text not in reordered and new.text not in reordered:
+                marks = _changed_words(old.text, new.text)
+        yield cell(old, "removed", marks[0]), cell(new, "added", marks[1])
+
+
+def _changed_words(old: str, new: str) -> tuple[set[int], set[int]]:
+    """The indices of their characters, in each line. Lines that share none get none."""
+    before, after = list(WORD.finditer(old)), list(WORD.finditer(new))
+    same = matches([word[0] for word in before], [word[0] for word in after])
+    if not any(before[i][0].strip() for i, _ in same):
+        return set(), set()
+
+    def others(words: list[re.Match[str]], kept: set[int]) -> set[int]:
+        changed = (word for n, word in enumerate(words) if n not in kept)
+        return {index for word in changed for index in range(*word.span())}
+
+    return others(before, {i for i, _ in same}), others(after, {j for _, j in same})

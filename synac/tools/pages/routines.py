@@ -1,0 +1,235 @@
+"""What the page shows of one routine: its Python and its instructions."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from synac.compiler.analysis.instructions import Instruction, Opcode
+from synac.compiler.codegen.formatting import formatted
+from synac.compiler.codegen.listing import by_statement, listing
+from synac.compiler.codegen.names import routine_name
+from synac.compiler.codegen.printer import Line, continued
+from synac.compiler.ir.origins import Addresses, Event, Origin
+from synac.source import Linked, Statement
+from synac.text.numbers import spans
+from synac.text.quoting import comment_lines, visible
+from synac.tools.decompiler.view import View
+from synac.tools.pages.colours import ASSEMBLY, PYTHON, coloured
+from synac.tools.pages.heat import Heat, Thermometer
+from synac.tools.pages.places import Places, Use
+
+READS, WRITES, POINTS = "Read by", "Written by", "Its address is used by"
+
+
+class Row(NamedTuple):
+    html: Markup
+    addresses: list[int]
+    heat: Heat
+    starts_block: bool = False
+    is_rewritten: bool = False
+    label: str = ""
+    words: range = range(0)
+    statement: Statement | None = None
+
+
+class RoutinePage:
+    def __init__(
+        self,
+        view: View,
+        entry: int,
+        places: Places,
+        heat: Thermometer,
+        rewritten: set[int],
+    ) -> None:
+        self.view, self.entry, self.places = view, entry, places
+        self.heat, self.rewritten = heat, rewritten
+        self.id, self.name = f"routine_{entry}", routine_name(entry, view.symbols)
+        self.shown = shown = view.shown[entry]
+        self.label = visible(view.symbols.names.get(entry, ""))
+        code = view.program.instructions_in(shown.routine.outline.blocks)
+        self.code = {i.address: i for i in sorted(code, key=lambda i: i.address)}
+        self.spans = spans({word for i in self.code.values() for word in i.words})
+        self.callees = sorted(
+            {call.callee for call in view.analysis.call_graph.leaving(entry)}
+        )
+        self.lines: list[Line] = [
+            part
+            for origin, line in shown.lines
+            for part in continued(origin, formatted(line).split("\n"))
+        ]
+        self._data = {places.names.local(word): word for _, word in self._accesses()}
+        for named in shown.mentions.variables, shown.mentions.tables:
+            self._data |= {name: address for address, name in named.items()}
+
+    def python(self) -> Iterator[Row]:
+        for number, (origin, text) in enumerate(self.lines):
+            heat = self.heat.of_line(origin) if number else self._heat_of_head()
+            if self.entry in self.heat.idle_routines:
+                heat = Heat("idle")
+            addresses = sorted(self.code.keys() & origin.instructions)
+            yield Row(coloured(text, PYTHON, self._python_link), addresses, heat)
+
+    def _heat_of_head(self) -> Heat:
+        """The first instruction counts the calls, unless a loop leads back to it."""
+        blocks = (
+            self.view.program.blocks[b] for b in self.shown.routine.outline.blocks
+        )
+        is_looped = any(self.entry in block.successors for block in blocks)
+        events = () if is_looped else (Event(self.entry),)
+        return self.heat.of_line(Origin(Addresses([self.entry]), events))
+
+    def assembly(self) -> Iterator[Row]:
+        leaders, run = self.view.analysis.program.blocks, list[Instruction]()
+        for i in self.code.values():
+            if run and (i.address in leaders or i.address != run[-1].next):
+                yield from self._block(run)
+                run = []
+            run.append(i)
+        yield from self._block(run)
+
+    def _block(self, code: list[Instruction]) -> Iterator[Row]:
+        """A row for each line of the source, where it still says what is there."""
+        source, memory = self.view.symbols.source, self.view.program.memory
+        for statement, run in by_statement(code, source, memory):
+            rows = (
+                [(run[0].address, str(statement))] if statement else list(listing(run))
+            )
+            ends = [address for address, _ in rows[1:]] + [run[-1].next]
+            for (address, text), end in zip(rows, ends, strict=True):
+                row = self._row(range(address, end), text, statement)
+                yield row._replace(starts_block=address == code[0].address)
+
+    def _row(self, words: range, text: str, statement: Statement | None) -> Row:
+        first = self.code[words.start]
+        text = visible(text) + self._remarks(None if statement else first, words)
+        addresses = [word for word in words if word in self.code]
+        return Row(
+            coloured(text, ASSEMBLY, partial(self._operand_link, first)),
+            addresses,
+            self.heat.of_instructions(addresses),
+            is_rewritten=not self.rewritten.isdisjoint(words),
+            label=visible(self.view.symbols.names.get(words.start, "")),
+            words=words,
+            statement=statement,
+        )
+
+    def note_uses(self) -> None:
+        """Tell each place whether this routine reads it, writes it or points to it."""
+        tables = set(self.shown.mentions.tables.values())
+        source = "\n".join(text for _, text in self.lines)
+        naming = defaultdict(list)  # the numbers of the lines, by place and verb
+        for number, verb, name in sorted(set(_mentions(source, tables))):
+            if (address := self._address(name)) is not None:
+                naming[address, verb].append(number)
+        listed = set()
+        for i, word in self._accesses():
+            verb = READS if i.opcode is Opcode.RMEM else WRITES
+            own = (
+                n
+                for n in naming[word, verb]
+                if i.address in self.lines[n - 1][0].instructions
+            )
+            if number := next(own, 0):
+                self._use_by_line(word, verb, number, str(i.address))
+                listed.add((word, verb, number))
+            else:  # it has been merged away
+                html = coloured(str(i), ASSEMBLY)
+                self._use(
+                    word,
+                    verb,
+                    Use(self.name, f"{self.id}/{i.address}", html, str(i.address)),
+                )
+        for (address, verb), numbers in naming.items():
+            for number in numbers:
+                if (address, verb, number) not in listed:
+                    self._use_by_line(address, verb, number, "")
+
+    def _use_by_line(self, address: int, verb: str, number: int, at: str) -> None:
+        html = coloured(self.lines[number - 1][1].strip(), PYTHON)
+        self._use(address, verb, Use(self.name, f"{self.id}/py{number}", html, at))
+
+    def _use(self, address: int, verb: str, use: Use) -> None:
+        self.places.by_address[address].uses.setdefault(verb, []).append(use)
+
+    def _accesses(self) -> Iterator[tuple[Instruction, int]]:
+        return ((i, i.cell) for i in self.code.values() if i.cell is not None)
+
+    def _address(self, name: str) -> int | None:
+        """A local's second value has a number after its name."""
+        return self._data.get(name, self._data.get(re.sub(r"_\d$", "", name)))
+
+    def _python_link(self, name: str) -> str | None:
+        if (address := self._address(name)) is not None:
+            return self.places.by_address[address].id
+        if match := re.match(r"(routine|call)_(\d+)", name):
+            if match[1] == "call":
+                return f"{self.id}/{match[2]}"
+            return match[0] if int(match[2]) in self.view.shown else None
+        return None
+
+    def _operand_link(self, instruction: Instruction, text: str) -> str | None:
+        if (word := self._operand_named(instruction, text)) is None:
+            return None
+        if word == instruction.target:
+            if word in self.code and instruction.opcode is not Opcode.CALL:
+                return f"{self.id}/{word}"
+            return f"routine_{word}" if word in self.view.shown else None
+        if word == instruction.cell:
+            return self.places.by_address[word].id
+        is_address = instruction.opcode in (
+            Opcode.SET,
+            Opcode.PUSH,
+            Opcode.ADD,
+            Opcode.WMEM,
+            Opcode.EQ,
+        )
+        return self.places.fragment(word) if is_address else None
+
+    def _operand_named(self, instruction: Instruction, text: str) -> int | None:
+        """By a number, or by the label that it is made from."""
+        if text.isdigit():
+            return int(text) if int(text) in instruction.operands else None
+        source = self.view.symbols.source
+        for word in (
+            source.words[instruction.address + 1 : instruction.next] if source else ()
+        ):
+            for label, _ in word.terms if isinstance(word, Linked) else ():
+                if label == text or (text.startswith(".") and label.endswith(text)):
+                    return int(word) if word in instruction.operands else None
+        return None
+
+    def _remarks(self, instruction: Instruction | None, words: range) -> str:
+        names, comments = self.view.symbols.names, self.view.symbols.comments
+        named = (instruction.target, instruction.cell) if instruction else ()
+        remarks = [names[word] for word in named if word in names]
+        for word in words:
+            remarks += comment_lines(comments.get(word, ""))
+        return f"  ; {visible(' '.join(remarks))}" if remarks else ""
+
+
+def _mentions(source: str, tables: set[str]) -> Iterator[tuple[int, str, str]]:
+    """Each name in the source, after its line and what is done with it there."""
+    nodes = list(ast.walk(ast.parse(source)))
+    updated = {node.target for node in nodes if isinstance(node, ast.AugAssign)}
+    indexed = {node.value for node in nodes if isinstance(node, ast.Subscript)}
+    for node in nodes:
+        match node:
+            case ast.Name(id=name) if name in tables:
+                if node not in indexed:
+                    yield node.lineno, POINTS, name
+            case (
+                ast.Name(name)
+                | ast.Attribute(attr=name)
+                | ast.Subscript(ast.Name(name))
+            ):
+                if isinstance(node.ctx, ast.Store):
+                    yield node.lineno, WRITES, name
+                if isinstance(node.ctx, ast.Load) or node in updated:
+                    yield node.lineno, READS, name
