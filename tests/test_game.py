@@ -70,6 +70,7 @@ def test_every_command_on_the_whole_game(game, here):
     found = output("search", game, "--lines", "ways", "--prints", "Dark cave")
     assert found == b"doorway\n"
     assert b"optimized" in output("bench", game, "--input", "first", "--runs", 1)
+    output("vmtest", "--export", "tests")  # which takes no program
     assert done == {name for name, _, _ in COMMANDS}
 
 

@@ -64,6 +64,8 @@ def _run(parser: Parser) -> None:
     _level(parser)
     _preboot(parser)
     _flag(parser, "--raw", "pass input to the program byte for byte")
+    text = "interpret, and write each instruction with the registers after it"
+    _option(parser, "--trace FILE", text, type=_name)
     _flag(parser, "--stats", "afterwards, report time and what ran in the fallback")
 
 
@@ -187,8 +189,25 @@ def _cfg(parser: Parser) -> None:
     _routine(parser, "draw its blocks, not the call graph")
 
 
+def _vmtest(parser: Parser) -> None:
+    text = "your VM, after --; a program's path replaces {}, or is appended"
+    parser.add_argument("vm", nargs="...", metavar="COMMAND", help=text)
+    _fixed_name(parser)
+    text = "write the binaries, with their inputs and expected outputs"
+    _option(parser, "--export FOLDER", text, type=_name)
+    _time_limit(parser, "for one program", default=5.0)
+
+
+def _fixed_name(parser: Parser) -> None:
+    text = "for a VM that opens the file NAME; your own file of that name is left alone"
+    _option(parser, "--as NAME", text, type=_name, dest="fixed_name")
+
+
 def _bench(parser: Parser) -> None:
-    _program(parser)
+    _runnable(parser)
+    text = "race whole processes, with this VM of yours; the program's path replaces {}"
+    _repeated(parser, "--against COMMAND", text)
+    _fixed_name(parser)
     _input(parser)
     _flag(parser, "--json", "report as JSON")
     _load(parser)
@@ -224,9 +243,9 @@ def _plain_input(parser: Parser) -> None:
     _repeated(parser, "--input FILE", "plain input, which comes after any script")
 
 
-def _time_limit(parser: Parser, text: str) -> None:
-    text += " (default 10)"
-    _option(parser, "--time-limit SECONDS", text, type=_seconds, default=10.0)
+def _time_limit(parser: Parser, text: str, default: float = 10.0) -> None:
+    text += f" (default {default:g})"
+    _option(parser, "--time-limit SECONDS", text, type=_seconds, default=default)
 
 
 def _flag(parser: Parser, name: str, text: str) -> None:
@@ -314,5 +333,6 @@ COMMANDS: tuple[tuple[str, str, Callable[[Parser], None]], ...] = (
     ("diff", "show what has changed between two programs", _diff),
     ("git", "make git show binaries as code", _git),
     ("cfg", "draw the call graph, or a routine's blocks", _cfg),
-    ("bench", "compare the engines' speed on a program", _bench),
+    ("bench", "compare the engines' speed on a program, or your VM's", _bench),
+    ("vmtest", "say what is wrong with a VM of your own", _vmtest),
 )

@@ -1,92 +1,129 @@
 """synac bench"""
 
 import json
+import os
+import shlex
 from argparse import Namespace
-from collections.abc import Iterator
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
 
 from synac.cli.unread import NOT_READ, refuse_unread_input
-from synac.compiler.codegen.scope import Scope
+from synac.errors import SynacError
 from synac.files.disk import write_file
+from synac.files.image import to_bytes, trimmed
 from synac.files.scripts import read_inputs, read_scripts
-from synac.runner.interpreted import Interpreter
-from synac.runner.programs import ProgramFile
+from synac.runner import internals
+from synac.runner.loading import Runnable
 from synac.runner.saves import restore_machine, snapshot
 from synac.runtime.endings import say
-from synac.tools.bench.race import Disagreement, Engine, Work, engines, measure
+from synac.runtime.fault import Fault
+from synac.runtime.interpreter import RUNNING, interpret
+from synac.runtime.machine import BaseMachine
+from synac.runtime.stdio import line_bytes
+from synac.tools.bench.processes import course_of, measure_processes
+from synac.tools.bench.race import (
+    END_OF_INPUT,
+    Contestant,
+    Disagreement,
+    Engine,
+    Work,
+    engines,
+    measure,
+)
+from synac.tools.bench.report import MIN_INSTRUCTIONS, entries, table
+from synac.tools.console.syntax import is_command
 
-Report = dict[str, Any]
+# The contestants, how the program ends, and its instructions if they were counted.
+Result = tuple[Sequence[Contestant], str | None, int | None]
 
 
 def main(options: Namespace) -> int:
-    program = ProgramFile(options.program).runnable()
+    if options.fixed_name and not options.against:
+        raise SynacError("--as needs --against")
+    runnable = Runnable(options.program)
+    if runnable.program:
+        runnable.program.runnable()
     data = read_inputs(options.input, options.raw)
-    script = read_scripts(options.script)
-    work = Work(data, script, partial(Scope, program.symbols))
+    work = Work(data, read_scripts(options.script), runnable.labels)
     if options.load:
-        restore_machine(game := Interpreter(program.words), options.load)
+        restore_machine(game := runnable.interpreted(), options.load)
         work.save = snapshot(game)
     files = [options.program, options.load or "", *options.input, *options.script]
     refuse_unread_input("bench", files)
-    contestants = engines(program.words, options.preboot)
+    ours = engines(runnable, options.preboot)
     try:
-        measure(contestants, work, options.runs, options.time_limit)
+        race = _as_processes if options.against else _in_process
+        contestants, ends, instructions = race(options, runnable, ours, work)
     except Disagreement as error:
-        say(f"synac: {error}")
+        cause = (
+            "This is a bug in synac" if runnable.program else "Is the module edited?"
+        )
+        say(f"synac: {error}. {cause}")
         return 1
     is_idle = refuse_unread_input("bench", files)  # a slow writer has had its time
-    baseline = contestants[0]
+    is_too_short = instructions is not None and instructions < MIN_INSTRUCTIONS
     report = {
         "runs": options.runs,
         "time_limit": options.time_limit,
-        "instructions": baseline.interpreted if baseline.finished else None,
-        "ends": next((e.result[1] for e in contestants if e.result), None),
-        "engines": [_entry(engine, baseline) for engine in contestants],
+        "whole_processes": bool(options.against),
+        "instructions": instructions,
+        "too_short": is_too_short,
+        "ends": ends,
+        "engines": [*entries(contestants, len(ours), is_too_short, options.time_limit)],
     }
-    text = json.dumps(report, indent=2) if options.json else "\n".join(_table(report))
+    text = json.dumps(report, indent=2) if options.json else "\n".join(table(report))
     write_file("-", f"{text}\n".encode())
-    if is_idle and report["ends"] == "end of input":
+    if is_idle and ends == END_OF_INPUT:
         say(NOT_READ)
-    return 0
+    return 1 if any(each.mistake for each in contestants) else 0
 
 
-def _entry(engine: Engine, baseline: Engine) -> Report:
-    done = engine.finished
-    return {
-        "name": engine.name,
-        "labels": engine.labels,
-        "finished": done,
-        "median_seconds": engine.median if done else None,
-        "min_seconds": min(engine.seconds) if done else None,
-        "max_seconds": max(engine.seconds) if done else None,
-        "speedup": (
-            baseline.median / engine.median if done and baseline.finished else None
-        ),
-        "interpreted": engine.interpreted if done else None,
-        "compile_seconds": engine.compile_seconds,
-    }
+def _in_process(
+    options: Namespace, _: Runnable, ours: list[Engine], work: Work
+) -> Result:
+    measure(ours, work, options.runs, options.time_limit)
+    ends = next((engine.result[1] for engine in ours if engine.result), None)
+    return ours, ends, ours[0].interpreted if ours[0].finished else None
 
 
-def _table(report: Report) -> Iterator[str]:
-    row = "{:<12} {:>11} {:>23} {:>8} {:>12} {:>9}  {}".format
-    titles = "engine,median,spread (min - max),speedup,interpreted,compile,"
-    yield row(*titles.split(",")).rstrip()
-    for entry in report["engines"]:
-        if not entry["finished"]:
-            limit = f"{report['time_limit']:g} s"
-            yield f"{entry['name']:<12} did not finish within the time limit of {limit}"
-            continue
-        yield row(
-            entry["name"],
-            f"{1000 * entry['median_seconds']:.2f} ms",
-            f"{1000 * entry['min_seconds']:.2f} - {1000 * entry['max_seconds']:.2f} ms",
-            f"{entry['speedup']:.2f}x" if entry["speedup"] else "-",
-            f"{entry['interpreted']:,}",
-            f"{entry['compile_seconds']:.2f} s" if entry["compile_seconds"] else "-",
-            ", ".join(entry["labels"]),
-        ).rstrip()
-    if report["ends"]:
-        ran = report["instructions"]
-        count = f"{ran:,} instructions, " if ran else ""
-        yield f"\n{count}{report['runs']} runs each, ending in: {report['ends']}"
+def _as_processes(
+    options: Namespace, runnable: Runnable, ours: list[Engine], work: Work
+) -> Result:
+    vms = {command: _split(command) for command in options.against}
+    machine, data = ours[0].make(), _plain_input(work)
+    if work.save or machine.origin:
+        raise SynacError("another VM cannot start from a save, or a prebooted module")
+    words = runnable.program.words if runnable.program else trimmed(machine.memory)
+    limit = options.time_limit
+    course = course_of(ours[-1], to_bytes(words), data, limit)
+    contestants = measure_processes(
+        ours, vms, options.fixed_name, course, options.runs, limit
+    )
+    return contestants, course.ending, _instructions_if_few(machine, data)
+
+
+def _split(command: str) -> list[str]:
+    try:
+        words = shlex.split(command.replace("\\", "/") if os.name == "nt" else command)
+    except ValueError as error:
+        raise SynacError(f"--against {command!r}: {str(error).lower()}") from None
+    if not words:
+        raise SynacError('--against needs a command, such as "python vm.py {}"')
+    return words
+
+
+def _plain_input(work: Work) -> bytes:
+    for place, line in work.script:
+        if is_command(line):
+            raise SynacError(f"{place}: another VM cannot obey {line.split()[0]}")
+    typed = (line_bytes(line.removeprefix("!")) for _, line in work.script)
+    return b"".join(typed) + work.data
+
+
+def _instructions_if_few(machine: BaseMachine, data: bytes) -> int | None:
+    output, core = bytearray(), internals.core_of(machine)
+    internals.enter(machine, data, output.append, output.extend)
+    with suppress(Fault):
+        if interpret(core, MIN_INSTRUCTIONS, False) == RUNNING:
+            return None
+    return core.executed

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 
 from synac.errors import SynacError, say_fault
+from synac.runner.internals import run_with
 from synac.runner.loading import COMPILED_ALREADY, Runnable
 from synac.runtime.endings import exit_status, is_closed_pipe, say
 from synac.runtime.machine import BaseMachine
@@ -35,6 +36,12 @@ def main(options: Namespace) -> int:
 
         restore_machine(machine, options.load)
     inputs = [*runnable.inputs, *options.script, *options.input]
+    if options.trace:
+        from synac.tools.debugger.tracing import Trace
+
+        saves = [options.load] if options.load else []
+        run_with(machine, Trace(options.trace, [*inputs, *saves]).run)
+        inputs.append(options.trace)  # so that no `!save` replaces it
     console = Console(machine, Screen(), inputs, runnable.labels)
     console.describe = lambda fault: runnable.describe(fault, console.machine)
     loading = time.perf_counter() - began
@@ -69,11 +76,12 @@ def main(options: Namespace) -> int:
 def _machine(options: Namespace, runnable: Runnable) -> BaseMachine:
     if options.symbols and not runnable.program:
         raise SynacError(COMPILED_ALREADY)
-    if not options.interpret:
+    if not (options.interpret or options.trace):
         return runnable.compiled(options.level > 0, options.preboot)
     if options.preboot or not options.level:
+        option = "--interpret" if options.interpret else "--trace"
         raise SynacError(
-            "--interpret compiles nothing, so -O0 and --preboot do not apply"
+            f"{option} compiles nothing, so -O0 and --preboot do not apply"
         )
     if runnable.program:
         runnable.program.runnable()

@@ -8,7 +8,7 @@ from synac.runner.programs import ProgramFile
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Callable, Mapping, Sequence
 
     from synac.runtime.fault import Fault
     from synac.runtime.machine import BaseMachine
@@ -54,10 +54,15 @@ class Runnable:
         return load_module(self.path)
 
     def interpreted(self) -> BaseMachine:
+        return self.interpreter()()
+
+    def interpreter(self) -> Callable[[], BaseMachine]:
+        """What makes such machines, with no more reading of files."""
         from synac.runner.interpreted import Interpreter
 
         if self.program:
-            return Interpreter(self.program.words)
+            words = self.program.words
+            return lambda: Interpreter(words)
         from synac.runner.internals import set_in_transit
         from synac.runner.stored import read_module
 
@@ -66,4 +71,4 @@ class Runnable:
         machine.registers, machine.stack = list(start.registers), list(start.stack)
         machine.pc, machine.origin = start.pc, start.origin
         set_in_transit(machine, b"", start.output)
-        return machine
+        return machine.copy

@@ -39,6 +39,14 @@ def compile_source(source: str | bytes) -> CodeType:
 
 
 def load_module(path: str) -> BaseMachine:
+    return _loaded(path)[1]
+
+
+def module_code(path: str) -> CodeType:
+    return _loaded(path)[0]
+
+
+def _loaded(path: str) -> tuple[CodeType, BaseMachine]:
     """The tools use a machine's insides, so it has to have today's runtime.
 
     A module with that runs as it is, edits and all. Any other is compiled anew.
@@ -58,7 +66,7 @@ def load_module(path: str) -> BaseMachine:
         return compiled_for_running(start, symbols, Mode())
 
     try:
-        machine = machine_class(cached_code(source, make))()
+        machine = machine_class(code := cached_code(source, make))()
     except SynacError:
         raise
     except Exception as error:
@@ -68,7 +76,7 @@ def load_module(path: str) -> BaseMachine:
         raise SynacError(f"{path} is damaged ({cause}); compile it again") from None
     if version >= FIRST_WITH_CHECKSUM and not is_as_compiled(source):
         warn(path, EDITED)
-    return machine
+    return code, machine
 
 
 def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> CodeType:

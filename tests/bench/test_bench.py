@@ -1,4 +1,5 @@
 import json
+import re
 from functools import partial
 
 import pytest
@@ -12,7 +13,7 @@ ACKERMANN = EXAMPLES / "ackermann.asm"
 
 
 def test_the_json_report(here):
-    (here / "in").write_text("2 2")
+    (here / "in").write_text("3 4")
     report = json.loads(
         synac("bench", ACKERMANN, "--input", "in", "--json", "--preboot").out
     )
@@ -35,10 +36,13 @@ def test_an_engine_that_cannot_finish(here):
     ).out
     assert "interpreter  did not finish within the time limit of 1.5 s" in text
     assert "-O0          did not finish" in text
+    assert re.search(r"\noptimized .* at least [\d.]+x", text)
 
 
 def test_different_outputs_are_not_reported():
-    engines = [Engine(name, partial(Interpreter, [19, ord(name)])) for name in "ab"]
+    engines = [
+        Engine(name, make=partial(Interpreter, [19, ord(name)])) for name in "ab"
+    ]
     with pytest.raises(Disagreement, match="outputs of a and b differ"):
         measure(engines, Work(), 1, 60)
 
@@ -56,3 +60,18 @@ def test_a_save_is_loaded(here):
     synac("run", "p.asm", "--script", "s")
     options = "--load", "a.save", "--input", "s", "--raw", "--json", "--runs", 1
     assert json.loads(synac("bench", "p.asm", *options).out)["instructions"] == 46
+
+
+def test_a_run_that_is_too_short_gets_no_ratio(here):
+    (here / "p.asm").write_text("halt")
+    out = synac("bench", "p.asm").out
+    assert "too short to time" in out and not re.search(r"\dx", out)
+
+
+def test_a_module_is_timed_as_it_is(here):
+    synac("compile", ACKERMANN, "--preboot", "-o", "p.py")
+    (here / "in").write_text("3 4")
+    report = json.loads(synac("bench", "p.py", "--input", "in", "--json").out)
+    interpreter, module = report["engines"]
+    assert (interpreter["name"], module["name"]) == ("interpreter", "module")
+    assert module["speedup"] and "prebooted" in module["labels"]

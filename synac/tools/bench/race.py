@@ -1,17 +1,18 @@
-"""Timing the engines against each other on one program."""
+"""Timing the engines against each other on one program, within this process."""
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from types import CodeType
 
 from synac.compiler.pipeline import transpile
 from synac.errors import SynacError
+from synac.runner.header import read_generated
 from synac.runner.internals import has_cached_results
-from synac.runner.interpreted import Interpreter
-from synac.runner.modules import compile_source, machine_class
+from synac.runner.loading import COMPILED_ALREADY, Runnable
+from synac.runner.modules import compile_source, machine_class, module_code
 from synac.runner.saves import State, restore
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.fault import STACK_LIMIT
@@ -19,6 +20,8 @@ from synac.runtime.machine import BaseMachine
 from synac.text.numbers import Labels
 from synac.text.progress import Progress
 from synac.tools.console.headless import HeadlessConsole
+
+END_OF_INPUT = "end of input"
 
 
 class Disagreement(SynacError):
@@ -36,23 +39,38 @@ class Work:
 
 
 @dataclass
-class Engine:
+class Contestant:
     name: str
-    make: Callable[[], BaseMachine]
     compile_seconds: float | None = None
     labels: list[str] = field(default_factory=list)  # why it does less work than others
     finished: bool = True
-    interpreted: int = 0
+    mistake: str | None = None  # in the output of a VM of the user's
+    interpreted: int | None = None
     seconds: list[float] = field(default_factory=list)
-    result: tuple[bytes, str] | None = None  # the output, and how the run ended
 
     @property
     def median(self) -> float:
         return statistics.median(self.seconds)
 
 
-def engines(words: list[int], preboot: bool) -> list[Engine]:
-    found = [Engine("interpreter", partial(Interpreter, words))]
+@dataclass(kw_only=True)
+class Engine(Contestant):
+    make: Callable[[], BaseMachine]
+    source: bytes | None = None  # of its module
+    result: tuple[bytes, str] | None = None  # the output, and how the run ended
+
+
+def engines(runnable: Runnable, preboot: bool) -> list[Engine]:
+    """The interpreter comes first."""
+    found = [Engine("interpreter", make=runnable.interpreter())]
+    if not runnable.program:
+        if preboot:
+            raise SynacError(COMPILED_ALREADY)
+        make = partial(_fresh_machine, module_code(runnable.path))
+        source, _ = read_generated(runnable.path)
+        labels = ["prebooted"] if make().origin else []
+        return [*found, Engine("module", labels=labels, make=make, source=source)]
+    words = runnable.program.runnable().words
     variants = (
         ("-O0", False, False),
         ("optimized", True, False),
@@ -60,11 +78,10 @@ def engines(words: list[int], preboot: bool) -> list[Engine]:
     )
     for name, optimize, booted in variants[: 3 if preboot else 2]:
         began = time.perf_counter()
-        code = compile_source(transpile(words, optimize, format=False, preboot=booted))
-        engine = Engine(name, partial(_fresh_machine, code))
-        engine.compile_seconds = time.perf_counter() - began
-        engine.labels = ["prebooted"] if booted else []
-        found.append(engine)
+        source = transpile(words, optimize, format=False, preboot=booted).encode()
+        make = partial(_fresh_machine, compile_source(source))
+        seconds, labels = time.perf_counter() - began, ["prebooted"] if booted else []
+        found.append(Engine(name, seconds, labels, make=make, source=source))
     return found
 
 
@@ -73,19 +90,26 @@ def _fresh_machine(code: CodeType) -> BaseMachine:
     return machine_class(code)()
 
 
-def measure(contestants: list[Engine], work: Work, runs: int, limit: float) -> None:
-    """The engines take turns, so that a change in load hits them all."""
-    with Progress("measuring", delay=0.2) as progress, TimeLimit(limit) as clock:
+def turns(contestants: Sequence[Contestant], runs: int) -> Iterator[int]:
+    """The index of each that is still in. In turns, a change in load hits them all."""
+    with Progress("measuring", delay=0.2) as progress:
         for turn in range(runs * len(contestants)):
             progress(turn, runs * len(contestants))
-            engine = contestants[turn % len(contestants)]
-            if engine.finished:
-                engine.finished = clock.allows(partial(_run, engine, work))
+            index = turn % len(contestants)
+            if contestants[index].finished and not contestants[index].mistake:
+                yield index
+
+
+def measure(contestants: list[Engine], work: Work, runs: int, limit: float) -> None:
+    with TimeLimit(limit) as clock:
+        for index in turns(contestants, runs):
+            engine = contestants[index]
+            engine.finished = clock.allows(partial(_run, engine, work))
             first = next((e for e in contestants if e.result), engine)
             if engine.finished and engine.result != first.result:
                 raise Disagreement(
                     f"the outputs of {first.name} and {engine.name} differ, so no "
-                    "times are reported. This is a bug in synac"
+                    "times are reported"
                 )
 
 
@@ -96,7 +120,7 @@ def _run(engine: Engine, work: Work) -> None:
         restore(console.machine, work.save)
     try:
         console.play(work.script, False, iter([work.data]))
-        ending = "halt" if console.machine.halted else "end of input"
+        ending = "halt" if console.machine.halted else END_OF_INPUT
     except console.machine.Fault as fault:
         # An engine may notice the stack limit late, after more output.
         if fault.cause == STACK_LIMIT:

@@ -12,11 +12,10 @@ from synac.errors import SynacError
 from synac.text import numbers
 from synac.tools.console.commands import EDITS
 from synac.tools.console.conditions import parse_term
-from synac.tools.console.syntax import expect
+from synac.tools.console.syntax import expect, file_name
 from synac.tools.debugger import views
 from synac.tools.debugger.engine import Stop
 from synac.tools.debugger.session import Session
-from synac.tools.debugger.tracing import is_trace
 from synac.tools.debugger.trapping import MAX_TIMES, TrapCommands, chosen_numbers
 from synac.tools.debugger.vocabulary import HELP, REPEATED, resolve
 
@@ -248,7 +247,7 @@ class DebuggerCommands(TrapCommands):
     def do_trace(self, text: str) -> str:
         if text.lower() == "off":
             return self.session.trace(None)
-        return self.session.trace(self.output_file("trace", text, is_trace, "FILE|off"))
+        return self.session.trace(file_name(text, "trace FILE|off"))
 
     def do_help(self, text: str) -> str:
         return HELP

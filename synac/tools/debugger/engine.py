@@ -7,9 +7,10 @@ aside, and the interpreter steps through that code instead.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from functools import partial
-from typing import BinaryIO, NoReturn
+from typing import NoReturn
 
 from synac.compiler.analysis.framework.traversal import reachable
 from synac.compiler.analysis.instructions import Instruction, Opcode, decode
@@ -25,6 +26,7 @@ from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import CALL, RET
 from synac.symbols import Symbols
 from synac.tools.debugger.history import History
+from synac.tools.debugger.tracing import Trace
 from synac.tools.debugger.traps import Before, Kind, Trap, breakpoint_at
 from synac.tools.debugger.views import executed
 
@@ -59,7 +61,7 @@ class Engine:
         self.feed = feed
         self.traps: list[Trap] = []
         self.stopped_by: list[Trap] = []
-        self.trace: BinaryIO | None = None
+        self.trace: Trace | None = None
         self.history = History(self.core)
         self.interrupted = False
         self.limit: float = NEVER  # the time that `run` must not pass
@@ -121,7 +123,7 @@ class Engine:
             raise Stop("The program has halted.")
         assert status == RUNNING and instruction
         if self.trace:
-            self._log(self.trace, instruction)
+            self.log(partial(self.trace.add, instruction, core.get_registers()))
         reports = {}
         for trap in self.traps:
             if trap.is_enabled and (
@@ -231,14 +233,17 @@ class Engine:
                 if not steps or interpret(core, steps, hand_back) == WAITING:
                     self.step()
 
-    def _log(self, trace: BinaryIO, ran: Instruction) -> None:
-        registers = " ".join(map(str, self.core.get_registers()))
+    def log(self, write: Callable[[], None]) -> None:
+        """Write to the trace. If that fails the trace ends, and the session goes on."""
+        assert self.trace
         try:
-            trace.write(f"{ran.address:5}: {ran!s:<24} [{registers}]\n".encode())
+            write()
         except OSError as error:
+            self.trace.close()
             self.trace = None
-            trace.close()
-            raise Stop(f"Tracing has stopped: {error.strerror}.") from None
+            raise Stop(
+                f"Tracing has stopped: {os.strerror(error.errno or 0)}."
+            ) from None
 
     def _run_block(self, aside: set[int]) -> bool:
         """False if the next instruction is for the interpreter."""

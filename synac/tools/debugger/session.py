@@ -16,6 +16,7 @@ from synac.tools.debugger import views
 from synac.tools.debugger.context import Context
 from synac.tools.debugger.engine import Engine, Stop
 from synac.tools.debugger.rewind import Rewinder
+from synac.tools.debugger.tracing import Trace
 
 
 class Session:
@@ -74,6 +75,11 @@ class Session:
             signal.signal(signal.SIGINT, usual)
             self.engine.interrupted = False
             internals.leave(self.machine)
+        try:
+            if self.engine.trace:
+                self.engine.log(self.engine.trace.flush)
+        except Stop as stop:
+            reason += f"{stop}\n"
         return reason + (self.context.text() if self.context.is_on else self.where())
 
     def edit(self, change: Callable[[], str]) -> str:
@@ -106,17 +112,11 @@ class Session:
             raise SynacError(str(stop)) from None
 
     def trace(self, path: str | None) -> str:
-        """A trace is a log, so it is written as it grows rather than atomically."""
-        file = None
-        if path is not None:
-            try:
-                file = open(path, "wb", buffering=0)
-            except OSError as error:
-                raise SynacError(f"cannot write {path}: {error.strerror}") from None
-        old, self.engine.trace = self.engine.trace, file
+        trace = None if path is None else Trace(path, self.console.inputs)
+        old, self.engine.trace = self.engine.trace, trace
         if old:
             old.close()
-        return f"Tracing to {file.name}." if file else "Tracing is off."
+        return f"Tracing to {path}." if trace else "Tracing is off."
 
     def _feed(self) -> bool:
         """Give the program the script's next line, or one from the terminal."""

@@ -1,0 +1,120 @@
+"""Timing whole processes, so that VMs of the user's can join the race."""
+
+import os
+import py_compile
+import sys
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from synac.errors import SynacError
+from synac.runner.timelimit import TimeLimit
+from synac.runtime.machine import BaseMachine
+from synac.tools.bench.race import END_OF_INPUT, Contestant, Engine, turns
+from synac.tools.other_vm.command import Command, Ending
+from synac.tools.other_vm.transcript import first_difference
+
+NEVER_ENDS = "timed to its last output, since it does not end with the input"
+
+
+class Course(NamedTuple):
+    """What each process is given, and what it has to print."""
+
+    binary: bytes
+    data: bytes
+    stretches: list[bytes]  # as `transcript.py` has them
+    ending: str
+
+
+@dataclass(kw_only=True)
+class Process(Contestant):
+    command: Command
+
+
+def course_of(engine: Engine, binary: bytes, data: bytes, limit: float) -> Course:
+    machine, stretches = engine.make(), list[bytes]()
+    endings: list[str] = []
+    with TimeLimit(limit) as clock:
+        clock.allows(lambda: endings.append(_play(machine, data, stretches)))
+    if not endings:
+        raise SynacError(
+            f"the program did not finish within the time limit of {limit:g} s, so "
+            "there is no output to hold a VM to"
+        )
+    return Course(binary, data, [each for each in stretches if each], endings[0])
+
+
+def _play(machine: BaseMachine, data: bytes, stretches: list[bytes]) -> str:
+    """A byte at a time, since a VM may prompt wherever the program reads."""
+    try:
+        stretches.append(machine.run())
+        for byte in data:
+            if machine.halted:
+                break
+            stretches.append(machine.run(bytes([byte])))
+    except machine.Fault as fault:
+        stretches.append(fault.output)
+        return f"fault: {fault.cause}"
+    return "halt" if machine.halted else END_OF_INPUT
+
+
+def measure_processes(
+    engines: list[Engine],
+    vms: dict[str, list[str]],
+    fixed_name: str | None,
+    course: Course,
+    runs: int,
+    limit: float,
+) -> Sequence[Contestant]:
+    """`vms` holds the words of each command, by its name."""
+    with tempfile.TemporaryDirectory() as root:
+
+        def new_folder() -> Path:
+            return Path(tempfile.mkdtemp(dir=root))
+
+        ours = [_as_process(engine, new_folder()) for engine in engines]
+        theirs = [
+            Process(name, command=Command(words, new_folder(), fixed_name))
+            for name, words in vms.items()
+        ]
+        order = [*theirs, *ours]  # so that a command that cannot start shows at once
+        for index in turns(order, runs):
+            _run(order[index], course, limit)
+    return [*ours, *theirs]
+
+
+def _as_process(engine: Engine, folder: Path) -> Process:
+    """A module is run as `python -m` runs it, with its bytecode cached."""
+    if engine.source is None:
+        arguments = ["-P", "-m", "synac", "run", "--interpret", "--raw", "{}"]
+        command = Command([sys.executable, *arguments], folder)
+    else:
+        (module := folder / "program.py").write_bytes(engine.source)
+        py_compile.compile(str(module), quiet=2)
+        command = Command(["{}"], folder)
+        command.words = [sys.executable, "-m", "program", "--raw"]
+        command.workplace = folder
+    return Process(engine.name, engine.compile_seconds, engine.labels, command=command)
+
+
+def _run(process: Process, course: Course, limit: float) -> None:
+    difference = partial(first_difference, course.stretches)
+    size = 2 * sum(map(len, course.stretches))  # with room for CRLF
+    never_ends = NEVER_ENDS in process.labels
+    is_done = (lambda output: not difference(output)) if never_ends else None
+    run = process.command.run(course.binary, course.data, limit, size, is_done)
+    mistake, is_hung = difference(run.output), run.ending is Ending.HUNG
+    if mistake and not is_hung:  # one that was stopped for time may only be slow
+        process.mistake = "; ".join(filter(None, [mistake, run.how_it_ended()]))
+    elif run.ending in (Ending.EXITED, Ending.DONE):
+        process.seconds.append(run.seconds)
+    elif course.ending == END_OF_INPUT and course.stretches and not never_ends:
+        # It may spin where the input ends, with its last output still in a buffer.
+        process.labels = [*process.labels, NEVER_ENDS]
+        process.command.on_terminal = bool(mistake) and os.name == "posix"
+        _run(process, course, limit)
+    else:
+        process.finished, process.labels = False, []

@@ -1,0 +1,1 @@
+"""Running a VM that the user wrote, and allowing for its habits."""

@@ -1,0 +1,1 @@
+"""`synac vmtest`: small programs that say what is wrong with a VM."""

@@ -1,0 +1,3 @@
+; out: prints characters, from a binary of little-endian words
+        out "[test: Hello]\n"
+        halt

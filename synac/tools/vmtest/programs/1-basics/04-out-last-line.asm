@@ -1,0 +1,3 @@
+; out: text with no newline after it is printed too
+        out "[test: unfinished]"
+        halt

@@ -1,0 +1,11 @@
+; in: reads a line one character at a time, with its newline
+; input: "ab\n"
+        in r0
+        in r1
+        in r7
+        out "[test: "
+        out r0
+        out r1
+        out r7
+        out "]\n"
+        halt
