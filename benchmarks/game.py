@@ -81,6 +81,8 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
     source = Path(optimized["module"]).read_text()
     check = source.split("Memoizes routine ")[1].split(",")[0]
     search = [*SYNAC, "search", str(binary), "--call", check, *SEARCH]
+    tracing = [*SYNAC, "run", str(binary), f"--input={typed}"]
+    tracing.append(f"--trace={track.folder / 'trace'}")
     halves = partial(_in_first_halves, track, words)
     machine = new_machine(marshal.dumps(compile(source, "challenge", "exec")))
     machine.run(typed.read_bytes())
@@ -99,6 +101,7 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
             "the first `synac run`, in baseline first halves",
             halves([*SYNAC, "run", str(binary)], is_warm=False),
         ],
+        ["`run --trace` of the first half, in baseline first halves", halves(tracing)],
         [
             "a warm search of all `r7` on one core, in baseline first halves",
             halves(search),

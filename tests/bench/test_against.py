@@ -12,7 +12,7 @@ from synac.tools.other_vm.transcript import first_difference
 
 # It counts to 20,000 and wraps, and then echoes its input.
 PROGRAM = """
-        out "sum: "
+        out "the sum: "
 count:  add r0 r0 1
         add r1 r1 r0
         eq r2 r0 20000
@@ -63,8 +63,16 @@ def test_a_vm_that_spins_with_unflushed_output_is_timed_to_its_last_output(bench
 
 def test_a_wrong_vm_gets_no_ratio(bench):
     out = bench(vm("add-65536"), status=1).out
-    assert 'wrong output: in line 1, expected "sum: 0\\n", got "sum: 1\\n"' in out
+    assert (
+        'wrong output: in line 1, expected "the sum: 0\\n", got "the sum: 1\\n"' in out
+    )
     assert "as fast as" not in out
+
+
+@needs_posix
+def test_a_wrong_vm_that_spins_is_not_taken_for_a_slow_one(bench):
+    out = bench(vm("add-65536", "spin"), more=["--time-limit", 1], status=1).out
+    assert "wrong output" in out
 
 
 def test_a_module_can_be_raced(bench):
@@ -97,4 +105,5 @@ def test_bad_usage(bench, here, command, more, cause):
     ],
 )
 def test_the_first_difference(output, difference):
-    assert first_difference([b"42\n", b"ok\n"], output) == difference
+    found = first_difference([b"42\n", b"ok\n"], output)
+    assert (found and found.text) == difference

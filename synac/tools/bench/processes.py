@@ -107,8 +107,8 @@ def _run(process: Process, course: Course, limit: float) -> None:
     is_done = (lambda output: not difference(output)) if never_ends else None
     run = process.command.run(course.binary, course.data, limit, size, is_done)
     mistake, is_hung = difference(run.output), run.ending is Ending.HUNG
-    if mistake and not is_hung:  # one that was stopped for time may only be slow
-        process.mistake = "; ".join(filter(None, [mistake, run.how_it_ended()]))
+    if mistake and (mistake.is_certain or not is_hung):  # or it may only be slow
+        process.mistake = "; ".join(filter(None, [mistake.text, run.how_it_ended()]))
     elif run.ending in (Ending.EXITED, Ending.DONE):
         process.seconds.append(run.seconds)
     elif course.ending == END_OF_INPUT and course.stretches and not never_ends:

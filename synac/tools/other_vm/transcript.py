@@ -8,13 +8,20 @@ to come whole and in its turn.
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from synac.text.quoting import legible
 
 SHOWN = 60  # bytes of a line, on each side of a difference
+NO_CHANCE = 8  # bytes of a stretch, which no banner or prompt is taken to hold
 
 
-def first_difference(stretches: Sequence[bytes], output: bytes) -> str | None:
+class Difference(NamedTuple):
+    text: str
+    is_certain: bool  # even if the output was cut short, and might have gone on
+
+
+def first_difference(stretches: Sequence[bytes], output: bytes) -> Difference | None:
     """The output has LF for CRLF. A stretch has what the program itself prints."""
     place, line = 0, 1
     for number, raw in enumerate(stretches):
@@ -44,7 +51,7 @@ def _splits_word(text: bytes, place: int) -> bool:
     return 0 < place < len(text) and text[place - 1 : place + 1].isalnum()
 
 
-def _described(stretch: bytes, rest: bytes, line: int) -> str:
+def _described(stretch: bytes, rest: bytes, line: int) -> Difference:
     """At the end of as much of the stretch as came."""
     sizes = range(1, len(stretch) + 1)
     same = bisect_left(sizes, True, key=lambda size: stretch[:size] not in rest)
@@ -54,7 +61,8 @@ def _described(stretch: bytes, rest: bytes, line: int) -> str:
     line += stretch.count(b"\n", 0, same)
     expected, got = _line_at(stretch, same), _line_at(rest, start + same)
     came = legible(got) if got else "nothing more"
-    return f"in line {line}, expected {legible(expected)}, got {came}"
+    text = f"in line {line}, expected {legible(expected)}, got {came}"
+    return Difference(text, same >= NO_CHANCE and start + same < len(rest))
 
 
 def _line_at(text: bytes, place: int) -> bytes:
