@@ -25,6 +25,8 @@ settings.load_profile("quick")
 
 # A background job ignores Ctrl-C, and would pass that on to the commands under test.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Containers often set this, and the commands under test must buffer as usual.
+os.environ.pop("PYTHONUNBUFFERED", None)
 gc.set_threshold(50_000)  # the default spends a good part of the run on collecting
 
 
