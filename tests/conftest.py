@@ -25,8 +25,10 @@ settings.load_profile("quick")
 
 # A background job ignores Ctrl-C, and would pass that on to the commands under test.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-# Containers often set this, and the commands under test must buffer as usual.
+# Containers often set these. The commands under test must buffer as usual, and the
+# hundreds of them should not each compile synac's source anew.
 os.environ.pop("PYTHONUNBUFFERED", None)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 gc.set_threshold(50_000)  # the default spends a good part of the run on collecting
 
 
