@@ -1,4 +1,5 @@
 import json
+from functools import cache
 from itertools import product
 
 import pytest
@@ -71,10 +72,15 @@ def interpreted(words, registers):
     return output, machine.registers, machine.stack, machine.memory[:20]
 
 
+@cache
+def analysis_once(words):
+    return analysis_of(list(words))
+
+
 def profiled(words, registers):
     machine = start(words, "interpreter")
     machine.registers[:], machine.stack[:] = registers, [9]
-    run_with(machine, Recorder(analysis_of(machine.memory)).run)
+    run_with(machine, Recorder(analysis_once(tuple(words))).run)
     return machine.run(b"x"), machine.registers, machine.stack, machine.memory[:20]
 
 

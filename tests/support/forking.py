@@ -3,6 +3,7 @@
 Most of the time of a short command goes into imports, and the tests run hundreds.
 """
 
+import gc
 import importlib
 import os
 import pickle
@@ -73,6 +74,7 @@ def serve():
     importlib.import_module("black")
     synac.transpile([])
     synac.decompile([])
+    gc.freeze()  # or a collection in each child would copy all of this process
     while sys.stdin.buffer.peek():
         request = pickle.load(sys.stdin.buffer)
         if not (child := os.fork()):

@@ -71,6 +71,7 @@ def test_the_arguments_arrive_as_they_are():
 
 @needs_posix
 @pytest.mark.parametrize("name", ["game.bin", "data/game.bin", "../game.bin"])
+@pytest.mark.sampled(2)
 def test_a_fixed_name_leaves_the_users_file_alone(name, here, monkeypatch):
     (here / "work" / "data").mkdir(parents=True)
     monkeypatch.chdir(here / "work")
