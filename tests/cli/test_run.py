@@ -8,7 +8,7 @@ import sys
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.commands import SYNAC, needs_posix, run, synac
+from support.commands import SYNAC, needs_posix, run, synac, write_binary
 from support.engines import EXAMPLES, assemble
 
 from synac import __version__, transpile
@@ -148,25 +148,17 @@ class TestCache:
         (here / "p.txt").write_text("19 65")
         return here / "cache"
 
-    def imports(self, *options):
-        done = run(
-            [
-                sys.executable,
-                "-X",
-                "importtime",
-                "-m",
-                "synac",
-                "run",
-                "p.txt",
-                *options,
-            ]
-        )
+    def imports(self, *options, program="p.txt"):
+        python = sys.executable, "-X", "importtime"
+        done = run([*python, "-m", "synac", "run", program, *options])
         assert done.out == "A"
         return {line.split("|")[-1].strip() for line in done.err.splitlines()}
 
     def test_a_warm_start_imports_no_compiler(self, cache):
-        assert "jinja2" in self.imports()
-        assert not {"jinja2", "black", "argparse", "dataclasses"} & self.imports()
+        binary = write_binary(cache.parent / "p.bin", [19, 65])
+        assert "jinja2" in self.imports(program=binary)
+        heavy = {"jinja2", "black", "argparse", "dataclasses", "charset_normalizer"}
+        assert not heavy & self.imports(program=binary)
 
     def test_content_and_options_are_in_the_key(self, cache):
         for options in [], ["-O0"], ["--preboot"]:
