@@ -27,7 +27,6 @@ from synac.files.image import to_bytes
 def synac_in(checkout: Path, *arguments: object, cache: str = "") -> float:
     """The seconds that a command takes, with that checkout's code."""
     environment = os.environ | {"PYTHONPATH": str(checkout), "SYNAC_CACHE": cache}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, "-P", "-m", "synac", *map(str, arguments)]
     began = time.perf_counter()
     subprocess.run(

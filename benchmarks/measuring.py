@@ -17,6 +17,10 @@ YARDSTICK = HERE / "yardstick.py"
 TIE = 0.95  # a ratio above this may be 1 but for noise, as where both run the same code
 SYNAC = [str(Path(sys.executable).with_name("synac"))]
 
+# Containers often set these, and the processes that are timed must run as usual.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.pop("PYTHONUNBUFFERED", None)
+
 
 @dataclass
 class Ratio:
@@ -97,7 +101,6 @@ class Track:
     ) -> dict[str, list[float]]:
         """Times of whole processes. An uncounted first round fills the caches."""
         environment = os.environ | {"SYNAC_CACHE": str(self.folder / "cache")}
-        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         seconds: dict[str, list[float]] = {name: [] for name in commands}
         for _ in range(self.rounds + 1):
             for name, command in commands.items():
