@@ -6,6 +6,9 @@ import re
 from support.engines import assemble, load
 
 import synac
+from synac.compiler.codegen.neatening import join_exits
+from synac.compiler.codegen.tree import Assign, If, Return
+from synac.compiler.ir.operations import Op
 
 # It makes a module large, which is then written in fewer words.
 MANY_BLOCKS = "".join(f"jt r0 b{n}\nb{n}: " for n in range(210))
@@ -58,6 +61,15 @@ def test_a_flag_that_only_chooses_the_exit_needs_no_variable():
 def test_an_exit_is_chosen_by_the_value_that_was_tested():
     source = "in r0\njmp a\na: set r1 r0\nset r0 0\njt r1 b\nout 'n'\nb: out 'y'"
     assert load(module(source))["Machine"]().run(b"1") == b"y"
+
+
+def test_exits_are_not_joined_past_a_change_to_what_is_tested():
+    def exits(changed):
+        change = Assign(0, target=Op.REGISTER(changed))
+        return [If(Op.REGISTER(0), [change, Return(20)]), change, Return(30)]
+
+    assert join_exits(exits(1))[-1] == Return(Op.SELECT(Op.REGISTER(0), 20, 30))
+    assert join_exits(exits(0)) == exits(0)
 
 
 def test_a_mask_takes_three_lines_only_in_a_tight_loop():
