@@ -15,6 +15,7 @@ from support.generate import generate
 
 from synac.compiler.analysis.result import analyze
 from synac.compiler.analysis.runs.preboot import start_of
+from synac.compiler.ir.origins import Addresses
 from synac.symbols import Symbols
 from synac.tools.pages.explore import explore_page
 
@@ -110,3 +111,11 @@ def test_the_game(game, here):
     assert re.search('<tr class="idle">.*Congratulations', html)
     assert re.search('<tr class="seen">.*Foothills', html)
     check_links(html)
+
+
+def test_a_line_s_instructions_are_not_listed_again_for_each_use_of_a_word(monkeypatch):
+    listings, usual = [], Addresses.__iter__
+    monkeypatch.setattr(Addresses, "__iter__", lambda a: listings.append(a) or usual(a))
+    words = assemble("in r0\nwmem 900 r0\n" * 100)
+    explore_page("p", analyze(start_of(words, preboot=False)), Symbols(), None)
+    assert 100 < len(listings) < 1000

@@ -128,15 +128,12 @@ class RoutinePage:
         for number, verb, name in sorted(set(_mentions(source, tables))):
             if (address := self._address(name)) is not None:
                 naming[address, verb].append(number)
-        listed = set()
+        listed, first_lines = set(), {}
         for i, word in self._accesses():
             verb = READS if i.opcode is Opcode.RMEM else WRITES
-            own = (
-                n
-                for n in naming[word, verb]
-                if i.address in self.lines[n - 1][0].instructions
-            )
-            if number := next(own, 0):
+            if (word, verb) not in first_lines:
+                first_lines[word, verb] = self._first_lines(naming[word, verb])
+            if number := first_lines[word, verb].get(i.address, 0):
                 self._use_by_line(word, verb, number, str(i.address))
                 listed.add((word, verb, number))
             else:  # it has been merged away
@@ -150,6 +147,14 @@ class RoutinePage:
             for number in numbers:
                 if (address, verb, number) not in listed:
                     self._use_by_line(address, verb, number, "")
+
+    def _first_lines(self, numbers: list[int]) -> dict[int, int]:
+        """For each instruction, the first of these lines that came from it."""
+        return {
+            address: number
+            for number in reversed(numbers)
+            for address in self.lines[number - 1][0].instructions
+        }
 
     def _use_by_line(self, address: int, verb: str, number: int, at: str) -> None:
         html = coloured(self.lines[number - 1][1].strip(), PYTHON)
