@@ -24,7 +24,7 @@ from synac.compiler.plan.routines import Routines
 
 ROUNDS = 7
 PASSES = {each.__name__: each for each in optimizer.PASSES}
-RULES = {each.__name__: each for each in (tuning.count_with_for, tuning.test_for_wrap)}
+RULES = {"count_with_for": tuning.count_with_for}
 # Each is a method, and what it gives when its part is off.
 CHOICES = {
     "inlining": (Inliner, "choose", []),

@@ -72,10 +72,9 @@ def test_exits_are_not_joined_past_a_change_to_what_is_tested():
     assert join_exits(exits(0)) == exits(0)
 
 
-def test_a_mask_takes_three_lines_only_in_a_tight_loop():
-    loop = "a: mult r2 r2 r2\nadd r1 r1 r2\n{}\njt r1 a\nhalt"
-    assert "r1 &= 32767" in code_of(module(loop.format("")))
-    assert "r1 &= 32767" not in code_of(module(loop.format("out r1")))
+def test_a_mask_takes_one_line():
+    source = "a: mult r2 r2 r2\nadd r1 r1 r2\njt r1 a\nhalt"
+    assert "r1 = r1 + r2 & 32767" in code_of(module(source))
 
 
 def test_constant_text_is_written_at_once():

@@ -130,9 +130,6 @@ class Lowering:
         match step:
             case Let(var, value) if self._variables[var].name == "_":
                 return [Do(self.named(value))]
-            case Let(var, value, True):
-                target = self.named(var)
-                return [Assign(self.named(value), target=target, cannot_carry=True)]
             case Let(var, value):
                 return _parallel([(self.named(var), self.named(value))], width=1)
             case Text(data):

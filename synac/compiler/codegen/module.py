@@ -30,7 +30,6 @@ from synac.compiler.codegen.tuning import (
     count_with_for,
     hoist_parts,
     hoist_sums,
-    test_for_wrap,
 )
 from synac.compiler.ir.exact import Mode
 from synac.compiler.ir.expressions import Var, operations
@@ -193,7 +192,7 @@ class Layout:
         body = count_with_for(apply_rule(count_with_for, body), not function.routine)
         for rule in NEATENING if self.mode.is_read else ():
             body = apply_rule(rule, body)
-        body, hoisted = hoist_parts(test_for_wrap(body, function.routine is not None))
+        body, hoisted = hoist_parts(body)
         body = hoist_sums(body, self.addressing.text) if self.labels else body
         parts = {part: part for part in hoisted}
         printer = Printer(

@@ -46,7 +46,6 @@ class Raise(Valued):
 @dataclass
 class Assign(Valued):
     target: Expr = field(kw_only=True)  # a variable or register, or a tuple of those
-    cannot_carry: bool = field(default=False, compare=False, kw_only=True)  # as a Let
 
 
 class Break(Stmt):

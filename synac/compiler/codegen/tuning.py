@@ -11,7 +11,6 @@ from synac.compiler.codegen.tree import (
     Assign,
     Body,
     Break,
-    Comment,
     Compound,
     Continue,
     For,
@@ -25,7 +24,6 @@ from synac.compiler.codegen.tree import (
     holds,
     is_exit,
     leaves,
-    walk,
 )
 from synac.compiler.ir.expressions import (
     Expr,
@@ -35,7 +33,7 @@ from synac.compiler.ir.expressions import (
     packed,
 )
 from synac.compiler.ir.intervals import MASK
-from synac.compiler.ir.operations import UNWRAPPED, Apply, Op
+from synac.compiler.ir.operations import Apply, Op
 from synac.source import Linked
 
 MIN_TRIPS = 32  # a shorter loop does not repay making the range
@@ -109,48 +107,6 @@ def _values(count: Count, seems_long: bool) -> Apply | None:
     if count.stride == -1 and stop == 0 and seems_long:
         return Op.DOWN_OR_FIRST(count.var)
     return None
-
-
-def test_for_wrap(body: Body, repeats: bool) -> Body:
-    """
-    r0 = (a + b) & 32767     ->     r0 = a + b
-                                    if r0 > 32767: r0 &= 32767
-
-    A sum seldom wraps, and the test costs a fraction of the mask. It takes three lines,
-    so it is done only where that shows: in a routine, and in a tight loop.
-    """
-    result: Body = []
-    for statement in body:
-        is_shortcut = bool(result) and isinstance(result[-1], Comment)
-        result.append(statement)
-        address = statement.address
-        match statement:
-            case Loop():
-                statement.body = test_for_wrap(statement.body, _is_tight(statement))
-            case Compound():
-                is_rare = isinstance(statement, If) and is_exit(statement.body)
-                inner = repeats and not (is_rare or is_shortcut)
-                statement.body = test_for_wrap(statement.body, inner)
-                statement.otherwise = test_for_wrap(statement.otherwise, repeats)
-            case Assign(Apply(Op.ADD | Op.SUB as op, args), target=Var() as var):
-                simple = (p.op in (Op.LOAD, Op.REGISTER) for p in operations(*args))
-                if repeats and all(simple):
-                    statement.value, wraps = UNWRAPPED[op](*args), Op.GT(var, MASK)
-                    if op is Op.SUB and statement.cannot_carry:
-                        wraps = Op.LT(var, 0)
-                    elif op is Op.SUB:
-                        wraps = Op.EITHER(Op.LT(var, 0), wraps)
-                    mask = Assign(Op.AND(var, MASK), target=var, address=address)
-                    result.append(If(wraps, [mask], address=address))
-    return result
-
-
-def _is_tight(loop: Loop) -> bool:
-    """Beside an inner loop, input or output, the time for a mask does not show."""
-    if any(isinstance(each, Loop | Write) for each in walk(loop.body)):
-        return False
-    used = {part.op for part in operations(*expressions(loop.body))}
-    return used.isdisjoint({Op.PUT, Op.READ})
 
 
 def hoist_parts(body: Body) -> tuple[Body, list[str]]:

@@ -80,7 +80,6 @@ class Exit:
 class Let:
     var: Var
     value: Expr
-    cannot_carry: bool = False  # it subtracts from a narrow word: see widths.py
 
     @property
     def address(self) -> int:

@@ -39,9 +39,8 @@ class _Writer:
 
     def _step(self, step: Step) -> str:
         match step:
-            case Let(var, value, cannot_carry):
-                note = "  # cannot carry" * cannot_carry
-                return f"{self._value(var)} = {self._value(value)}{note}"
+            case Let(var, value):
+                return f"{self._value(var)} = {self._value(value)}"
             case Effect(op, args):
                 return self._value(op(*args))
             case Text(data):

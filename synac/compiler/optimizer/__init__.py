@@ -29,7 +29,6 @@ from synac.compiler.optimizer.substitution import substitute_for_speed
 from synac.compiler.optimizer.tabulation import tabulate
 from synac.compiler.optimizer.widths import (
     expect_narrow_registers,
-    note_narrow_minuends,
 )
 from synac.compiler.optimizer.writeback import write_back_early
 
@@ -59,7 +58,6 @@ PASSES: tuple[Pass, ...] = (
     recognize_idioms,
     promote_words,
     expect_narrow_registers,
-    note_narrow_minuends,
     substitute_for_speed,
     merge_masks,
     write_back_early,

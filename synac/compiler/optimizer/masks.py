@@ -7,7 +7,7 @@ of its arguments. So under a mask, the masks of those are needless.
 """
 
 from synac.compiler.ir.expressions import Expr
-from synac.compiler.ir.function import Function, Let
+from synac.compiler.ir.function import Function
 from synac.compiler.ir.intervals import MASK
 from synac.compiler.ir.operations import UNWRAPPED, Apply, Op
 
@@ -16,10 +16,7 @@ BITWISE = (Op.AND, Op.OR, Op.XOR)
 
 def merge_masks(function: Function) -> None:
     for step in function.steps():
-        before = step.reads()[:1]
         step.rewrite(lambda expr: _rewrite(expr, masked=False))
-        if isinstance(step, Let) and step.reads() != before:
-            step.cannot_carry = False  # its minuend may have lost a mask
 
 
 def _rewrite(expr: Expr, masked: bool) -> Expr:

@@ -15,7 +15,7 @@ from collections.abc import Container, Sequence
 from functools import partial, reduce
 from typing import Self
 
-from synac.compiler.ir.expressions import Expr, Var, args_of, minuend, op_of, variables
+from synac.compiler.ir.expressions import Expr, Var, args_of, op_of, variables
 from synac.compiler.ir.function import Branch, Function, Guard, Jump, Let, Node
 from synac.compiler.ir.intervals import MASK, WIDE, Range, hull
 from synac.compiler.ir.operations import COMPARISONS, OPPOSITE, UNWRAPPED, Apply, Op
@@ -41,7 +41,6 @@ class Ranges:
         self.definitions: dict[Var, Expr] = {}
         self.passed: dict[Jump, list[Range]] = {}  # the ranges of each edge's arguments
         self.limits: dict[Expr, list[int]] = {}  # near what each is compared with
-        self.from_narrow: set[Var] = set()  # results of subtracting from a narrow word
 
     def settled(self) -> Self:
         self.visit(rewrite=False)
@@ -56,7 +55,6 @@ class Ranges:
     def visit(self, rewrite: bool) -> None:
         """Go through the function once."""
         facts_on: dict[Jump, Facts] = {}
-        self.from_narrow.clear()
         for node, edges in self.incoming.items():
             seen = [facts_on[edge] for edge in edges if edge in facts_on] or [{}]
             facts = dict([*seen[0].items()][-MAX_FACTS:])
@@ -88,9 +86,6 @@ class Ranges:
             if isinstance(step, Let):
                 self.defined[step.var] = self._range(step.value, facts)
                 self.definitions[step.var] = step.value
-                for word in minuend(step.value):
-                    if self._range(word, facts)[1] <= MASK:
-                        self.from_narrow.add(step.var)
             condition = step.condition if isinstance(step, Guard) else None
             if rewrite:
                 step.rewrite(partial(self._rewrite, facts=facts))

@@ -177,8 +177,6 @@ def substitute_for_speed(function: Function) -> None:
             return len(uses) <= (MAX_EXITS if in_loop else 1)
         if len(uses) != 1:
             return False
-        if in_loop and op_of(let.value) in (Op.ADD, Op.SUB) and not uses[0].is_masked:
-            return False  # as a statement, it can test for the wrap and skip the mask
         # It must not move into a loop, where it would be worked out on every trip.
         return all(node in body for body in loops if uses[0].node in body)
 

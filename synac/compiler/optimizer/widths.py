@@ -3,9 +3,8 @@
                                         if r0 > 32767: leave
     while True:                         while True:
         if r0 > 32767: fault     ->         ... memory[r0]
-        ... memory[r0]                      r0 -= 1
-        r0 -= 1                             if r0 < 0: r0 &= 32767
-        if r0 < 0 or r0 > 32767: ...
+        ... memory[r0]                      r0 = (r0 + 3) & 32767
+        r0 = (r0 + 3) & 32767
 
 A block's function has done nothing yet when it has read its registers. So it can leave
 a wide one to the interpreter, and the ranges then know that all the rest have none.
@@ -19,7 +18,6 @@ from synac.compiler.ir.function import Exit, Function, Guard, Let, Via
 from synac.compiler.ir.intervals import MASK
 from synac.compiler.ir.liveness import live_values, sources_in
 from synac.compiler.ir.operations import Op
-from synac.compiler.optimizer.ranges import Ranges
 from synac.compiler.optimizer.tidying import tidy
 
 
@@ -46,13 +44,3 @@ def expect_narrow_registers(function: Function) -> None:
         after = entry.body.index(reads[-1]) + 1
         entry.body.insert(after, Guard(reduce(Op.EITHER, tests), way_out))
         tidy(function)
-
-
-def note_narrow_minuends(function: Function) -> None:
-    """A later pass that changes such a minuend has to take the note back."""
-    lets = [step for step in function.steps() if isinstance(step, Let)]
-    subtractions = [let for let in lets if minuend(let.value)]
-    if subtractions and (function.routine or function.loop_forest()):
-        ranges = Ranges(function).settled()
-        for let in subtractions:
-            let.cannot_carry = let.var in ranges.from_narrow
