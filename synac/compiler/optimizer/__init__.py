@@ -27,9 +27,7 @@ from synac.compiler.optimizer.reuse import reuse_values
 from synac.compiler.optimizer.stack import virtualize_stack
 from synac.compiler.optimizer.substitution import substitute_for_speed
 from synac.compiler.optimizer.tabulation import tabulate
-from synac.compiler.optimizer.widths import (
-    expect_narrow_registers,
-)
+from synac.compiler.optimizer.widths import expect_narrow_registers
 from synac.compiler.optimizer.writeback import write_back_early
 
 Pass = Callable[[Function], None]

@@ -57,7 +57,6 @@ class Use(NamedTuple):
     step: Step
     is_leaving: bool  # it is evaluated only on the way out of the function
     depth: int = 0  # within the step's expression
-    is_masked: bool = False  # only the low 15 bits matter
 
 
 Wanted = Callable[[Let, Node, list[Use]], bool]
@@ -71,8 +70,7 @@ def substitute_forward(function: Function, is_wanted: Wanted) -> None:
         if isinstance(expr, Var):
             uses[expr].append(place)
         elif isinstance(expr, Apply):
-            is_masked = _masks_arguments(expr, place)
-            inner = place._replace(depth=place.depth + 1, is_masked=is_masked)
+            inner = place._replace(depth=place.depth + 1)
             for arg in expr.args:
                 note_uses(arg, inner)
 
@@ -92,14 +90,6 @@ def substitute_forward(function: Function, is_wanted: Wanted) -> None:
                 note_uses(expr, Use(node, step, _is_leaving(step, index)))
             kept.appendleft(step)
         node.body = [step for step in kept if isinstance(step, Statement)]
-
-
-def _masks_arguments(expr: Apply, place: Use) -> bool:
-    if expr.op is Op.AND:
-        return isinstance(expr.args[1], int)
-    if expr.op in (Op.OR, Op.XOR):  # these keep the top bit, for the next to drop
-        return place.is_masked
-    return expr.op in (Op.ADD, Op.SUB, Op.MULT)
 
 
 def _is_leaving(step: Step, index: int) -> bool:
