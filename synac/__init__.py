@@ -3,7 +3,7 @@
 The names in `__all__` are the whole public interface.
 """
 
-__version__ = "0.5.0.dev0"
+__version__ = "0.6.0.dev0"
 
 __all__ = [
     "Fault",

@@ -14,6 +14,10 @@ class SourceError(SynacError):
     """A message that starts with its own `file:line`, as editors expect."""
 
 
+class MissingFile(SynacError):
+    """A file that was to be read does not exist."""
+
+
 class SynacWarning(UserWarning):
     """Input was accepted, but may not mean what its author thought."""
 

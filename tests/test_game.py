@@ -7,12 +7,12 @@ import sys
 from difflib import unified_diff
 from pathlib import Path
 
-import black
 import pytest
 from corpus import ENERGY, FIRST_HALF, SCRIPT, SECOND_HALF, games, transcript
 from support.commands import run, write_binary
 from support.commands import synac as command
 from support.engines import UNCOMPILED, start
+from support.formatting import is_as_black_leaves_it
 
 import synac
 from synac.cli.arguments import COMMANDS
@@ -78,7 +78,7 @@ def test_every_command_on_the_whole_game(game, here):
 def test_the_module_is_formatted_small_and_standalone(game, tmp_path):
     command("compile", game, "-o", module := tmp_path / "challenge.py")
     source = module.read_text()
-    assert black.format_str(source, mode=black.Mode()) == source
+    assert is_as_black_leaves_it(source)
     assert source.count("\n") <= 10_000
     assert re.search(r"# Likely prints .*teleporter", source)
     assert not re.search(r"write\(b.*\)\n *(m\.)?write\(b", source)

@@ -139,6 +139,7 @@ def _decompile(parser: Parser) -> None:
     _routine(parser, "only this routine, and all that it can call")
     _input(parser)
     _max_stack(parser, MAX_STACK)
+    _time_limit(parser, "for checking the file, on top of the machine's own time")
     _flag(parser, "--check", "write nothing; exit 1 with a diff if the file is stale")
 
 

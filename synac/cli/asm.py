@@ -5,12 +5,18 @@ from argparse import Namespace
 
 from synac.cli.several import for_each_program
 from synac.compiler.asm.assembler import assemble_file
-from synac.compiler.asm.origin import is_listing, origin_of
+from synac.compiler.asm.origin import origin_of
 from synac.errors import SourceError, SynacError
 from synac.files.disk import check_output, read_head, read_text
 from synac.files.image import to_bytes
-from synac.files.kinship import by_likeness
-from synac.files.replacing import Standing, refuse_foreign, write_output
+from synac.files.replacing import (
+    Standing,
+    holds,
+    is_on_record,
+    refuse_foreign,
+    write_binary,
+)
+from synac.files.sniff import may_be_program
 from synac.files.wordlist import read_word_list
 from synac.runtime.endings import say
 from synac.text.quoting import visible
@@ -32,15 +38,13 @@ def _asm(source: str, output: str, options: Namespace) -> int:
     check_output(output, inputs)
 
     def judge(old: bytes) -> Standing:
-        if old == data:
-            return Standing.UNTOUCHED
-        if _may_be_origin(output, inputs, options):
-            return Standing.EDITED
-        return by_likeness(words, old)
+        is_known = old == data or is_on_record(output, old, "binary")
+        return Standing.EDITED if is_known or may_be_program(old) else Standing.FOREIGN
 
+    is_origin = not holds(output, data) and _is_origin(output, inputs, options)
     if not options.output:
         refuse_foreign(output, judge)
-    write_output(output, data, judge)
+    write_binary(output, data, "binary", may_trust=not is_origin)
     return 0
 
 
@@ -56,22 +60,18 @@ def _check(output: str, data: bytes) -> int:
     return 1
 
 
-def _may_be_origin(output: str, inputs: list[str], options: Namespace) -> bool:
-    """The binary that a listing came from is like its builds, but is none of them."""
-    sources = [read_text(path) for path in inputs if os.path.isfile(path)]
-    origins = list(filter(None, map(origin_of, sources)))
-    for origin in (origin for origin in origins if origin.is_in(output)):
-        if visible(os.path.basename(output)) == origin.name and not options.output:
-            raise SynacError(
-                f"{output} is the binary that this listing came from, so it was not "
-                "replaced; give another name with -o"
-            )
-        # An unedited listing's own output equals its origin, which is then no loss.
-        beside = os.path.join(os.path.dirname(output), origin.name)
-        return not origin.is_in(beside) or os.path.samefile(beside, output)
-    if not origins and any(map(is_listing, sources)):
-        return not os.path.exists(f"{output}.orig")  # the first may be the origin
-    return False
+def _is_origin(output: str, inputs: list[str], options: Namespace) -> bool:
+    """Return whether the source is a listing that was made from the output file."""
+    sources = (read_text(path) for path in inputs if os.path.isfile(path))
+    name = visible(os.path.basename(output))
+    origins = filter(None, map(origin_of, sources))
+    is_origin = any(each.name == name and each.is_in(output) for each in origins)
+    if is_origin and not options.output:
+        raise SynacError(
+            f"{output} is the binary that this listing came from, so it was not "
+            "replaced; give another name with -o"
+        )
+    return is_origin
 
 
 def _assemble(path: str) -> tuple[list[int], list[str]]:

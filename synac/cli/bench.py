@@ -7,7 +7,6 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 
-from synac.cli.unread import NOT_READ, refuse_unread_input
 from synac.errors import SynacError
 from synac.files.disk import write_file
 from synac.files.image import to_bytes, trimmed
@@ -48,8 +47,6 @@ def main(options: Namespace) -> int:
     if options.load:
         restore_machine(game := runnable.interpreted(), options.load)
         work.save = snapshot(game)
-    files = [options.program, options.load or "", *options.input, *options.script]
-    refuse_unread_input("bench", files)
     ours = engines(runnable, options.preboot)
     try:
         race = _as_processes if options.against else _in_process
@@ -60,7 +57,6 @@ def main(options: Namespace) -> int:
         )
         say(f"synac: {error}. {cause}")
         return 1
-    is_idle = refuse_unread_input("bench", files)  # a slow writer has had its time
     is_too_short = instructions is not None and instructions < MIN_INSTRUCTIONS
     report = {
         "runs": options.runs,
@@ -73,8 +69,8 @@ def main(options: Namespace) -> int:
     }
     text = json.dumps(report, indent=2) if options.json else "\n".join(table(report))
     write_file("-", f"{text}\n".encode())
-    if is_idle and ends == END_OF_INPUT:
-        say(NOT_READ)
+    if ends == END_OF_INPUT and not (options.input or options.script):
+        say("synac: the program stopped to wait for input; give it some with --input")
     return 1 if any(each.mistake for each in contestants) else 0
 
 

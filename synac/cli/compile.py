@@ -24,11 +24,10 @@ def main(options: Namespace) -> int:
         return for_each_program(options, _default_output, _compile)
     if not options.check:
         raise SynacError("--staged needs --check")
-    from synac.tools.git.staged import in_staged_copy
+    from synac.tools.git.staged import reading_staged
 
-    with in_staged_copy([options.program, *options.others]) as paths:
+    with reading_staged([options.program, *options.others], options.output) as paths:
         if not paths:
-            say("synac: git's index has no such program, so there is nothing to check")
             return 0
         options.program, *options.others = paths
         return for_each_program(options, _default_output, _compile)

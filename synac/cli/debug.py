@@ -38,9 +38,11 @@ def main(options: Namespace) -> int:
             commands.session.reply(commands.obey(line))
             commands = commands.successor
 
-        with suppress(Quit):
-            command_loop((("", line) for line in lines), obey, say)
-        commands.session.trace(None)
+        try:
+            with suppress(Quit):
+                command_loop((("", line) for line in lines), obey, say)
+        finally:
+            commands.session.trace(None)
     return 0
 
 

@@ -14,8 +14,9 @@ from synac.runtime.endings import say
 from synac.runtime.stdio import line_bytes
 from synac.tools.console.commands import EDITS
 from synac.tools.console.syntax import is_command
-from synac.tools.decompiler.checking import run_file
+from synac.tools.decompiler.checking import Expected, check_file
 from synac.tools.decompiler.module import decompiled_file
+from synac.tools.profiler.profile import Profile
 
 # The console's commands after which a run no longer follows from its input alone.
 DEPARTURES = (*EDITS, "undo", "quit")
@@ -31,38 +32,39 @@ def main(options: Namespace) -> int:
         playing = Playing(Runnable(options.program, options.symbols), options)
         if not options.check:
             check_output(output, playing.inputs)
-        if (profile := playing.profile()).ending == "interrupt":
-            raise KeyboardInterrupt
-        observed = profile.observed()
+        observed = _play(playing).observed()
     source, shortfalls = decompiled_file(start, file.symbols, options.routine, observed)
     warn_of_shortfalls(options.program, shortfalls)
     if options.check:
         return check_stored(output, source, "decompile")
     write_python(output, source)
-    return _compare(source, playing) if playing and options.routine is None else 0
-
-
-def _compare(source: str, playing: Playing) -> int:
-    """Run the file on the same input, as far as that is all that the machine got."""
-    lines = list(takewhile(lambda each: not _departs(each[1]), playing.script))
-    typed = (line.removeprefix("!") for _, line in lines if not is_command(line))
-    is_whole = len(lines) == len(playing.script)
-    data = b"".join(map(line_bytes, typed)) + (playing.input if is_whole else b"")
-    printed, replay = run_file(source, data)
-    expected = bytes(playing.console.output)
-    extent = (
-        "this run" if is_whole else f"this run up to {playing.script[len(lines)][0]}"
-    )
-    if not (
-        printed == expected if is_whole and not replay else expected.startswith(printed)
-    ):
-        say(f"synac: the file and the machine differ on {extent}; please report this")
-        return 1
-    if replay:
-        say(f"synac: the file needs replay on {extent}: it {replay}")
-    else:
-        say(f"synac: the file gives the machine's output on {extent}, with no replay")
+    if playing and options.routine is None:
+        return _compare(source, playing, options)
     return 0
+
+
+def _play(playing: Playing) -> Profile:
+    if (profile := playing.profile()).ending == "interrupt":
+        raise KeyboardInterrupt
+    return profile
+
+
+def _compare(source: str, playing: Playing, options: Namespace) -> int:
+    """Run the file on the same input, up to the first command that it cannot obey."""
+    lines = list(takewhile(lambda each: not _departs(each[1]), playing.script))
+    run_name = "this run"
+    if rest := playing.script[len(lines) :]:
+        run_name += f" up to {rest[0][0]}"
+        playing = Playing(Runnable(options.program, options.symbols), options)
+        playing.script, playing.input, playing.data = lines, b"", iter(())
+        _play(playing)
+    typed = (line.removeprefix("!") for _, line in lines if not is_command(line))
+    data, console = b"".join(map(line_bytes, typed)) + playing.input, playing.console
+    expected = Expected(data, bytes(console.output), console.fault)
+    limit = options.time_limit + console.seconds
+    passed, verdict = check_file(source, expected, limit, run_name)
+    say(f"synac: {verdict}")
+    return 0 if passed else 1
 
 
 def _departs(line: str) -> bool:

@@ -3,9 +3,11 @@
 import difflib
 import os
 import sys
-from importlib.util import decode_source
+from glob import escape
+from importlib.util import cache_from_source, decode_source
+from pathlib import Path
 
-from synac.errors import warn
+from synac.errors import MissingFile, SynacError, warn
 from synac.files.disk import read_bytes, write_file
 from synac.files.replacing import Judge, by_checksum, holds, write_output
 from synac.runtime.endings import say
@@ -30,18 +32,38 @@ def hides_a_module(path: str) -> bool:
 def write_python(path: str, source: str, judge: Judge = by_checksum) -> None:
     data = source.encode()
     # It has not changed if git has only given it other line endings.
-    if not holds(path, data.replace(b"\n", b"\r\n")):
+    if not (holds(path, data) or holds(path, data.replace(b"\n", b"\r\n"))):
+        _remove_bytecode(path)
         write_output(path, data, judge)
     if hides_a_module(path):
         warn(path, "this name hides a module of Python's from scripts in its folder")
 
 
+def _remove_bytecode(path: str) -> None:
+    """Remove the bytecode that any version of Python has cached for a source file.
+
+    Python compares only a source's size and the second in which it was written, so it
+    would take the old bytecode for that of a file that was soon written again.
+    """
+    for source in Path(path).absolute(), Path(path).resolve():
+        # The second folder differs from the first under PYTHONPYCACHEPREFIX.
+        folders = source.parent / "__pycache__", Path(cache_from_source(source)).parent
+        for folder in folders:
+            for file in folder.glob(f"{escape(source.stem)}.*.pyc"):
+                try:
+                    file.unlink(missing_ok=True)
+                except OSError as error:
+                    cause = f"its old bytecode, {file}, cannot be removed"
+                    raise SynacError(f"cannot write {path}: {cause}") from error
+
+
 def check_stored(path: str, source: str, verb: str) -> int:
     """The exit status of `--check`."""
-    if not os.path.exists(path):
+    try:
+        data = read_bytes(path)
+    except MissingFile:
         say(f"synac: {path} is stale: it does not exist")
         return 1
-    data = read_bytes(path)
     try:
         stored = decode_source(data)  # as Python reads it, with any line ends
     except (SyntaxError, UnicodeError):

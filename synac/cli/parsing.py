@@ -10,11 +10,14 @@ from argparse import (
     Namespace,
     RawDescriptionHelpFormatter,
 )
+from contextlib import redirect_stdout
+from io import StringIO
 from typing import Any
 
 from synac import __version__
 from synac.cli.arguments import COMMANDS, EXAMPLES
 from synac.errors import SynacError, suggestion, warn
+from synac.files.disk import write_file
 
 
 class Once(Action):
@@ -35,6 +38,16 @@ class Once(Action):
 
 
 def parse_fully(arguments: list[str]) -> Namespace:
+    """Parse the arguments. Help is written like any output, so that a failure shows."""
+    try:
+        with redirect_stdout(printed := StringIO()):
+            return _parse(arguments)
+    finally:
+        if printed.getvalue():
+            write_file("-", printed.getvalue().encode())
+
+
+def _parse(arguments: list[str]) -> Namespace:
     _catch_slips(arguments)
     parser = ArgumentParser(
         prog="synac",

@@ -36,11 +36,13 @@ def main(options: Namespace) -> int:
 
         restore_machine(machine, options.load)
     inputs = [*runnable.inputs, *options.script, *options.input]
+    trace = None
     if options.trace:
         from synac.tools.debugger.tracing import Trace
 
         saves = [options.load] if options.load else []
-        run_with(machine, Trace(options.trace, [*inputs, *saves]).run)
+        trace = Trace(options.trace, [*inputs, *saves])
+        run_with(machine, trace.run)
         inputs.append(options.trace)  # so that no `!save` replaces it
     console = Console(machine, Screen(), inputs, runnable.labels)
     console.describe = lambda fault: runnable.describe(fault, console.machine)
@@ -64,9 +66,12 @@ def main(options: Namespace) -> int:
         say_fault(console.describe(console.fault))
         return 1
 
+    status = 2  # that of a SynacError, which passes through here
     try:
-        return exit_status("synac", job)
+        return (status := exit_status("synac", job))
     finally:
+        if trace:
+            (trace.discard if status == 2 else trace.close)()
         if options.stats:
             from synac.runner.stats import report
 

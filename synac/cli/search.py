@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from synac.cli.unread import NOT_READ, refuse_unread_input
 from synac.errors import SourceError, SynacError, warn
 from synac.files.scripts import read_inputs, read_scripts
 from synac.runner.loading import Runnable
@@ -41,15 +40,8 @@ def main(options: Namespace) -> int:
     symbols = runnable.symbols()
     if options.until is not None:  # a mistake shows before any work
         parse_condition(options.until, runnable.labels)
-    files = [*runnable.inputs, options.lines or "", options.load or ""]
-    files += options.input + options.script
-    refuse_unread_input("search", files)
     search = _over_lines if options.lines else _over_values
-    status = search(options, runnable, symbols)
-    is_idle = refuse_unread_input("search", files)  # a slow writer has had its time
-    if is_idle and status:
-        say(NOT_READ)
-    return status
+    return search(options, runnable, symbols)
 
 
 def _check_options(options: Namespace) -> None:

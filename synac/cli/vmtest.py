@@ -7,7 +7,7 @@ from pathlib import Path
 
 from synac.errors import SynacError
 from synac.files.disk import write_file
-from synac.files.replacing import write_output
+from synac.files.replacing import write_binary
 from synac.text.progress import Progress
 from synac.text.quoting import legible
 from synac.tools.other_vm.command import Command
@@ -62,6 +62,6 @@ def _export(tests: list[Test], folder: str) -> None:
             ("in", test.input),
             ("out", test.output),
         ):
-            write_output(os.path.join(folder, f"{stem}.{suffix}"), data)
+            write_binary(os.path.join(folder, f"{stem}.{suffix}"), data, "vmtest")
         index += f"{stem}\t{test.title}\n"
-    write_output(os.path.join(folder, "index.tsv"), index.encode())
+    write_binary(os.path.join(folder, "index.tsv"), index.encode(), "vmtest")

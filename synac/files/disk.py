@@ -6,21 +6,32 @@ import os
 import re
 import stat
 from collections.abc import Iterable
+from contextlib import suppress
+from contextvars import ContextVar
 
-from synac.errors import SynacError
+from synac.errors import MissingFile, SynacError
 from synac.runtime.endings import is_closed_pipe
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import BinaryIO
 
 MAX_TEXT = 32 << 20
 ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
+# What opens a file for reading. `compile --staged` sets it to read git's index.
+OPENER: ContextVar[Callable[[str], BinaryIO]]
+OPENER = ContextVar("opener", default=lambda path: open(path, "rb"))
 
 
 def read_head(path: str, limit: int) -> bytes:
-    """Up to one byte more than the limit, so that an endless file is no trouble."""
+    """Read at most one byte more than the limit, so that an endless file is safe."""
     try:
-        with open(path, "rb") as file:
+        with OPENER.get()(path) as file:
             return file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise SynacError(f"cannot read {path}: {_cause(path, error)}") from None
+        kind = MissingFile if isinstance(error, FileNotFoundError) else SynacError
+        raise kind(f"cannot read {path}: {_cause(path, error)}") from None
 
 
 def read_bytes(path: str, limit: int = MAX_TEXT) -> bytes:
@@ -50,6 +61,8 @@ def as_text(data: bytes, path: str) -> str:
     ).best()
     if reading is None:
         raise SynacError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252")
+    if reading.encoding == "cp1252":
+        _refuse_mixed_encodings(data, path)
     # Files that were joined keep their marks, and DOS editors end a file with Ctrl-Z.
     text = str(reading).replace("\ufeff", "").removesuffix("\x1a")
     text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
@@ -58,6 +71,21 @@ def as_text(data: bytes, path: str) -> str:
         cause = "it is binary data, or UTF-16 without a byte order mark"
         raise SynacError(f"{path}:{line}: holds a NUL, so {cause}")
     return text
+
+
+def _refuse_mixed_encodings(data: bytes, path: str) -> None:
+    """Refuse a Windows-1252 file in which some line, string or comment is UTF-8."""
+    lines_by_validity: dict[bool, int] = {}
+    for number, line in enumerate(data.splitlines(), 1):
+        for part in re.split(rb"""["';#/]""", line):
+            if not part.isascii():
+                is_utf8 = part.decode(errors="ignore").encode() == part
+                lines_by_validity.setdefault(is_utf8, number)
+    if len(lines_by_validity) == 2:
+        raise SynacError(
+            f"{path}:{lines_by_validity[False]}: this line is not valid UTF-8, but "
+            f"line {lines_by_validity[True]} holds UTF-8; save the file in one encoding"
+        )
 
 
 def check_output(path: str, inputs: Iterable[str]) -> None:
@@ -78,18 +106,19 @@ def is_stream(path: str) -> bool:
     return path == "-" or (os.path.exists(path) and not os.path.isfile(path))
 
 
-def write_file(path: str, data: bytes) -> bool:
+def write_file(path: str, data: bytes, mode_from: str | None = None) -> bool:
     """Replace a file in one step, or leave it as it was. `-` is standard output.
 
-    Gives False if it is a pipe whose reader has gone. That is no error, so that a
-    command goes on to give its verdict.
+    The file keeps its permissions, or takes those of the file `mode_from`.
+    The result is False if it is a pipe whose reader has gone. That is no error, so
+    that a command goes on to give its verdict.
     """
     try:
         if is_stream(path):
             with open(1 if path == "-" else path, "wb", closefd=path != "-") as stream:
                 stream.write(data)  # a device or a pipe must not be replaced
         else:
-            _replace(os.path.realpath(path), data)
+            replace_file(os.path.realpath(path), data, _mode_of(mode_from or path))
     except (OSError, ValueError) as error:
         if is_stream(path) and isinstance(error, OSError) and is_closed_pipe(error):
             return False
@@ -98,19 +127,33 @@ def write_file(path: str, data: bytes) -> bool:
     return True
 
 
-def _replace(path: str, data: bytes) -> None:
-    draft = os.path.join(os.path.dirname(path), f".synac-{os.urandom(6).hex()}.tmp")
-    try:
+def _mode_of(path: str) -> int | None:
+    return stat.S_IMODE(os.stat(path).st_mode) if os.path.exists(path) else None
+
+
+def temporary_name(beside: str) -> str:
+    return os.path.join(os.path.dirname(beside), f".synac-{os.urandom(6).hex()}.tmp")
+
+
+def remove_if_present(path: str) -> None:
+    with suppress(FileNotFoundError):
+        os.remove(path)
+
+
+def replace_file(path: str, data: bytes, mode: int | None, sync: bool = True) -> None:
+    """Write a temporary file, and rename it over whatever has that name."""
+    from synac.files.cleanup import cleanup  # a warm `synac run` writes nothing
+
+    draft = temporary_name(beside=path)
+    with cleanup(lambda: remove_if_present(draft)):
         with open(draft, "xb") as file:
+            if mode is not None:
+                os.chmod(draft, mode)
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if os.path.exists(path):
-            os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
         os.replace(draft, path)
-    finally:
-        if os.path.exists(draft):
-            os.remove(draft)
 
 
 def _cause(path: str, error: Exception) -> str:

@@ -2,10 +2,14 @@
 
 There is one rule. What synac wrote and nobody has touched is replaced without a word.
 Any other file is kept as a copy, or the command is refused.
+
+A text file proves that it is untouched by its checksum. A binary has no room for one,
+so the cache folder holds a *record* of each binary that synac has written.
 """
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 from collections.abc import Callable
@@ -13,11 +17,13 @@ from enum import Enum, auto
 from itertools import count
 
 from synac.errors import SynacError
+from synac.files.cachefolder import read_entry, write_entry
 from synac.files.checksum import CHECKSUM, is_untouched, with_last_line
 from synac.files.disk import MAX_TEXT, is_stream, read_head, write_file
 from synac.runtime.endings import say
 
 MAX_OUTPUT = 8 * MAX_TEXT  # a larger file is not read whole, and so is never ours
+MAX_RECORDS = 2000
 SIGNATURE = re.compile(rb"(Generated|Decompiled) by synac")
 
 
@@ -77,7 +83,7 @@ def write_output(path: str, data: bytes, judge: Judge = by_checksum) -> None:
     copy = next(n for n in names if not os.path.lexists(n) or holds(n, old))
     is_new = not os.path.exists(copy)
     if is_new:
-        write_file(copy, old)
+        write_file(copy, old, mode_from=path)
     try:
         write_file(path, data)
     except SynacError:
@@ -85,6 +91,32 @@ def write_output(path: str, data: bytes, judge: Judge = by_checksum) -> None:
             os.remove(copy)
         raise
     say(f"synac: the old {path} is kept as {copy}")
+
+
+def write_binary(path: str, data: bytes, kind: str, may_trust: bool = True) -> None:
+    """Write a file that has no checksum, and record that synac wrote it.
+
+    The old file is kept as a copy unless its name, `kind` and bytes are on record, and
+    the caller `may_trust` the record.
+    """
+
+    def judge(old: bytes) -> Standing:
+        is_ours = may_trust and is_on_record(path, old, kind)
+        return Standing.UNTOUCHED if is_ours else Standing.EDITED
+
+    if not holds(path, data):
+        write_output(path, data, judge)
+        write_entry(_record_name(path, data, kind), b"", MAX_RECORDS)
+
+
+def is_on_record(path: str, data: bytes, kind: str) -> bool:
+    return read_entry(_record_name(path, data, kind)) is not None
+
+
+def _record_name(path: str, data: bytes, kind: str) -> str:
+    # The name counts, since the user's only original may equal one of our builds.
+    key = repr((kind, os.path.basename(path))).encode()
+    return f"{hashlib.sha256(key + data).hexdigest()}.written"
 
 
 def write_report(path: str, data: bytes, comment: str) -> None:

@@ -22,6 +22,12 @@ SIGNATURES = (
 )
 
 
+def may_be_program(data: bytes) -> bool:
+    """Return whether the bytes fit memory as whole words, and start with an opcode."""
+    fits = len(data) % 2 == 0 and len(data) <= 2 * MEMORY_SIZE
+    return fits and int.from_bytes(data[:2], "little") < len(OPCODES)
+
+
 def other_machine_s_save(data: bytes) -> str | None:
     """Advice, if these first bytes are all of memory with registers after it."""
     if len(data) < DUMP_SIZE or from_bytes(data[:2])[0] >= len(OPCODES):

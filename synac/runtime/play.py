@@ -22,20 +22,9 @@ def main(machine: BaseMachine, path: str = "") -> int:
         with open(path, "rb") as file:
             if not is_as_compiled(file.read()):
                 say(f"{sys.argv[0]}: warning: {EDITED}")
-    raw = False
-    if sys.argv[1:]:
-        import argparse  # too slow to import on every start
-
-        parser = argparse.ArgumentParser(description="Run this Synacor program.")
-        parser.add_argument("--raw", action="store_true", help="pass input unchanged")
-        text = "stack limit in words"
-        parser.add_argument("--max-stack", type=int, default=MAX_STACK, help=text)
-        options = parser.parse_args()
-        if options.max_stack < 1:
-            parser.error("--max-stack must be at least 1")
-        raw, machine.max_stack = options.raw, options.max_stack
 
     def job() -> int:
+        raw = bool(sys.argv[1:]) and apply_options(machine)
         with Screen() as screen:
             if not raw and has_real_input() and sys.stdin.isatty():
                 from synac.runtime.keyboard import converse
@@ -49,6 +38,27 @@ def main(machine: BaseMachine, path: str = "") -> int:
         return 0
 
     return exit_status(sys.argv[0], job)
+
+
+def apply_options(machine: BaseMachine) -> bool:
+    """Set the stack limit from the command line, and return whether input is raw."""
+    import argparse  # too slow to import on every start
+
+    text = "Run this Synacor program."
+    parser = argparse.ArgumentParser(description=text, add_help=False)
+    parser.add_argument("--raw", action="store_true", help="pass input unchanged")
+    text = "stack limit in words"
+    parser.add_argument("--max-stack", type=int, default=MAX_STACK, help=text)
+    parser.add_argument("-h", "--help", action="store_true", help="show this help")
+    options = parser.parse_args()
+    if options.help:  # argparse itself would not report a failure to write it
+        with Screen() as screen:
+            screen.write(parser.format_help().encode())
+        sys.exit()
+    if options.max_stack < 1:
+        parser.error("--max-stack must be at least 1")
+    machine.max_stack = options.max_stack
+    return bool(options.raw)
 
 
 def end_process(status: int) -> None:

@@ -145,3 +145,34 @@ def test_the_listing(here):
     assert any(line.startswith('out "Taken.\\n" ; ') for line in lines)
     assert any(line.startswith('.pstring "Lantern Room" ; ') for line in lines)
     assert "call print " in command("disasm", EXAMPLES / "adventure.asm").out
+
+
+@pytest.mark.parametrize("last", ["0", "nowhere", "C0"])
+def test_a_long_chain_of_constants(here, last):
+    chain = "".join(f"C{n} = C{n + 1} + 1\n" for n in range(3000))
+    (here / "p.asm").write_text(f".word C0\n{chain}C3000 = {last}")
+    if last == "0":
+        assert synac.read_program("p.asm") == [3000]
+    else:
+        with pytest.raises(
+            synac.SynacError, match=r"not defined|through itself"
+        ) as error:
+            synac.read_program("p.asm")
+        assert str(error.value).count("p.asm:") == 1
+
+
+def test_each_limit_on_includes_is_named(here):
+    for number in range(60):
+        (here / f"{number}.asm").write_text(f'.include "{number + 1}.asm"')
+    (here / "empty.asm").touch()
+    (here / "many.asm").write_text('.include "empty.asm"\n' * 1001)
+    for name, cause in ("0.asm", "nest only 50 deep"), ("many.asm", "1000 includes"):
+        with pytest.raises(synac.SynacError, match=cause):
+            synac.read_program(name)
+
+
+def test_reading_ends_where_memory_does(here):
+    (here / "p.asm").write_text("jmp end\n.space 32768\nunread\nend:")
+    with pytest.raises(synac.SynacError, match="longer than memory") as error:
+        synac.read_program("p.asm")
+    assert str(error.value).count("p.asm:") == 1

@@ -51,3 +51,24 @@ def test_a_full_disk(here):
     (here / "p.asm").write_text("a: jmp a")
     done = synac("run", "p.asm", "--trace", "/dev/full", status=2)
     assert "cannot write /dev/full: No space left" in done.err
+
+
+@pytest.mark.parametrize("old", [False, True])
+def test_a_run_with_status_2_leaves_the_folder_as_it_was(here, old):
+    resource = pytest.importorskip("resource")
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
+    (here / "p.asm").write_text("a: in r0\njmp a")
+    (here / "s").write_text("one\n!nonsense\n")
+    if old:
+        synac("run", "p.asm", "--trace", "t", stdin=b"a")
+    before = {path: path.read_bytes() for path in here.iterdir()}
+    traced = "run", "p.asm", "--trace", "t"
+    synac(*traced, stdin=b"a" * 9000, status=2, preexec_fn=limit)
+    synac(*traced, "--script", "s", status=2)
+    assert {path: path.read_bytes() for path in here.iterdir()} == before
+    synac(*traced, stdin=b"ab")
+    assert len((here / "t").read_text().splitlines()) == 6
+    assert len(list(here.iterdir())) == 3

@@ -108,13 +108,20 @@ def test_a_worker_that_dies_between_two_tasks_is_a_failure():
 
 
 @pytest.mark.parametrize("command", [FIND_A, ["bench", "echo.asm"]])
-def test_piped_input_is_not_passed_over_and_not_waited_for(command):
-    assert "--input /dev/stdin" in synac(*command, stdin=b"a", status=2).err
-    run([*SYNAC, *command, "--input", "/dev/stdin"], b"a")
+def test_standard_input_is_left_for_the_caller(command):
     reader, writer = os.pipe()
+    os.write(writer, b"22\n")
     done = subprocess.run([*SYNAC, *command], stdin=reader, capture_output=True)
-    os.close(reader), os.close(writer)
-    assert done.returncode < 2 and b"was not waited for" in done.stderr
+    os.close(writer)
+    assert os.read(reader, 9) == b"22\n"
+    os.close(reader)
+    assert done.returncode < 2 and b"--input" in done.stderr
+    assert "--input" not in run([*SYNAC, *command, "--input", "/dev/stdin"], b"a").err
+
+
+def test_a_routine_that_waits_for_input_is_no_match():
+    done = synac(*FIND_A[:4], "--call", "0", "--until", "r7", status=1)
+    assert "3 values ended waiting for input; --input" in done.err
 
 
 def test_files_in_the_current_folder_are_not_imported(here):

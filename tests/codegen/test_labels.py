@@ -3,7 +3,6 @@
 import pickle
 from difflib import unified_diff
 
-import black
 import pytest
 from hypothesis import assume, given, note
 from hypothesis import strategies as st
@@ -11,6 +10,7 @@ from shapes import source as source_of
 from support.commands import synac as command
 from support.engines import EXAMPLES, OPTIONS, assemble, labelled, load
 from support.engines import outcome as outcome_of
+from support.formatting import is_as_black_leaves_it
 from support.generate import generate
 from support.model import Model
 
@@ -64,12 +64,12 @@ def test_awkward_sources(source):
     text = labelled(source)
     expected = outcome_of(synac.Interpreter(assemble(source)))
     assert outcome_of(load(text)["Machine"]()) == expected
-    assert black.format_str(text, mode=black.Mode()) == text
+    assert is_as_black_leaves_it(text)
 
 
 def test_black_leaves_it_alone_and_it_shows_the_source():
     text = labelled(ADVENTURE, preboot=True)
-    assert black.format_str(text, mode=black.Mode()) == text
+    assert is_as_black_leaves_it(text)
     text = labelled('N = 3\n; twice\nmain: add r0 r0 N ; """ step\nout r0')
     assert '    # ; twice\n    # add r0 r0 N  ; """ step\n' in text
 

@@ -19,6 +19,7 @@ from support.engines import (
     load,
     outcome,
 )
+from support.formatting import is_as_black_leaves_it
 from support.generate import generate
 
 import synac
@@ -43,7 +44,7 @@ def test_black_leaves_a_module_alone(name, engine):
     source = synac.transpile(
         synac.read_program(EXAMPLES / f"{name}.asm"), **OPTIONS[engine]
     )
-    assert black.format_str(source, mode=black.Mode()) == source
+    assert is_as_black_leaves_it(source)
 
 
 @settings(max_examples=settings().max_examples // 5)
@@ -55,7 +56,7 @@ def test_black_leaves_any_program_s_functions_alone(random, options):
         + "\n"
         + source[source.index("\nCODE = [") :]
     )
-    assert black.format_str(own, mode=black.Mode()) == own
+    assert is_as_black_leaves_it(own)
 
 
 def test_a_module_is_python_3_9_whose_names_do_not_collide():
@@ -111,7 +112,7 @@ def check_symbols(name, comment):
 def test_nasty_symbols_stay_text(text):
     check_symbols(text, text)
     source = synac.transpile([21], symbols=Symbols({text: 0}, {0: text}))
-    assert black.format_str(source, mode=black.Mode()) == source
+    assert is_as_black_leaves_it(source)
 
 
 @settings(max_examples=settings().max_examples // 10)
@@ -167,7 +168,7 @@ def test_a_large_module_compiles_the_rest_of_its_runtime_when_it_is_needed(by_la
     expected = outcome(synac.Interpreter(assemble(LARGE)))
     assert outcome(machine := module["Machine"]()) == expected
     assert machine._jit.units
-    assert black.format_str(source, mode=black.Mode()) == source
+    assert is_as_black_leaves_it(source)
 
 
 def test_implied_ranges_are_the_written_ones(monkeypatch):
@@ -202,3 +203,10 @@ def test_a_large_module_takes_a_keyboard(here):
 def test_a_module_leaves_the_end_of_the_process_to_whoever_could_tell(here, script):
     (here / "m.py").write_text(synac.transpile([19, 65]))
     assert run([sys.executable, "-c", script]).out.strip() == "A1"
+
+
+@pytest.mark.parametrize("write", [synac.transpile, synac.decompile])
+def test_formatters_and_linters_pass_over_a_generated_file(write):
+    source = write(synac.read_program(EXAMPLES / "hello.asm"))
+    assert black.format_str(source, mode=black.Mode(line_length=50)) == source
+    assert {"# flake8: noqa", "# isort: skip_file"} < set(source.splitlines()[:12])

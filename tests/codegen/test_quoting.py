@@ -2,10 +2,10 @@
 
 import ast
 
-import black
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.engines import assemble, labelled
+from support.formatting import is_as_black_leaves_it
 
 import synac
 from synac.text.quoting import python_literal, quoted
@@ -15,16 +15,12 @@ PHRASES = st.lists(st.tuples(AWKWARD, st.sampled_from([1, 1, 2, 3, 30])), max_si
 TEXTS = PHRASES.map(lambda runs: b"".join(each * times for each, times in runs))
 
 
-def is_black(source):
-    return black.format_str(source, mode=black.Mode()) == source
-
-
 @settings(max_examples=20 * settings().max_examples)
 @given(TEXTS | st.binary(), st.sampled_from(["b", ""]))
 def test_a_literal(data, prefix):
     literal = prefix + python_literal(data)
     assert ast.literal_eval(literal) == (data if prefix else data.decode("latin-1"))
-    assert is_black(f"_ = [\n    {literal},\n]\n")
+    assert is_as_black_leaves_it(f"_ = [\n    {literal},\n]\n")
 
 
 @settings(max_examples=settings().max_examples // 6)
@@ -35,5 +31,5 @@ def test_whole_files(data):
     source = (
         f"out {text}\nin r0\neq r1 r0 '\"'\nout r1\nout {text}\nhalt\n.string {text}"
     )
-    assert is_black(labelled(source, preboot=True))
-    assert is_black(synac.decompile(assemble(source), preboot=True))
+    assert is_as_black_leaves_it(labelled(source, preboot=True))
+    assert is_as_black_leaves_it(synac.decompile(assemble(source), preboot=True))

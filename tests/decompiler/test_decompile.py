@@ -4,7 +4,6 @@ import re
 import sys
 from pathlib import Path
 
-import black
 import pytest
 from corpus import FIRST_HALF
 from hypothesis import assume, given, settings
@@ -24,6 +23,7 @@ from support.decompiled import (
     undefined_names,
 )
 from support.engines import EXAMPLES, assemble, load
+from support.formatting import is_as_black_leaves_it
 from support.ordinary import GENERATORS, Ordinary
 
 import synac
@@ -45,7 +45,7 @@ some = settings(max_examples=settings().max_examples * 2 // 3)
 def test_the_examples_run(name, preboot):
     words = synac.read_program(EXAMPLES / f"{name}.asm")
     source = agrees(words, INPUTS[name], preboot=preboot)
-    assert black.format_str(source, mode=black.Mode()) == source
+    assert is_as_black_leaves_it(source)
 
 
 def test_ackermann_is_what_a_person_would_write():
@@ -74,7 +74,7 @@ def test_every_program_is_exact_and_few_need_replay(kind):
         replays.append(bool(ran.replay) and not ran.status)
         shares.append(0 if ran.replay else ran.share)
         text = "\n\n\n".join(routines(ran.source).values()) + "\n"
-        assert black.format_str(text, mode=black.Mode()) == text
+        assert is_as_black_leaves_it(text)
 
     check()
     assert sum(replays) <= len(replays) / (20 if kind in (Balanced, Ordinary) else 3)

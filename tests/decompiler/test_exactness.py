@@ -6,16 +6,17 @@ import shutil
 import sys
 import unicodedata
 
-import black
 import pytest
 from corpus import ENERGY, FIRST_HALF, SECOND_HALF, transcript
 from support.commands import needs_posix, run
 from support.commands import synac as command
 from support.decompiled import compared, exact, routines, run_file, shown, words_of
 from support.engines import EXAMPLES, ROOT
+from support.formatting import is_as_black_leaves_it
 from unforeseen import packed
 
 import synac
+from synac.cli.parsing import parse_fully
 from synac.files.image import to_bytes
 from synac.text.quoting import python_identifier
 
@@ -218,6 +219,36 @@ def test_the_check_ends_where_a_script_edits_the_machine(here):
     assert "up to s:2, with no replay" in error
 
 
+@pytest.mark.parametrize("script", ["one\n", "one\n!set r7 65\ntwo\n"])
+@pytest.mark.parametrize(
+    ("file", "verdict"),
+    [
+        ("print('one'); 1 / 0", "differ"),
+        ("print('one'); raise SystemExit(3)", "status 3"),
+        ("", "differ"),
+        ("while True: pass", "is not checked"),
+        ("print('one')", "with no replay"),
+    ],
+)
+def test_the_check_vouches_for_no_wrong_file(
+    here, monkeypatch, capsys, script, file, verdict
+):
+    (here / "p.asm").write_text("a: in r0\nout r0\njmp a")
+    (here / "s").write_text(script)
+    monkeypatch.setattr("synac.cli.decompile.decompiled_file", lambda *_: (file, ()))
+    limit = "0.2" if "while" in file else "60"
+    line = f"decompile p.asm --script s -o p.py --time-limit {limit}"
+    status = synac.cli.decompile.main(parse_fully(line.split()))
+    assert verdict in capsys.readouterr().err
+    assert status == (verdict != "with no replay")
+
+
+def test_the_check_accepts_the_machine_s_own_fault(here):
+    (here / "p.asm").write_text("in r0\nout r0\nmod r0 r0 r1")
+    (here / "s").write_text("one\n")
+    assert "with no replay" in command("decompile", "p.asm", "--script", "s").err
+
+
 def test_the_return_address_is_not_passed_where_nobody_uses_it():
     text = shown(
         "push 65 / call f / halt / f: pop r7 / pop r0 / out r0 / jmp r7"
@@ -261,7 +292,7 @@ def test_wide_characters_are_formatted_as_black_has_them(here):
     (here / "s.toml").write_text(f"[names]\n{names}\n", "utf-8")
     text = "rmem r0 900 / rmem r1 901 / call f / halt / f: out r0 / out r1 / ret"
     source = decompiled(here, text, "--symbols", "s.toml").read_text("utf-8")
-    assert "長" in source and black.format_str(source, mode=black.Mode()) == source
+    assert "長" in source and is_as_black_leaves_it(source)
 
 
 @pytest.mark.parametrize(

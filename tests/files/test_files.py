@@ -4,13 +4,14 @@ import gzip
 import json
 import os
 import re
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from support.commands import needs_posix, write_binary
+from support.commands import needs_posix, run, write_binary
 from support.commands import synac as command
 from support.engines import EXAMPLES
 
@@ -37,6 +38,9 @@ def refused(*arguments, **options):
         "9 32768\r\n32769\t4\r\n\r\n19, 32768,\r\n",
         '\ufeff"9";"32768";"32769";;\n"4";"19";"0x8000"',
         "[9, 32768, 32769, 4, 19, 32768]",
+        "9,32768,32769,\n4,19,32768,\n",
+        "9,\n32768,\n32769,\n4,\n19,32768\n",
+        "9,32768,32769,4\n19,32768,,\n",
     ],
 )
 @pytest.mark.parametrize("name", ["p.txt", "P.CSV"])
@@ -51,6 +55,38 @@ def test_text_is_read_in_each_encoding_however_odd_it_looks(encoding, text, comm
     data = f'{comment}.string "{text}"'.encode(encoding)
     assume(encoding != "cp1252" or "\ufffd" in data.decode(errors="replace"))
     assert as_text(data, "p.asm") == f'{comment}.string "{text}"'
+
+
+def test_windows_1252_in_which_two_bytes_happen_to_be_utf_8():
+    assert as_text('out "„Gruß“"'.encode("cp1252"), "p.asm") == 'out "„Gruß“"'
+
+
+def test_a_spreadsheet_with_one_instruction_in_each_row(here):
+    (here / "p.csv").write_text("9,32768,32769,4\n19,32768,,\n0,,,\n")
+    assert synac.read_program("p.csv") == [*HINT, 0]
+
+
+def test_a_long_word_list_is_refused_without_reading_it_all(here):
+    (here / "p.txt").write_text("21," * 40_000 + "unread")
+    assert "more than 32768 words" in refused("run", "p.txt")
+
+
+@needs_posix
+def test_a_fifo_in_the_cache_is_replaced(here, monkeypatch):
+    monkeypatch.setenv("SYNAC_CACHE", "cache")
+    command("run", "-O0", HELLO)
+    [entry] = (here / "cache").iterdir()
+    entry.unlink()
+    os.mkfifo(entry)
+    assert command("run", "-O0", HELLO).out == "Hello, world!\n" and entry.is_file()
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
+@pytest.mark.parametrize("line", ["synac --help", "synac --version", "hello --help"])
+def test_help_on_a_full_device(here, line):
+    command("compile", HELLO, "-o", "hello.py")
+    done = run(["sh", "-c", f'"$0" -m {line} > /dev/full', sys.executable], status=2)
+    assert done.err.count("\n") == 1 and "space left" in done.err
 
 
 def test_every_command_reads_a_word_list(here):
@@ -79,6 +115,11 @@ def test_every_command_reads_a_word_list(here):
         ("p.txt", b"9,x", "p.txt:1:3: 'x' is not a number"),
         ("p.txt", b"9,65536", "'65536' is not a number from 0 to 65535"),
         ("p.csv", b"9,,4", "a number is missing"),
+        ("p.csv", b"19,65\n19,\n19,66\n", "p.csv:2: the last cell is empty"),
+        ("p.csv", b"19;65;21\n19;;\n9;9;\n0;0;0", "p.csv:2: the last cell is empty"),
+        ("p.csv", b'"19",""\n"19","66"', "p.csv:1: the last cell is empty"),
+        ("p.asm", b'out "\xc3\xbc"\n; \xe9', "p.asm:2: this line is not valid UTF-8"),
+        ("p.asm", b'out "\xc3\xbc" ; \xe9', "p.asm:1: this line is not valid UTF-8"),
         ("p.csv", b",9,4", "a number is missing"),
         ("p.csv", b"9;32 768;4", "'32 768' is not a number"),
         ("p.csv", "9,32\xa0768".encode(), "is not a number"),

@@ -1,27 +1,19 @@
 """No command loses a file that it did not write."""
 
 import gzip
+import os
 import shutil
-from contextlib import suppress
-from itertools import permutations
+import signal
+import sys
 
 import pytest
-from corpus import games
-from hypothesis import given
-from hypothesis import strategies as st
-from support.commands import synac
-from support.engines import EXAMPLES, assemble
-
-from synac import SynacError, read_program
-from synac.files.image import to_bytes
-from synac.files.kinship import by_likeness
-from synac.files.replacing import Standing
-
-PROGRAMS = "ackermann adventure brainfuck hello packed safe self_modifying".split()
+from support.commands import needs_posix, run, synac
+from support.engines import EXAMPLES
 
 
 @pytest.fixture
-def binary(here):
+def binary(here, monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("SYNAC_CACHE", str(tmp_path_factory.mktemp("records")))
     synac("asm", EXAMPLES / "packed.asm", "-o", "game.bin")
     return (here / "game.bin").read_bytes()
 
@@ -61,7 +53,8 @@ def test_a_renamed_binary_is_still_recognized(here, binary):
 
 
 @pytest.mark.parametrize("listing", ["0: out 65\n", "routine_0:\n    out 65   ; 0\n"])
-def test_a_listing_that_names_no_origin_keeps_the_first_binary(here, binary, listing):
+def test_a_listing_that_names_no_origin_keeps_the_first_binary(here, listing):
+    (here / "game.bin").write_bytes(binary := b"\x13\0A\0")
     (here / "game.asm").write_text(listing)
     for _ in range(2):
         synac("asm", "game.asm")
@@ -139,23 +132,61 @@ def test_asm_s_default_name_spares_a_foreign_file_and_another_program(here, game
     assert (here / "challenge.bin.orig").read_bytes() == game.read_bytes()
 
 
-def test_no_program_is_taken_for_an_earlier_build_of_another():
-    paths = [*games(), *(EXAMPLES / f"{name}.asm" for name in PROGRAMS)]
-    for old, new in permutations(map(read_program, paths), 2):
-        assert by_likeness(new, to_bytes(old)) is Standing.EDITED
+def test_a_binary_that_was_patched_by_hand_is_kept_with_its_mode(here, binary):
+    (here / "game.bin").write_bytes(patched := binary[:-2] + b"\1\0")
+    (here / "game.bin").chmod(0o600)
+    synac("asm", EXAMPLES / "packed.asm", "-o", "game.bin")
+    assert (here / "game.bin.orig").read_bytes() == patched
+    assert (here / "game.bin.orig").stat().st_mode == (here / "game.bin").stat().st_mode
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
-@given(data=st.data())
-def test_an_edited_source_replaces_its_earlier_build(name, data):
-    source = (EXAMPLES / f"{name}.asm").read_text()
-    source = source.replace('"numbers.asm"', repr(str(EXAMPLES / "numbers.asm")))
-    lines = source.split("\n")
-    place = data.draw(st.integers(0, len(lines)))
-    lines.insert(place, data.draw(st.sampled_from(["noop", 'out "more"', "push r1"])))
-    with suppress(SynacError):  # some have no room there
-        new = assemble("\n".join(lines))
-        assert by_likeness(new, to_bytes(assemble(source))) is Standing.UNTOUCHED
+def test_our_own_binary_is_replaced_however_much_the_source_changes(here, binary):
+    synac("asm", EXAMPLES / "adventure.asm", "-o", "game.bin")
+    assert names(here) == ["game.bin"]
+
+
+def test_without_a_record_the_cost_is_one_copy(
+    here, binary, monkeypatch, tmp_path_factory
+):
+    monkeypatch.setenv("SYNAC_CACHE", str(tmp_path_factory.mktemp("empty")))
+    for name in "hello", "safe", "adventure":
+        synac("asm", EXAMPLES / f"{name}.asm", "-o", "game.bin")
+    assert names(here) == ["game.bin", "game.bin.orig"]
+
+
+def test_only_an_untouched_dump_of_the_same_program_is_replaced(here, binary):
+    synac("debug", "game.bin", stdin=b"dump d\nc\ndump d\n")
+    assert names(here) == ["d", "game.bin"]
+    (here / "d").write_bytes(patched := (here / "d").read_bytes()[:-1] + b"\1")
+    synac("debug", "game.bin", stdin=b"dump d\n")
+    ours = (here / "d").read_bytes()
+    done = synac("debug", EXAMPLES / "safe.asm", stdin=b"dump d\ndump game.bin\n")
+    assert "game.bin: it exists and is not a dump" in done.err
+    assert [(here / f"d.orig{n}").read_bytes() for n in ("", 2)] == [patched, ours]
+
+
+@pytest.mark.parametrize("command", ["compile", "decompile"])
+def test_a_new_python_file_is_never_run_from_old_bytecode(here, command):
+    for letter in "AB":
+        (here / "p.asm").write_text(f"out '{letter}'")
+        synac(command, "p.asm", "-o", "prog.py")
+        assert not list(here.glob("__pycache__/prog.*"))
+        os.utime("prog.py", (1e9, 1e9))  # as if both were written in one second
+        assert run([sys.executable, "-m", "prog"]).out == letter
+        (here / "__pycache__" / "prog.pypy39.opt-1.pyc").touch()
+
+
+@needs_posix
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_during_a_write_leaves_only_the_old_file(here, name):
+    (here / "f").write_text("old")
+    program = f"""if True:
+        import os, signal, synac.files.disk as disk
+        os.fsync = lambda _: signal.raise_signal(signal.{name})
+        disk.write_file("f", b"new")
+    """
+    run([sys.executable, "-c", program], status=-getattr(signal, name))
+    assert [(p.name, p.read_text()) for p in here.iterdir()] == [("f", "old")]
 
 
 @pytest.mark.parametrize("command", ["compile", "asm"])
@@ -177,14 +208,11 @@ def test_a_default_name_hides_no_module_of_any_python(here, name):
     assert "hides" in synac("decompile", f"{name}.asm", "-o", f"{name}.py").err
 
 
-def test_an_annotated_trace_and_another_program_s_dump_are_spared(here, binary):
-    synac("debug", "game.bin", stdin=b"dump d\ntrace t\nc\ndump d\n")
+def test_an_annotated_trace_is_spared(here, binary):
+    synac("debug", "game.bin", stdin=b"trace t\nc\n")
     (here / "t").write_text(noted := (here / "t").read_text() + "wrong from here\n")
-    dumped = (here / "d").read_bytes()
-    error = synac("debug", EXAMPLES / "safe.asm", stdin=b"trace t\ndump d\n").err
-    assert "not a trace" in error and "not a dump" in error
-    assert ((here / "t").read_text(), (here / "d").read_bytes()) == (noted, dumped)
-    assert b"U\0n\0p\0a\0c\0k" in dumped.replace(b"\x13\0", b"")  # the second dump
+    assert "not a trace" in synac("debug", "game.bin", stdin=b"trace t\n").err
+    assert (here / "t").read_text() == noted
 
 
 def test_saves_and_traces_replace_only_their_own_kind(here, binary):

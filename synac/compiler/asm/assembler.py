@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter
 from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 from pathlib import PurePath
 
 from synac.compiler.asm.names import Names
@@ -29,6 +29,7 @@ ALIASES = {"nop": "noop", "mul": "mult", ".ascii": ".string", ".const": ".equ"}
 ALIASES |= {"hlt": "halt", "jz": "jf", "jnz": "jt"}
 ALIASES |= dict.fromkeys((".data", "data", ".dw", "dw"), ".word")
 MAX_ERRORS = 20
+MAX_TOKENS = 8 * MEMORY_SIZE  # in one line
 MAX_INCLUDES = 1000
 MAX_INCLUDE_DEPTH = 50
 
@@ -76,6 +77,8 @@ class Assembler:
         self._including.append(os.path.realpath(path))
         self._readings.append(reading := Reading(os.path.normpath(path), {}))
         for number, text in enumerate(lines, 1):
+            if self._overflowed:
+                break
             before = len(self._statements)
             try:
                 self._line(Line(next(self._order), path, number, text))
@@ -86,6 +89,23 @@ class Assembler:
         self._including.pop()
 
     def finish(self) -> SourceMap:
+        if not self._overflowed:  # or else the rest is unread, and its names unknown
+            self._fill_in_values()
+        if self._mistakes:
+            self._mistakes.sort(key=lambda m: (m.token.line.order, m.token.column))
+            texts = list(dict.fromkeys(map(str, self._mistakes)))
+            if (more := len(texts) - MAX_ERRORS) > 0:
+                texts[MAX_ERRORS:] = [f"... and {counted(more, 'more error')}"]
+            raise SourceError("\n".join(texts))
+        words = [self.words.get(a, 0) for a in range(max(self.words, default=-1) + 1)]
+        files = _short_names(self.files)
+        statements = [each._replace(file=files[each.path]) for each in self._statements]
+        statements.sort(key=lambda each: each.words.start)
+        labels, constants = self.names.labels, self.names.values
+        fixed = frozenset(self._fixed)
+        return SourceMap(words, statements, labels, constants, fixed, self._readings)
+
+    def _fill_in_values(self) -> None:
         for formula, scope in self.names.constants():  # even those that are never used
             try:
                 self.names.evaluate(formula, scope)
@@ -103,25 +123,14 @@ class Assembler:
                     raise failure
             except Mistake as mistake:
                 self._mistakes.append(mistake)
-        if self._mistakes:
-            self._mistakes.sort(key=lambda m: (m.token.line.order, m.token.column))
-            texts = list(dict.fromkeys(map(str, self._mistakes)))
-            if (more := len(texts) - MAX_ERRORS) > 0:
-                texts[MAX_ERRORS:] = [f"... and {counted(more, 'more error')}"]
-            raise SourceError("\n".join(texts))
-        words = [self.words.get(a, 0) for a in range(max(self.words, default=-1) + 1)]
-        files = _short_names(self.files)
-        statements = [each._replace(file=files[each.path]) for each in self._statements]
-        statements.sort(key=lambda each: each.words.start)
-        labels, constants = self.names.labels, self.names.values
-        fixed = frozenset(self._fixed)
-        return SourceMap(words, statements, labels, constants, fixed, self._readings)
 
     def _line(self, line: Line) -> None:
         tokens: list[Token] = []
         last: list[Token] = []
         for token in tokenize(line):  # lazily, so a bad line still defines its label
             last = [token]
+            if len(tokens) > MAX_TOKENS:
+                raise Mistake(token, "this line holds more than fits in memory")
             self._check_spelling(token)
             if token.text != ":":
                 tokens.append(token)
@@ -261,9 +270,9 @@ class Assembler:
                 raise Mistake(name, "a constant takes one value")
             value = _value(operands[0])
         except Mistake:
-            self.names.constant(name, lambda _: 0)  # so that its uses are no errors
+            self.names.constant(name, lambda _: 0, [])  # so that its uses are no errors
             raise
-        self.names.constant(name, value)
+        self.names.constant(name, value, tokens)
 
     def _include(self, operand: Operand) -> None:
         token = operand.token
@@ -273,8 +282,10 @@ class Assembler:
         path = os.path.join(os.path.dirname(token.line.path), name)
         if "\0" not in path and os.path.realpath(path) in self._including:
             raise Mistake(token, f"include cycle: {name} is already being read")
-        if len(self.files) > MAX_INCLUDES or len(self._including) > MAX_INCLUDE_DEPTH:
-            raise Mistake(token, "too many includes")
+        if len(self._including) > MAX_INCLUDE_DEPTH:
+            raise Mistake(token, f"includes may nest only {MAX_INCLUDE_DEPTH} deep")
+        if len(self.files) > MAX_INCLUDES:
+            raise Mistake(token, f"a program may have only {MAX_INCLUDES} includes")
         scope = self.names.scope
         try:
             self.read(path)
@@ -284,7 +295,8 @@ class Assembler:
 
     def _items(self, operands: list[Operand]) -> list[Operand | int]:
         """The operands, with each string spread out as its bytes."""
-        return [i for o in operands for i in ([o] if o.text is None else o.text)]
+        items = (i for o in operands for i in ([o] if o.text is None else o.text))
+        return list(islice(items, MEMORY_SIZE + 1))
 
     def _emit(self, head: Token, item: Operand | int, maximum: int = 65535) -> None:
         if self.address >= MEMORY_SIZE and not self._overflowed:

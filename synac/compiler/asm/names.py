@@ -9,7 +9,6 @@ from synac.errors import suggestion
 from synac.source import Linked
 from synac.text.numbers import dollar_hint, parse_register
 
-MAX_CHAIN = 40  # constants that are defined through one another
 MAX_SUGGESTIONS = 100  # each one searches all names
 
 
@@ -23,7 +22,9 @@ class Names:
         self._labels: dict[str, int] = {}
         self._formulas: dict[str, tuple[Value, str]] = {}
         self._constants: dict[str, int] = {}
-        self._resolving: list[str] = []
+        self._uses: dict[str, list[str]] = {}  # the names in each constant's formula
+        self._failures: dict[tuple[str, bool], Mistake] = {}  # by name and `so_far`
+        self._resolving: set[str] = set()
         self._misses = 0
 
     def label(self, token: Token, address: int) -> None:
@@ -37,8 +38,9 @@ class Names:
         self._labels |= dict.fromkeys(self.fresh, address)
         self.fresh.clear()
 
-    def constant(self, token: Token, value: Value) -> None:
-        self._formulas[self._define(token)] = value, self.scope
+    def constant(self, token: Token, value: Value, formula: list[Token]) -> None:
+        self._formulas[name := self._define(token)] = value, self.scope
+        self._uses[name] = [_qualified(each, self.scope) for each in formula]
 
     def evaluate(self, value: Value, scope: str, so_far: bool = False) -> int:
         """`so_far` says that the rest of the source has not been read yet."""
@@ -76,20 +78,28 @@ class Names:
             return Linked(self._labels[name], ((name, 1),))
         if name not in self._formulas:
             raise Mistake(token, self._undefined(token, scope, so_far))
+        if name in self._resolving:
+            raise Mistake(self._places[name], f"'{name}' is defined through itself")
+        self._resolve(name, so_far)
         if name not in self._constants:
-            if name in self._resolving:
-                raise Mistake(self._places[name], f"'{name}' is defined through itself")
-            if len(self._resolving) > MAX_CHAIN:
-                message = "too many constants are defined through each other"
-                raise Mistake(token, message)
-            self._resolving.append(name)
-            try:
-                self._constants[name] = self.evaluate(*self._formulas[name], so_far)
-            except RecursionError:
-                raise Mistake(token, "this constant is nested too deeply") from None
-            finally:
-                self._resolving.pop()
+            raise self._failures[name, so_far].with_traceback(None)
         return self._constants[name]
+
+    def _resolve(self, wanted: str, so_far: bool) -> None:
+        """Evaluate a constant after those that it uses, without recursion."""
+        work = [(wanted, False)]
+        while work:
+            name, is_ready = work.pop()
+            if is_ready:
+                try:
+                    self._constants[name] = self.evaluate(*self._formulas[name], so_far)
+                except Mistake as mistake:
+                    self._failures[name, so_far] = mistake
+                self._resolving.remove(name)
+            elif name in self._formulas and name not in self._resolving:
+                if name not in self._constants and (name, so_far) not in self._failures:
+                    self._resolving.add(name)
+                    work += [(name, True), *((use, False) for use in self._uses[name])]
 
     def _undefined(self, token: Token, scope: str, so_far: bool) -> str:
         name = token.text

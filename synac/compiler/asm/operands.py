@@ -175,8 +175,8 @@ def _applied(mark: Token, a: int, b: int) -> int:
     if mark.text in ("<<", ">>") and not 0 <= b <= MAX_SHIFT:
         raise Mistake(mark, f"a shift is by 0 to {MAX_SHIFT} bits, and not by {b}")
     result = OPERATORS[mark.text](a, b)
-    if mark.text in ("*", "<<") and abs(result) > MAX_MAGNITUDE:
-        raise Mistake(mark, "this product is far too large")
+    if abs(result) > MAX_MAGNITUDE:
+        raise Mistake(mark, "this value is far too large")
     return result
 
 

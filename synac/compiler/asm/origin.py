@@ -10,8 +10,6 @@ from synac.runtime.opcodes import MEMORY_SIZE
 from synac.text.quoting import visible
 
 MARK = r"(?m)^; Listed from (.*), SHA-256 ([0-9a-f]{64})"
-ADDRESSED = r"(?m)^[ \t]*\d\w*:|^    \S.* ; \d+$"  # others' listings, and ours
-STATEMENT = r"(?m)^[ \t]*+(?![;#/\n]|[\w.]+:$)."
 
 
 class Origin(NamedTuple):
@@ -31,9 +29,3 @@ def origin_mark(path: str, words: list[int]) -> str:
 def origin_of(source: str) -> Origin | None:
     match = re.search(MARK, source)
     return match and Origin(*match.groups())
-
-
-def is_listing(source: str) -> bool:
-    """Whether most of its statements give their address."""
-    statements = re.findall(STATEMENT, source)
-    return 2 * len(re.findall(ADDRESSED, source)) > len(statements)

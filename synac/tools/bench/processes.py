@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from synac.errors import SynacError
+from synac.runner.process import Ending
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.machine import BaseMachine
 from synac.tools.bench.race import END_OF_INPUT, Contestant, Engine, turns
-from synac.tools.other_vm.command import Command, Ending
+from synac.tools.other_vm.command import Command
 from synac.tools.other_vm.transcript import first_difference
 
 NEVER_ENDS = "timed to its last output, since it does not end with the input"

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from synac.errors import SynacError
-from synac.files.disk import check_output, write_file
+from synac.files.disk import check_output
 from synac.files.image import to_bytes
 from synac.runner.internals import live_memory
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -116,11 +116,13 @@ class Commands:
         return "The mark is gone." if text else "Marked."
 
     def do_dump(self, text: str) -> str:
-        from synac.files.kinship import is_dump_of
+        from synac.files.replacing import write_binary
+        from synac.runner.saves import program_digest
 
-        memory = live_memory(self.console.machine)
-        path = self.output_file("dump", text, lambda old: is_dump_of(memory, old))
-        write_file(path, to_bytes(memory))
+        machine = self.console.machine
+        data = to_bytes(live_memory(machine))
+        path = self.output_file("dump", text, lambda old: len(old) == len(data))
+        write_binary(path, data, f"dump of {program_digest(machine)}")
         return f"Wrote memory to {path}."
 
     def do_save(self, text: str) -> str:

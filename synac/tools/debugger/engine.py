@@ -239,7 +239,7 @@ class Engine:
         try:
             write()
         except OSError as error:
-            self.trace.close()
+            self.trace.discard()
             self.trace = None
             raise Stop(
                 f"Tracing has stopped: {os.strerror(error.errno or 0)}."

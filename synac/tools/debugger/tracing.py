@@ -2,13 +2,15 @@
 
 import os
 import re
+import shutil
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 
 from synac.compiler.analysis.instructions import Instruction, decode
 from synac.errors import SynacError
-from synac.files.disk import check_output
+from synac.files.cleanup import cleanup
+from synac.files.disk import check_output, is_stream, remove_if_present, temporary_name
 from synac.runtime.core import Core
 from synac.runtime.interpreter import RUNNING, interpret
 from synac.runtime.opcodes import R0
@@ -20,21 +22,34 @@ STEPS = 1 << 29  # at a time
 
 
 class Trace:
-    """It is a log, so it is written as it grows rather than atomically."""
+    """A trace file, which is written as it grows so that it can be watched.
+
+    An older trace of that name is set aside until the new one is closed, and comes back
+    if the new one is discarded.
+    """
 
     def __init__(self, path: str, inputs: Iterable[str]) -> None:
         if path == "-":
             advice = "name a file, or /dev/stderr"
             raise SynacError(f"a trace would mix with the program's output; {advice}")
         check_output(path, inputs)
+        self._name, self._path = path, os.path.realpath(path)
+        self._is_stream, self._older = is_stream(path), temporary_name(self._path)
+        self._closing = ExitStack()
+        self._closing.enter_context(cleanup(lambda: remove_if_present(self._older)))
         try:
-            if os.path.isfile(path) and not _is_trace(path):
-                raise SynacError(
-                    f"cannot write {path}: it exists and is not a trace that may be "
-                    "replaced; choose another name"
-                )
+            if os.path.isfile(path):
+                if not _is_trace(path):
+                    raise SynacError(
+                        f"cannot write {path}: it exists and is not a trace that may "
+                        "be replaced; choose another name"
+                    )
+                os.replace(self._path, self._older)
             self._file = open(path, "wb")
+            if os.path.exists(self._older):
+                shutil.copymode(self._older, path)
         except OSError as error:
+            self._put_back_older()
             raise SynacError(f"cannot write {path}: {error.strerror}") from None
 
     def add(self, ran: Instruction, registers: Sequence[int]) -> None:
@@ -44,13 +59,27 @@ class Trace:
         try:
             self._file.flush()
         except OSError as error:
-            self.close()
-            cause = f"cannot write {self._file.name}: {error.strerror}"
+            self.discard()
+            cause = f"cannot write {self._name}: {error.strerror}"
             raise OSError(error.errno, cause) from None
 
     def close(self) -> None:
-        with suppress(OSError):  # which `flush` has reported
-            self._file.close()
+        self._file.close()
+        self._closing.close()
+
+    def discard(self) -> None:
+        """Leave the file as it was before the trace began."""
+        if not self._file.closed:
+            with suppress(OSError):  # which is why it is discarded
+                self._file.close()
+            if not self._is_stream:
+                remove_if_present(self._path)
+            self._put_back_older()
+
+    def _put_back_older(self) -> None:
+        if os.path.exists(self._older):
+            os.replace(self._older, self._path)
+        self._closing.close()
 
     def run(self, core: Core) -> str:
         """Interpret until the machine stops, and add each instruction."""

@@ -1,33 +1,55 @@
-"""Holding a decompiled file against the machine, on one run."""
+"""Checking a decompiled file against the machine, on one run."""
 
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 from typing import NamedTuple
 
-NOTICE = b"finishing by replay"
+from synac.runner.process import Ending, run_process, temporary_folder
+from synac.runtime.fault import Fault
+
+NOTICE = b"; finishing by replay"
 
 
-class Checked(NamedTuple):
-    output: bytes  # as far as it was run
-    replay: str | None  # why it left its routines, if it did
+class Expected(NamedTuple):
+    """What the machine did on some input."""
+
+    data: bytes
+    output: bytes
+    fault: Fault | None
 
 
-def run_file(source: str, data: bytes) -> Checked:
-    """It is stopped once it begins a replay, which is exact but may take long."""
-    with tempfile.TemporaryDirectory() as folder:
-        path, typed, printed = (Path(folder, name) for name in ("file.py", "in", "out"))
-        path.write_text(source, "utf-8")
-        typed.write_bytes(data)
-        with typed.open("rb") as stdin, printed.open("wb") as stdout:
-            command = [sys.executable, "-I", "-S", path.name]
-            with subprocess.Popen(
-                command, cwd=folder, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE
-            ) as process:
-                line = process.stderr.readline() if process.stderr else b""
-                if NOTICE in line:
-                    process.kill()
-        reason = line.partition(b": ")[2].partition(b"; " + NOTICE)[0]
-        replay = reason.decode(errors="replace") if NOTICE in line else None
-        return Checked(printed.read_bytes(), replay)
+def check_file(
+    source: str, expected: Expected, time_limit: float, run_name: str
+) -> tuple[bool, str]:
+    """Run the file, and return whether it passed and a sentence that says so.
+
+    It is stopped once it begins a replay, which is exact but may take long.
+    """
+    with temporary_folder() as folder:
+        (folder / "file.py").write_text(source, "utf-8")
+        run = run_process(
+            [sys.executable, "-I", "-S", "file.py"],
+            expected.data,
+            time_limit,
+            cwd=folder,
+            expected_size=len(expected.output),
+            is_done=lambda _, errors: NOTICE in errors,
+        )
+    if expected.output.startswith(run.output):
+        if NOTICE in run.errors:
+            reason = run.errors.partition(b": ")[2].partition(NOTICE)[0].decode()
+            return True, f"the file needs replay on {run_name}: it {reason}"
+        if run.ending is Ending.HUNG:
+            stopped = f"the file was stopped after {run.seconds:.1f} s on {run_name}"
+            return False, f"{stopped}, so it is not checked; raise --time-limit"
+    ending = (1, f"file.py: {expected.fault}") if expected.fault else (0, "")
+    errors = run.errors.decode(errors="replace").strip()
+    if run.output == expected.output and (run.status, errors) == ending:
+        return (
+            True,
+            f"the file gives the machine's output on {run_name}, with no replay",
+        )
+    how = f" ({run.how_it_ended()})" if run.status else ""
+    return (
+        False,
+        f"the file and the machine differ on {run_name}{how}; please report this",
+    )

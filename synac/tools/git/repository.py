@@ -5,7 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 from typing import NamedTuple
@@ -143,17 +143,20 @@ def _lines_in(data: bytes) -> list[str]:
     return text.removesuffix("\n").split("\n") if text else []
 
 
-def git(*arguments: str, data: str = "") -> str:
-    environment = {k: v for k, v in os.environ.items() if k != "GIT_PAGER_IN_USE"}
+def git(*arguments: str, data: str = "", env: Mapping[str, str] = os.environ) -> str:
+    return os.fsdecode(git_bytes(*arguments, data=data, env=env)).rstrip("\r\n")
+
+
+def git_bytes(*arguments: str, data: str = "", env: Mapping[str, str]) -> bytes:
     try:
         done = subprocess.run(
             ["git", *arguments],
             input=os.fsencode(data),
             capture_output=True,
-            env=environment,
+            env={key: value for key, value in env.items() if key != "GIT_PAGER_IN_USE"},
         )
     except OSError:
         raise SynacError("git is not on the PATH") from None
     if done.returncode:
         raise SynacError(f"git: {os.fsdecode(done.stderr).strip()}")
-    return os.fsdecode(done.stdout).rstrip("\r\n")
+    return done.stdout

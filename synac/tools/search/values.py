@@ -12,7 +12,7 @@ from synac.runner.timelimit import TimeLimit
 from synac.runtime.core import Core
 from synac.runtime.endings import say
 from synac.runtime.fault import diagnose
-from synac.runtime.interpreter import HALTED
+from synac.runtime.interpreter import HALTED, RUNNING, WAITING
 from synac.runtime.machine import NOWHERE
 from synac.runtime.opcodes import R0
 from synac.text.numbers import counted
@@ -21,6 +21,7 @@ from synac.tools.search.pool import MATCH, Pool
 from synac.tools.search.tries import Place, Question, Tries
 from synac.tools.search.troubles import NO_MATCH, UNDECIDED, Trouble, Troubles
 
+WAITED = "waited"  # the result of a try that did not match, and wanted more input
 REGISTER_NAMES = [f"r{number}" for number in range(8)]
 
 
@@ -76,19 +77,25 @@ class ValueTries(Tries):
                 setattr(self.core, REGISTER_NAMES[word - R0], value)
             else:
                 self.journal.write(word, value)
-        return self.trouble(self._run) or (MATCH if self.is_match() else None)
+        if trouble := self.trouble(self._run):
+            return trouble
+        if self._status == WAITING and self.routine is not None:
+            return WAITED  # the routine has not returned, so it has no result
+        return MATCH if self.is_match() else WAITED if self._status == WAITING else None
 
     def _run(self) -> None:
         machine, core = self.machine, self.core
+        self._status = RUNNING
         if self.routine is None:
-            internals.run_core(machine)
+            self._status = internals.run_core(machine)
             return
         core.pc = self.routine
         core.stack.append(NOWHERE)
         core.code.ready[NOWHERE] = _returned  # which is quicker than the fault there
         try:
-            how = "halted" if internals.run_core(machine) == HALTED else "wants input"
-            raise diagnose(core.memory, core.pc, f"the routine {how}")
+            self._status = internals.run_core(machine)
+            if self._status == HALTED:
+                raise diagnose(core.memory, core.pc, "the routine halted")
         except Returned:
             pass
         except machine.Fault as fault:
@@ -99,7 +106,7 @@ class ValueTries(Tries):
 
 def search_values(pool: Pool[int, Trouble | str], space: Space, every: bool) -> int:
     """Print the first match or `every` one, and give the exit status."""
-    found, troubles = False, Troubles()
+    found, troubles, waited = False, Troubles(), 0
     noun = "combination" if space.places[1:] else "value"
     try:
         with Progress("searching", delay=0.5, timed=True) as progress:
@@ -108,6 +115,8 @@ def search_values(pool: Pool[int, Trouble | str], space: Space, every: bool) -> 
                     progress(pool.settled, space.size)
                 elif isinstance(outcome[1], Trouble):
                     troubles.add(outcome[1], partial(space.text, outcome[0]))
+                elif outcome[1] == WAITED:
+                    waited += 1
                 else:
                     progress.clear()
                     found, line = True, os.fsencode(f"{space.text(outcome[0])}\n")
@@ -124,6 +133,9 @@ def search_values(pool: Pool[int, Trouble | str], space: Space, every: bool) -> 
         troubles.report(noun)
     if found:
         return 0
+    if waited:
+        advice = "--input FILE gives input to each try"
+        say(f"{counted(waited, noun)} ended waiting for input; {advice}")
     extent = " ".join(_extents(*space))
     if not troubles.unfinished:
         say(f"synac: no match in {extent}")

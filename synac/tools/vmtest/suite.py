@@ -18,9 +18,10 @@ from typing import NamedTuple
 from synac.compiler.asm.assembler import assemble_file
 from synac.files.image import to_bytes
 from synac.runner.interpreted import Interpreter
+from synac.runner.process import Ending
 from synac.runtime.fault import Fault
 from synac.text.quoting import legible
-from synac.tools.other_vm.command import Command, Ending
+from synac.tools.other_vm.command import Command
 
 PROGRAMS = Path(__file__).with_name("programs")
 RESULT = re.compile(rb"(?s)\[test: [^]]{0,200}\]")
