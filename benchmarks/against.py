@@ -16,7 +16,8 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from corpus import FIRST_HALF, ROOT, games, transcript
+from corpus import FIRST_HALF, ROOT, SCRIPT, WARMING_RUNS, games, transcript
+from first_runs import UNTUNED
 from measuring import YARDSTICK, Ratio, Track, table
 from suite import all_programs
 
@@ -24,13 +25,15 @@ import synac
 from synac.files.image import to_bytes
 
 
-def synac_in(checkout: Path, *arguments: object, cache: str = "") -> float:
+def synac_in(
+    checkout: Path, *arguments: object, cache: str = "", data: str = FIRST_HALF
+) -> float:
     """The seconds that a command takes, with that checkout's code."""
     environment = os.environ | {"PYTHONPATH": str(checkout), "SYNAC_CACHE": cache}
     command = [sys.executable, "-P", "-m", "synac", *map(str, arguments)]
     began = time.perf_counter()
     subprocess.run(
-        command, input=FIRST_HALF.encode(), env=environment, capture_output=True
+        command, input=data.encode(), env=environment, capture_output=True
     ).check_returncode()
     return time.perf_counter() - began
 
@@ -48,29 +51,50 @@ def in_process(
 
 
 def run_game(track: Track, checkouts: dict[str, Path], game: Path) -> None:
-    compiling, running = defaultdict(list), defaultdict(list)
+    forth = UNTUNED / "native_forth.asm"
+    words = (UNTUNED / "native_forth.long.txt").read_text()
+
+    def first_run(checkout: Path, *arguments: object, data: str = "") -> float:
+        with tempfile.TemporaryDirectory() as empty:
+            return synac_in(checkout, "run", *arguments, cache=empty, data=data)
+
+    def compile_it(checkout: Path, name: str) -> float:
+        (module := track.folder / f"{name}.py").unlink(missing_ok=True)
+        return synac_in(checkout, "compile", game, "-o", module)
+
+    times: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    cache = str(track.folder / "warm")
     for _ in range(track.rounds + 1):  # the first round writes Python's bytecode
         for name, checkout in checkouts.items():
-            module = track.folder / f"{name}.py"
-            module.unlink(missing_ok=True)
-            compiling[name].append(synac_in(checkout, "compile", game, "-o", module))
-            with tempfile.TemporaryDirectory() as empty:
-                running[name].append(synac_in(checkout, "run", game, cache=empty))
+            for title, seconds in {
+                "`synac compile`": compile_it(checkout, name),
+                "first run of the first half": first_run(
+                    checkout, game, data=FIRST_HALF
+                ),
+                "first run of the whole game": first_run(
+                    checkout, game, "--script", SCRIPT
+                ),
+                "first run of `native_forth.asm`": first_run(
+                    checkout, forth, data=words
+                ),
+            }.items():
+                times[title][name].append(seconds)
+    for round in range(WARMING_RUNS + 10 * track.rounds):
+        for name, checkout in checkouts.items():
+            seconds = synac_in(checkout, "run", game, cache=cache)
+            if round >= WARMING_RUNS:
+                times["warm run of the first half"][name].append(seconds)
     (typed := track.folder / "typed").write_text(FIRST_HALF)
     commands = {name: [sys.executable, f"{name}.py"] for name in checkouts}
     longer = replace(track, rounds=10 * track.rounds)  # these are short, and so noisy
     scripts = longer.race_processes(commands, typed, transcript(game, "first-half"))
-    times = {
-        "`synac compile`": compiling,
-        "the first `synac run`": running,
-        "`python challenge.py` on the first half": scripts,
-    }
+    times["`python challenge.py` on the first half"] = scripts
     rows: list[list[object]] = [
         [title, Ratio.of(each["new"][1:], each["old"][1:])]
         for title, each in times.items()
     ]
     ratio = in_process(longer, checkouts, synac.read_program(game), FIRST_HALF)
-    table(["the game", "share"], [*rows, ["the first half in process", ratio]])
+    table(["work", "share"], [*rows, ["the first half in process", ratio]])
 
 
 def run_suites(track: Track, checkouts: dict[str, Path]) -> None:

@@ -14,6 +14,7 @@ from synac.files.scripts import read_script
 
 ROOT = Path(__file__).parents[1]
 SCRIPT = ROOT / "examples" / "challenge.script"
+WARMING_RUNS = 20  # of the first half, after which `synac run` has compiled the game
 
 _typed = "".join(f"{line}\n" for _, line in read_script(str(SCRIPT)))
 FIRST_HALF, _, _rest = _typed.partition("!set r7 ")

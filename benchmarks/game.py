@@ -4,14 +4,13 @@ import marshal
 import runpy
 import statistics
 import sys
-import tempfile
 import timeit
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from corpus import ENERGY, FIRST_HALF, SCRIPT, SECOND_HALF, transcript
+from corpus import ENERGY, FIRST_HALF, SCRIPT, SECOND_HALF, WARMING_RUNS, transcript
 from measuring import SYNAC, Ratio, Track, cost, table
 from worker import new_machine
 
@@ -63,6 +62,8 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
     }
     expected = transcript(binary, "first-half")
     longer = replace(track, rounds=4 * track.rounds)  # these are short, and so noisy
+    warming = replace(track, rounds=WARMING_RUNS)
+    warming.race_processes({"": commands["warm `synac run`"]}, typed, expected)
     whole_runs = longer.race_processes(commands, typed, expected)
     for name in list(commands)[1:]:
         ratio = Ratio.of(whole_runs["baseline"], whole_runs[name])
@@ -96,10 +97,6 @@ def run_game(track: Track, binary: Path) -> dict[str, float]:
         [
             "`synac compile`, in baseline first halves",
             f"{halves(compiling)}, {peak:.0f} MB",
-        ],
-        [
-            "the first `synac run`, in baseline first halves",
-            halves([*SYNAC, "run", str(binary)], is_warm=False),
         ],
         ["`run --trace` of the first half, in baseline first halves", halves(tracing)],
         [
@@ -150,16 +147,12 @@ def _puzzles(
         yield [f"a warm search of the {name}, likewise", f"{time}, {peak:.0f} MB"]
 
 
-def _in_first_halves(
-    track: Track, words: list[int], command: list[str], is_warm: bool = True
-) -> Ratio:
+def _in_first_halves(track: Track, words: list[int], command: list[str]) -> Ratio:
     """A whole process takes turns with the baseline, which runs in this one."""
     baseline = runpy.run_path(str(track.yardstick))["run"]
     first_half = partial(baseline, words, FIRST_HALF.encode())
     seconds, units = [], []
     for _ in range(track.rounds + 1):  # the first round fills the cache
         units.append(timeit.timeit(first_half, number=1))
-        with tempfile.TemporaryDirectory() as empty:
-            cache = str(track.folder / "cache") if is_warm else empty
-            seconds.append(cost(command, SYNAC_CACHE=cache)[0])
+        seconds.append(cost(command, SYNAC_CACHE=str(track.folder / "cache"))[0])
     return Ratio.of(seconds[1:], units[1:])

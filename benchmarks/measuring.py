@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -97,13 +98,22 @@ class Track:
         return seconds
 
     def race_processes(
-        self, commands: dict[str, list[str]], stdin: Path, expected: bytes | None = None
+        self,
+        commands: dict[str, list[str]],
+        stdin: Path,
+        expected: bytes | None = None,
+        cold: bool = False,
     ) -> dict[str, list[float]]:
-        """Times of whole processes. An uncounted first round fills the caches."""
+        """Times of whole processes. An uncounted first round fills the caches.
+
+        If `cold`, synac's own cache is emptied before each run.
+        """
         environment = os.environ | {"SYNAC_CACHE": str(self.folder / "cache")}
         seconds: dict[str, list[float]] = {name: [] for name in commands}
         for _ in range(self.rounds + 1):
             for name, command in commands.items():
+                if cold:
+                    shutil.rmtree(self.folder / "cache", ignore_errors=True)
                 with stdin.open("rb") as file:
                     began = time.perf_counter()
                     output = subprocess.check_output(

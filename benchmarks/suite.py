@@ -25,9 +25,10 @@ RECURSIVE = ("hanoi", "queens", "tree", "parser")
 
 
 def all_programs() -> Iterator[tuple[Path, str]]:
-    """Those of every suite, each with its input."""
+    """Yield the programs of every suite, each with its input."""
     for path in sorted(HERE.glob("*/*.asm")):
-        yield path, f"{WORK[path.stem]}\n" if path.stem in WORK else ""
+        if path.parent.name != "untuned":
+            yield path, f"{WORK[path.stem]}\n" if path.stem in WORK else ""
 
 
 def run_suite(track: Track, scale: int) -> dict[str, float]:

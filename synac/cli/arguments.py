@@ -66,7 +66,7 @@ def _run(parser: Parser) -> None:
     _flag(parser, "--raw", "pass input to the program byte for byte")
     text = "interpret, and write each instruction with the registers after it"
     _option(parser, "--trace FILE", text, type=_name)
-    _flag(parser, "--stats", "afterwards, report time and what ran in the fallback")
+    _flag(parser, "--stats", "afterwards, report the time and what ran in each tier")
 
 
 def _session(parser: Parser) -> None:

@@ -7,6 +7,7 @@ import time
 from synac.errors import SynacError, say_fault
 from synac.runner.internals import run_with
 from synac.runner.loading import COMPILED_ALREADY, Runnable
+from synac.runner.tiers import TieredMachine
 from synac.runtime.endings import exit_status, is_closed_pipe, say
 from synac.runtime.machine import BaseMachine
 from synac.runtime.stdio import Screen, has_real_input, piped_input
@@ -70,6 +71,8 @@ def main(options: Namespace) -> int:
     try:
         return (status := exit_status("synac", job))
     finally:
+        if isinstance(machine, TieredMachine):
+            machine.tiers.save_count()
         if trace:
             (trace.discard if status == 2 else trace.close)()
         if options.stats:
@@ -82,6 +85,8 @@ def _machine(options: Namespace, runnable: Runnable) -> BaseMachine:
     if options.symbols and not runnable.program:
         raise SynacError(COMPILED_ALREADY)
     if not (options.interpret or options.trace):
+        if runnable.program and options.level and not options.preboot:
+            return TieredMachine(runnable.program.runnable())
         return runnable.compiled(options.level > 0, options.preboot)
     if options.preboot or not options.level:
         option = "--interpret" if options.interpret else "--trace"

@@ -22,6 +22,7 @@ from synac.errors import SynacError
 from synac.files.checksum import with_checksum
 from synac.files.image import checked_words, padded
 from synac.symbols import Symbols
+from synac.text.numbers import abridged
 from synac.text.progress import Progress
 
 
@@ -111,7 +112,11 @@ def build(
             parts.append(Part(formatted(text) if format else text, address))
             progress(len(parts), len(plan.regions) + len(routines) + 3)
     parts.insert(0, parts.pop())  # the head
-    return Module(parts, analysis.program.shortfalls + functions.shortfalls())
+    shortfalls = analysis.program.shortfalls
+    if plan.routines and (tangled := plan.routines.summaries.too_tangled):
+        names = ", ".join(abridged(list(map(addressing.title, tangled)), 3))
+        shortfalls += (f"these routines are less optimized: {names}",)
+    return Module(parts, shortfalls)
 
 
 def _routine_texts(functions: Functions, layout: Layout) -> dict[int, str]:

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from contextlib import suppress
 
 from synac.errors import SynacError
 from synac.files.disk import MAX_TEXT, read_bytes, replace_file
@@ -21,10 +20,10 @@ def cache_folder() -> str:
 
 def read_entry(name: str) -> bytes | None:
     path = os.path.join(cache_folder(), name)
-    with suppress(SynacError):
-        if os.path.isfile(path):
-            return read_bytes(path, 8 * MAX_TEXT)
-    return None
+    try:
+        return read_bytes(path, 8 * MAX_TEXT) if os.path.isfile(path) else None
+    except SynacError:
+        return None
 
 
 def write_entry(name: str, data: bytes, most: int) -> None:
@@ -33,7 +32,7 @@ def write_entry(name: str, data: bytes, most: int) -> None:
     A name is hexadecimal digits and an extension, which says what kind of entry it is.
     """
     folder, kind = cache_folder(), os.path.splitext(name)[1]
-    with suppress(OSError):
+    try:
         os.makedirs(folder, mode=0o700, exist_ok=True)
         replace_file(os.path.join(folder, name), data, mode=None, sync=False)
         alike = [
@@ -44,3 +43,5 @@ def write_entry(name: str, data: bytes, most: int) -> None:
         if len(alike) > most:
             for entry in sorted(alike, key=lambda each: each.stat().st_mtime)[:-most]:
                 os.remove(entry.path)
+    except OSError:
+        pass

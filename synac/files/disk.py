@@ -6,8 +6,6 @@ import os
 import re
 import stat
 from collections.abc import Iterable
-from contextlib import suppress
-from contextvars import ContextVar
 
 from synac.errors import MissingFile, SynacError
 from synac.runtime.endings import is_closed_pipe
@@ -19,15 +17,14 @@ if TYPE_CHECKING:
 
 MAX_TEXT = 32 << 20
 ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
-# What opens a file for reading. `compile --staged` sets it to read git's index.
-OPENER: ContextVar[Callable[[str], BinaryIO]]
-OPENER = ContextVar("opener", default=lambda path: open(path, "rb"))
+# The last of these opens files for reading. `--staged` adds one that reads git's index.
+OPENERS: list[Callable[[str], BinaryIO]] = [lambda path: open(path, "rb")]
 
 
 def read_head(path: str, limit: int) -> bytes:
     """Read at most one byte more than the limit, so that an endless file is safe."""
     try:
-        with OPENER.get()(path) as file:
+        with OPENERS[-1](path) as file:
             return file.read(limit + 1)
     except (OSError, ValueError) as error:
         kind = MissingFile if isinstance(error, FileNotFoundError) else SynacError
@@ -136,7 +133,7 @@ def temporary_name(beside: str) -> str:
 
 
 def remove_if_present(path: str) -> None:
-    with suppress(FileNotFoundError):
+    if os.path.lexists(path):
         os.remove(path)
 
 

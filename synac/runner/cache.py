@@ -15,20 +15,40 @@ from synac.files.cachefolder import read_entry, write_entry
 MAX_ENTRIES = 100
 
 
-def cached_code(key: bytes, make: Callable[[], CodeType]) -> CodeType:
-    """`key` must hold everything, apart from synac itself, that the code depends on.
+class CacheEntry:
+    """The compiled code for one key, and the count of work that was done without it.
 
-    An entry is a checksum, the whole key, and the code. So its name can be a weak hash,
-    and a start need not wait for hashlib to load.
+    The key must hold everything, apart from synac itself, that the code depends on. The
+    file is a checksum, the whole key, and the code. So its name can be a weak hash, and
+    a start need not wait for hashlib to load.
     """
-    key = _installation() + len(key).to_bytes(8) + key
-    name = f"{zlib.crc32(key):08x}{zlib.adler32(key):08x}.code"
-    data = read_entry(name) or b""
-    if data.startswith(key, 4) and data[:4] == _checksum(data[4:]):
-        code: CodeType = marshal.loads(data[4 + len(key) :])
+
+    def __init__(self, key: bytes) -> None:
+        self.key = key = _installation() + len(key).to_bytes(8) + key
+        self.name = f"{zlib.crc32(key):08x}{zlib.adler32(key):08x}"
+
+    def read_code(self) -> CodeType | None:
+        data = read_entry(f"{self.name}.code") or b""
+        if not (data.startswith(self.key, 4) and data[:4] == _checksum(data[4:])):
+            return None
+        code: CodeType = marshal.loads(data[4 + len(self.key) :])
         return code
-    entry = key + marshal.dumps(code := make())
-    write_entry(name, _checksum(entry) + entry, MAX_ENTRIES)
+
+    def write_code(self, code: CodeType) -> None:
+        entry = self.key + marshal.dumps(code)
+        write_entry(f"{self.name}.code", _checksum(entry) + entry, MAX_ENTRIES)
+
+    def read_count(self) -> int:
+        return int.from_bytes((read_entry(f"{self.name}.count") or b"")[:8])
+
+    def write_count(self, count: int) -> None:
+        write_entry(f"{self.name}.count", count.to_bytes(8), MAX_ENTRIES)
+
+
+def cached_code(key: bytes, make: Callable[[], CodeType]) -> CodeType:
+    entry = CacheEntry(key)
+    if (code := entry.read_code()) is None:
+        entry.write_code(code := make())
     return code
 
 

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
     from synac.runtime.core import Core
+    from synac.runtime.jit import Jit
     from synac.runtime.machine import BaseMachine
 
     Put = Callable[[int], object]
@@ -44,9 +45,8 @@ def compiled_spans(machine: BaseMachine) -> dict[int, Spans]:
     return {start: spans for start, (_, spans) in machine._core.code.functions.items()}
 
 
-def compiled_units(machine: BaseMachine) -> list[tuple[int, int]]:
-    """The first address and the size of each function that was made at run time."""
-    return list(machine._jit.units.values()) if machine._jit else []
+def run_time_compiler(machine: BaseMachine) -> Jit | None:
+    return machine._jit
 
 
 def interpreted_from(machine: BaseMachine) -> dict[int, int]:

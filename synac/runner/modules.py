@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import CodeType
 
 from synac.errors import SynacError, warn
@@ -15,6 +15,8 @@ from synac.runtime.image import EDITED, is_as_compiled
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from synac.compiler.analysis.runs.preboot import Start
     from synac.compiler.ir.exact import Mode
     from synac.runtime.machine import BaseMachine
@@ -27,10 +29,14 @@ def is_module(path: str) -> bool:
     return path.lower().endswith(".py")
 
 
-def machine_class(code: CodeType) -> MachineClass:
-    namespace: dict[str, object] = {"__name__": "synacor_program"}
+def module_globals(code: CodeType) -> dict[str, Any]:
+    namespace: dict[str, Any] = {"__name__": "synacor_program"}
     exec(code, namespace)
-    machine: MachineClass = namespace["Machine"]  # type: ignore[assignment]
+    return namespace
+
+
+def machine_class(code: CodeType) -> MachineClass:
+    machine: MachineClass = module_globals(code)["Machine"]
     return machine
 
 
@@ -115,14 +121,17 @@ def load_compiled(program: ProgramFile, optimize: bool, preboot: bool) -> BaseMa
     return machine_class(cached_code(options + to_bytes(program.words), make))()
 
 
-def compiled_for_running(start: Start, symbols: Symbols, mode: Mode) -> CodeType:
+def compiled_for_running(
+    start: Start, symbols: Symbols, mode: Mode, hints: Sequence[int] = ()
+) -> CodeType:
     # The compiler is slow to import, and is not needed for a module that is cached.
     from dataclasses import replace
 
     from synac.compiler.analysis.result import analyze
     from synac.compiler.pipeline import build
 
-    analysis, mode = analyze(start, symbols.entries), replace(mode, is_read=False)
+    analysis = analyze(start, symbols.entries, hints=hints)
+    mode = replace(mode, is_read=False)
     return compile_source(
         build(analysis, symbols, mode, format=False, show_progress=True).source
     )

@@ -1,8 +1,10 @@
 """The report of `synac run --stats`."""
 
 from collections import Counter
+from functools import cache
 
 from synac.runner import internals
+from synac.runner.tiers import TieredMachine
 from synac.runtime.machine import BaseMachine
 from synac.text.numbers import abridged, counted
 
@@ -10,41 +12,65 @@ SHOWN = 10
 
 
 def report(machine: BaseMachine, loading: float, running: float) -> str:
-    compiled = internals.compiled_spans(machine)
-    lines = [f"time: {loading:.3f} s to load or compile, {running:.3f} s to run"]
-    if not compiled:
-        return f"{lines[0]}\ninterpreter: {counted(machine.interpreted, 'instruction')}"
-    image, memory = internals.loaded_image(machine), internals.live_memory(machine)
+    lines = [f"time: {loading:.3f} s to load, {running:.3f} s to run"]
+    interpreted = f"interpreter: {counted(machine.interpreted, 'instruction')}"
+    if (jit := internals.run_time_compiler(machine)) is None:
+        return f"{lines[0]}\n{interpreted}"
     words = {
         start: [word for first, last in spans for word in range(first, last + 1)]
-        for start, spans in sorted(compiled.items())
+        for start, spans in sorted(internals.compiled_spans(machine).items())
     }
+    core = internals.core_of(machine)
     used = ((start, word) for start in words for word in reversed(words[start]))
-    changed = ((start, word) for start, word in used if memory[word] != image[word])
-    retired, covered = dict(changed), set[int]().union(*words.values())
-
-    def why(address: int) -> str:
-        if address in retired:
-            return "its block was retired"
-        if address not in covered:
-            return "no code was found here; try --preboot, or `entries` in --symbols"
-        return "a write to compiled code, or a jump into a block"
-
-    places = Counter(internals.interpreted_from(machine)).most_common()
-    made = internals.compiled_units(machine)
+    invalid = {
+        s: word for s, word in used if core.memory[word] != core.code.image[word]
+    }
+    jits, compiled = [jit], counted(len(words), "block")
+    if isinstance(machine, TieredMachine):
+        jits = [*machine.tiers.retired, jit]
+        if jits[1:]:
+            compiled += f", after {counted(len(jits) - 1, 'compile')} in this run"
+        else:
+            compiled = f"{compiled}, from the cache" if words else "not needed so far"
+    units = [unit for each in jits for unit in each.units.values()]
+    traced = counted(sum(each.traced for each in jits), "instruction")
+    # Before a compile the interpreter is expected to run, so that needs no explaining.
+    reasons = _reasons(machine, invalid) if words and not jits[1:] else []
+    lines += _section(interpreted, reasons)
     lines += _section(
-        f"fallback: {counted(machine.interpreted, 'instruction')}",
-        [f"{steps:,} from address {start}: {why(start)}" for start, steps in places],
+        f"traces: about {traced}, in {counted(len(units), 'unit')}",
+        [f"{counted(size, 'instruction')} from address {at}" for at, size in units],
     )
     lines += _section(
-        f"retired: {len(retired)} of {counted(len(compiled), 'block')}",
-        [f"block_{block}: word {word} changed" for block, word in retired.items()],
-    )
-    lines += _section(
-        f"compiled at run time: {counted(len(made), 'function')}",
-        [f"{counted(size, 'instruction')} from address {at}" for at, size in made],
+        f"full compiler: {compiled}",
+        [f"block_{s} is invalid: word {word} changed" for s, word in invalid.items()],
     )
     return "\n".join(lines)
+
+
+def _reasons(machine: BaseMachine, invalid: dict[int, int]) -> list[str]:
+    """Say why the interpreter ran, for each address where it began."""
+    core, loaded = internals.core_of(machine), internals.loaded_image(machine)
+
+    @cache
+    def prebooted() -> list[int]:
+        from synac.compiler.analysis.runs.preboot import boot
+
+        return loaded if machine.origin else boot(loaded).memory
+
+    def why(address: int) -> str:
+        here = slice(address, address + 2)
+        if address in invalid:
+            return "its block is invalid"
+        if any(core.code.suspect[address : address + 1]):
+            return "a write to compiled code, or a jump into a block"
+        if core.memory[here] == loaded[here]:
+            return "no code was found here; try `entries` in --symbols"
+        advice = "; try --preboot" if core.memory[here] == prebooted()[here] else ""
+        return f"the program wrote this code{advice}"
+
+    starts = Counter(internals.interpreted_from(machine)).most_common()
+    return [f"{steps:,} from address {start}: {why(start)}" for start, steps in starts]
 
 
 def _section(title: str, items: list[str]) -> list[str]:

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     Pieces = list[tuple[slice, list[int]]]  # stretches of memory, and what they held
 
 FALLBACK = 65536  # not an address: a block returns it to call in the interpreter
-STALE = 65536  # added to the address at which a trace found other words
 MAX_SEARCHES = 6  # for the functions that hold a word; then dropping all is cheaper
 MAX_INVALIDATIONS = 3  # of one function; then guarding it costs more than it gains
 MAX_RECHECKED = 64  # functions compared before a run; more wait until they are needed

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from synac.runtime.codemap import FALLBACK, STALE, CodeMap
+from synac.runtime.codemap import FALLBACK, CodeMap
 from synac.runtime.fault import diagnose
-from synac.runtime.opcodes import R0, REGISTERS
+from synac.runtime.opcodes import OPERATIONS, R0, REGISTERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,13 +34,12 @@ class Core:
     __slots__ = (
         *("r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"),
         *("memory", "stack", "pc", "max_stack", "input", "put", "write"),
-        *("code", "guarded", "backoffs", "headroom", "burst", "traces_run"),
-        *("executed", "stale_exits", "deadline", "horizon", "_values"),
+        *("code", "guarded", "backoffs", "headroom", "traced", "overhead"),
+        *("executed", "deadline", "horizon", "wild_jump", "_values"),
     )
 
     put: Callable[[int], object]  # outputs one byte
     write: Callable[[bytes], object]  # outputs several
-    burst: range  # the jumps that may be made between two looks at the stack limit
 
     def __init__(self, memory: list[int], code: CodeMap, max_stack: int) -> None:
         self.set_registers([0] * 8)
@@ -51,10 +50,11 @@ class Core:
         self.input = bytearray()  # reversed, so that pop() gives the next byte
         self.backoffs: dict[int, list[int]] = {}  # calls to skip, now and next time
         self.headroom = -1  # Python frames that routines may use; found when needed
-        self.traces_run = self.stale_exits = 0  # since the dispatcher last looked
+        self.traced = self.overhead = 0  # what traces report to the policy in jit.py
         self.executed = 0  # by the interpreter, and by blocks built for debugging
         self.deadline = float("inf")  # the count at which those blocks stop
         self.horizon = float("inf")  # the count that no cached call may skip past
+        self.wild_jump = 0, 0  # the address and the target of a jump out of memory
         self._values: list[int] = []
         self.code, self.guarded = code, code.guarded
 
@@ -84,15 +84,6 @@ class Core:
         return FALLBACK
 
     halt = wait = fallback  # only the interpreter stops the machine
-
-    def side_exit(self, address: int) -> int:
-        """Leave a unit, for the interpreter or for another that fits memory."""
-        if address < STALE:
-            self.pc = address
-            return FALLBACK
-        self.stale_exits += 1
-        self.code.ready.pop(address - STALE, None)
-        return address - STALE
 
     def call(self, target: int, back: int) -> int:
         self.stack.append(back)
@@ -124,6 +115,10 @@ class Core:
     def operand(self, address: int, word: int, *registers: int) -> int:
         """The value of an operand that has been patched to something not a literal."""
         return registers[word - R0] if word < R0 + 8 else self.fault(address)
+
+    def operate(self, opcode: int, b: int, c: int) -> int:
+        """Compute an instruction whose opcode is switched. The caller tests its use."""
+        return OPERATIONS[opcode](b, c) if opcode in OPERATIONS else 0
 
     def fault(self, address: int) -> int:
         raise diagnose(self.memory, address)

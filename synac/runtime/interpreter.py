@@ -23,7 +23,8 @@ def interpret(m: Interpretable, steps: int, hand_back: bool = True) -> str:
     memory, stack, pending, put = m.memory, m.stack, m.input, m.put
     entries, guarded, limit = m.code.entries, m.guarded, m.max_stack
     value = m.operand_values(steps)
-    pc = m.pc
+    pc = jumped_at = m.pc
+    op = 0
     budget = repeat(None, steps)
     unfinished = 1  # instructions taken from the budget that did not run
     try:
@@ -46,10 +47,12 @@ def interpret(m: Interpretable, steps: int, hand_back: bool = True) -> str:
                     if len(stack) >= limit:
                         raise IndexError
                     stack.append(pc + 2)
+                    jumped_at = pc
                     pc = target
                 elif op == 18:  # ret
                     if not stack:
                         return HALTED
+                    jumped_at = pc
                     pc = stack.pop()
                 elif op == 16:  # wmem
                     a, b = value[memory[pc + 1]], value[memory[pc + 2]]
@@ -90,12 +93,14 @@ def interpret(m: Interpretable, steps: int, hand_back: bool = True) -> str:
                         value[a] = (b * c) & 32767 if op == 10 else b % c
                     pc += 4
             elif op > 6:  # jt, jf
+                jumped_at = pc
                 target = value[memory[pc + 2]]
                 if value[memory[pc + 1]]:
                     pc = target if op == 7 else pc + 3
                 else:
                     pc = pc + 3 if op == 7 else target
             elif op == 6:  # jmp
+                jumped_at = pc
                 pc = value[memory[pc + 1]]
             elif op:
                 a = memory[pc + 1]
@@ -122,4 +127,6 @@ def interpret(m: Interpretable, steps: int, hand_back: bool = True) -> str:
     finally:
         m.set_registers(list(map(value.__getitem__, REGISTERS)))
         m.pc = pc
+        if pc > 32767 and op in (6, 7, 8, 17, 18):
+            m.wild_jump = jumped_at, pc
         m.executed += steps - budget.__length_hint__() - unfinished

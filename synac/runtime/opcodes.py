@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 MEMORY_SIZE = 32768
 MAX_STACK = 16_777_216  # words, unless the user allows more
 R0 = 32768  # the operand word for r0; r1 to r7 follow it
@@ -35,7 +39,16 @@ OPCODES = (
 )
 HALT, SET, PUSH, POP, EQ, GT, JMP, JT, JF, ADD, MULT = range(11)
 MOD, AND, OR, NOT, RMEM, WMEM, CALL, RET, OUT, IN, NOOP = range(11, len(OPCODES))
-JUMPS = (JMP, JT, JF, CALL)
+# The opcodes that compute a register from two values, so that one can replace another.
+OPERATIONS: dict[int, Callable[[int, int], int]] = {
+    EQ: lambda b, c: int(b == c),
+    GT: lambda b, c: int(b > c),
+    ADD: lambda b, c: (b + c) & 32767,
+    MULT: lambda b, c: (b * c) & 32767,
+    MOD: lambda b, c: c and b % c,
+    AND: lambda b, c: b & c,
+    OR: lambda b, c: b | c,
+}
 
 
 def operand_text(word: int) -> str:

@@ -27,6 +27,7 @@ class Interpretable(Protocol):
     max_stack: int
     pc: int
     executed: int
+    wild_jump: tuple[int, int]
 
     @property
     def code(self) -> Watches: ...

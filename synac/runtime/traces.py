@@ -1,14 +1,15 @@
-"""Compiling live memory to a Python function, while the program runs.
+"""Translating recorded code to Python, while the program runs.
 
-A *unit* is one function with a *trace* for each of its labels. A trace follows jumps
-and calls, and keeps its pushes in locals. It compares its own words with memory before
-it first relies on them, and again after any write to them. So a unit is right for every
-machine, whatever has been done to it.
+A *trace* starts at an address, its *label*, and follows jumps and calls along the paths
+that were recorded. It holds back pushes and constants until control leaves it. A *unit*
+is one Python function that holds several traces, and jumps between them.
+
+Whatever is rare or fails raises IndexError. That is a *side exit*: the number of the
+line tells at which instruction the machine is, and what the trace was holding back.
 """
 
 from __future__ import annotations
 
-from synac.runtime.codemap import STALE
 from synac.runtime.opcodes import (
     ADD,
     AND,
@@ -39,248 +40,342 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from synac.runtime.codemap import Pieces
-
     Code = dict[int, list[int]]  # the words of each instruction
     Forms = dict[int, list[list[int]]]  # all the words that each has been seen with
+    Edges = dict[int, dict[int, int]]  # how often each was followed by each other
+    Value = int | str  # a constant, or the text of an expression
+    # An address, the pushes and the constant registers that are held back there, and
+    # whether the interpreter has to run the instruction.
+    SideExit = tuple[int, tuple[Value, ...], dict[str, int], bool]
+    SourceLine = tuple[str, SideExit | None]
 
-MAX_TRACE = 200  # instructions: longer traces jump less, and repeat more code
-NEXT_LAP = [*range(1, 256), 255]  # counts as far as matters, and makes no new number
+MAX_TRACE = 200  # instructions on one path: longer traces jump less, and repeat more
+
+MAX_NESTING = 8  # of branches within the less usual side of a branch
 ANY_LITERAL = -1  # in a form, for an operand that is read from memory
-# In these lines, {0} is the instruction's address. One that can fail ends with that.
-ASSIGNMENTS = {
-    SET: "{1} = {2}",
-    EQ: "{1} = 1 if {2} == {3} else 0",
-    GT: "{1} = 1 if {2} > {3} else 0",
-    ADD: "{1} = ({2} + {3}) & 32767",
-    MULT: "{1} = {2} * {3} & 32767",
-    MOD: "{1} = {2} % {3}  # {0}",
-    AND: "{1} = {2} & {3}",
-    OR: "{1} = {2} | {3}",
-    NOT: "{1} = ~{2} & 32767",
-    RMEM: "{1} = memory[{2}]  # {0}",
+EXPRESSIONS = {
+    SET: "{}",
+    EQ: "1 if {} == {} else 0",
+    GT: "1 if {} > {} else 0",
+    ADD: "{} + {} & 32767",
+    MULT: "{} * {} & 32767",
+    MOD: "{} % {}",
+    AND: "{} & {}",
+    OR: "{} | {}",
+    NOT: "~{} & 32767",
+    RMEM: "memory[{}]",
 }
-# A trace leaves with `pc = ~address` if the interpreter has to go on from there.
-UNIT = """\
-def starting_at(start):
- def unit(m):
-  {load}; pc = start; checked = set(); laps = jumps = 0
-  memory = m.memory; stack = m.stack; guarded = m.guarded
-  try:
-   while len(stack) <= m.max_stack:
-    for jumps in m.burst:
-     {traces}
-    else: laps = 255; continue
-    break
-  except (IndexError, ZeroDivisionError) as error:
-   m.fault(int(lines[error.__traceback__.tb_lineno - 1].rpartition("#")[2]))
-  m.traces_run += laps + jumps; {store}
-  return pc if pc >= 0 else m.side_exit(~pc)
- return unit"""
+# A table is much quicker than arithmetic, which has to allocate its results.
+STEPS: dict[Value, str] = {1: "plus_one", 32767: "minus_one"}
+TESTS = {EQ: ("{} != {}", "{} == {}"), GT: ("{} <= {}", "{} > {}")}  # false, and true
 
 
 class Unit:
-    def __init__(self, code: Code, seen: Forms) -> None:
-        self.code = code
+    def __init__(self, code: Code, seen: Forms, edges: Edges) -> None:
+        self.code, self.edges = code, edges
         self.forms = {pc: _forms(code[pc], seen.get(pc, [])) for pc in code}
         self.assumed = {  # the words that are taken for granted, and their values
-            pc + index: word
-            for pc, words in code.items()
-            for index, word in enumerate(words)
-            if all(form[index] == word for form in self.forms[pc])
+            place: word
+            for pc, (first, *others) in self.forms.items()
+            for index, (place, word) in enumerate(enumerate(first, pc))
+            if word != ANY_LITERAL and all(form[index] == word for form in others)
         }
-        back = [w for pc, w in code.items() if w[0] in (JMP, JT, JF) and w[-1] <= pc]
-        self.headers = {words[-1] for words in back if words[0] != JMP}
-        self.likely_headers = {words[-1] for words in back}  # or a hook's way back
-        self.calls = {pc: words[1] for pc, words in code.items() if words[0] == CALL}
+        self.counts = {pc: sum(edges.get(pc, {}).values()) for pc in code}
+        self.headers = self._loop_headers()
+        arrivals = [target for pc in code for target in edges.get(pc, ())]
+        arrivals.sort()
+        self.joins = {a for a, b in zip(arrivals, arrivals[1:]) if a == b}
         self.traces: dict[int, Trace] = {}  # by label
-        self.checks: list[Pieces] = []
-        self.checks_of: dict[int, set[int]] = {}  # word -> the checks that cover it
+        self.wanted: set[int] = set()  # labels that some trace jumps to
         self.covered: set[int] = set()  # instructions
         self.size = 0  # counts each copy of one
 
     def add(self, labels: Iterable[int]) -> None:
-        """Make traces for these labels, and for those that they lead to."""
-        wanted = list(labels)
-        while wanted:
-            label = wanted.pop()
-            if label in self.code and label not in self.traces:
-                trace = self.traces[label] = Trace(self, label)
-                wanted += trace.targets
+        """Make traces for these labels and those that they lead to, hottest first."""
+        self.wanted.update(labels)
+        while wanted := (self.wanted & self.code.keys()) - self.traces.keys():
+            label = max(sorted(wanted), key=self.counts.__getitem__)
+            self.traces[label] = Trace(self, label)
 
-    def source(self) -> str:
-        used = {w for forms in self.forms.values() for form in forms for w in form}
-        names = [operand_text(word) for word in sorted(used) if word >= R0]
-        return UNIT.format(
-            load="; ".join(f"{name} = m.{name}" for name in names) or "pass",
-            traces="\n     ".join(self._switch(sorted(self.traces))),
-            store="; ".join(f"m.{name} = {name}" for name in names),
-        )
+    def switch(self, labels: list[int], first_case: int = 1) -> list[SourceLine]:
+        """Return the traces under tests of `case`, with fewest for the hottest."""
+        if len(labels) == 1:
+            return self.traces[labels[0]].lines
+        weights = [self.counts[label] + 1 for label in labels]
+        # A short first branch is quicker in CPython, so it gets a third of the weight.
+        cut, below, share = 1, weights[0], sum(weights) / 3
+        while below + weights[cut] / 2 < share and cut + 1 < len(labels):
+            cut, below = cut + 1, below + weights[cut]
+        low = self.switch(labels[:cut], first_case)
+        high = self.switch(labels[cut:], first_case + cut)
+        test: SourceLine = f"if case < {first_case + cut}:", None
+        return [test, *_indented(low), ("else:", None), *_indented(high)]
 
-    def _switch(self, labels: list[int]) -> list[str]:
-        if len(labels) > 3:
-            half = len(labels) // 2
-            low, high = self._switch(labels[:half]), self._switch(labels[half:])
-            return [f"if pc < {labels[half]}:", *_indent(low), "else:", *_indent(high)]
-        lines: list[str] = []
-        for label in labels:
-            lines += [f"{'elif' if lines else 'if'} pc == {label}:", " while True:"]
-            lines += _indent(_indent(self.traces[label].lines))
-        return [*lines, "else: break"]
+    def _loop_headers(self) -> set[int]:
+        """Find the cycles of direct jumps, by a depth-first search."""
+        on_path: set[int] = set()
+        headers, visited = set(), set()
+        work = [(pc, True) for pc in sorted(self.code, reverse=True)]
+        while work:
+            pc, is_entering = work.pop()
+            if not is_entering:
+                on_path.remove(pc)
+            elif pc in on_path:
+                headers.add(pc)
+            elif pc in self.code and pc not in visited:
+                visited.add(pc)
+                on_path.add(pc)
+                work.append((pc, False))
+                words = self.code[pc]
+                if words[0] not in (HALT, JMP, RET):
+                    work.append((pc + len(words), True))
+                if words[0] in (JMP, JT, JF):
+                    work.append((words[-1], True))
+        return headers
 
 
 class Trace:
-    """An address that is known only at run time is the text of an expression."""
-
     def __init__(self, unit: Unit, label: int) -> None:
         self.unit, self.label = unit, label
-        self.lines: list[str] = []
-        self.targets: list[int] = []  # the labels that it would like to have
-        self.pushes: list[int | str] = []  # the virtual stack
-        self.check: int | None = None  # the one that new instructions are added to
-        self.first_check = len(unit.checks)
-        seen: set[object] = set()
-        pc: int | str = label
-        while isinstance(pc, int) and pc in unit.code and not self._ends_at(pc, seen):
-            seen.add((pc, *self.pushes))
-            self._rely_on(pc)
+        self.words: dict[int, int] = {}  # that it relies on
+        self.loops = False  # whether it jumps to its own label
+        lines = (usual := TracePath(self, [], {}, set(), 0)).follow(label)
+        self.length = len(usual.seen)
+        onward = "break" if self.loops else "continue"
+        self.lines = [(text.replace("NEXT", onward), exit) for text, exit in lines]
+        if self.loops:
+            self.lines = [("for _ in jumps:", None), *_indented(self.lines)]
+
+
+class TracePath:
+    """One way through a trace. Each branch starts another, for its less usual side."""
+
+    def __init__(
+        self,
+        trace: Trace,
+        pushes: list[Value],
+        constants: dict[str, int],
+        seen: set[object],
+        nesting: int,
+    ) -> None:
+        self.trace, self.unit, self.nesting = trace, trace.unit, nesting
+        self.pushes, self.constants, self.seen = pushes, constants, seen
+        self.lines: list[SourceLine] = []
+        self.forks: list[tuple[int, TracePath, int]] = []  # after which line, and where
+
+    def follow(self, start: int) -> list[SourceLine]:
+        pc: int | None = start
+        while pc is not None and not self._ends_at(pc):
+            self._take(pc)
             pc = self._instruction(pc)
-        self.lines.append(self._jump(pc))
+        if pc is not None:
+            self._jump(pc)
+        for index, path, target in reversed(self.forks):
+            self.lines[index:index] = _indented(path.follow(target))
+        return self.lines
 
-    def _ends_at(self, pc: int, seen: set[object]) -> bool:
-        unit = self.unit
-        headers = unit.headers if self.pushes else unit.likely_headers
-        loops = pc == self.label or pc in headers or (pc, *self.pushes) in seen
-        crowded = pc in unit.covered and unit.size > 2 * len(unit.code) + 100
-        return bool(seen) and (loops or crowded or len(seen) == MAX_TRACE)
+    def _ends_at(self, pc: int) -> bool:
+        unit, label = self.unit, self.trace.label
+        if pc not in unit.code or not self.seen:
+            return pc not in unit.code
+        loops = pc == label or pc in unit.headers or (pc, *self.pushes) in self.seen
+        is_crowded = unit.size > len(unit.code) * 3 // 2 + 60  # so no more is repeated
+        repeats = pc in unit.covered and (pc in unit.joins or pc in unit.wanted)
+        is_long = len(self.seen) >= MAX_TRACE or self.nesting > MAX_NESTING
+        return loops or (is_crowded and repeats) or is_long
 
-    def _rely_on(self, pc: int) -> None:
-        """Have the words of an instruction compared with memory before it runs."""
+    def _take(self, pc: int) -> None:
         unit = self.unit
-        if self.check is None:
-            self.check = check = len(unit.checks)
-            unit.checks.append([])
-            stale = f"{check} not in checked and is_stale({check}, memory, checked)"
-            self.lines.append(f"if {stale}: {self._side_exit(pc + STALE)}")
-        for address in range(pc, pc + len(unit.code[pc])):
-            checks = unit.checks_of.get(address, set())
-            if address in unit.assumed and self.check not in checks:
-                unit.checks_of[address] = checks | {self.check}
-                _extend(unit.checks[self.check], address, unit.assumed[address])
+        self.seen.add((pc, *self.pushes))
         unit.covered.add(pc)
         unit.size += 1
+        for place in range(pc, pc + len(unit.code[pc])):
+            if place in unit.assumed:
+                self.trace.words[place] = unit.assumed[place]
 
-    def _instruction(self, pc: int) -> int | str:
-        """Add its lines, and give the address that follows it."""
-        forms, lines, pushes = self.unit.forms[pc], self.lines, self.pushes
+    def _instruction(self, pc: int) -> int | None:
+        """Add its lines, and return the next address if that is known."""
+        forms, pushes = self.unit.forms[pc], self.pushes
         opcode, after = forms[0][0], pc + len(forms[0])
         for place, word in enumerate(forms[0], pc):
             if word == ANY_LITERAL:
-                lines.append(f"if memory[{place}] > 32767: {self._side_exit(pc)}")
-        operands = _operands(pc, forms[0])
-        if opcode in ASSIGNMENTS:
-            self._assignment(pc, forms)
-        elif opcode == PUSH and isinstance(operands[0], int):
-            pushes.append(operands[0])
+                self._may_exit(pc, f"if memory[{place}] > 32767: raise IndexError")
+        values = self._values(pc, forms[0])
+        register = operand_text(forms[0][1]) if values else ""
+        if forms[1:]:
+            self._assign_by_form(pc, forms)
+        elif opcode == SET and isinstance(values[1], int):
+            self.constants[register] = values[1]
+        elif opcode in TESTS and self._is_tested_at(after, forms[0][1]):
+            self._take(after)
+            tests = [test.format(*values[1:]) for test in TESTS[opcode]]
+            return self._branch(after, tests, register)
+        elif opcode == ADD and values[2] in STEPS:
+            self._assign(pc, register, f"{STEPS[values[2]]}[{values[1]}]")
+        elif opcode in EXPRESSIONS:
+            self._assign(pc, register, EXPRESSIONS[opcode].format(*values[1:]))
         elif opcode == PUSH:
-            pushes.append(f"pushed{len(pushes)}")
-            lines.append(f"{pushes[-1]} = {operands[0]}")
+            pushes.append(values[0])
+            if forms[0][1] == ANY_LITERAL:
+                self._copy_pushes_of(values[0])
         elif opcode == POP:
-            popped = pushes.pop() if pushes else f"stack.pop()  # {pc}"
-            lines.append(f"{operands[0]} = {popped}")
-        elif opcode in (JT, JF):
-            test = f"not {operands[0]}" if opcode == JF else operands[0]
-            lines.append(f"if {test}: {self._jump(operands[1])}")
-            if operands[1] in self.unit.headers:  # the loop may be writing what follows
-                self.check = None
-        elif opcode == WMEM:
-            self._store(pc, *operands)
-        elif opcode == OUT:
-            lines.append(f"m.put({operands[0]} & 255)")
+            self._assign(pc, register, pushes.pop() if pushes else "pop()")
         elif opcode == IN:
-            lines.append(f"if not m.input: {self._side_exit(pc)}")
-            lines.append(f"{operands[0]} = m.input.pop()")
-        elif opcode == JMP:
-            return operands[0]
-        elif opcode == CALL:
-            is_recursion = after in pushes  # which the trace is not to follow
-            pushes.append(after)
-            return str(operands[0]) if is_recursion else operands[0]
-        elif opcode == RET:
-            return pushes.pop() if pushes else f"stack.pop() if stack else ~{pc}"
-        return f"~{pc}" if opcode == HALT else after
+            self._assign(pc, register, "m.input.pop()")
+        elif opcode == OUT:
+            self.lines.append((f"m.put({values[0]} & 255)", None))
+        elif opcode == WMEM:
+            self._store(pc, *values)
+        elif opcode in (JT, JF):
+            return self._branch(pc, [f"not {values[0]}", str(values[0])])
+        elif opcode in (JMP, CALL, RET):
+            return self._transfer(pc, opcode, values)
+        elif opcode == HALT:
+            self._may_exit(pc, "raise IndexError")
+            return None
+        return after
 
-    def _assignment(self, pc: int, forms: list[list[int]]) -> None:
-        """If it has several forms, the words in which they differ choose one."""
+    def _values(self, pc: int, form: list[int]) -> list[Value]:
+        values: list[Value] = []
+        for place, word in enumerate(form[1:], pc + 1):
+            if word >= R0:
+                values.append(self.constants.get(name := operand_text(word), name))
+            else:
+                values.append(f"memory[{place}]" if word == ANY_LITERAL else word)
+        return values
+
+    def _may_exit(self, pc: int, text: str, must_interpret: bool = True) -> None:
+        held = tuple(self.pushes), dict(self.constants)
+        self.lines.append((text, (pc, *held, must_interpret)))
+
+    def _copy_pushes_of(self, source: Value) -> None:
+        """Give a variable of its own to each held push of what is about to change."""
+        for depth, value in enumerate(self.pushes):
+            if value == source:
+                self.pushes[depth] = f"pushed{depth}"
+                self.lines.append((f"pushed{depth} = {source}", None))
+
+    def _assign(self, pc: int, register: str, value: Value) -> None:
+        if isinstance(value, int):
+            self.constants[register] = value
+            return
+        if value != register:
+            self._copy_pushes_of(register)
+            self._may_exit(pc, f"{register} = {value}")
+        self.constants.pop(register, None)
+
+    def _assign_by_form(self, pc: int, forms: list[list[int]]) -> None:
+        """The words in which the forms differ choose one of them."""
         varying = [i for i, words in enumerate(zip(*forms)) if len(set(words)) > 1]
+        for register in sorted({operand_text(form[1]) for form in forms}):
+            self._copy_pushes_of(register)
+            if register in self.constants:
+                constant = self.constants.pop(register)
+                self.lines.append((f"{register} = {constant}", None))
         for form in forms:
-            line = ASSIGNMENTS[form[0]].format(pc, *_operands(pc, form))
-            if varying:
-                known = (i for i in varying if form[i] != ANY_LITERAL)
-                test = " and ".join(f"memory[{pc + i}] == {form[i]}" for i in known)
-                line = f"{'if' if form is forms[0] else 'elif'} {test}: {line}"
-            self.lines.append(line)
-        if varying:
-            self.lines.append(f"else: {self._side_exit(pc)}")
+            known = (i for i in varying if form[i] != ANY_LITERAL)
+            test = " and ".join(f"memory[{pc + i}] == {form[i]}" for i in known)
+            register_value, *values = self._values(pc, form)
+            line = f"{register_value} = {EXPRESSIONS[form[0]].format(*values)}"
+            self._may_exit(pc, f"{'if' if form is forms[0] else 'elif'} {test}: {line}")
+        self._may_exit(pc, "else: raise IndexError")
 
-    def _store(self, pc: int, address: int | str, value: int | str) -> None:
-        change = f"guarded[{address}] and memory[{address}] != {value}"
-        self.lines.append(f"if {address} > 32767 or {change}: {self._side_exit(pc)}")
-        self.lines.append(f"memory[{address}] = {value}")
-        if not isinstance(address, int) or address in self.unit.assumed:
-            forget = f"checked -= checks_of[{address}]"
-            self.lines.append(f"if {address} in checks_of: {forget}")
-            self.check = None
+    def _store(self, pc: int, address: Value, value: Value) -> None:
+        test = f"guarded[{address}]"
+        if isinstance(address, str) or address in self.unit.assumed:
+            test += f" or {address} in holders"
+        check = f"before_store(m, {address}, {value}, {self.trace.label})"
+        self._may_exit(pc, f"if {test}: {check}")
+        self.lines.append((f"memory[{address}] = {value}", None))
 
-    def _jump(self, target: int | str) -> str:
-        if target == self.label and not self.pushes:
-            return "laps = NEXT_LAP[laps]; continue"
-        if str(target).isdigit():
-            self.targets.append(int(target))
-        for word in self.pushes:  # a call will come back there
-            if isinstance(word, int) and word - 2 in self.unit.calls:
-                self.targets.append(word)
-        return self._leave(target)
+    def _is_tested_at(self, pc: int, register: int) -> bool:
+        """Return whether a branch on the register is there, and may join its test."""
+        opcode, *operands = self.unit.forms.get(pc, [[HALT]])[0]
+        is_branch = opcode in (JT, JF) and operands[0] == register
+        return is_branch and 0 <= operands[1] < R0 and not self._ends_at(pc)
 
-    def _side_exit(self, address: int) -> str:
-        return self._leave(f"~{address}")
+    def _branch(self, pc: int, tests: list[str], result: str = "") -> int:
+        """Add a branch, given the tests that its operand is zero and that it is not.
 
-    def _leave(self, target: int | str) -> str:
-        pushes = "".join(f"stack.append({word}); " for word in self.pushes)
-        if len(self.pushes) > 2:
-            pushes = f"stack += {', '.join(map(str, self.pushes))}; "
-        return f"{pushes}pc = {target}; break"
+        `result` is the register, if a comparison has been joined with the branch.
+        """
+        form, edges = self.unit.forms[pc][0], self.unit.edges.get(pc, {})
+        target = self._values(pc, form)[1]
+        sides = [target, pc + 3] if form[0] == JF else [pc + 3, target]
+        # A target that is not known is always on the nested side.
+        counts = [edges.get(s, 0) if isinstance(s, int) else -1 for s in sides]
+        usual = int(counts[1] > counts[0])
+        held = self.pushes[:], dict(self.constants)
+        other = TracePath(self.trace, *held, set(self.seen), self.nesting + 1)
+        if result:
+            self.constants[result], other.constants[result] = usual, 1 - usual
+        self.lines.append((f"if {tests[1 - usual]}:", None))
+        if isinstance(side := sides[1 - usual], int):
+            self.forks.append((len(self.lines), other, side))
+        else:
+            other._jump_through(pc, side)
+            self.lines += _indented(other.lines)
+        return int(sides[usual])
+
+    def _transfer(self, pc: int, opcode: int, values: list[Value]) -> int | None:
+        """Follow a `jmp`, a `call` or a `ret`, if its target is known."""
+        pushes, back = self.pushes, pc + 2
+        if opcode == RET and not pushes:
+            self._may_exit(pc, "pc = pop()")
+            pushes.append("pc")
+        target = pushes[-1] if opcode == RET else values[0]
+        is_recursion = opcode == CALL and back in pushes
+        if isinstance(target, str) or is_recursion:
+            self._jump_through(pc, target, opcode)
+            return None
+        self._move_stack(pc, opcode)
+        return target
+
+    def _move_stack(self, pc: int, opcode: int) -> None:
+        if opcode == CALL:
+            self.pushes.append(pc + 2)
+        elif opcode == RET:
+            self.pushes.pop()
+
+    def _jump_through(self, pc: int, target: Value, opcode: int = JMP) -> None:
+        """A target outside memory raises, so the interpreter makes that jump."""
+        self.unit.wanted.update(self.unit.edges.get(pc, ()))
+        self._may_exit(pc, f"case = cases[pc := {target}]".replace("pc := pc", "pc"))
+        self._move_stack(pc, opcode)
+        self._leave("NEXT")
+
+    def _jump(self, target: int) -> None:
+        if target == self.trace.label:
+            self.trace.loops = True
+            self._leave("continue")
+        elif target in self.unit.code:
+            self.unit.wanted.add(target)
+            self._leave(f"case = cases[pc := {target}]; NEXT")
+        else:
+            self._may_exit(target, "raise IndexError", must_interpret=False)
+
+    def _leave(self, ending: str) -> None:
+        steps = [f"stack.append({value})" for value in self.pushes]
+        if len(steps) > 2:
+            steps = [f"stack += {', '.join(map(str, self.pushes))}"]
+        steps += (f"{name} = {value}" for name, value in self.constants.items())
+        self.lines.append(("; ".join([*steps, ending]), None))
 
 
 def _forms(words: list[int], seen: list[list[int]]) -> list[list[int]]:
-    """The forms of an instruction to be ready for. Only an assignment has several."""
-    opcodes = ASSIGNMENTS if words[0] in ASSIGNMENTS else words[:1]
+    """Return the forms to be ready for. Only an assignment can have several."""
+    if seen == [words]:
+        return seen
+    opcodes = EXPRESSIONS if words[0] in EXPRESSIONS else words[:1]
     alike = [f for f in seen if f[0] in opcodes and len(f) == len(words) and f != words]
-    if not alike:
-        return [words]
     forms = [list(form) for form in (words, *alike)]
     for index, column in enumerate(zip(words, *alike)):
         if index and len(set(column)) > 1 and max(column) < R0:
             for form in forms:
                 form[index] = ANY_LITERAL
     distinct = [form for index, form in enumerate(forms) if form not in forms[:index]]
-    return distinct if words[0] in ASSIGNMENTS else distinct[:1]
+    return distinct if words[0] in EXPRESSIONS else distinct[:1]
 
 
-def _operands(pc: int, form: list[int]) -> list[int | str]:
-    operands: list[int | str]
-    operands = [word if word < R0 else operand_text(word) for word in form[1:]]
-    places = enumerate(operands, pc + 1)
-    return [f"memory[{a}]" if word == ANY_LITERAL else word for a, word in places]
-
-
-def _extend(pieces: Pieces, address: int, word: int) -> None:
-    if not pieces or pieces[-1][0].stop != address:
-        pieces.append((slice(address, address), []))
-    place, words = pieces[-1]
-    words.append(word)
-    pieces[-1] = slice(place.start, address + 1), words
-
-
-def _indent(lines: list[str]) -> list[str]:
-    return [f" {line}" for line in lines]
+def _indented(lines: list[SourceLine]) -> list[SourceLine]:
+    return [(f" {text}", exit) for text, exit in lines]

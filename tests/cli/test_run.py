@@ -134,11 +134,16 @@ def test_a_runaway_stack_faults_within_a_gibibyte(here, source, options):
     )
 
 
-def test_stats_say_why_code_was_interpreted():
-    report = synac("run", EXAMPLES / "self_modifying.asm", "--stats").err
-    assert "fallback: 4 instructions" in report
-    assert "block_37: word 37 changed" in report
-    assert "try --preboot" in synac("run", EXAMPLES / "packed.asm", "--stats").err
+def test_stats_say_why_code_was_interpreted(here):
+    def report(program, stdin=b""):
+        synac("compile", program, "-o", "p.py")
+        return synac("run", "p.py", "--stats", stdin=stdin).err
+
+    assert "try --preboot" in report(EXAMPLES / "packed.asm")
+    (here / "p.asm").write_text("a: in r0\nwmem 99 r0\nin r1\njmp 99")
+    assert "the program wrote this code\n" in report("p.asm", b"\x15\x15")
+    (here / "p.asm").write_text("wmem x 21\njmp x\nx: halt")
+    assert "block_5 is invalid: word 5 changed" in report("p.asm")
 
 
 class TestCache:
@@ -154,32 +159,35 @@ class TestCache:
         assert done.out == "A"
         return {line.split("|")[-1].strip() for line in done.err.splitlines()}
 
-    def test_a_warm_start_imports_no_compiler(self, cache):
-        binary = write_binary(cache.parent / "p.bin", [19, 65])
-        assert "jinja2" in self.imports(program=binary)
+    def test_a_short_run_and_a_warm_run_import_no_compiler(self, cache):
         heavy = {"jinja2", "black", "argparse", "dataclasses", "charset_normalizer"}
+        binary = write_binary(cache.parent / "p.bin", [19, 65])
+        assert not heavy & self.imports(program=binary)
+        loops = "a: add r0 r0 1\njt r0 a\nadd r1 r1 1\njt r1 a\nout 65"
+        write_binary(binary, assemble(loops))
+        assert "jinja2" in self.imports(program=binary)
         assert not heavy & self.imports(program=binary)
 
     def test_content_and_options_are_in_the_key(self, cache):
-        for options in [], ["-O0"], ["--preboot"]:
+        for options in ["-O0"], ["--preboot"]:
             assert "jinja2" in self.imports(*options)
         (cache.parent / "p.txt").write_text("19 66")
-        assert synac("run", "p.txt").out == "B"
+        assert synac("run", "p.txt", "-O0").out == "B"
 
     def test_damage_is_mended(self, cache):
-        self.imports()
+        self.imports("-O0")
         [entry] = cache.iterdir()
         good = entry.read_bytes()
         for bad in b"", good[:-9], good.replace(b"\x01\0\0\0A", b"\x01\0\0\0B"):
             entry.write_bytes(bad)
-            assert "jinja2" in self.imports()
-        assert "jinja2" not in self.imports()
+            assert "jinja2" in self.imports("-O0")
+        assert "jinja2" not in self.imports("-O0")
 
     def test_an_unusable_folder_does_no_harm(self, cache):
         cache.write_text("a file is in the way")
         assert synac("run", "p.txt").out == "A"
 
     def test_runs_at_once(self, cache):
-        processes = [spawn([*SYNAC, "run", "p.txt"]) for _ in range(3)]
+        processes = [spawn([*SYNAC, "run", "p.txt", "-O0"]) for _ in range(3)]
         assert {process.communicate() for process in processes} == {(b"A", b"")}
         assert len(list(cache.iterdir())) == 1

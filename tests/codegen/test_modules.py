@@ -157,7 +157,7 @@ LARGE = "".join(f"call f{n}\n" for n in range(110)) + "jmp last\n"
 LARGE += "".join(
     f"f{n}: push {n}\njt r7 .on\n.on: pop r0\nout r0\nret\n" for n in range(110)
 )
-LARGE += "last: wmem .op 9\n.op: mult r1 r1 3\nadd r2 r2 1\njt r2 .op\nout r1\npop r0"
+LARGE += "last: wmem .op 1\n.op: mult r1 r1 21\nadd r2 r2 1\njt r2 .op\nout r1\npop r0"
 
 
 @pytest.mark.parametrize("by_label", [False, True])
@@ -171,14 +171,14 @@ def test_a_large_module_compiles_the_rest_of_its_runtime_when_it_is_needed(by_la
     assert is_as_black_leaves_it(source)
 
 
-def test_implied_ranges_are_the_written_ones(monkeypatch):
-    def spans():
-        blocks = load(synac.transpile(assemble(LARGE), format=False))["BLOCKS"]
-        return {start: spans for start, (_, spans) in blocks.items()}
+def test_the_style_of_a_program_s_code_does_not_depend_on_its_size(monkeypatch):
+    def functions():
+        source = synac.transpile(assemble(LARGE))
+        return source[source.index("@block(0") : source.index("# Runtime: ")]
 
-    implied = spans()
+    large = functions()
     monkeypatch.setattr("synac.compiler.codegen.module.MANY_FUNCTIONS", 10**6)
-    assert implied == spans()
+    assert large == functions()
 
 
 @needs_posix

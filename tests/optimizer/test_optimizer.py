@@ -208,9 +208,9 @@ def test_a_loop_that_patches_its_operands_stays_compiled(patch):
 
 
 def test_the_fallback_hands_back_at_the_next_block():
-    source = "set r0 5\nwmem x 10\nx: add r0 r0 3\na: add r1 r1 1\njt r1 a"
+    source = "set r0 5\nwmem x 14\nx: set r0 r0\na: add r1 r1 1\njt r1 a"
     machine, _ = agree(source)
-    assert (machine.registers[0], machine.interpreted) == (15, 2)
+    assert (machine.registers[0], machine.interpreted) == (32762, 2)
 
 
 def test_a_write_to_guessed_code_is_interpreted_only_once():

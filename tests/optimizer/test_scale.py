@@ -3,9 +3,12 @@
 import runpy
 
 import pytest
-from support.engines import ROOT, agree, assemble
+from support.commands import synac as command
+from support.engines import ROOT, agree, analysis_of, assemble
 
 import synac
+from synac.compiler.ir.exact import Mode
+from synac.compiler.plan.regions import plan_functions
 
 shapes = runpy.run_path(str(ROOT / "benchmarks" / "shapes.py"))
 
@@ -35,3 +38,18 @@ def test_many_loops_in_an_inlined_routine():
     ]
     source = "\n".join(["a: call f\njt r1 a\nhalt\nf:", *nest, "ret"])
     assert agree(source)[0].registers[0] == 25
+
+
+def test_a_loop_s_closed_form_does_not_depend_on_what_stands_before_it():
+    done = command("compile", ROOT / "benchmarks/untuned/starved_loop.asm", "-o", "-")
+    function = done.out.split("def block_count_i(m):")[1].split("\n\n")[0]
+    assert "In closed form" in function and done.err == ""
+
+
+def test_the_first_loops_cannot_use_up_the_inlining_for_the_last():
+    loops = "".join(f"a{n}: call big\njt r1 a{n}\n" for n in range(60))
+    big = "big:\n" + "mult r0 r0 r1\n" * 70 + "ret\n"
+    small = "out r0\n" * 20
+    source = f"{loops}last: call small\njt r1 last\nhalt\n{big}small: {small}ret"
+    plan = plan_functions(analysis_of(source), Mode())
+    assert plan.regions[300].inlined

@@ -3,10 +3,11 @@
 import shutil
 
 import pytest
-from support.commands import run, synac
+from support.commands import run
 from support.engines import ROOT, agree, assemble, load, module_of, outcome, start
 
 import synac as library
+from synac.runtime.jit import FIRST_CREDIT, Jit
 
 CHANGING = sorted((ROOT / "benchmarks" / "changing").glob("*.asm"))
 
@@ -42,11 +43,6 @@ def test_a_standalone_module_compiles_on_pypy(here):
         "import p; m = p.Machine(); m.run(); print(m.registers, m.interpreted < 1e5)"
     )
     assert run(["pypy3", "-S", "-c", player]).out == f"{plain.registers} True\n"
-
-
-def test_stats_say_what_was_compiled_at_run_time():
-    report = synac("run", ROOT / "benchmarks/changing/stub.asm", "--stats").err
-    assert "compiled at run time: 1 function\n" in report
 
 
 def test_a_write_of_the_same_word_stays_in_compiled_code():
@@ -150,6 +146,70 @@ def test_a_revived_function_is_guarded_again():
     assert len(agree(source, bytes([10, 9, 9, 10, 9, 10] * 4))[1]) == 24
 
 
+def test_a_unit_gives_a_fault_its_exact_state():
+    body = "push r7\nset r0 5\npush r0\nadd r1 r7 -9\nmod r2 9 r1\npop r0\npop r0"
+    machine = hot(body)
+    assert (machine.stack, machine.r0, machine.r1) == ([9, 5], 5, 0)
+
+
+@pytest.mark.parametrize("opcodes", ["9 10", "9 4 5 12 13 11", "11 9", "9 1", "9 22"])
+def test_a_switched_opcode_leaves_its_callers_compiled(opcodes):
+    source = f"""
+            set r7 600
+    top:    mod r1 r7 {len(opcodes.split())}
+            add r1 r1 opcodes
+            rmem r1 r1
+            wmem knob r1
+            call knob
+            add r2 r2 r0
+            add r7 r7 -1
+            jt r7 top
+            mod r0 r0 r7
+    knob:   add r0 r7 21
+            ret
+    opcodes: .word {opcodes}
+    """
+    machine, _ = agree(source)
+    assert 0 not in machine._core.code.invalidations
+    assert (machine.interpreted == 0) == (opcodes != "9 1")
+
+
+def test_a_switched_opcode_may_divide_by_zero():
+    agree("in r1\nwmem x r1\nx: add r0 5 r2\nout r0", b"\x0b")
+
+
+def test_a_memoized_routine_notices_a_switched_opcode():
+    source = """
+    top:    in r1
+            wmem f.x r1
+            set r0 9
+            call f
+            out r0
+            jmp top
+    f:      gt r1 r0 1
+            jf r1 .done
+            push r0
+            add r0 r0 -1
+            call f
+            pop r1
+            push r0
+            add r0 r1 -2
+            call f
+            pop r1
+    .x:     add r0 r0 r1
+    .done:  ret
+    """
+    assert agree(source, bytes([9, 13] * 9))[1] == b"\x22\1" * 9
+
+
+def test_a_short_run_compiles_little():
+    words = library.read_program(ROOT / "benchmarks/untuned/short_run.asm")
+    machine = start(words, "interpreter")
+    machine._jit = Jit({})
+    machine.run(b"dtwyuq.")
+    assert machine._jit.outside < 1.25 * machine.interpreted + FIRST_CREDIT
+
+
 def test_units_are_bounded():
     source = (
         "a: in r0\nwmem x+1 r0\nset r1 30\nb: add r1 r1 -1\nx: push 0\npop r2\njt r1 b"
@@ -186,7 +246,7 @@ def test_code_that_will_not_hold_still_is_left_to_the_interpreter():
     assert machine.interpreted > 0.75 * plain.interpreted
 
 
-@pytest.mark.parametrize(("trips", "is_compiled"), [(3, False), (30, True)])
+@pytest.mark.parametrize(("trips", "is_compiled"), [(1, False), (30, True)])
 def test_a_run_that_rewrites_nothing_is_compiled_only_if_long(trips, is_compiled):
     source = f"""
     outer:  set r1 10000

@@ -14,7 +14,6 @@ from synac.runtime.interpreter import interpret
 from synac.runtime.jit import Jit
 from synac.runtime.opcodes import OPCODES
 from synac.runtime.recording import Recorder as Installer
-from synac.runtime.traces import Unit
 from synac.tools.profiler.recorder import Recorder
 
 EDGES = [
@@ -89,9 +88,7 @@ def compiled_at_run_time(words, registers):
     machine.memory[: len(words)], output = words, bytearray()
     machine.registers[:], machine.stack[:] = registers, [9]
     core, jit = machine._enter(b"x", output.append, output.extend), Jit({})
-    unit, core.burst = Unit({0: words[: 1 + len(OPCODES[words[0]][1])]}, {}), range(1)
-    unit.add([0])
-    Installer(jit)._install(core, unit)
+    Installer(jit, core)._install({0: words[: 1 + len(OPCODES[words[0]][1])]})
     end = jit.find(core, 0)(core)
     assert end != 0
     core.pc = core.pc if end == FALLBACK else end

@@ -18,6 +18,12 @@ OPTIONS = {"O0": {"optimize": False}, "optimized": {}, "preboot": {"preboot": Tr
 # `eager` is what `synac run` compiles, with low thresholds for the run-time compiler,
 # and little room for calls and results. `bare` has those settings, and no blocks.
 ENGINES = ["interpreter", *OPTIONS, "eager", "bare"]
+EAGER = {
+    **dict.fromkeys(["SLICE", "WARM_UP", "MAX_JUMPS"], 7),
+    **dict.fromkeys(["COMPILING_COST", "RECORDING_COST"], 0.01),
+    **{"MAX_THRESHOLD": 40, "MAX_RECORDING": 30, "FREE_DISPATCHES": 0},
+    "DISPATCH_COST": 20,
+}
 WIDE_WORD = 40000
 UNCOMPILED = ("interpreter", "bare")
 
@@ -52,8 +58,7 @@ def load(source):
 def _module(words, engine):
     module = load(_code(words, engine))
     if engine not in OPTIONS:
-        module.update(MAX_THRESHOLD=40, SLICE=7, WARM_UP=7, BURST_HEAT=6000)
-        module.update(MAX_ROOM=7, MAX_RESULTS=400, LONG_RUN=0)
+        module.update(EAGER, MAX_ROOM=7, MAX_RESULTS=400)
         module["Machine"]._jit.threshold = 0
     if engine == "bare":
         module["BLOCKS"].clear()

@@ -5,7 +5,7 @@ import io
 import pytest
 from support.faulty_vm import HABITS, MISTAKES, vm
 
-from synac.tools.other_vm.command import Ending, Run
+from synac.runner.process import Ending, ProcessResult
 from synac.tools.vmtest.suite import all_tests, judge
 
 TESTS = all_tests()
@@ -27,7 +27,7 @@ class InProcess:
         except (Exception, SystemExit):
             pass
         output = "".join(printed).encode().replace(b"\r\n", b"\n")
-        return Run(output, ending, 0, 0, b"")
+        return ProcessResult(output, b"", ending, 0, 0)
 
 
 def failures(*switches):

@@ -6,6 +6,7 @@ class Budget:
 
     def __init__(self, amount: int) -> None:
         self.left = amount
+        self.has_refused = False
 
     @property
     def is_spent(self) -> bool:
@@ -18,6 +19,7 @@ class Budget:
     def afford(self, cost: int) -> bool:
         """Pay for work that is still to do, if enough is left."""
         if cost > self.left:
+            self.has_refused = True
             return False
         self.left -= cost
         return True

@@ -6,7 +6,7 @@ pays only for what it uses.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -33,13 +33,16 @@ from synac.compiler.analysis.summaries.summary import Summaries
 
 
 def analyze(
-    start: Start, entries: Iterable[int] = (), observed: Observed = NOTHING_OBSERVED
+    start: Start,
+    entries: Iterable[int] = (),
+    observed: Observed = NOTHING_OBSERVED,
+    hints: Sequence[int] = (),
 ) -> Analysis:
-    """`entries` are addresses at which the user knows routines to start."""
+    """Analyze a program. Routines start at `entries`, and `hints` may be code."""
     leads = Leads(frozenset(entries))
     if start.origin:  # 0 is where a restart would go
         returns = _return_addresses(start.memory, start.stack)
-        leads = replace(leads, hints=[0], open=[start.pc, *returns])
+        leads = replace(leads, hints=[0, *hints], open=[start.pc, *returns])
     return Analysis(start, leads, observed, recover(start.memory, start.pc, leads))
 
 

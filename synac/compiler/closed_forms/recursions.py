@@ -14,7 +14,7 @@ from itertools import permutations
 
 from synac.compiler.closed_forms.algebra import Unsolvable, canonical, combine
 from synac.compiler.closed_forms.recurrences import Recurrence
-from synac.compiler.closed_forms.symbolic import ATTEMPT_COST, Path, Values, explore
+from synac.compiler.closed_forms.symbolic import Path, Values, explore
 from synac.compiler.closed_forms.trips import sure_trips
 from synac.compiler.ir.expressions import Expr, Var, args_of, negated, operations, parts
 from synac.compiler.ir.function import Function
@@ -168,9 +168,8 @@ class Recursion:
 
     def _repeated(self, path: Activation, base: Case, fixed: Values) -> Case:
         """A path that is taken again and again, down to a base case."""
-        path.effort.spend(ATTEMPT_COST)
         unknowns = [result for result in self.results if result not in self.inputs]
-        if path.effort.is_spent or any(p in unknowns for p in parts(*path.conditions)):
+        if any(p in unknowns for p in parts(*path.conditions)):
             raise Unsolvable
         if any(base.values[n] != kept for n, kept in self._kept(fixed)):
             raise Unsolvable

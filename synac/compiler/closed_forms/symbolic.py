@@ -30,7 +30,10 @@ from synac.compiler.ir.intervals import MASK
 from synac.compiler.ir.operations import COMPARISONS, Apply, Op
 
 # Raising these finds closed forms for more tangled code, and takes longer to compile.
-MAX_PATHS = 48
+# Each loop has the same limits, so that it does not depend on any other.
+MAX_EFFORT = (
+    700  # statements on all the paths of one loop, with the cost of solving them
+)
 MAX_STATEMENTS = 1500  # on one path, with all that it calls
 MAX_VISITS = 2  # to one node, or to one routine that has not returned
 ATTEMPT_COST = 40  # statements that take as long to follow as one path does to solve
@@ -43,7 +46,7 @@ P = TypeVar("P", bound="Path")
 class Path:
     def __init__(self, function: Function, choices: list[bool]) -> None:
         """It goes by `choices` at the first forks, and adds to them at the others."""
-        self.callees, self.effort = function.callees, function.effort
+        self.callees = function.callees
         self.conditions: list[Expr] = []  # under which it is taken
         self.narrow: dict[Expr, None] = {}  # variables and loads, in order of use
         self.code_tests: dict[Apply, None] = {}  # of its stores, taken to be false
@@ -55,7 +58,7 @@ class Path:
         self.nodes: set[Node] = set()
         self._choices, self._forks = choices, 0
         self._known: set[Expr] = set()
-        self._statements = 0
+        self.statements = 0
         self._open: list[int] = []  # calls
         self._results: list[Expr] = []  # of the last call, while they are not taken
 
@@ -171,10 +174,9 @@ class Path:
         return int(self.holds(result)) if op in COMPARISONS else result
 
     def _statement(self, statement: Statement, values: Values) -> None:
-        self._statements += 1
-        self.effort.spend(1)
+        self.statements += 1
         match statement:
-            case _ if self._statements > MAX_STATEMENTS or self.effort.is_spent:
+            case _ if self.statements > MAX_STATEMENTS:
                 raise Unsolvable
             case Let(var, value):
                 values[var] = self.value(value, values)
@@ -240,10 +242,14 @@ def consequences(condition: Expr) -> list[Expr]:
 def explore(begin: Callable[[list[bool]], P], run: Callable[[P], None]) -> Iterator[P]:
     """The paths that `run` gets to the end of. Each is run again from the start."""
     choices: list[bool] = []
-    for _ in range(MAX_PATHS):
+    effort = 0
+    while effort < MAX_EFFORT:
+        path = begin(choices)
         with suppress(Unsolvable):
-            run(path := begin(choices))
+            run(path)
+            effort += ATTEMPT_COST
             yield path
+        effort += path.statements + len(choices)
         while choices and not choices[-1]:
             choices.pop()
         if not choices:

@@ -54,7 +54,8 @@ class Numbers:
         """The arguments of `@block`, for a function that holds this code."""
         words = set[int]().union(*map(self.program.fixed_words, code))
         own = list(takewhile(words.__contains__, self.program.blocks[start].words))
-        return [str(start), str(own[-1]), *map(str, spans(words.difference(own)))]
+        last = start + len(own) - 1
+        return [str(start), str(last), *map(str, spans(words.difference(own)))]
 
     def listing(self, code: Sequence[Instruction]) -> Iterator[str]:
         lines = list(listing(code))

@@ -20,9 +20,10 @@ FILES = (
     "calls",
     "memo",
     "trial",
-    "traces",
-    "recording",
     "jit",
+    "traces",
+    "units",
+    "recording",
     "dispatch",
     "machine",
     "image",
@@ -33,7 +34,7 @@ FILES = (
 )
 OPTIONAL = ("counting", "walking", "calls", "memo", "trial")
 # Files that only a function imports, each with all the others that it needs.
-DEFERRED = {"recording": ("traces", "recording"), "keyboard": ("keyboard",)}
+DEFERRED = {"recording": ("traces", "units", "recording"), "keyboard": ("keyboard",)}
 LATE_IMPORT = re.compile(r"(?m)^( +)from synac\.runtime\.(\w+) import .*\n\n")
 HEADER = re.compile(
     r'(?s:"""(.*?)""")\n(?:(?:import |from |(?:if )?TYPE_CH|[ )]).*\n|\n)*'

@@ -1,8 +1,6 @@
 """Gathering what the templates show, and rendering the module a part at a time."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
-from itertools import pairwise
 from textwrap import wrap
 
 from synac.compiler.analysis.basis import Basis
@@ -44,8 +42,8 @@ from synac.text.quoting import comment_lines, legible, pieces, python_literal
 from synac.text.rendering import render
 
 NOTE_WIDTH = 80
-# With more, a short run is mostly Python compiling the module. So that is then written
-# in fewer tokens: with no `@block` that can be implied, and with helpers in cold code.
+# With more, most of a short run is Python compiling the module. The run-time compiler
+# is then held as text until it is needed. The program's own code is written the same.
 MANY_FUNCTIONS = 200
 
 
@@ -83,8 +81,6 @@ class Layout:
         arguments = addressing.registration(address, self._dependencies(region))
         if keep:
             arguments.append(f'keep="{keep}"')
-        elif self.is_large and arguments == self._up_to_the_next.get(address):
-            arguments = []
         heading, comments = None, []
         if self.mode.is_read:
             heading = self._heading(routine) if address == routine.blocks[0] else None
@@ -177,14 +173,9 @@ class Layout:
         state = start.origin, start.pc, registers, stack, start.output
         return fingerprint(in_memory(start.memory), *(state if start.origin else ()))
 
-    @cached_property
-    def _up_to_the_next(self) -> dict[int, list[str]]:
-        """For each block, the arguments of `@block` that a large module leaves out."""
-        return {a: [str(a), str(b - 1)] for a, b in pairwise(sorted(self.regions))}
-
     def _body(self, function: Function, names: dict[Var, str]) -> list[str]:
         self.used.update(part.op for part in operations(*function.reads()))
-        is_cold = self.is_large and self.mode.locals and not function.hot
+        is_cold = self.mode.locals and not function.hot
         lowering = Lowering(function, names, self.addressing, is_cold, self.twins)
         body = Structurer(
             lowering, avoid_gotos=False, by_address=not self.labels

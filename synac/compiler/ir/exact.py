@@ -11,6 +11,7 @@ from functools import partial
 
 from synac.compiler.analysis.code.blocks import Block, address_of
 from synac.compiler.analysis.code.program import Program
+from synac.compiler.analysis.instructions import Instruction, Opcode
 from synac.compiler.ir.exact_calls import ExactCalls
 from synac.compiler.ir.expressions import Expr, Var, negated
 from synac.compiler.ir.function import End, Exit, Function, Node, Via
@@ -20,7 +21,7 @@ from synac.compiler.ir.linker import Linker
 from synac.compiler.ir.operations import Op
 from synac.compiler.ir.region import Region
 from synac.compiler.ir.signature import REGISTERS, Signature
-from synac.runtime.opcodes import MEMORY_SIZE, R0
+from synac.runtime.opcodes import MEMORY_SIZE, MOD, R0
 
 STACK_EMPTY = negated(Op.STACK())
 
@@ -122,7 +123,24 @@ class Exact:
             self.lifter.guard(failure, Exit(Via.FAULT, address, address))
 
     def check_opcode(self) -> None:
-        """A write to an opcode invalidates the function, which need not look."""
+        """A write to an opcode invalidates the function, unless it is `switched`."""
+
+    def check_target(self, target: Expr) -> None:
+        """Leave a jump out of memory to the interpreter, which notes where it was."""
+        if self.exact_faults and not isinstance(target, int):
+            self.side_exit(Op.GT(target, MASK))
+
+    def switched(self, instruction: Instruction, values: list[Expr]) -> Expr:
+        lifter, usual = self.lifter, instruction.opcode
+        opcode = lifter.let("opcode", Op.LOAD(lifter.address))
+        divides_by_zero = Op.BOTH(Op.EQ(opcode, MOD), Op.EQ(values[1], 0))
+        is_unfit = Op.EITHER(Op.NO_OPERATION(opcode), divides_by_zero)
+        result = Op.OPERATE(opcode, *values)
+        if usual is Opcode.MOD:
+            self.side_exit(is_unfit)
+            return result
+        self.side_exit(Op.BOTH(Op.NE(opcode, usual.value), is_unfit))
+        return Op.SELECT(Op.EQ(opcode, usual.value), Op[usual.name](*values), result)
 
     def enter_block(self, frame: Frame, block: Block) -> None:
         repeats = block.start in self.program.loops or frame.region.recursive
@@ -208,11 +226,15 @@ class Exact:
         if self.routine and not (stays or self.routine.sees_return):
             lifter.uncounted += 1
             return self.calls.give_results()
-        if not (stays or self.routine or frame.region.recursive or self.debug):
+        if not (stays or self.routine or frame.region.recursive or self.exact_faults):
             return self.exit(Via.RETURN, lifter.address)
         self.side_exit(STACK_EMPTY, Via.HALT)
-        lifter.uncounted += 1
         target = lifter.let("target", Op.POP())
+        if self.exact_faults:  # the exit needs the word on the stack
+            self.push(target)
+            self.check_target(target)
+            target = lifter.let("target", Op.POP())
+        lifter.uncounted += 1
         return (
             self.jump(frame, block, target)
             if block.targets
@@ -278,6 +300,8 @@ class Exact:
 
         # With too few words it halts or faults, and pc has to say where that was.
         too_few = Op.SHORTER_THAN(callee.takes + 1) if callee.takes else STACK_EMPTY
+        if self.exact_faults:
+            too_few = Op.EITHER(too_few, Op.RETURNS_WILD())
         return lifter.branch(too_few, blocks, attempt)
 
     def _shared_return(self, frame: Frame) -> Node:

@@ -11,7 +11,6 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
-from synac.compiler.analysis.budget import Budget
 from synac.compiler.analysis.framework.traversal import (
     loop_body,
     loop_forest,
@@ -31,7 +30,6 @@ from synac.compiler.ir.origins import NO_ADDRESSES, NO_ORIGIN, Addresses, Origin
 from synac.compiler.ir.signature import Signature
 
 MAX_NESTING = 20
-EFFORT = 20_000  # statements that the solver may follow, in a whole program
 
 
 class Via(Enum):
@@ -263,7 +261,6 @@ class Function:
     hot: bool  # whether it is expected to run often
     routine: Signature | None = None  # if it is a routine's, rather than a block's
     callees: Mapping[int, Function] = field(default_factory=dict)  # as far as known
-    effort: Budget = field(default_factory=lambda: Budget(EFFORT))  # for closed forms
     bare: Function | None = None  # a recursion again, with no copies and no cache
     iterators: Container[int] = ()  # the loops that call a callback, by address
 

@@ -63,6 +63,12 @@ class Policy(Protocol):
     def patched_destination(self, place: int, result: Callable[[], Expr]) -> None: ...
     def check(self, failure: Expr) -> None: ...
     def check_opcode(self) -> None: ...
+
+    def check_target(self, target: Expr) -> None: ...
+
+    def switched(self, instruction: Instruction, values: list[Expr]) -> Expr | None:
+        """Return the result of whichever opcode is in memory, if that is followed."""
+
     def push(self, value: Expr) -> None: ...
     def pop(self) -> Expr: ...
     def read(self) -> Expr: ...
@@ -229,6 +235,7 @@ class Lifter:
             return policy.halt()
         if last.opcode is Opcode.RET:
             return policy.ret(frame, block)
+        policy.check_target(values[-1])
         self.uncounted += 1
         if block.calls:
             return policy.call(frame, block, values[0])
@@ -274,15 +281,20 @@ class Lifter:
                 self.policy.put(value)
             case Opcode.WMEM, [address, value]:
                 self.policy.store(address, value)
-            case opcode, _ if instruction.address + 1 in self.program.written:
-                result = partial(self._result, opcode, values)
+            case _ if instruction.address + 1 in self.program.written:
+                result = partial(self._result, instruction, values)
                 self.policy.patched_destination(
                     self.at(instruction.address + 1), result
                 )
-            case opcode, _:
-                self.set(instruction.operands[0] - R0, self._result(opcode, values))
+            case _:
+                register = instruction.operands[0] - R0
+                self.set(register, self._result(instruction, values))
 
-    def _result(self, opcode: Opcode, values: list[Expr]) -> Expr:
+    def _result(self, instruction: Instruction, values: list[Expr]) -> Expr:
+        if self.program.is_switched(instruction):
+            if (result := self.policy.switched(instruction, values)) is not None:
+                return result
+        opcode = instruction.opcode
         match opcode, values:
             case Opcode.SET, [value]:
                 return value

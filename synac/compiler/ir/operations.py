@@ -162,6 +162,8 @@ class Op(Enum):
     REGISTER = Row(1, "m.r{0}")
     SET = Row(2, "m.r{0} = {1}", ACTS)
     OPERAND = Row(10, "m.operand({rest})", ACTS)  # the register that a word names
+    OPERATE = Row(3, "m.operate({rest})")  # an opcode, and its two values
+    NO_OPERATION = Row(1, "{0:SUM} not in OPERATIONS", NONE, COMPARISON)
     LOAD = Row(1, "{memory}[{0}]", LOADS)
     STORE = Row(2, "{memory}[{0}] = {1}", STORES)
     CHANGES_CODE = Row(2, "{guarded}[{0}] and {memory}[{0}] != {1:SUM}", LOADS, TERM)
@@ -177,6 +179,7 @@ class Op(Enum):
     RESTORE = Row(ANY, "", ACTS)  # the first pop's address, and the registers
     STACK = Row(0, "{stack}")  # true unless it is empty
     SHORTER_THAN = Row(1, "len({stack}) < {0}", NONE, COMPARISON)
+    RETURNS_WILD = Row(0, f"{{stack}}[-1] > {MASK}", NONE, COMPARISON)
     OVERFLOW = Row(0, "len({stack}) > {max_stack}", NONE, COMPARISON)
     HAS_ROOM = Row(1, "len({stack}) + {0} < {max_stack}", NONE, COMPARISON)
     INPUT = Row(0, "{input}")  # true unless it is empty

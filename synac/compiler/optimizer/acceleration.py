@@ -16,7 +16,7 @@ from functools import partial
 
 from synac.compiler.closed_forms.algebra import Unsolvable
 from synac.compiler.closed_forms.loops import recurrence_of, trips_of
-from synac.compiler.closed_forms.symbolic import ATTEMPT_COST, Path, can_follow
+from synac.compiler.closed_forms.symbolic import Path, can_follow
 from synac.compiler.closed_forms.trips import sure_trips
 from synac.compiler.ir.copying import fresh
 from synac.compiler.ir.expressions import op_of, parts
@@ -78,9 +78,6 @@ def _accelerate(
 
 def _shortcuts(header: Node, paths: list[Path]) -> Iterator[tuple[Path, Shortcut]]:
     for path in paths:
-        path.effort.spend(ATTEMPT_COST)
-        if path.effort.is_spent:
-            return
         if not any(each.printed for each in paths):
             with suppress(Unsolvable):
                 yield path, _shortcut(header, path)

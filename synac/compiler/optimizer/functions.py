@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from synac.compiler.analysis.budget import Budget
 from synac.compiler.analysis.code.blocks import address_of
 from synac.compiler.analysis.framework.traversal import reverse_postorder
 from synac.compiler.ir.exact import Exact, Mode
-from synac.compiler.ir.function import EFFORT, Function
+from synac.compiler.ir.function import Function
 from synac.compiler.ir.linker import Linker
 from synac.compiler.ir.region import Region
 from synac.compiler.ir.signature import Signature
@@ -31,7 +30,6 @@ class Functions:
         signatures = plan.routines.signatures if plan.routines else {}
         self._policy = partial(Exact, plan.program, signatures, mode, linker)
         self._callees: dict[int, Function] = {}
-        self._effort = Budget(EFFORT)
         self._cold_passes = [each for each in COLD if each in passes]
         blocks = plan.program.blocks
         self._iterators = {
@@ -39,12 +37,6 @@ class Functions:
             for header, members in plan.program.loops.items()
             if any(blocks[each].indirect and blocks[each].calls for each in members)
         }
-
-    def shortfalls(self) -> tuple[str, ...]:
-        routines = self.plan.routines
-        if self._effort.is_spent or (routines and routines.summaries.ran_out):
-            return ("some code is less optimized than it could be",)
-        return ()
 
     def of_routines(self) -> Iterator[tuple[Region, Function | None]]:
         """Callees first. There is none for one that would need the machine's stack."""
@@ -91,6 +83,6 @@ class Functions:
 
     def _lift(self, policy: Exact) -> Function:
         function = policy.lift()
-        function.callees, function.effort = self._callees, self._effort
+        function.callees = self._callees
         function.iterators = self._iterators
         return function

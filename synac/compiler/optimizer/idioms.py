@@ -25,7 +25,7 @@ from synac.compiler.closed_forms.algebra import (
     signed,
 )
 from synac.compiler.closed_forms.streams import WalkingPath, walking_paths
-from synac.compiler.closed_forms.symbolic import ATTEMPT_COST, can_follow
+from synac.compiler.closed_forms.symbolic import can_follow
 from synac.compiler.closed_forms.trips import Limit
 from synac.compiler.closed_forms.walks import Walk
 from synac.compiler.ir.copying import copy_nodes, single_entry
@@ -80,8 +80,7 @@ def _prints(body: set[Node]) -> bool:
 
 
 def _add_shortcut(function: Function, header: Node, body: set[Node]) -> None:
-    function.effort.spend(ATTEMPT_COST)
-    if function.effort.is_spent or not can_follow(body):
+    if not can_follow(body):
         raise Unsolvable
     # A loop that calls a callback is copied for each one. To copy each of those again
     # for a scan is too much, so it gets a shortcut only for printing.

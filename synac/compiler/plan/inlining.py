@@ -122,7 +122,7 @@ class Inliner:
         for start in queue:
             block = self.program.blocks[start]
             size += len(block.instructions)
-            if size > WITH_CALLBACK:
+            if size > WITH_CALLBACK or self.program.is_rewritten(block):
                 return None
             returns |= block.returns or block.last.opcode is Opcode.RET
             if block.calls:

@@ -33,6 +33,7 @@ from synac.compiler.plan.routines import Routines
 # A larger function is left less often, and takes longer to compile and to read.
 MAX_BLOCKS = 160  # in one function, inlined ones included
 MAX_INSTRUCTIONS = 800
+ALLOWANCES = MAX_INSTRUCTIONS, 100, 25, 8  # of inlined instructions, in one function
 MAX_LOOP_HEIGHT = 4  # each level holds another copy of the innermost loop
 MAX_CYCLE = 8  # routines in one recursion
 MAX_SPARE = 2  # instructions in a block that mostly runs as part of another's function
@@ -51,6 +52,7 @@ class Room:
 
     blocks: int = MAX_BLOCKS
     instructions: int = MAX_INSTRUCTIONS
+    inlined: int = MAX_INSTRUCTIONS
 
     def take(self, blocks: int, instructions: int) -> bool:
         if blocks > self.blocks or instructions > self.instructions:
@@ -74,8 +76,12 @@ def plan_functions(
     if not mode.locals:
         return Plan(analysis.program, single_blocks(analysis.program))
     summaries = analysis.summaries if mode.debug else analysis.versioned
-    planner = Planner(summaries, mode.debug, refused)
-    regions = planner.plan()
+    # If the budget for copies runs out, every function gets less, whatever its order.
+    for allowance in ALLOWANCES:
+        planner = Planner(summaries, mode.debug, refused, allowance)
+        regions = planner.plan()
+        if not planner.inliner.budget.has_refused:
+            break
     if not mode.is_read:  # the passes make cold code shorter, and hardly any faster
         for region in regions.values():
             region.is_optimized &= region.hot or region.enters
@@ -84,8 +90,9 @@ def plan_functions(
 
 class Planner:
     def __init__(
-        self, summaries: Summaries, debug: bool, refused: Container[int]
+        self, summaries: Summaries, debug: bool, refused: Container[int], allowance: int
     ) -> None:
+        self.allowance = allowance
         self.program = program = summaries.program
         self.sources = predecessors(program.blocks, program.successors)
         self.cycles = self._direct_cycles()
@@ -179,7 +186,7 @@ class Planner:
     ) -> Region:
         """All of the body that can be reached from inside, and what follows only it."""
         region = Region(root, {root}, recursive=recursive, hot=True)
-        room = Room()
+        room = Room(inlined=self.allowance)
         if not room.take(len(body | {root}), self.program.length(body | {root})):
             return region
         arrivals: Counter[int] = Counter()
@@ -224,9 +231,10 @@ class Planner:
 
     def _pay(self, room: Room, copy: Region) -> bool:
         blocks, instructions = self.inliner.size(copy)
-        return room.take(blocks, instructions) and self.inliner.budget.afford(
-            instructions
-        )
+        if instructions > room.inlined or not room.take(blocks, instructions):
+            return False
+        room.inlined -= instructions
+        return self.inliner.budget.afford(instructions)
 
     def _may_call(self, entry: int, room: Room) -> bool:
         """A routine that reads input mostly waits, and so does not make a loop hot."""

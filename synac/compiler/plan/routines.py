@@ -129,7 +129,9 @@ class Routines:
             starts = (
                 start for region in regions.values() for start in region.all_blocks()
             )
-            blocks = map(self.program.blocks.__getitem__, starts)
+            blocks = [self.program.blocks[start] for start in starts]
+            if any(map(self.program.is_rewritten, blocks)):
+                return False  # or all its callers would be invalidated with it
             guessed = MAX_GUESSED if self.program.cycles[root] else 0
             if size > guessed and any(b.indirect and b.callees for b in blocks):
                 return False

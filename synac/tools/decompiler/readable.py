@@ -14,6 +14,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from synac.compiler.analysis.code.blocks import Block, address_of
+from synac.compiler.analysis.instructions import Instruction
 from synac.compiler.analysis.summaries.summary import Callee, Summary
 from synac.compiler.ir import calling
 from synac.compiler.ir.expressions import Expr, Var
@@ -106,6 +107,12 @@ class Readable:
 
     def check(self, failure: Expr) -> None:
         self.lifter.guard(failure, self._tail(Op.FAULTS(self.lifter.address)))
+
+    def check_target(self, target: Expr) -> None:
+        """A target that is not listed leads to a replay, wherever it lies."""
+
+    def switched(self, instruction: Instruction, values: list[Expr]) -> None:
+        """The instruction is shown as it is, behind the test of `check_opcode`."""
 
     def check_opcode(self) -> None:
         self._unchanged(self.lifter.address)

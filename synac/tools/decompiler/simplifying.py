@@ -1,8 +1,6 @@
 """Simplifying the lifted routines, now that it is known what their callers need."""
 
-from synac.compiler.analysis.budget import Budget
 from synac.compiler.analysis.framework.traversal import reverse_postorder
-from synac.compiler.ir.function import EFFORT
 from synac.compiler.optimizer.dead import drop_dead_values
 from synac.compiler.optimizer.flow import join_nodes, skip_empty_nodes
 from synac.compiler.optimizer.fold import fold_constants
@@ -21,10 +19,9 @@ def simplify(lifted: LiftedProgram, names: WordNames) -> frozenset[int]:
     routines, is_narrow = lifted.routines, lifted.outlines.analysis.is_narrow
     trim_interfaces(routines)
     callees = {e: [c.entry for c in callees_of(each)] for e, each in routines.items()}
-    localized, effort = set[int](), Budget(EFFORT)
+    localized: set[int] = set()
     for entry in reversed(reverse_postorder(routines, callees.__getitem__)):
         routine = routines[entry]
-        routine.function.effort = effort
         for transform in AFTER_TRIMMING:
             transform(routine.function)
         if words := lifted.variables.localize(routine, names.local):

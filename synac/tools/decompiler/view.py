@@ -39,7 +39,7 @@ class View:
     @property
     def shortfalls(self) -> tuple[str, ...]:
         found = self.analysis.shortfalls
-        if self.summaries.ran_out:
+        if self.summaries.too_tangled:
             return *found, "some routines are left in the plain form"
         return found
 

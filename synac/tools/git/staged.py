@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from synac.errors import SynacError
-from synac.files.disk import OPENER
+from synac.files.disk import OPENERS
 from synac.runtime.endings import say
 from synac.tools.git.repository import git, git_bytes
 
@@ -97,7 +97,7 @@ def reading_staged(patterns: Sequence[str], output: str | None) -> Iterator[list
             if not re.search(r"^:|[*?[]", pattern):
                 raise SynacError(f"{pattern} is not in git's index")
             say(f"synac: nothing in git's index matches {pattern}")
-    token = OPENER.set(index.open)
+    OPENERS.append(index.open)
     try:
         yield [
             name
@@ -105,7 +105,7 @@ def reading_staged(patterns: Sequence[str], output: str | None) -> Iterator[list
             if Path(os.path.relpath(name, index.root)).as_posix() in index.entries
         ]
     finally:
-        OPENER.reset(token)
+        OPENERS.pop()
 
 
 def _environment() -> Mapping[str, str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from synac.runner import internals
+from synac.runner.faults import culprit
 from synac.runner.modules import machine_class
 from synac.runner.saves import State, restore
 from synac.runner.timelimit import TimeLimit
@@ -88,7 +89,7 @@ class Tries:
                 words = f"{self.question.max_stack:,} words"
                 return Trouble(f"passed the stack limit of {words}", is_limit=True)
             source = self.question.source
-            line = source.statement_at(fault.address) if source else None
+            line = source.statement_at(culprit(fault, self.machine)) if source else None
             where = f" ({line.place})" if line else ""
             return Trouble(f"stopped with a {fault}{where}")
         self._begin()  # it may have been stopped in the middle of anything

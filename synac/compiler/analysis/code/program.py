@@ -10,6 +10,9 @@ from synac.compiler.analysis.code.pointers import NO_POINTERS, Pointers
 from synac.compiler.analysis.code.routines import Routine, recursions
 from synac.compiler.analysis.framework.traversal import loop_forest
 from synac.compiler.analysis.instructions import Instruction, Opcode
+from synac.runtime.opcodes import OPERATIONS
+
+SWAPPABLE = frozenset(OPERATIONS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +56,26 @@ class Program:
         return sum(len(self.blocks[start].instructions) for start in starts)
 
     def fixed_words(self, instruction: Instruction) -> list[int]:
-        """The words that compiled code takes for granted: all but patched operands."""
-        operands = instruction.words[1:]
-        return [instruction.address, *(w for w in operands if w not in self.written)]
+        """Return the words that compiled code takes for granted, and does not read."""
+        opcode = [] if self.is_switched(instruction) else [instruction.address]
+        return opcode + [w for w in instruction.words[1:] if w not in self.written]
+
+    def is_switched(self, instruction: Instruction) -> bool:
+        """Return whether writes seem to turn this arithmetic into other arithmetic."""
+        opcode, stored = instruction.opcode, self.pointers.stored.get(
+            instruction.address
+        )
+        return (
+            stored is not None and stored != {opcode} and {opcode, *stored} <= SWAPPABLE
+        )
+
+    def is_rewritten(self, block: Block) -> bool:
+        """Return whether a visible write to an opcode may invalidate this block."""
+        return any(
+            self.pointers.stored.get(i.address, {i.opcode}) != {i.opcode}
+            and not self.is_switched(i)
+            for i in block.instructions
+        )
 
     @cached_property
     def code(self) -> list[int]:

@@ -34,7 +34,7 @@ class Flaw(Exception):
 class EffectMachine(OriginMachine):
     def __init__(self, program: Program, assumed: Assumptions) -> None:
         super().__init__()
-        self.written, self.assumed = program.written, assumed
+        self.program, self.written, self.assumed = program, program.written, assumed
         self.used: set[Origin] = set()
         self.touched: set[int] = set()
         self.effects: set[Effect] = set()
@@ -61,6 +61,11 @@ class EffectMachine(OriginMachine):
             self._forget_patched(instruction, values)
         if opcode not in COPIES and opcode is not Opcode.CALL:
             self.used.update(*values)
+        if instruction.address in self.written and self.program.is_switched(
+            instruction
+        ):
+            self.cells.add(instruction.address)
+            return [COMPUTED, COMPUTED]
         return values
 
     def _forget_patched(self, instruction: Instruction, values: list[Origins]) -> None:

@@ -103,7 +103,11 @@ def summarize(
     callers_first = reverse_postorder(entries, onward)
     rank = {start: -place for place, start in enumerate(callers_first)}
     solve({Callee(e): 0 for e in entries}, flow, max, lambda c: rank[c.entry])
-    return Summaries(program, known, budget.is_spent)
+    tangled = sorted({key.entry for key, each in known.items() if each.flaw == TANGLED})
+    return Summaries(program, known, tangled)
+
+
+TANGLED = "the program is too tangled to follow"
 
 
 class _Walk:
@@ -191,7 +195,7 @@ class _Walk:
     def _spend(self, visits: int) -> None:
         self.budget.spend(visits)
         if self.budget.is_spent:
-            raise Flaw("the program is too tangled to follow")
+            raise Flaw(TANGLED)
 
     def _is_return(self, block: Block, target: Origins, after: State) -> bool:
         last, machine = block.last, self.machine

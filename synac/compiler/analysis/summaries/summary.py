@@ -128,7 +128,7 @@ class Summary:
 class Summaries:
     program: Program
     known: Mapping[Callee, Summary]
-    ran_out: bool  # of budget, which some routines then have for a flaw
+    too_tangled: list[int]  # the routines that the budget did not suffice for
 
     def __getitem__(self, routine: int | Callee) -> Summary:
         return self.known[Callee(routine) if isinstance(routine, int) else routine]

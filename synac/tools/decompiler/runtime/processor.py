@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 
 class Processor:
+    wild_jump = 0, 0
+
     def __init__(self, memory: list[int], stack: list[int]) -> None:
         self.memory, self.stack, self.max_stack = memory, stack, MAX_STACK
         self.pc = self.executed = 0
