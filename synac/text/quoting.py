@@ -35,7 +35,10 @@ def python_literal(data: bytes) -> str:
 def legible(data: bytes) -> str:
     """In quotes, for people: UTF-8 is decoded, and what is invisible is spelled out."""
     escaped = data.replace(b"\\", b"\\\\").replace(b'"', b'\\"')
-    return f'"{visible(escaped.decode(errors="backslashreplace"))}"'
+    text = escaped.decode(errors="backslashreplace")
+    # `\x85` is one byte, so the character of that number is spelled `\u0085`.
+    text = re.sub("[\x80-\x9f]", lambda match: f"\\u{ord(match[0]):04x}", text)
+    return f'"{visible(text)}"'
 
 
 def pieces(data: bytes) -> Iterator[bytes]:

@@ -140,8 +140,8 @@ def test_stats_say_why_code_was_interpreted(here):
         return synac("run", "p.py", "--stats", stdin=stdin).err
 
     assert "try --preboot" in report(EXAMPLES / "packed.asm")
-    (here / "p.asm").write_text("a: in r0\nwmem 99 r0\nin r1\njmp 99")
-    assert "the program wrote this code\n" in report("p.asm", b"\x15\x15")
+    (here / "p.asm").write_text("a: in r0\nwmem 99 r0\nin r1\njmp r1")
+    assert "the program wrote this code\n" in report("p.asm", b"\x15\x63")
     (here / "p.asm").write_text("wmem x 21\njmp x\nx: halt")
     assert "block_5 is invalid: word 5 changed" in report("p.asm")
 

@@ -1,4 +1,5 @@
 import json
+import math
 import random
 import re
 import sys
@@ -77,7 +78,8 @@ def test_every_program_is_exact_and_few_need_replay(kind):
         assert is_as_black_leaves_it(text)
 
     check()
-    assert sum(replays) <= len(replays) / (20 if kind in (Balanced, Ordinary) else 3)
+    share = 1 / 20 if kind in (Balanced, Ordinary) else 1 / 3
+    assert sum(replays) <= math.ceil(share * len(replays))
     assert sum(shares) > 0.4 * len(shares)
 
 

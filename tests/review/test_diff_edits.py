@@ -213,3 +213,77 @@ def test_encrypted_words_that_differ_are_changed_data():
     assert max(guessed) < 6100 and ", moved" not in text
     unchanged, changed = re.search(r"(\d+) unchanged .* (\d+) changed", text).groups()
     assert int(unchanged) > 3 * int(changed)
+
+
+def case(name):
+    return (ROOT / "tests" / "cases" / "diff" / f"{name}.asm").read_text()
+
+
+def test_code_inserted_at_a_target_says_where_the_jump_leads(diff, kind):
+    run, skipped = (
+        diff(case("check_old"), case(f"check_{x}")) for x in ("run", "skipped")
+    )
+    if kind == "bin":
+        assert "jf r0 15  ; to jf r5 38" in run
+        assert 'jf r0 15 -> jf r0 18  ; to out "OPEN"' in skipped
+    else:
+        assert "jf r5 deny  ; grant" in run and 'grant: out "OPEN"' in skipped
+        assert "+jf r0 past" in marked(
+            diff(case("check_old"), case("check_retargeted"))
+        )
+
+
+@pytest.mark.parametrize(("name", "text"), [("label", "B"), ("same_text", "C")])
+def test_a_label_that_moves_is_listed(diff, kind, name, text):
+    lines = marked(diff(case(f"{name}_old"), case(f"{name}_new")), "+~")
+    assert kind == "bin" or lines == [f'~x: out "{text}"']
+    assert kind == "asm" or lines in (["+jmp 41"], ["+jmp 6"])
+
+
+def routine_text(name):
+    return re.search(rf"(?ms)^{name}:.*?\n\n", ADVENTURE)[0]
+
+
+def test_an_unrelated_routine_in_the_place_of_another(diff):
+    other = (
+        'drop: push r3\nmult r3 r3 r4\nwmem oil r3\npop r3\nout "Dropped.\\n"\nret\n'
+    )
+    text = diff(
+        ADVENTURE,
+        re.sub(
+            r"(?<![.\"])\btake\b",
+            "drop",
+            ADVENTURE.replace(routine_text("take"), other),
+        ),
+    )
+    assert "0 changed, 1 added, 1 removed" in text and "renamed" not in text
+    assert re.findall(r"@@ routine \d+.*, (\w+)", text) == ["removed", "added"]
+
+
+def test_a_small_routine_that_moves(diff):
+    quit = routine_text("quit")
+    text = diff(ADVENTURE, ADVENTURE.replace(quit, "").replace("\ngo:", f"\n{quit}go:"))
+    assert not marked(text) and text.count(", moved\n") == 1
+    assert "0 changed, 0 added, 0 removed" in text and "Data" not in text
+
+
+def test_a_removed_routine_s_name_goes_to_no_other(diff):
+    new = re.sub(
+        r"(?<![.\"])\bquit\b", "look", ADVENTURE.replace(routine_text("quit"), "")
+    )
+    text = diff(ADVENTURE, new, "--symbols", "old.asm")
+    assert re.findall(r"@@ routine .*", text)[0].endswith("(quit), removed")
+    assert "0 changed, 0 added, 1 removed" in text and "->  print" not in text
+
+
+def test_undoing_a_patch_changes_one_routine(game, here):
+    words = read_program(game)
+    call = next(a for a in range(5400, 5600) if words[a : a + 3] == [1, 32769, 1]) + 3
+    check, cut = words[call + 1], words[:]
+    cut[check : check + 4] = 1, 32768, 6, 18
+    assert "1 changed, 0 added, 0 removed" in diff_of(here, cut, words)
+
+
+def test_a_run_of_equal_words_is_one_line(diff):
+    text = diff("halt\n.word 999", "halt\n.word 999\n.space 2997\n.word 7000")
+    assert marked(text) == ["+.space 2997, 0", "+.word 7000"]

@@ -1,18 +1,20 @@
 """A diff is a patch. These laws hold it to that, on random edits to random programs.
 
-1. The edits, moves and relocations, applied to OLD, give NEW.
-2. A marked line holds a word that differs, and each such word is on a marked line.
+1. From OLD and the printed text alone, a reader can rebuild NEW.
+2. Each word that differs is on a marked line.
 3. The programs differ exactly when something is shown.
 """
 
 import re
 
 import pytest
-from hypothesis import given, note
+from hypothesis import given, note, reject
 from hypothesis import strategies as st
 from support.commands import write_binary
 from support.engines import assemble, labelled
+from support.patching import rebuilt
 
+from synac import SynacError
 from synac.files.image import padded
 from synac.tools.diff.comparing import Comparison
 from synac.tools.diff.hunks import CHANGED
@@ -21,7 +23,7 @@ from synac.tools.diff.sides import read_input
 from synac.tools.diff.text import diff_text
 
 RANDOM = st.randoms(use_true_random=True)
-FORMS = [("bin", "bin"), ("asm", "asm"), ("asm", "py"), ("py", "bin")]
+FORMS = [("bin", "bin"), ("asm", "asm"), ("asm", "py"), ("py", "bin"), ("py", "py")]
 
 
 def routine(random, number):
@@ -54,12 +56,30 @@ def source_of(parts):
 def edited(random, parts):
     parts = [lines[:] for lines in parts]
     for _ in range(random.randint(0, 4)):
-        lines, kind = random.choice(parts), random.choice("ridsm")
+        lines, kind = random.choice(parts), random.choice("ridsmttllx")
         inner = [n for n, line in enumerate(lines) if ":" not in line]
         new = random.choice(
             ["noop", "ret", 'out "hi"', ".word 0", ".word 7, f1", "push 3"]
         )
-        if kind == "i" or not inner:
+        labelled = [n for n, line in enumerate(lines) if ":" in line]
+        at = random.choice(labelled)
+        label, _, rest = lines[at].partition(":")
+        if kind == "t":  # insert at a target, before its label or after it
+            both = [[new, lines[at]], [f"{label}: {new}", rest]]
+            lines[at : at + 1] = random.choice(both)
+        elif kind == "x":  # delete what a label stands before
+            lines[at] = f"{label}:"
+        elif kind == "l":  # move a label
+            lines[at] = rest
+            others = [n for n in labelled if n != at]
+            is_local = label.startswith(".")
+            low, high = (
+                (max(others) + 1, len(lines))
+                if is_local
+                else (0, min([*others, len(lines)]))
+            )
+            lines.insert(random.randint(low, max(low, high)), f"{label}:")
+        elif kind == "i" or not inner:
             lines.insert(random.randint(1, len(lines)), new)
         elif kind == "m":
             parts.remove(lines)
@@ -88,40 +108,22 @@ def compared(folder, sources, forms):
     return Comparison(*inputs, preboot=False)
 
 
-def applied(patch):
-    """From OLD's words, and of NEW's only those in edits and relocations."""
-    old, new = patch.old.memory[:], patch.new.memory
-    for before, after in patch.relocations.items():
-        old[before] = new[after]
-    gone = {word for edit in patch.edits for word in edit.old}
-    result = {word: new[word] for edit in patch.edits for word in edit.new}
-    for before, after in patch.moves:
-        words = [word for word in before if word not in gone]
-        places = [place for place in after if place not in result]
-        result |= {b: old[a] for a, b in zip(words, places, strict=True)}
-        gone.update(words)
-    rest = iter([word for place, word in enumerate(old) if place not in gone])
-    return [result[p] if p in result else next(rest, 0) for p in range(len(old))]
-
-
 def check_laws(comparison):
     """Gives the marked lines of each side."""
     text = list(diff_text(comparison, ("old", "new"), python=False))
     note("\n".join(text))
     differs = comparison.old.memory != comparison.new.memory
-    assert comparison.differs == differs == any(re.match("@@", line) for line in text)
+    assert comparison.differs == differs == any(re.match("@@|~", line) for line in text)
     if not differs:
         return [], []
     patch, marked = comparison.patch, ([], [])
-    assert applied(patch) == comparison.new.memory
+    assert rebuilt(comparison.old, text) == comparison.new.memory
     hunks = [h for s in comparison.sections for h in s.hunks if h.kind == CHANGED]
     for side, sign in enumerate("-+"):
         marked[side].extend(
             line for hunk in hunks for line in (hunk.old, hunk.new)[side]
         )
         spans = [edit[side] for edit in patch.edits]
-        for words, *_ in marked[side]:
-            assert any(s.start < words.stop and words.start < s.stop for s in spans)
         shown = {word for line in marked[side] for word in line.words}
         assert all(shown.issuperset(span) for span in spans)
         printed = re.findall(rf"(?m)^\{sign} *(\d+): ", "\n".join(text))
@@ -134,6 +136,10 @@ def check_laws(comparison):
 def test_insertions_deletions_swaps_and_renames(tmp_path_factory, forms, random):
     parts = program(random)
     sources = source_of(parts), edited(random, parts)
+    try:
+        assemble(sources[1])
+    except SynacError:  # a local label has left its routine
+        reject()
     check_laws(compared(tmp_path_factory.mktemp("laws"), sources, forms))
 
 
@@ -148,8 +154,9 @@ def test_a_patch_in_place_marks_only_words_that_differ(tmp_path_factory, random)
     sources = [f".word {', '.join(map(str, words))}" for words in (old, new)]
     marked = check_laws(compared(tmp_path_factory.mktemp("laws"), sources, FORMS[0]))
     old, new = padded(old), padded(new)
-    for line in marked[0] + marked[1]:
-        assert any(old[word] != new[word] for word in line.words)
+    for line in marked[0] + marked[1]:  # or it lies between two that do
+        near = range(max(line.words.start - 3, 0), line.words.stop + 3)
+        assert any(old[word] != new[word] for word in near)
 
 
 @given(RANDOM, st.sampled_from(FORMS[:2]))

@@ -262,3 +262,11 @@ def test_a_run_that_rewrites_nothing_is_compiled_only_if_long(trips, is_compiled
     machine = module["Machine"]()
     machine.run()
     assert bool(machine._jit.recordings) == is_compiled
+
+
+def test_a_unit_notices_its_write_to_another_of_its_traces():
+    body = "eq r1 21 r7\nor r2 x+3 0\nwmem r2 r1\nset r3 3\nx: add r0 r0 0"
+    source = f"set r7 9000\ntop: {body}\nadd r3 r3 -1\njt r3 x\nadd r7 r7 -1\njt r7 top"
+    (machine := start(source, "interpreter"))._jit = Jit({})
+    assert outcome(machine) == outcome(start(source, "interpreter"))
+    assert machine.r0 == 3 and compiled(machine)

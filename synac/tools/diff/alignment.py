@@ -81,6 +81,8 @@ class Items:
                 found.append((tuple(self.keys[n : n + SEED]), n))
             elif item.kind is Kind.TEXT:
                 found.append((self.keys[n], n))
+            elif item.instruction and joined[n + 1] and not joined[n]:  # a tiny routine
+                found.append((tuple(self.keys[n : n + 2]), n))
         counts = Counter(feature for feature, _ in found)
         return {feature: n for feature, n in found if counts[feature] == 1}
 

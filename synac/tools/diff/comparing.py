@@ -7,15 +7,13 @@ from functools import cached_property
 from synac.compiler.analysis.runs.preboot import boot
 from synac.symbols import Symbols
 from synac.text.numbers import counted
-from synac.text.quoting import legible, python_identifier, visible
-from synac.tools.diff.hunks import CHANGED, MOVED, Hunk, Layout, Section
+from synac.text.quoting import legible
+from synac.tools.diff.addresses import Addresses
+from synac.tools.diff.hunks import CHANGED, MOVED, Hunk, Section, Sections
 from synac.tools.diff.patch import Patch, shortest_patch
 from synac.tools.diff.python import Functions
+from synac.tools.diff.routines import Fates
 from synac.tools.diff.sides import Input, Line, Side
-
-RENAMED = "These labels are renamed"
-GUESSES = "These words have changed, and are taken for addresses that have moved"
-LEFT_BEHIND = "These addresses are unchanged, though what they led to has moved"
 
 
 class Comparison:
@@ -43,26 +41,32 @@ class Comparison:
         return state | {"output": legible(start.output)}
 
     @cached_property
-    def patch(self) -> Patch:
-        patch, given = shortest_patch(self.old, self.new), self.old.symbols
-        if self.new.symbols.labels or given == Symbols():
-            return patch
-        # The symbols' addresses are OLD's, so it had to be found where they lie in NEW.
-        blocks, moved = self.new.analysis.program.blocks, dict[int, int]()
-        for address in *given.names, *given.comments, *given.entries:
-            places = patch.places(address)
-            moved[address] = max(places, key=blocks.__contains__, default=address)
-        carried = Symbols(
-            {name: moved[address] for name, address in given.labels.items()},
-            {moved[address]: text for address, text in given.comments.items()},
-            frozenset(map(moved.__getitem__, given.entries)),
-        )
-        new = replace(self.new, symbols=carried)
-        return Patch(self.old, new, patch.pairs) if new.size == self.new.size else patch
+    def layout(self) -> Sections:
+        fates = Fates(shortest_patch(self.old, self.new))
+        patch = Patch(self.old, self.new, fates.alignment())
+        if self.old.symbols != Symbols() and not self.new.symbols.labels:
+            new = replace(self.new, symbols=self._symbols_in_new(patch, fates))
+            if new.size == self.new.size:
+                fates = Fates(Patch(self.old, new, patch.pairs))
+                patch = Patch(self.old, new, fates.alignment())
+        return Sections(patch, fates)
 
-    @cached_property
-    def _layout(self) -> Layout:
-        return Layout(self.patch)
+    @property
+    def patch(self) -> Patch:
+        return self.layout.patch
+
+    def _symbols_in_new(self, patch: Patch, fates: Fates) -> Symbols:
+        """Carry OLD's symbols over to NEW, but for those of what was removed."""
+        given, blocks = self.old.symbols, self.new.analysis.program.blocks
+        moved = dict(fates.partners)
+        for address in {*given.names, *given.comments, *given.entries} - moved.keys():
+            if address in patch.pairs.forward or address > self.old.size:
+                moved[address] = max(patch.places(address), key=blocks.__contains__)
+        return Symbols(
+            {name: moved[a] for name, a in given.labels.items() if a in moved},
+            {moved[a]: text for a, text in given.comments.items() if a in moved},
+            frozenset(moved[a] for a in given.entries if a in moved),
+        )
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -73,7 +77,7 @@ class Comparison:
         rows = ([f"{name} = {state[name]}" for name in names] for state in states)
         before, after = ([Line(range(0), text) for text in each] for each in rows)
         state = Section("state", (None, None), "", [Hunk(CHANGED, before, after)])
-        return self._layout.sections + ([state] if names else [])
+        return self.layout.all + ([state] if names else [])
 
     def in_python(
         self, section: Section, ignores_indent: bool = False
@@ -86,35 +90,8 @@ class Comparison:
         return Functions(self.patch)
 
     def remarks(self) -> dict[str, list[tuple[int, str]]]:
-        """What is no edit and no move, by title. Each has its address in NEW."""
-        lists = {
-            RENAMED: self._renames(),
-            GUESSES: map(self._before_and_after, self.patch.guesses),
-            LEFT_BEHIND: map(self._before_and_after, self.patch.left_behind),
-        }
-        remarks = {title: sorted(set(each)) for title, each in lists.items()}
-        return {title: each for title, each in remarks.items() if each}
-
-    def _before_and_after(self, word: int) -> tuple[int, str]:
-        old = self._layout.old.at(word)
-        new = self._layout.new.at(self.patch.kept.forward[word])
-        return new.words.start, " -> ".join(dict.fromkeys([old.text, new.text]))
-
-    def _renames(self) -> Iterator[tuple[int, str]]:
-        """A module spells `main.next` as `main_next`, which is no other name."""
-        old, new = self.patch.old.symbols, self.patch.new.symbols
-        known = [set(map(python_identifier, each.labels)) for each in (old, new)]
-        scope = None  # a label that was renamed, and whose local labels are too
-        for address, name in sorted(old.names.items()):
-            spelled = python_identifier(name)
-            if spelled in known[1] or (scope and spelled.startswith(f"{scope}_")):
-                continue
-            for place in self.patch.places(address):
-                other = new.names.get(place)
-                if other and python_identifier(other) not in known[0]:
-                    yield place, visible(f"{name} -> {other}")
-                    scope = spelled
-                    break
+        """Return what is neither an edit nor a move, by title, with NEW's addresses."""
+        return Addresses(self.layout).remarks()
 
     def summary(self) -> Iterator[str]:
         if self.preboot:
@@ -124,13 +101,27 @@ class Comparison:
         data = [s for s in self.sections if s.kind == "data" and s.state != MOVED]
         if data:
             yield f"Data differs in {counted(len(data), 'place')}."
-        old, new, partners = self._layout.old, self._layout.new, self._layout.partners
-        removed = set(filter(old.is_mostly_edited, old.routines.keys() - partners))
-        others = new.routines.keys() - partners.values()
-        added = set(filter(new.is_mostly_edited, others))
-        changed = {s.entries[0] for s in self.sections if s.kind == "routine"}
-        changed -= {None, *removed}
-        same = old.routines.keys() - changed - removed
+        if moves := [s for s in self.sections if s.state == MOVED]:
+            yield f"The order differs in {counted(len(moves), 'place')}."
+        fates, old = self.layout.fates, self.layout.old
+        removed, added, partners = fates.removed, fates.added, fates.partners
+        edits = (s for s in self.sections if s.kind == "routine" and s.state == CHANGED)
+        changed = {s.entries if s.entries[0] is None else s.entries[0] for s in edits}
+        move_of = {word: move for move in self.patch.moves for word in move.old}
+        for entry, lines in self.old.routine_lines.items():
+            # A routine has also changed if only a part of it has moved.
+            if (
+                len(
+                    {
+                        move_of.get(line.words.start)
+                        for line in lines
+                        if line.words.start in old.kept
+                    }
+                )
+                > 1
+            ):
+                changed.add(entry)
+        same = self.old.routine_lines.keys() - changed - removed
         moved = [entry for entry in same if partners.get(entry, entry) != entry]
         yield (
             f"Routines: {len(same)} unchanged ({len(moved)} of them moved), "

@@ -1,25 +1,26 @@
 """A patch as lines to read, which the text and the page both show.
 
 A *hunk* is an edit or a move, widened to whole lines. A *section* is the hunks under
-one heading, with the unchanged lines around them. Routines serve only as headings, so a
-wrong guess about one can neither hide a change nor invent one.
+one heading, with the unchanged lines around them. A hunk's span is exact: its old words
+are replaced by its new ones, and every other word keeps its order unless it is moved.
 """
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from synac.compiler.analysis.runs.startup import runs_of
-from synac.text.quoting import visible
-from synac.tools.diff.matching import Span
+from synac.text.quoting import python_identifier, visible
+from synac.tools.diff.matching import Span, matches
 from synac.tools.diff.patch import Patch
+from synac.tools.diff.routines import Fates
 from synac.tools.diff.sides import Line
 
 CONTEXT = 2  # lines
-SAME, CHANGED, MOVED = "same", "changed", "moved"
+SAME, CHANGED, MOVED, ADDED, REMOVED = "same", "changed", "moved", "added", "removed"
 NOWHERE = Span(range(0), range(0))
 
 
@@ -39,11 +40,7 @@ class Section:
     name: str
     hunks: list[Hunk] = field(default_factory=list)
     context: list[tuple[Line, Line]] = field(default_factory=list)  # old and new
-
-    @property
-    def state(self) -> str:
-        old, new = (entry is not None for entry in self.entries)
-        return self.hunks[0].kind if old == new else "added" if new else "removed"
+    state: str = CHANGED
 
     @property
     def title(self) -> str:
@@ -74,8 +71,6 @@ class Listing:
         apart = runs_of(sorted(word for edit in edits for word in edit))
         apart += [edit for edit in edits if not edit]
         apart += [move[is_new] for move in patch.moves]
-        words = (kept[0][a] if is_new else a for a in patch.guesses + patch.left_behind)
-        apart += [range(word, word + 1) for word in words]
         # What is code on the other side is shown as code, even if it is dead here.
         code = {kept[not is_new].get(address) for address in other.code}
         self.lines = list(side.lines(apart, code))
@@ -94,76 +89,154 @@ class Listing:
     def at(self, word: int) -> Line:
         return self.lines[bisect_right(self.starts, word) - 1]
 
-    def is_mostly_edited(self, routine: int | None) -> bool:
-        words = [word for line in self.routines[routine] for word in line.words]
-        return 3 * sum(word in self.kept for word in words) < len(words)
+
+class Group(NamedTuple):
+    """Some words of one side of a hunk, which belong under one heading."""
+
+    key: Hashable  # equal for partner routines, and for data with the same label
+    words: range
+    is_whole: bool  # they are of a routine that is added or removed
 
 
-class Layout:
-    def __init__(self, patch: Patch) -> None:
-        self.patch = patch
+class Sections:
+    def __init__(self, patch: Patch, fates: Fates) -> None:
+        self.patch, self.fates = patch, fates
         self.old, self.new = Listing(patch, False), Listing(patch, True)
-        self.partners = dict(self._pair_routines())
-        self._back = {new: old for old, new in self.partners.items()}
-        hunks = [part for hunk in self._hunks() for part in _by_heading(hunk)]
-        self._marked = {line for hunk in hunks for line in hunk.new}
+        spans = (part for span in self._spans() for part in self._by_heading(span))
+        self.hunks = [
+            Hunk(CHANGED, self.old.over(s.old), self.new.over(s.new), s) for s in spans
+        ]
+        self._marked = {line for hunk in self.hunks for line in hunk.new}
         sections: dict[object, Section] = {}
-        for hunk in hunks:
+        for hunk in self.hunks:
             section = self._heading(hunk)
             section = sections.setdefault((section.kind, section.entries), section)
             section.hunks.append(hunk)
-        self.sections = [*sections.values(), *map(self._move, patch.moves)]
-        for section in self.sections:
+        self.all = [*sections.values(), *map(self._move, patch.moves)]
+        for section in self.all:
             section.context = list(map(self._as_both, self._context(section)))
 
-    def _pair_routines(self) -> Iterator[tuple[int | None, int | None]]:
-        """Each with its namesake, or else with the one that has got its first word."""
-        forward, free = self.patch.pairs.forward, set(self.new.routines)
-        for entry, lines in self.old.routines.items():
-            other = self.patch.new.symbols.labels.get(lines[0].label)
-            if other not in free and not self.old.is_mostly_edited(entry):
-                words = (word for line in lines for word in line.words)
-                first = next(word for word in words if word in forward)
-                other = self.new.at(forward[first]).routine
-            if other in free:
-                free.remove(other)
-                yield entry, other
-
-    def _hunks(self) -> list[Hunk]:
-        """Edits become one where they share a line, or where their lines touch."""
-        hunks: list[Hunk] = []
+    def _spans(self) -> list[Span]:
+        """Widen the edits to their lines, and join those whose lines meet."""
+        spans: list[Span] = []
+        last = NOWHERE
         for edit in self.patch.edits:
-            old, new = self.old.over(edit.old), self.new.over(edit.new)
-            hunk = _hunk(old, new, edit)
-            if hunks and _joins(hunks[-1].span, hunk.span):
-                last = hunks.pop()
-                last.old.extend([line for line in old if line not in last.old[-1:]])
-                last.new.extend([line for line in new if line not in last.new[-1:]])
-                hunk = _hunk(last.old, last.new, edit)
-            hunks.append(hunk)
-        return hunks
+            span = self._widened(edit)
+            if spans and self._joins(last, edit):
+                first = spans.pop()
+                span = Span(
+                    *(range(a.start, b.stop) for a, b in zip(first, span, strict=True))
+                )
+            spans.append(span)
+            last = edit
+        return spans
+
+    def _lines_extent(self, span: Span) -> Span:
+        sides = zip((self.old, self.new), span, strict=True)
+        found = ((listing.over(words), words) for listing, words in sides)
+        return Span(
+            *(range(x[0].words.start, x[-1].words.stop) if x else w for x, w in found)
+        )
+
+    def _widened(self, edit: Span) -> Span:
+        """Add the kept words beside an edit that are on its lines on both sides."""
+        (old, new), lines, kept = edit, self._lines_extent(edit), self.old.kept
+
+        def fits(a: int, b: int) -> bool:
+            return a in lines.old and b in lines.new and kept.get(a) == b
+
+        before = after = 0
+        while fits(old.start - before - 1, new.start - before - 1):
+            before += 1
+        while fits(old.stop + after, new.stop + after):
+            after += 1
+        return Span(*(range(w.start - before, w.stop + after) for w in edit))
+
+    def _joins(self, first: Span, second: Span) -> bool:
+        old, new = (range(a.stop, b.start) for a, b in zip(first, second, strict=True))
+        sides = list(zip(*map(self._lines_extent, (first, second)), strict=True))
+        shares = any(b.start < a.stop for a, b in sides)
+        touches = all(b.start == a.stop for a, b in sides)
+        if not (shares or touches) or old.stop - old.start != len(new):
+            return False
+        return all(self.old.kept.get(a) == b for a, b in zip(old, new, strict=True))
+
+    def _by_heading(self, span: Span) -> Iterator[Span]:
+        """Cut a span so that each routine, and all labelled data, gets a part."""
+        old, new = self._groups(span.old, False), self._groups(span.new, True)
+        same = matches([each.key for each in old], [each.key for each in new])
+        same = [(i, j) for i, j in same if self._line_up(old[i], new[j])]
+        a, b = span.old.start, span.new.start
+        for (i, j), (x, y) in pairwise([(-1, -1), *same, (len(old), len(new))]):
+            gone, come = old[i + 1 : x], new[j + 1 : y]
+            sizes = [(len(g.words), 0) for g in gone] + [
+                (0, len(g.words)) for g in come
+            ]
+            if gone and come and not any(group.is_whole for group in gone + come):
+                sizes = [(sum(n for n, _ in sizes), sum(n for _, n in sizes))]
+            sizes += [(len(old[x].words), len(new[y].words))] if x < len(old) else []
+            for old_size, new_size in sizes:
+                yield Span(range(a, a := a + old_size), range(b, b := b + new_size))
+
+    def _line_up(self, old: Group, new: Group) -> bool:
+        """Data does not, if the alignment pairs it with other than its namesake."""
+        partner = self.patch.pairs.forward.get(old.words.start, new.words.start)
+        return not isinstance(old.key, str) or partner == new.words.start
+
+    def _groups(self, words: range, is_new: bool) -> list[Group]:
+        fates, listing = self.fates, self.new if is_new else self.old
+
+        def key(line: Line) -> Hashable:
+            if line.routine is None:
+                return python_identifier(line.scope)
+            entry = fates.back.get(line.routine) if is_new else line.routine
+            is_paired = entry in fates.partners
+            return entry if is_paired else (is_new, line.routine)
+
+        groups = []
+        for each, group in groupby(listing.over(words) if words else [], key):
+            lines = list(group)
+            start, stop = lines[0].words.start, lines[-1].words.stop
+            own = range(max(start, words.start), min(stop, words.stop))
+            is_whole = lines[0].routine in (fates.added if is_new else fates.removed)
+            groups.append(Group(each, own, is_whole))
+        return groups
 
     def _heading(self, hunk: Hunk) -> Section:
+        fates = self.fates
         old, new = (
             next((line.routine for line in lines if line.routine is not None), None)
             for lines in (hunk.old, hunk.new)
         )
         if old is None and new is None:
             old, new = (words.start if words else None for words in hunk.span)
-            return Section("data", (old, new), (hunk.new or hunk.old)[0].scope)
+            state = ADDED if old is None else REMOVED if new is None else CHANGED
+            name = (hunk.new or hunk.old)[0].scope
+            return Section("data", (old, new), name, state=state)
+        state = (
+            REMOVED
+            if old in fates.removed
+            else ADDED if new in fates.added else CHANGED
+        )
         # A routine has one heading, whichever side its lines are on.
-        old = self._back.get(new) if old is None else old
-        new = self.partners.get(old, new)
+        if old in fates.partners:
+            new = fates.partners[old]
+        elif new in fates.back:
+            old = fates.back[new]
         sides = (self.new, new), (self.old, old)
         names = (side.at(entry).label for side, entry in sides if entry is not None)
-        return Section("routine", (old, new), next(filter(None, names), ""))
+        return Section(
+            "routine", (old, new), next(filter(None, names), ""), state=state
+        )
 
     def _move(self, move: Span) -> Section:
         lines = self.new.over(move.new)
         same = [self._as_both(line) for line in lines if line not in self._marked]
         hunk = Hunk(MOVED, [old for old, _ in same], [new for _, new in same], move)
         kind = "data" if all(line.routine is None for line in lines) else "code"
-        return Section(kind, (move.old.start, move.new.start), lines[0].scope, [hunk])
+        return Section(
+            kind, (move.old.start, move.new.start), lines[0].scope, [hunk], state=MOVED
+        )
 
     def _context(self, section: Section) -> list[Line]:
         """A routine has all of its other lines, and data has the data beside it."""
@@ -186,31 +259,3 @@ class Layout:
         start = self.new.kept.get(new.words.start, new.words.start)
         words, old = range(start, start + len(new.words)), self.old.at(start)
         return old if old.words == words else new._replace(words=words), new
-
-
-def _hunk(old: list[Line], new: list[Line], place: Span) -> Hunk:
-    extents = (
-        range(lines[0].words.start, lines[-1].words.stop) if lines else words[:0]
-        for lines, words in zip((old, new), place, strict=True)
-    )
-    return Hunk(CHANGED, old, new, Span(*extents))
-
-
-def _joins(last: Span, span: Span) -> bool:
-    sides = list(zip(last, span, strict=True))
-    shares = any(b.start < a.stop for a, b in sides)
-    touches = all(b.start == a.stop for a, b in sides)
-    return (shares or touches) and all(a.start <= b.start for a, b in sides)
-
-
-def _by_heading(hunk: Hunk) -> Iterator[Hunk]:
-    """Labelled data, and routines that come or go together, each get their own."""
-    if hunk.old and hunk.new:
-        rows = enumerate(zip(hunk.old, hunk.new, strict=False))
-        cuts = [n for n, (a, b) in rows if n and a.label and a.label == b.label]
-        for start, stop in pairwise([0, *cuts, None]):
-            yield _hunk(hunk.old[start:stop], hunk.new[start:stop], hunk.span)
-        return
-    for _, group in groupby(hunk.old or hunk.new, lambda line: line.routine):
-        lines = list(group)
-        yield _hunk(hunk.old and lines, hunk.new and lines, hunk.span)

@@ -23,7 +23,7 @@ NEAR = 3  # words on each side of a pointer in data, of which only one may be ed
 class Patch:
     def __init__(self, old: Side, new: Side, pairs: Pairing) -> None:
         self.old, self.new, self.pairs = old, new, pairs
-        self.item_at = {word: item for item in old.items() for word in item.words}
+        self.item_at = old.item_at
         changed = {
             a: b
             for a, b in pairs.forward.items()
@@ -70,14 +70,17 @@ class Patch:
         return item.is_address(a) or self._may_be_pointed_to(before)
 
     def _has_same_labels(self, a: int, b: int) -> bool:
-        """Whatever they are called, if they stand at the same places."""
+        """Return whether two words are made from the same labels, or renamed ones."""
         old, new, rest = self.old, self.new, self.new.memory[b] - self.old.memory[a]
         if len(old.terms(a)) != len(new.terms(b)):
             return False
         for (x, factor), (y, other) in zip(old.terms(a), new.terms(b), strict=True):
             before, after = old.address_of(x), new.address_of(y)
-            is_in_edit = before not in self.pairs.forward and x == y
-            if factor != other or not (is_in_edit or self.follows(before, after)):
+            if namesake := new.namesake(x):
+                is_same = new.symbols.labels[namesake] == after
+            else:
+                is_same = before in self.pairs.forward and self.follows(before, after)
+            if factor != other or not is_same:
                 return False
             rest -= factor * (after - before)
         return rest % len(old.memory) == 0 and bool(old.terms(a))
@@ -94,29 +97,23 @@ class Patch:
         is_known = self._may_be_pointed_to(address)
         return next(self.places(address), address) if is_known else address
 
-    @cached_property
-    def guesses(self) -> list[int]:
-        """The relocations that may be numbers, by their old addresses."""
-        unsure = (a for a in self.relocations if not self.item_at[a].is_address(a))
-        return [] if self.old.by_label else sorted(unsure)
-
-    @cached_property
-    def left_behind(self) -> list[int]:
-        """Addresses that are unchanged, though what they led to has moved."""
-
-        def is_astray(a: int, b: int) -> bool:
-            if self.old.by_label:
-                are_labels = self.old.terms(a) and self.new.terms(b)
-                return bool(are_labels) and not self._has_same_labels(a, b)
-            word = self.old.memory[a]
-            is_known = self.item_at[a].is_address(a) and word in self.item_at
-            return is_known and word in forward and not self.follows(word, word)
-
-        forward = self.kept.forward
-        unchanged = sorted(
-            self.item_at.keys() & forward.keys() - self.relocations.keys()
-        )
-        return [a for a in unchanged if is_astray(a, forward[a])]
+    def _doubts(self) -> int:
+        """Count the kept words that do not follow what they point to, or only may."""
+        old, new, count = self.old, self.new, 0
+        for a, item in self.item_at.items():
+            if (b := self.kept.forward.get(a)) is None:
+                continue
+            if old.by_label:
+                labels = zip(old.terms(a), new.terms(b), strict=False)
+                ends = (
+                    (old.address_of(x), new.address_of(y)) for (x, _), (y, _) in labels
+                )
+                count += not all(self.follows(*pair) for pair in ends)
+            elif not item.is_address(a):
+                count += a in self.relocations
+            elif old.memory[a] < old.size and old.memory[a] in self.kept.forward:
+                count += not self.follows(old.memory[a], new.memory[b])
+        return count
 
     @cached_property
     def moves(self) -> list[Span]:
@@ -137,8 +134,7 @@ class Patch:
     def cost(self) -> int:
         """How much there is to read."""
         edited = sum(len(edit.old) + len(edit.new) for edit in self.edits)
-        remarks = len(self.guesses) + len(self.left_behind)
-        return edited + remarks + MOVE_COST * len(self.moves)
+        return edited + self._doubts() + MOVE_COST * len(self.moves)
 
 
 def shortest_patch(old: Side, new: Side) -> Patch:

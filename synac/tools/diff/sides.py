@@ -19,7 +19,7 @@ from synac.runner.stored import read_module
 from synac.runtime.opcodes import operand_text
 from synac.source import Linked, Terms
 from synac.symbols import Symbols
-from synac.text.quoting import legible, visible
+from synac.text.quoting import legible, python_identifier, visible
 
 ROW = 8  # words of data to a line
 NO_ADDRESSES = Opcode.MULT, Opcode.MOD, Opcode.AND, Opcode.OR, Opcode.NOT, Opcode.OUT
@@ -84,8 +84,7 @@ class Line(NamedTuple):
     routine: int | None = None
 
     def __str__(self) -> str:
-        is_new = self.label and self.words.start != self.routine  # to its heading
-        return f"{self.text}  ; {self.label}" if is_new else self.text
+        return f"{self.text}  ; {self.label}" if self.label else self.text
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +159,28 @@ class Side:
             routine = holders.get(item.words.start, last.routine)
             routine = routine if item.instruction else None
             scope = label or (last.scope if routine == last.routine else "")
-            yield (last := Line(item.words, self._text(item), label, scope, routine))
+            yield (last := Line(item.words, self.text(item), label, scope, routine))
+
+    @cached_property
+    def item_at(self) -> dict[int, Item]:
+        return {word: item for item in self.items() for word in item.words}
+
+    @cached_property
+    def routine_lines(self) -> dict[int, list[Line]]:
+        routines: dict[int, list[Line]] = {}
+        for line in self.lines([], set()):
+            if line.routine is not None:
+                routines.setdefault(line.routine, []).append(line)
+        return routines
+
+    def namesake(self, label: str) -> str | None:
+        """Return this side's label of that name. A module spells `a.b` as `a_b`."""
+        is_here = label in self.symbols.labels
+        return label if is_here else self._spellings.get(python_identifier(label))
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return {python_identifier(label): label for label in self.symbols.labels}
 
     def _in_rows(self, items: Iterator[Item], cuts: set[int]) -> Iterator[Item]:
         for is_data, group in groupby(items, lambda item: item.kind is Kind.DATA):
@@ -169,6 +189,9 @@ class Side:
                 continue
             places = [item.words.start for item in group]
             edges = {places[0], places[-1] + 1, *cuts.intersection(places)}
+            for _, equal in groupby(places, self.memory.__getitem__):
+                if len(run := list(equal)) >= ROW:
+                    edges |= {run[0], run[-1] + 1}
             for start, stop in pairwise(sorted(edges)):
                 step = stop - start if len(set(self.memory[start:stop])) == 1 else ROW
                 for first in range(start, stop, step):
@@ -210,8 +233,8 @@ class Side:
         assert self.symbols.source
         return self.symbols.source.labels[label]
 
-    def _text(self, item: Item) -> str:
-        """As the assembler would take it."""
+    def text(self, item: Item) -> str:
+        """Return an item as a line of assembly."""
         start, stop = item.words.start, item.words.stop
         if item.kind is Kind.OUTPUT:
             return f"out {legible(bytes(self.memory[start + 1 : stop : 2]))}"

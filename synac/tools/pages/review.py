@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Set
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -69,7 +69,10 @@ def _shown(comparison: Comparison, section: Section) -> Shown:
     if functions := comparison.in_python(section, ignores_indent=True):
         views["Python"] = list(_stretches(functions))
     is_code = section.kind in ("routine", "code")
-    views["Instructions" if is_code else "Data"] = list(_stretches(section))
+    stretches = (
+        _move(comparison, section) if section.state == MOVED else _stretches(section)
+    )
+    views["Instructions" if is_code else "Data"] = list(stretches)
     state = [] if section.state == CHANGED else [section.state]
     entries = [str(entry) for entry in section.entries if entry is not None]
     # The lines around a change to data belong to other data.
@@ -82,11 +85,9 @@ def _shown(comparison: Comparison, section: Section) -> Shown:
 
 
 def _stretches(section: Section) -> Iterator[Stretch]:
-    hunks, parts = section.hunks, list(section.parts())
-    removed = {line.text for hunk in hunks for line in hunk.old}
-    reordered = removed & {line.text for hunk in hunks for line in hunk.new}
+    parts = list(section.parts())
     for index, part in enumerate(parts):
-        rows = list(_rows(part, reordered, section.kind == "function"))
+        rows = list(_rows(part, section.kind == "function"))
         head, tail = len(rows), len(rows)
         if part.kind == SAME:
             head = CONTEXT if index else 0
@@ -98,25 +99,39 @@ def _stretches(section: Section) -> Iterator[Stretch]:
         yield Stretch(part.kind, rows[:head], rows[head:tail], rows[tail:])
 
 
-def _rows(
-    part: Hunk, reordered: Container[str], is_python: bool
-) -> Iterator[tuple[Cell | None, Cell | None]]:
-    """A line that is both removed and added has only moved, and is marked as such."""
+def _move(comparison: Comparison, section: Section) -> Iterator[Stretch]:
+    """Show the moved lines among their neighbours, each side in its own order."""
+    columns = []
+    listings = comparison.layout.old, comparison.layout.new
+    for listing, words in zip(listings, section.hunks[0].span, strict=True):
+        lines = listing.over(words)
+        first = listing.starts.index(lines[0].words.start)
+        before = listing.lines[max(first - CONTEXT, 0) : first]
+        after = listing.lines[first + len(lines) :][:CONTEXT]
+        parts = (before, ""), (lines, MOVED), (after, "")
+        columns.append([[_cell(line, style) for line in part] for part, style in parts])
+    for kind, old, new in zip((SAME, MOVED, SAME), *columns, strict=True):
+        rows: Rows = list(zip_longest(old, new))
+        head = MAX_ROWS if len(rows) >= MAX_ROWS + MIN_FOLDED else len(rows)
+        yield Stretch(kind, rows[:head], rows[head:], [])
 
+
+def _cell(
+    line: Line, style: str, marks: Set[int] = frozenset(), is_python: bool = False
+) -> Cell:
+    html = marked(str(line), PYTHON if is_python else ASSEMBLY, marks)
+    number = line.words.start + 1  # of a line of Python
+    return Cell(range(number, number + 1) if is_python else line.words, html, style)
+
+
+def _rows(part: Hunk, is_python: bool) -> Iterator[tuple[Cell | None, Cell | None]]:
     def cell(line: Line | None, style: str, marks: set[int]) -> Cell | None:
-        if line is None:
-            return None
-        if part.kind != CHANGED or line.text in reordered:
-            style = "" if part.kind == SAME else MOVED
-        html = marked(str(line), PYTHON if is_python else ASSEMBLY, marks)
-        number = line.words.start + 1  # of a line of Python
-        return Cell(range(number, number + 1) if is_python else line.words, html, style)
+        return line and _cell(line, style * (part.kind == CHANGED), marks, is_python)
 
     for old, new in zip_longest(part.old, part.new):
         marks: tuple[set[int], set[int]] = set(), set()
         if part.kind == CHANGED and old and new:
-            if old.text not in reordered and new.text not in reordered:
-                marks = _changed_words(old.text, new.text)
+            marks = _changed_words(old.text, new.text)
         yield cell(old, "removed", marks[0]), cell(new, "added", marks[1])
 
 
