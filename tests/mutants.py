@@ -34,9 +34,6 @@ SAMPLE = {
     "dead: a pop or an in whose value is unused is dropped": (
         "optimizer/test_passes.py::test_golden"
     ),
-    "decompiler: a text that a pointer reaches is certain": (
-        "decompiler/test_texts.py::test_a_text_that_a_pointer_may_reach_is_not"
-    ),
 }
 
 

@@ -30,8 +30,7 @@ function show() {
   }
   showList(false);
   const line = isPaged ? select(place) : selectRow(place, "center");
-  const pane = line?.closest(".pane, .sides");
-  const target = pane ?? (isPaged ? isNew && main : section);
+  const target = isPaged ? (line?.closest(".pane") ?? (isNew && main)) : (line ?? section);
   const isReading = document.activeElement.closest(".compiled, .graph");
   if (target && (isNew || !isReading)) target.focus({ preventScroll: true });
   restorePlace();
@@ -55,7 +54,7 @@ function resolved(fragment) {
   if (!isPaged || !address || document.getElementById(fragment)) return fragment;
   const holder = all("nav .group li").find((item) => holds(item, address));
   if (!holder) return fragment;
-  return holder.firstChild.hash.slice(1) + (holder.closest("#routines") ? `/${address}` : "");
+  return `${holder.firstChild.hash.slice(1).split("/")[0]}/${address}`;
 }
 
 function unfold(element) {
@@ -90,11 +89,13 @@ function selectRow(place = "", block = "nearest") {
   chosen.classList.add("chosen");
   unfold(chosen);
   chosen.scrollIntoView({ block });
+  chosen.tabIndex = -1; // so that Tab goes on from here
+  chosen.focus({ preventScroll: true });
   return chosen;
 }
 
 // Marks a line, and the lines of the other panes that share an instruction with it.
-function select(place = "") {
+function select(place = "", scrollsPage = true) {
   all(".chosen, .related").forEach((each) => each.classList.remove("chosen", "related"));
   const [, pane, number] = /^(py|fn)(\d+)$/.exec(place) ?? [];
   const line = pane
@@ -102,6 +103,7 @@ function select(place = "") {
     : all(".assembly .line", current).find((each) => place !== "" && holds(each, place));
   const addresses = new Set(line ? addressesOf(line) : []);
   markGraph(addresses);
+  if (!current.matches(".routine") && /^\d+$/.test(place)) markWord(place);
   if (!line) return null;
   if (line.closest(".compiled") && !body.classList.contains("shows-compiled")) toggle("compiled");
   line.classList.add("chosen");
@@ -113,8 +115,15 @@ function select(place = "") {
     related.forEach((each) => each.classList.add("related"));
     [related.at(-1), related[0]].filter(Boolean).forEach(reveal);
   }
-  line.scrollIntoView({ block: "nearest", inline: "start" }); // a small window has to scroll too
+  if (scrollsPage) line.scrollIntoView({ block: "nearest", inline: "start" }); // in a small window
   return line;
+}
+
+// In the page of some data, marks the word at an address, or else the text that holds it.
+function markWord(address) {
+  const words = current.querySelector(".words");
+  const word = words && all("b", words)[address - words.dataset.first];
+  mark(word ?? current.querySelector(".quote") ?? current.querySelector(".about"));
 }
 
 // Scrolls a line's own pane, and not the page.
@@ -151,6 +160,7 @@ function fragmentOf(line) {
 }
 
 function toggle(name) {
+  if (!isPaged) return false;
   const isOn = body.classList.toggle(`shows-${name}`);
   all(`[data-shows="${name}"]`).forEach((each) => each.setAttribute("aria-pressed", isOn));
   const place = resolved(location.hash.slice(1)).split("/")[1];
@@ -245,15 +255,19 @@ const listed = () => all("nav .group:not([hidden]) li:not([hidden]) a");
 function openBestMatch() {
   const query = folded(search.value).trim();
   const first = (test) => listed().find((link) => test(link.parentElement));
-  const holder = first((item) => holds(item, query));
   const link =
-    holder ??
+    first((item) => holds(item, query)) ??
     first((item) => namesOf(item).includes(query)) ??
     first((item) => namesOf(item).some((name) => name.includes(query))) ??
     listed()[0];
-  if (!link) return;
+  if (link) openMatch(link);
+}
+
+// Follows a link of the list to where the query matches.
+function openMatch(link) {
+  const query = folded(search.value).trim();
   if (!isPaged) return go(link.hash + rowFor(link, query));
-  if (holder) return go(holder.closest("#routines") ? `${link.hash}/${Number(query)}` : link.hash);
+  if (holds(link.parentElement, query)) return go(`${link.hash.split("/")[0]}/${Number(query)}`);
   const parts = searchable(sectionOf(link));
   const found =
     parts.find((each) => folded(each.textContent) === `${query}:`) ??
@@ -322,14 +336,16 @@ function nextRoutine(by) {
 }
 
 // Moving by lines does not fill the history, so Back leads to the place before.
-function choose(line) {
+function choose(line, scrollsPage = true) {
   history.replaceState(null, "", fragmentOf(line));
-  (isPaged ? select : selectRow)(location.hash.split("/")[1]);
+  const place = location.hash.split("/")[1];
+  if (isPaged) select(place, scrollsPage);
+  else selectRow(place);
 }
 
 function nextRow(by) {
   followView();
-  const rows = rowsOf(main).filter((row) => row.checkVisibility());
+  const rows = rowsOf(main).filter((row) => row.checkVisibility() || row.closest(".change"));
   const from = main.querySelector(".pair.chosen");
   const shown = rows.filter(isInView);
   const row =
@@ -338,7 +354,6 @@ function nextRow(by) {
       : (shown.find((each) => current.contains(each)) ?? shown[0] ?? rows[0]);
   if (!row) return false;
   makeCurrent(row.closest("section"));
-  row.closest(".sides").focus({ preventScroll: true });
   choose(row);
 }
 
@@ -403,11 +418,16 @@ document.addEventListener("keydown", (event) => {
   if (action && action() !== false) event.preventDefault();
 });
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", (event) => {
+  const { target } = event;
+  const result = search.value.trim() && target.closest("nav li a");
   const line = target.closest(".pane .line");
   const node = target.closest(".node");
   const row = target.closest(".pair:not(.heads)");
-  if (target.closest("a")) {
+  if (result && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+    event.preventDefault();
+    openMatch(result);
+  } else if (target.closest("a")) {
     if (line) choose(line); // so that Back returns to it
     keepPlace();
     showList(false);
@@ -421,7 +441,7 @@ document.addEventListener("click", ({ target }) => {
     go(`#routine_${blockOf(node)}`);
   } else if (node) {
     const leader = all(".assembly .line", current).find((each) => addressesOf(each)[0] === blockOf(node));
-    if (leader) choose(leader);
+    if (leader) choose(leader, false);
   }
 });
 

@@ -49,7 +49,7 @@ def pointers(analysis):
         yield f"{site} goes to {listed(f'{k.name.lower()}({n})' for k, n in guesses)}"
     for word, values in found.stored.items():
         yield f"word {word} is given {listed(values)}"
-    yield f"buffers: {listed(found.buffers)}; cells: {listed(found.cells)}"
+    yield f"buffers: {listed(found.buffers)}"
 
 
 def summaries(analysis):
@@ -103,7 +103,7 @@ def texts(analysis):
 
 def messages(analysis):
     for call, message in analysis.messages.by_call.items():
-        yield f"{call} {message}, {message.basis.value}"
+        yield f"{call} {message}"
     yield from (f"{start} builds {text}" for start, text in analysis.messages.built)
     yield f"shortfalls: {listed(analysis.shortfalls)}"
 

@@ -140,7 +140,7 @@ def test_the_listing(here):
     lines = [
         " ".join(line.split()) for line in command("disasm", "a.bin").out.splitlines()
     ]
-    assert lines[0].startswith("; Texts are") and lines[1] == "routine_0:"
+    assert lines[0] == "routine_0:"
     assert "; Called by routine_0" in lines
     assert any(line.startswith('out "Taken.\\n" ; ') for line in lines)
     assert any(line.startswith('.pstring "Lantern Room" ; ') for line in lines)

@@ -210,7 +210,7 @@ def test_the_game_plays_through_its_routines(game, preboot):
     assert len(text.splitlines()) <= 700
     assert (
         not re.search(r"memory\[\d+\]", text)
-        and len(re.findall("# (Prints|May print)", text)) == 54
+        and len(re.findall("# May print", text)) == 54
     )
     assert text.count("plain form") <= 3
     edited = source.replace('out("- ")', 'out("* ")')

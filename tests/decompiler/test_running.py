@@ -1,5 +1,6 @@
 """The routines that a decompiled file shows are what runs."""
 
+import io
 import random
 import shutil
 import sys
@@ -234,3 +235,18 @@ def test_awkward_shapes_load(shape):
     assert routines(text := synac.decompile(assemble(source(shape, 1200)))) and load(
         text
     )
+
+
+def test_output_is_flushed_only_before_a_wait(monkeypatch):
+    class Output(io.TextIOWrapper):
+        flushes = 0
+
+        def flush(self):
+            self.flushes += 1
+
+    module = load(synac.decompile(words_of("a: in r0 / out r0 / jmp a")))
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"x" * 999)))
+    monkeypatch.setattr("sys.stdout", output := Output(io.BytesIO(), "latin-1"))
+    with pytest.raises(SystemExit):
+        module["routine_0"]()
+    assert len(module["record"].input) == 999 and 1 < output.flushes < 5

@@ -1,6 +1,8 @@
 """What is said about texts and names is true."""
 
+import html
 import json
+import re
 import unicodedata
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from support.engines import assemble, load
 
 import synac
 
+CASES = Path(__file__).parents[1] / "cases" / "prints"
 PRINT = """
 print: rmem r1 r0 / a: add r0 r0 1 / rmem r2 r0 / out r2 / add r1 r1 -1 / jt r1 a / ret
 """
@@ -40,8 +43,20 @@ def test_what_reorders_text_is_spelled_out(here):
     assert r'"safe\u202etxt"' in listed(here, 'halt / .pstring "safe\u202etxt"')
 
 
-def test_a_text_that_nothing_writes_is_certain(here):
-    assert '# Prints "Hello"\n' in listed(here, SHOW, "decompile")
+@pytest.mark.parametrize(
+    "name", ["compile -o -", "decompile", "disasm", "strings", "explore -o -"]
+)
+@pytest.mark.parametrize(
+    "case", sorted(CASES.glob("*.asm")), ids=lambda path: path.stem
+)
+def test_no_view_says_for_certain_what_a_call_prints(case, name):
+    text = html.unescape(command(*name.split(), case).out)
+    assert not re.search(r'(?i)\bprints "hello', text)
+    assert re.search(r'(?i)may print "hello', text) or case.stem == "edited_text"
+
+
+def test_a_text_ends_with_its_length(here):
+    assert '# May print "Hello"\n' in listed(here, SHOW, "decompile")
     assert "Hello3" not in listed(here, f"{SHOW} / .word 51")
 
 
@@ -56,7 +71,7 @@ def test_a_text_that_nothing_writes_is_certain(here):
         ("in r3 / mult r0 r3 0 / or r0 r0 text+2 / wmem r0 r3", "Hello"),
     ],
 )
-def test_a_text_that_a_pointer_may_reach_is_not(here, change, text):
+def test_a_text_that_a_pointer_may_reach_is_still_shown(here, change, text):
     program = f"{change} / {SHOW}"
     assert f'may print "{text}"' in listed(here, program)
     assert f'may print "{text}"' in listed(here, program, "disasm")
@@ -102,10 +117,10 @@ def test_names_in_any_script(here, form):
     assert played(load(source)["routine_0_Soë_Sümü"], b"\0")[0] == b"\0\0"
 
 
-@pytest.mark.parametrize("address", ["mult r3 r1 2", "add r3 r1 122"])
-def test_no_flat_claim_is_made_that_input_could_break(address):
-    text = Path(__file__).with_name("programs").joinpath("rare_text.asm").read_text()
-    source = synac.decompile(assemble(text.replace("mult r3 r1 2", address)))
-    assert (
-        '# May print "Access: Yes"' in source and source.count("Texts are taken") == 1
+def test_a_variable_s_starting_value_is_no_target_of_a_write():
+    padding = "add r1 r1 1 / " * 5
+    program = f"in r0 / {padding} a: wmem p r0 / rmem r1 p / add r1 r1 900 / wmem p r1"
+    program += " / rmem r2 p / wmem r2 r0 / in r0 / jmp a / p: .word 21"
+    assert "plain form, because" not in synac.decompile(
+        assemble(program.replace(" / ", "\n"))
     )

@@ -97,7 +97,7 @@ def test_links_and_back(visit, path):
         ("TWICE", "#routine_38"),
         ("46", "#routine_38/46"),
         ("never s", "#routine_0/10"),
-        ("0x48", "#text_71"),
+        ("0x48", "#text_71/72"),
         ("tota", "#word_70"),
     ],
 )
@@ -193,7 +193,7 @@ def test_a_review(visit, here):
     page = visit(here / "d.html")
     assert len(texts(page, "section.routine")) == 2 and not texts(page, "#moved li")
     assert texts(page, ".instructions .removed code") == ["add r1 r1 5"]
-    assert texts(page, ".instructions .added code") == ["noop", "add r1 r1 6"]
+    assert texts(page, ".instructions .added code") == ["noop  ; main", "add r1 r1 6"]
     [removed], [added] = (
         texts(page, f".python .{c} code") for c in ("removed", "added")
     )

@@ -28,6 +28,7 @@ class Links(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.ids, self.links, self.section, self.pane = [], set(), None, None
+        self.words, self.inner = [], []
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
@@ -36,6 +37,12 @@ class Links(HTMLParser):
         self.ids += [f"#{attributes['id']}"] if "id" in attributes else []
         if tag == "section":
             self.section, self.lines = attributes["id"], 0
+        if "data-words" in attributes:  # the list names the words of each part
+            spans = (span.split("-") for span in attributes["data-words"].split())
+            self.words = [w for a, b in spans for w in range(int(a), int(b) + 1)]
+        elif self.words and tag == "a":
+            self.inner += [f"{attributes['href']}/{word}" for word in self.words]
+            self.words = []
         self.pane = attributes.get("aria-label", self.pane)
         if "data-at" in attributes and self.pane == "Python":
             self.lines += 1
@@ -46,7 +53,7 @@ class Links(HTMLParser):
 
 def check_links(html):
     page = Links(html)
-    assert page.links - set(page.ids) == {"data:,"}
+    assert page.links - {*page.ids, *page.inner} == {"data:,"}
     assert len(set(page.ids)) == len(page.ids)
 
 

@@ -120,10 +120,39 @@ def review(here, visit):
     return review
 
 
-def test_a_line_that_has_moved_is_not_marked_as_changed(review):
-    page = review(f"in r1\nout r2\n{FILLER}halt", f"in r1\n{FILLER}out r2\nhalt")
-    assert page.locator(".instructions .moved code").all_inner_texts() == ["out r2"] * 2
-    assert not page.locator(".instructions :is(.added, .removed, mark)").count()
+def test_equal_lines_are_coloured_as_the_text_has_them(review):
+    old = f"in r1\nout r2\nout r2\n{FILLER}halt"
+    page = review(old, f"in r1\n{FILLER}out r2\nhalt")
+    page.set_viewport_size({"width": 400, "height": 800})
+    text = synac("diff", "old.asm", "new.asm", status=1).out
+    for style, sign in ("removed", "-"), ("added", "+"):
+        shown = page.locator(f".instructions .{style}:visible")
+        assert shown.count() == text.count(f"\n{sign} ") > 0
+
+
+def test_rows_that_change_places_are_drawn_in_both_orders(review):
+    rows = [f'{name}: .pstring "row {name * 20}"\n' for name in "abc"]
+    page = review(
+        "".join(["halt\n", *rows]), "".join(["halt\n", *rows[::-1][1:], rows[2]])
+    )
+    assert "order differs" in page.locator("#overview").inner_text()
+    for side, order in ("first", "abc"), ("last", "bac"):
+        lines = page.locator(f".sides.data .line:{side}-child code").all_inner_texts()
+        assert "".join(line[20] for line in lines if "row" in line) == order
+
+
+def test_j_opens_folded_changes_and_other_keys_keep_the_row(visit, path):
+    page = visit(path)
+    section(page, "last").locator(".instructions .pair:visible").last.click()
+    page.keyboard.press("j")
+    chosen = page.locator("#all-data .chosen")
+    assert chosen.is_visible()
+    for key in "cg":
+        page.keyboard.press(key)
+    assert chosen.is_visible()
+    section(page, "step3").locator(".instructions .pair:visible").last.click()
+    page.keyboard.press("Tab")
+    assert section(page, "step3").locator("summary:focus").count() == 1
 
 
 def test_an_added_space_is_marked(review):

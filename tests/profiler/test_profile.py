@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from collections import Counter
 from decimal import Decimal
 
@@ -11,7 +12,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from support.commands import Terminal, needs_posix
 from support.commands import synac as command
-from support.engines import EXAMPLES, assemble
+from support.engines import EXAMPLES, ROOT, assemble
 from support.generate import generate
 from support.model import Model
 
@@ -35,6 +36,8 @@ sum:  add r0 r0 r1 / step: add r0 r0 1 / set r2 r0 / ret
       call sum
 base: .word 1
 """
+
+UNTUNED = ROOT / "benchmarks" / "untuned"
 
 
 def profile_of(words, data):
@@ -136,7 +139,7 @@ def test_a_count_of_thousands_of_digits(here):
     "body, expected",
     [
         ("f: call g / ret / g: noop / ret", {"f": (1, 2, 4), "g": (1, 2, 2)}),
-        ("f: jf r0 g / call g / g: noop / ret", {"f": (1, 1, 3), "g": (0, 2, 2)}),
+        ("f: jf r0 g / call g / g: noop / ret", {"f": (1, 1, 3), "g": (0, 2, None)}),
         ("f: pop r7 / call g / jmp r7 / g: ret", {"f": (1, 3, 4), "g": (1, 1, 1)}),
         ("f: call g / halt / g: pop r0 / ret", {"f": (1, 1, 3), "g": (1, 2, 2)}),
         ("f: pop r7 / push 5 / push r7 / ret", {"f": (1, 4, 4)}),
@@ -146,7 +149,7 @@ def test_a_count_of_thousands_of_digits(here):
 )
 def test_own_and_inclusive_under_each_convention(report, body, expected):
     found = rows(report(f"main: call f / noop / noop / halt / {body}"))
-    assert found == {"main": (0, 3, 3 + expected["f"][2]), **expected}
+    assert found == {"main": (0, 3, None), **expected}
 
 
 def test_calls_that_never_return_take_bounded_memory(monkeypatch):
@@ -173,12 +176,17 @@ def test_what_never_ran_and_what_was_rewritten(report):
     assert found["rewritten"] == [{"address": 9, "changes": 1}]
     assert command("profile", "p.asm", "--show-output", stdin=b"A").out == (
         "A\nProfile of 7 instructions, ending in: halt\n\n"
-        "own         inclusive          calls  routine\n"
-        "  6  85.7%          7  100.0%      0  0 (main)\n"
-        "  1  14.3%          1   14.3%      1  20 (used)\n\n"
+        "instructions         label\n"
+        "           3  42.9%  0 (main)\n"
+        "           2  28.6%  8 (a)\n"
+        "           1  14.3%  17 (b)\n"
+        "           1  14.3%  20 (used)\n\n"
+        "own         inclusive         calls  routine\n"
+        "  6  85.7%                        0  0 (main)\n"
+        "  1  14.3%          1  14.3%      1  20 (used)\n\n"
         "Never ran: 4 instructions\n"
-        "  routine 0 (main): 2 of 9, at 13-16\n"
-        "  routine 21 (unused): all, at 21-23\n\n"
+        "  routine 0 (main): 2 of 9\n    13-16  a+5  p.asm:7\n"
+        "  routine 21 (unused): all\n    21-23  unused  p.asm:12\n\n"
         "Rewritten: 1 word of code\n  9: changed 1 time\n"
     )
 
@@ -190,7 +198,7 @@ def test_a_save_a_script_and_a_module(report, here):
     assert not (here / "ignored").exists()
     command("run", "p.asm", "--script", "s")
     resumed = report(echo, "--load", "ignored", stdin=b"e")
-    assert rows(resumed) == {"line": (1, 7, 7), "main": (0, 2, 9)}
+    assert rows(resumed) == {"line": (1, 7, 7), "main": (0, 2, None)}
     command("compile", "p.asm")
     assert "Profile of 10 " in command("profile", "p.py", stdin=b"e").out
 
@@ -242,7 +250,7 @@ def test_each_routine_in_a_chain_of_tail_calls_includes_the_rest(report):
 def test_a_routine_that_drops_its_frames_is_over(report):
     program = "main: call f / .caught: noop / noop / noop / halt / f: call g / ret"
     found = rows(report(f"{program} / g: pop r0 / pop r0 / jmp main.caught"))
-    assert found == {"main": (0, 4, 8), "f": (1, 1, 4), "g": (1, 3, 3)}
+    assert found == {"main": (0, 4, None), "f": (1, 1, 4), "g": (1, 3, 3)}
 
 
 @pytest.mark.parametrize("typed", [b"0", b"1"])
@@ -251,5 +259,34 @@ def test_the_cases_of_a_jump_table_are_alike_and_the_table_is_data(report, typed
     program += " / jmp r0 / even: out 1 / ret / odd: out 2 / ret / t: .word even, odd"
     assert assemble(program.replace(" / ", "\n"))[-2] == 18  # which passes for a `ret`
     found = report(program, stdin=typed)
-    assert rows(found) == {"main": (0, 2, 8), "f": (1, 6, 6)}
+    assert rows(found) == {"main": (0, 2, None), "f": (1, 6, 6)}
     assert [(r["name"], r["instructions"]) for r in found["never_ran"]] == [("f", 2)]
+
+
+def test_code_that_is_reached_by_jumps_is_counted_by_label(here):
+    forth, typed = UNTUNED / "forth.asm", UNTUNED / "forth.long.txt"
+    report = json.loads(command("profile", forth, "--input", typed, "--json").out)
+    assert report["labels"][0]["name"] == "next"
+    for table in "labels", "blocks":
+        assert (
+            sum(row["instructions"] for row in report[table]) == report["instructions"]
+        )
+    assert all(
+        (row["inclusive"] is None) == (not row["calls"]) for row in report["routines"]
+    )
+    text = command("profile", forth, "--input", typed).out
+    assert text.splitlines()[3].endswith("(next)")
+    assert re.search(r"\n    \d+-\d+  full  forth.asm:\d+\n", text)
+    command("asm", forth, "-o", "forth.bin")
+    lines = command("profile", "forth.bin", "--input", typed).out.splitlines()
+    assert lines[2].endswith("block") and lines[3].endswith(
+        f" {report['labels'][0]['address']}"
+    )
+
+
+def test_an_instruction_that_faults_has_been_reached(here):
+    (here / "p.asm").write_text("out 65\npop r0")
+    assert "pop" in command("profile", "p.asm", status=1).err
+    report = json.loads(command("profile", "p.asm", "--json", status=1).out)
+    assert report["instructions"] == 1
+    assert all(first > 2 for row in report["never_ran"] for first, _ in row["words"])

@@ -36,7 +36,7 @@ def test_each_kind_of_text_is_listed_with_its_users(here):
         line.split(None, 2) for line in command("strings", "p.asm").out.splitlines()
     ] == [
         ["0", "out", 'routine_0_main  "Hello"'],
-        ["16", "call", 'routine_0_main  "Hi\\n"'],
+        ["16", "call", 'routine_0_main  may print "Hi\\n"'],
         ["55", "out", 'routine_55_greet  "Bye"'],
         ["68", "string", 'routine_0_main  "plain text"'],
         ["79", "pstring", 'word 66         "counted"'],
@@ -45,8 +45,8 @@ def test_each_kind_of_text_is_listed_with_its_users(here):
 
 def test_listings_show_what_a_call_prints(here):
     (here / "p.asm").write_text(PROGRAM)
-    assert command("disasm", "p.asm").out.count('; 16, prints "Hi\\n"') == 1
-    assert command("decompile", "p.asm").out.count('# Prints "Hi\\n"') == 1
+    assert command("disasm", "p.asm").out.count('; 16, may print "Hi\\n"') == 1
+    assert command("decompile", "p.asm").out.count('# May print "Hi\\n"') == 1
 
 
 def test_a_call_that_never_ends_or_reads_a_variable_is_left_out(here):
@@ -64,7 +64,8 @@ def test_the_game_s_encrypted_messages(game):
         for line in command("strings", game, "--preboot").out.splitlines()[1:]
     ]
     stored = {text.partition('"')[2] for _, kind, _, text in lines if kind != "call"}
-    hidden = [t for _, kind, _, t in lines if kind == "call" and t[1:] not in stored]
+    calls = [t.removeprefix("may print ") for _, kind, _, t in lines if kind == "call"]
+    hidden = [text for text in calls if text[1:] not in stored]
     assert len(hidden) == 36 and '"Taken.\\n"' in hidden
 
 

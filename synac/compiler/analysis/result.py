@@ -76,7 +76,7 @@ class Analysis:
     def messages_once_unpacked(self) -> Mapping[int, Message]:
         """Like `unpacked.messages`, but for just the code that is there from the start.
 
-        That spares a second analysis. None is marked as exposed.
+        That spares a second analysis.
         """
         if not any(may_print(b, self.summaries) for b in self.program.blocks.values()):
             return {}  # and the startup need not be run
@@ -86,7 +86,7 @@ class Analysis:
         )
         program = replace(self.program, memory=memory) if words else self.program
         return find_messages(
-            program, lambda: self.summaries, self.startup, None, words
+            program, lambda: self.summaries, self.startup, words
         ).by_call
 
     @cached_property
@@ -109,23 +109,14 @@ class Analysis:
             self.program,
             lambda: self.summaries,
             self.startup,
-            self.texts,
             self.unpacked_words,
         )
 
     @property
     def premise(self) -> str:
-        """What the texts rest on, as sentences for the head of a view."""
-        sentences = []
-        if self.unpacked_words:
-            sentences.append(
-                "Texts are as they read once the program has unpacked itself."
-            )
-        if self.program.stores_through_pointers:
-            sentences.append(
-                "Texts are taken not to change through a pointer, unless marked."
-            )
-        return " ".join(sentences)
+        """A sentence for the head of a view, if its texts are not as loaded."""
+        sentence = "Texts are as they read once the program has unpacked itself."
+        return sentence if self.unpacked_words else ""
 
     @property
     def shortfalls(self) -> tuple[str, ...]:

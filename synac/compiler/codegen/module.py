@@ -227,9 +227,8 @@ class Layout:
         block = self.program.blocks[address]
         yield from self.addressing.listing(block.instructions)
         if message := self.messages.get(block.last.address):
-            verb = "Prints" if message.basis is Basis.PROVED else "Likely prints"
             text = legible(b" ".join(message.text.split()) or message.text)
-            line = f"{verb} {text}"
+            line = f"May print {text}"
             cut = line if len(line) <= NOTE_WIDTH else f'{line[: NOTE_WIDTH - 4]}..."'
             yield from comment_lines(cut)
 

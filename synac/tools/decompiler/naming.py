@@ -147,10 +147,7 @@ class Names:
         name = self.given.get(address, f"{kind}_{address}")
         if (stored := self.texts.get(address)) is None:
             return TableName(address, name)
-        words = range(address, stored.end)
-        changes = not self.messages.changing.isdisjoint(words)
-        verb = "starts as" if changes else "is"
-        note = f"{name} {verb} {legible(stored.text[:MAX_SHOWN])}"
+        note = f"{name} starts as {legible(stored.text[:MAX_SHOWN])}"
         note += "..." if len(stored.text) > MAX_SHOWN else ""
         return TableName(address, name, _comment(note))
 

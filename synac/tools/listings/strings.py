@@ -26,10 +26,9 @@ class Found(NamedTuple):
     text: bytes
     routines: Sequence[int]  # that use it
     pointers: Sequence[int] = ()  # words of data that hold its address
-    is_exposed: bool = False  # a write through a pointer may change it
 
     def __str__(self) -> str:
-        return ("may print " if self.is_exposed else "") + legible(self.text)
+        return ("may print " if self.kind == "call" else "") + legible(self.text)
 
 
 def strings(analysis: Analysis, symbols: Symbols) -> Iterator[str]:
@@ -52,10 +51,7 @@ def find_texts(analysis: Analysis) -> list[Found]:
         for address, text in texts
     ]
     for address, message in messages.by_call.items():
-        user = program.holders[address]
-        found.append(
-            Found(address, "call", message.text, [user], (), message.is_exposed)
-        )
+        found.append(Found(address, "call", message.text, [program.holders[address]]))
     stored = analysis.texts
     routines = _routines(program, stored)
     pointers = _pointers(program, stored, routines)

@@ -15,6 +15,7 @@ from synac.compiler.analysis.result import Analysis, analyze
 from synac.compiler.ir.exact import Mode
 from synac.compiler.pipeline import Module, build
 from synac.files.image import trimmed
+from synac.source import Statement
 from synac.symbols import Symbols
 from synac.text import numbers
 from synac.text.quoting import comment_lines, visible
@@ -176,10 +177,10 @@ class Page:
         profile = self.run.profile
         if found.kind in ("string", "pstring"):
             first = found.address + (found.kind == "pstring")
-            last = first + len(found.text.rstrip())
-            return not profile.printing.has_printed(range(first, last))
-        is_dropped = found.kind == "built" and found.text.strip() not in self.run.output
-        return is_dropped or not profile.has_run(found.address)
+            return not profile.printing.has_printed(first, found.text.rstrip())
+        return not (
+            profile.has_run(found.address) and found.text.strip() in self.run.output
+        )
 
     def messages(self, place: Place) -> list[Found]:
         """What each call prints that reads the first words of a place."""
@@ -211,6 +212,12 @@ class Page:
     def changes(self, words: range) -> int:
         profile = self.profile
         return sum(profile.changes.get(word, 0) for word in words) if profile else 0
+
+    def data_lines(self, place: Place) -> list[Statement]:
+        """Return the source's lines for a place that have comments."""
+        source = self.view.symbols.source
+        lines = dict.fromkeys(map(source.statement_at, place.words)) if source else {}
+        return [s for s in lines if s and not s.is_code and (s.comment or s.remarks)]
 
     def comment(self, address: int) -> list[str]:
         return comment_lines(self.view.symbols.comments.get(address, ""))

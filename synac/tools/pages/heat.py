@@ -60,7 +60,7 @@ class Thermometer:
         """A `halt` is reached, though it does not count as an instruction."""
         profile = self.profile
         assert profile
-        count = profile.counts[event.address] + (event.address in profile.halts)
+        count = profile.counts[event.address] + (event.address in profile.stops)
         if event.is_taken is not None:
             taken = profile.taken[event.address]
             count = taken if event.is_taken else count - taken

@@ -64,7 +64,7 @@ class Places:
                 )
         for word in self._variables():
             if word not in self.by_address:
-                self._add(word, "word").end = word + 1
+                self._add(word, "word").end = self._end_of_variable(word)
         for address in view.symbols.names.keys() - self.program.covered:
             self._add(address, "table")
         self._add_other_data()
@@ -83,6 +83,20 @@ class Places:
         place = self.by_address.get(word)
         return place.id if place else None
 
+    def _end_of_variable(self, word: int) -> int:
+        """In a source, a label's data reaches to the next label, as a buffer's does."""
+        names, end = self.view.symbols.names, word + 1
+        while word in names and self._is_declared(end):
+            if end in names or end in self.by_address:
+                break
+            end += 1
+        return end
+
+    def _is_declared(self, word: int) -> bool:
+        source = self.view.symbols.source
+        line = source and source.statement_at(word)
+        return bool(line and not line.is_code)
+
     def _add(self, address: int, kind: str, name: str = "") -> Place:
         given = visible(self.view.symbols.names.get(address, ""))
         new = Place(address, kind, given or name or f"{kind}_{address}")
@@ -98,12 +112,16 @@ class Places:
         """A table reaches to whatever comes next, and what is left over is data."""
         taken = set(self.program.covered).union(*(place.words for place in self))
         for zeros in ZEROS.finditer("".join(map(chr, self.program.memory))):
-            taken.update(range(*zeros.span()))
-        named = set(self.by_address)
+            first, stop = zeros.span()
+            named = self.by_address.get(first) or self.by_address.get(first - 1)
+            if named and named.kind == "table" and stop < MEMORY_SIZE:
+                continue  # an empty buffer
+            taken.update(w for w in range(first, stop) if not self._is_declared(w))
+        starts_of_places = set(self.by_address)
         for is_taken, run in groupby(range(MEMORY_SIZE), taken.__contains__):
             if not is_taken:
                 words = list(run)
-                starts = sorted({words[0], *named.intersection(words)})
+                starts = sorted({words[0], *starts_of_places.intersection(words)})
                 for start, end in pairwise([*starts, words[-1] + 1]):
                     self._add(start, "data").end = end
         for place in self:

@@ -69,9 +69,9 @@ def _shown(comparison: Comparison, section: Section) -> Shown:
     if functions := comparison.in_python(section, ignores_indent=True):
         views["Python"] = list(_stretches(functions))
     is_code = section.kind in ("routine", "code")
-    stretches = (
-        _move(comparison, section) if section.state == MOVED else _stretches(section)
-    )
+    moved = {word for move in comparison.patch.moves for word in move.new}
+    is_move = section.state == MOVED
+    stretches = _move(comparison, section) if is_move else _stretches(section, moved)
     views["Instructions" if is_code else "Data"] = list(stretches)
     state = [] if section.state == CHANGED else [section.state]
     entries = [str(entry) for entry in section.entries if entry is not None]
@@ -84,10 +84,14 @@ def _shown(comparison: Comparison, section: Section) -> Shown:
     )
 
 
-def _stretches(section: Section) -> Iterator[Stretch]:
+def _stretches(section: Section, moved: Set[int] = frozenset()) -> Iterator[Stretch]:
     parts = list(section.parts())
     for index, part in enumerate(parts):
         rows = list(_rows(part, section.kind == "function"))
+        if part.kind == SAME:  # a line that has moved did not stand here in OLD
+            for n, line in enumerate(part.new):
+                if line.words.start in moved:
+                    rows[n] = None, _cell(line, MOVED)
         head, tail = len(rows), len(rows)
         if part.kind == SAME:
             head = CONTEXT if index else 0

@@ -23,9 +23,11 @@ from synac.text.quoting import comment_lines, visible
 from synac.tools.decompiler.view import View
 from synac.tools.pages.colours import ASSEMBLY, PYTHON, coloured
 from synac.tools.pages.heat import Heat, Thermometer
-from synac.tools.pages.places import Places, Use
+from synac.tools.pages.places import MIN_POINTER, Place, Places, Use
 
 READS, WRITES, POINTS = "Read by", "Written by", "Its address is used by"
+WITHIN = "An address within it may be used by"
+TAKE_ADDRESSES = Opcode.SET, Opcode.PUSH, Opcode.ADD, Opcode.WMEM, Opcode.EQ
 
 
 class Row(NamedTuple):
@@ -147,6 +149,29 @@ class RoutinePage:
             for number in numbers:
                 if (address, verb, number) not in listed:
                     self._use_by_line(address, verb, number, "")
+        named = {address for address, _ in naming}
+        for i in self.code.values():
+            for word, place in self._pointed_into(i).items():
+                if word not in named and word != i.cell:
+                    html, at = coloured(str(i), ASSEMBLY), str(i.address)
+                    self._use(
+                        place.address,
+                        WITHIN,
+                        Use(self.name, f"{self.id}/{at}", html, at),
+                    )
+
+    def _pointed_into(self, instruction: Instruction) -> dict[int, Place]:
+        """Return the literals that may be addresses of data, each with its place."""
+        source, holders = self.view.symbols.source, self.places.holders
+        found = {}
+        for at, word in enumerate(instruction.operands, instruction.address + 1):
+            made = source.words[at] if source and at < len(source.words) else None
+            is_address = (
+                isinstance(made, Linked) if made == word else word >= MIN_POINTER
+            )
+            if instruction.opcode in TAKE_ADDRESSES and is_address and word in holders:
+                found[word] = holders[word]
+        return found
 
     def _first_lines(self, numbers: list[int]) -> dict[int, int]:
         """For each instruction, the first of these lines that came from it."""
@@ -188,14 +213,12 @@ class RoutinePage:
             return f"routine_{word}" if word in self.view.shown else None
         if word == instruction.cell:
             return self.places.by_address[word].id
-        is_address = instruction.opcode in (
-            Opcode.SET,
-            Opcode.PUSH,
-            Opcode.ADD,
-            Opcode.WMEM,
-            Opcode.EQ,
-        )
-        return self.places.fragment(word) if is_address else None
+        if instruction.opcode in TAKE_ADDRESSES and (
+            exact := self.places.fragment(word)
+        ):
+            return exact
+        place = self._pointed_into(instruction).get(word)
+        return f"{place.id}/{word}" if place else None
 
     def _operand_named(self, instruction: Instruction, text: str) -> int | None:
         """By a number, or by the label that it is made from."""

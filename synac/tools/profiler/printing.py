@@ -9,15 +9,19 @@ worth of them, at one address after another, is not.
 class Printing:
     def __init__(self) -> None:
         self.last_read = [-2] * 256  # the address, by value
-        self._runs: dict[int, int] = {}  # the longest that ends at each address
-        self._address, self._run = -2, 0
+        self._runs: set[tuple[int, bytes]] = set()  # each with its first address
+        self._first, self._run = -2, bytearray()
 
     def note(self, byte: int) -> None:
         address = self.last_read[byte]
-        self._run = self._run + 1 if address == self._address + 1 else 1
-        self._address = address
-        if self._run > self._runs.get(address, 0):
-            self._runs[address] = self._run
+        if address != self._first + len(self._run):
+            self._runs.add((self._first, bytes(self._run)))
+            self._first, self._run = address, bytearray()
+        self._run.append(byte)
 
-    def has_printed(self, words: range) -> bool:
-        return self._runs.get(words.stop - 1, 0) >= len(words)
+    def has_printed(self, address: int, text: bytes) -> bool:
+        """Return whether this text was printed from this address."""
+        runs = [*self._runs, (self._first, bytes(self._run))]
+        return any(
+            a <= address and run.startswith(text, address - a) for a, run in runs
+        )

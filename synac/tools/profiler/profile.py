@@ -13,6 +13,7 @@ from synac.compiler.analysis.result import Analysis, analyze
 from synac.compiler.analysis.runs.observed import Observed
 from synac.compiler.analysis.runs.preboot import Start
 from synac.runner import internals
+from synac.runner.faults import culprit
 from synac.runtime.core import Core
 from synac.runtime.fault import Fault
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -28,7 +29,7 @@ class Profile:
     counts: list[int]  # how often the instruction at each address has run
     taken: list[int]  # and, if it is a branch, has jumped
     printing: Printing
-    halts: set[int]  # which are reached, but do not count
+    stops: set[int]  # halts and faults, which are reached but do not count
     routines: dict[int, Totals]  # those that ran, the busiest first
     changes: dict[int, int]  # how often each word has changed
     memory: list[int]  # at the end, but with code as it was when it first ran
@@ -37,6 +38,7 @@ class Profile:
     final_memory: list[int]
     ending: str  # halt, end of input, fault or interrupt
     fault: Fault | None
+    culprit: int | None  # the instruction to blame for the fault
     end: int  # the address at which it stopped
 
     @cached_property
@@ -44,7 +46,7 @@ class Profile:
         return sum(self.counts)
 
     def has_run(self, address: int) -> bool:
-        return bool(self.counts[address]) or address in self.halts
+        return bool(self.counts[address]) or address in self.stops
 
     def observed(self) -> Observed:
         ran = frozenset(address for address, count in enumerate(self.counts) if count)
@@ -98,7 +100,7 @@ def record(
         recorder.tally.counts,
         recorder.tally.taken,
         recorder.tally.printing,
-        recorder.halts,
+        recorder.halts | ({console.fault.address} if console.fault else set()),
         {totals.entry: totals for totals in _busiest_first(recorder.tally.routines)},
         {word: count for word, count in enumerate(recorder.changes) if count},
         memory,
@@ -107,6 +109,7 @@ def record(
         internals.live_memory(console.machine)[:],
         ending,
         console.fault,
+        culprit(console.fault, console.machine) if console.fault else None,
         console.machine.pc,
     )
 

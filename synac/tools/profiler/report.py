@@ -1,17 +1,19 @@
 """A profile as data for scripts, and as text for people."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby, pairwise
 from textwrap import TextWrapper
 from typing import Any
 
 from synac.compiler.analysis.code.program import Program
 from synac.symbols import Symbols
 from synac.text.numbers import compact, counted, percent, spans
+from synac.text.places import place
 from synac.text.quoting import visible
 from synac.tools.profiler.profile import Profile
 
 Report = dict[str, Any]
+BUSIEST = 12  # labels or blocks, in the text
 WRAPPER = TextWrapper(88, " " * 2, " " * 6, break_on_hyphens=False)
 
 
@@ -28,13 +30,44 @@ def report_of(profile: Profile, symbols: Symbols) -> Report:
                 "name": names.get(entry),
                 "calls": totals.calls,
                 "own": totals.own,
-                "inclusive": totals.inclusive,
+                "inclusive": totals.inclusive if totals.calls else None,
             }
             for entry, totals in profile.routines.items()
         ],
+        "labels": _shares(profile, _label_starts(profile, symbols), names),
+        "blocks": _shares(profile, program.blocks, names),
         "never_ran": list(_never_ran(profile, program, symbols)),
         "rewritten": [{"address": w, "changes": profile.changes[w]} for w in rewritten],
         "counts": {str(a): count for a, count in enumerate(profile.counts) if count},
+    }
+
+
+def _label_starts(profile: Profile, symbols: Symbols) -> set[int]:
+    """Return the addresses of labels that are not local, and of called routines."""
+    labels = symbols.labels
+    starts = {a for name, a in labels.items() if name.rpartition(".")[0] not in labels}
+    called = {entry for entry, totals in profile.routines.items() if totals.calls}
+    return starts | called | {0} if starts else set()
+
+
+def _shares(
+    profile: Profile, starts: Iterable[int], names: Mapping[int, str]
+) -> list[Report]:
+    """Count the instructions from each start up to the next, the busiest first."""
+    rows: list[Report] = [
+        {"address": start, "name": names.get(start), "instructions": count}
+        for start, stop in pairwise([*sorted(starts), len(profile.counts)])
+        if (count := sum(profile.counts[start:stop]))
+    ]
+    return sorted(rows, key=lambda row: -row["instructions"])
+
+
+def _where(address: int, symbols: Symbols) -> Report:
+    statement = symbols.source and symbols.source.statement_at(address)
+    label = place(address, symbols).partition(" ")[2][1:-1]
+    return {
+        "label": label or None,
+        "line": statement.short_place if statement else None,
     }
 
 
@@ -44,12 +77,14 @@ def _never_ran(
     for entry, routine in program.routines.items():
         code = list(program.instructions_in(routine.blocks))
         if idle := [i for i in code if not profile.has_run(i.address)]:
+            words = spans({word for i in idle for word in i.words})
             yield {
                 "address": entry,
                 "name": symbols.names.get(entry),
                 "instructions": len(idle),
                 "of": len(code),
-                "words": spans({word for i in idle for word in i.words}),
+                "words": words,
+                "starts": [_where(first, symbols) for first, _ in words],
             }
 
 
@@ -58,12 +93,25 @@ def as_text(report: Report) -> Iterator[str]:
     ran = f"{compact(total)} instruction{'' if total == 1 else 's'}"
     yield f"Profile of {ran}, ending in: {report['ends']}"
     yield ""
+    kind = "label" if report["labels"] else "block"
+    busiest = report[f"{kind}s"]
+    yield from _table(
+        ("instructions", "", kind),
+        (
+            (*_count_and_share(row["instructions"], total), _title(row))
+            for row in busiest[:BUSIEST]
+        ),
+    )
+    if rest := busiest[BUSIEST:]:
+        share = percent(sum(row["instructions"] for row in rest), total)
+        yield f"and {share} in {counted(len(rest), f'other {kind}')}"
+    yield ""
     yield from _table(
         ("own", "", "inclusive", "", "calls", "routine"),
         (
             (
-                *(compact(row["own"]), percent(row["own"], total)),
-                *(compact(row["inclusive"]), percent(row["inclusive"], total)),
+                *_count_and_share(row["own"], total),
+                *_count_and_share(row["inclusive"], total),
                 *(compact(row["calls"]), _title(row)),
             )
             for row in report["routines"]
@@ -75,15 +123,25 @@ def as_text(report: Report) -> Iterator[str]:
     yield from _rewritten_code(report["rewritten"])
 
 
+def _count_and_share(count: int | None, total: int) -> tuple[str, str]:
+    return ("", "") if count is None else (compact(count), percent(count, total))
+
+
 def _idle_code(rows: list[Report]) -> Iterator[str]:
     idle = sum(row["instructions"] for row in rows)
     yield f"Never ran: {counted(idle, 'instruction') if idle else 'nothing'}"
     for row in rows:
         is_whole = row["instructions"] == row["of"]
         share = "all" if is_whole else f"{row['instructions']:,} of {row['of']:,}"
-        places = ", ".join(_span(*span) for span in row["words"])
-        line = f"routine {_title(row)}: {share}, at {places}"
-        yield from WRAPPER.wrap(line)
+        heading = f"routine {_title(row)}: {share}"
+        places = [
+            "  ".join(filter(None, [_span(*span), *start.values()]))
+            for span, start in zip(row["words"], row["starts"], strict=True)
+        ]
+        if any(any(start.values()) for start in row["starts"]):
+            yield from (f"  {heading}", *(f"    {visible(each)}" for each in places))
+        else:
+            yield from WRAPPER.wrap(f"{heading}, at {', '.join(places)}")
 
 
 def _rewritten_code(rows: list[Report]) -> Iterator[str]:

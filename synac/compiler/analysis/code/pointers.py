@@ -68,16 +68,11 @@ class Pointers:
     targets: Mapping[int, Guesses]  # of each jump or call through a register
     stored: Mapping[int, frozenset[int]]  # words, and the numbers written to them
     buffers: frozenset[int]  # other likely targets of writes
-    cells: frozenset[int]  # words that hold the address of a write
     escaped: frozenset[int]  # numbers that are pushed, or are written anywhere
     recorded: frozenset[int]  # numbers that are written through a pointer
-    indexed: frozenset[int]  # the bases of writes whose index is computed
-    stores_anywhere: bool  # the address of some write is computed, and has no base
 
 
-NO_POINTERS = Pointers(
-    {}, {}, frozenset(), frozenset(), frozenset(), frozenset(), frozenset(), False
-)
+NO_POINTERS = Pointers({}, {}, frozenset(), frozenset(), frozenset())
 
 
 def of_kind(guesses: Guesses, kind: Kind) -> list[int]:
@@ -133,7 +128,7 @@ def _needs_registers(instruction: Instruction) -> bool:
 def _gather(machine: "_Machine", blocks: Mapping[int, Block]) -> Pointers:
     stores = machine.stores.values()
     stored: dict[int, frozenset[int]] = defaultdict(frozenset)
-    buffers, cells, recorded, indexed = (set[int]() for _ in range(4))
+    buffers, recorded = set[int](), set[int]()
     patched = {store.instruction.cell for store in stores}
     for instruction, address, value in stores:
         numbers = of_kind(address, Kind.NUMBER)
@@ -143,19 +138,14 @@ def _gather(machine: "_Machine", blocks: Mapping[int, Block]) -> Pointers:
                 stored[word] = stored[word].union(of_kind(value, Kind.NUMBER))
         else:
             recorded.update(of_kind(value, Kind.NUMBER))
-            indexed.update(of_kind(address, Kind.OFFSET))
-            cells.update(of_kind(address, Kind.CELL))
             buffers.update(numbers, of_kind(address, Kind.OFFSET))
     passed_on = {*machine.pushed.values(), *(store.value for store in stores)}
     return Pointers(
         dict(sorted(machine.targets.items())),
         dict(stored),
         frozenset(buffers - blocks.keys()),
-        frozenset(cells),
         frozenset(n for value in passed_on for n in of_kind(value, Kind.NUMBER)),
         frozenset(recorded),
-        frozenset(indexed & machine.bases),
-        stores_anywhere=any(COMPUTED <= store.address for store in stores),
     )
 
 
@@ -168,18 +158,12 @@ class _Machine(AbstractMachine[Guesses]):
         self.targets: dict[int, Guesses] = {}
         self.stores: dict[int, Store] = {}
         self.pushed: dict[int, Guesses] = {}
-        self.bases: set[int] = set()  # that something computed is added to
 
     def literal(self, instruction: Instruction, word: int) -> Guesses:
         return _number(word)
 
     def compute(self, instruction: Instruction, values: list[Guesses]) -> Guesses:
-        if instruction.opcode is not Opcode.ADD:
-            return COMPUTED
-        total = _sum(*values)
-        if any(COMPUTED <= value for value in values):
-            self.bases.update(of_kind(total, Kind.OFFSET))
-        return total
+        return _sum(*values) if instruction.opcode is Opcode.ADD else COMPUTED
 
     def load(self, instruction: Instruction, address: Guesses) -> Guesses:
         return frozenset(

@@ -9,7 +9,7 @@ from synac.compiler.analysis.code.blocks import Block
 from synac.compiler.analysis.code.pointers import NO_POINTERS, Pointers
 from synac.compiler.analysis.code.routines import Routine, recursions
 from synac.compiler.analysis.framework.traversal import loop_forest
-from synac.compiler.analysis.instructions import Instruction, Opcode
+from synac.compiler.analysis.instructions import Instruction
 from synac.runtime.opcodes import OPERATIONS
 
 SWAPPABLE = frozenset(OPERATIONS)
@@ -101,12 +101,6 @@ class Program:
         """The operands that are not the targets of jumps."""
         code = self.instructions.values()
         return frozenset(w for i in code if not i.jumps for w in i.operands)
-
-    @cached_property
-    def stores_through_pointers(self) -> bool:
-        """If it does not, `written` holds every word that its known code can change."""
-        stores = (i for i in self.instructions.values() if i.opcode is Opcode.WMEM)
-        return any(i.cell is None or i.address + 1 in self.written for i in stores)
 
     def instruction_at(self, word: int) -> Instruction | None:
         """The one that starts at a word, or else one that holds it."""

@@ -2,9 +2,8 @@
 
 Each block that ends in a call is emulated with all that it does not set itself left
 unknown, as are the words that the program visibly writes to. If the call then returns,
-what it printed is the same for any values of those. What remains is the risk of a write
-through a pointer. A message is proved only if the program has no such write, and is
-otherwise assumed. It is also *exposed* if one is thought to reach a word that it reads.
+what it printed is its *message*. That is a guess: a write through a pointer may change
+the text, a jump may skip the block's start, and the call itself may be rewritten.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,7 +16,6 @@ from synac.compiler.analysis.code.blocks import Block
 from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.data.texts import (
     MIN_UNCOUNTED,
-    Stored,
     is_text,
     texts_between,
 )
@@ -40,27 +38,21 @@ from synac.text.quoting import legible
 CALL_STEPS, ALL_STEPS = 200_000, 2_500_000
 MAX_MESSAGE = 4000
 CONTROLS = frozenset(range(32)) - frozenset(b"\t\n\r\x1b")  # which no text holds
-MAX_INDEX = 255  # that a write from a base is taken to have, as a byte of input can
 GIVING = Opcode.SET, Opcode.PUSH, Opcode.ADD, Opcode.WMEM  # a constant to a call
-LEAD = 1  # words before a text at which a pointer to it may stand
 
 
 class Message(NamedTuple):
     text: bytes
     reads: frozenset[int]
-    basis: Basis
-    is_exposed: bool = False
 
     def __str__(self) -> str:
-        verb = "may print" if self.is_exposed else "prints"
-        return f"{verb} {legible(self.text)}"
+        return f"may print {legible(self.text)}"
 
 
 @dataclass(frozen=True)
 class Messages:
     by_call: Mapping[int, Message]  # for each call with constant arguments
     built: Sequence[tuple[int, bytes]]  # text that a block pushes, or stores by words
-    changing: frozenset[int]  # the words that are written, or that a pointer may reach
     shortfalls: tuple[str, ...]
 
 
@@ -76,42 +68,18 @@ def find_messages(
     program: Program,
     summaries: Callable[[], Summaries],
     startup: Startup,
-    texts: Sequence[Stored] | None,
     unpacked: frozenset[int],
 ) -> Messages:
-    """The summaries are asked for only if some call has constant arguments.
-
-    Without the stored `texts`, it is not worked out which messages are exposed.
-    """
+    """The summaries are asked for only if some call has constant arguments."""
     variables = program.written | _buffers(program, unpacked)
     trials = _Trials(
         program, summaries, startup, with_unknowns(program.memory, variables)
     )
     built = list(trials.built_texts())
-    basis = Basis.of(not program.stores_through_pointers)
-    found = {
-        call: Message(text, reads, basis) for call, (text, reads) in trials.printed()
-    }
-    exposed: set[int] = set()
-    if basis is Basis.ASSUMED and texts is not None:
-        exposed = _pointed_at(program, texts, list(found.values()))
-        exposed |= startup.differences(program.memory) | trials.changed_early
-        for base in program.pointers.indexed:
-            exposed.update(range(base, base + MAX_INDEX + 1))
-        exposed -= program.covered
-    by_call = {
-        call: message._replace(
-            is_exposed=not exposed.isdisjoint(message.reads)
-            or (
-                program.pointers.stores_anywhere
-                and not message.reads <= program.covered
-            )
-        )
-        for call, message in found.items()
-    }
+    by_call = dict(trials.printed())
     shortfall = f"the text of {counted(len(trials.dropped), 'call')} was not worked out"
     shortfalls = (shortfall,) if trials.dropped else ()
-    return Messages(by_call, built, frozenset(variables | exposed), shortfalls)
+    return Messages(by_call, built, shortfalls)
 
 
 def may_print(block: Block, summaries: Summaries) -> bool:
@@ -131,11 +99,6 @@ def _is_silent(block: Block, summaries: Summaries) -> bool:
     return is_known and Effect.OUT not in summary.effects
 
 
-class Printed(NamedTuple):
-    text: bytes
-    reads: frozenset[int]
-
-
 class _Trials:
     """The runs of blocks and of calls, which share one budget."""
 
@@ -149,9 +112,8 @@ class _Trials:
         self.summaries, self.program = summaries, program
         self.startup, self.memory = startup, memory
         self.emulator = Emulator(ALL_STEPS)
-        self.changed_early: set[int] = set()  # words that a call reads in the startup
         self.dropped: set[int] = set()  # calls that ran out of steps
-        self._known: dict[tuple[object, ...], Printed | None] = {}
+        self._known: dict[tuple[object, ...], Message | None] = {}
 
     def built_texts(self) -> Iterator[tuple[int, bytes]]:
         for start, block in self.program.blocks.items():
@@ -171,7 +133,7 @@ class _Trials:
                 for stored in texts_between(words, 0, len(words)):
                     yield start, stored.text
 
-    def printed(self) -> Iterator[tuple[int, Printed]]:
+    def printed(self) -> Iterator[tuple[int, Message]]:
         """By the address of the call."""
         for block in self.program.blocks.values():
             call = block.last
@@ -202,13 +164,12 @@ class _Trials:
         return _is_silent(block, self.summaries())
 
     def _as_seen(
-        self, call: Instruction, target: int, setup: Setup, printed: Printed
-    ) -> Printed:
+        self, call: Instruction, target: int, setup: Setup, printed: Message
+    ) -> Message:
         """If the call is made before any input, go by what memory holds then."""
         seen, shown = self.startup.snapshots.get(call.address), self.program.memory
         if seen is None or all(seen[word] == shown[word] for word in printed.reads):
             return printed
-        self.changed_early.update(printed.reads)
         return self._run(call, target, setup, seen) or printed
 
     def _setup(self, block: Block) -> Setup:
@@ -227,7 +188,7 @@ class _Trials:
             return Setup()
         return Setup(core.get_registers(), core.stack, memory.writes())
 
-    def _call(self, call: Instruction, target: int, setup: Setup) -> Printed | None:
+    def _call(self, call: Instruction, target: int, setup: Setup) -> Message | None:
         values = *setup.registers, *setup.stack, *setup.writes, *setup.writes.values()
         where = call.address if call.data else len(setup.stack)
         key = (target, where, *(None if v is UNKNOWN else v for v in values))
@@ -237,7 +198,7 @@ class _Trials:
 
     def _run(
         self, call: Instruction, target: int, setup: Setup, words: list[int]
-    ) -> Printed | None:
+    ) -> Message | None:
         """All that the call prints, if that is text and depends on nothing unknown."""
         emulator, memory = self.emulator, Overlay(words, setup.writes)
         core = emulator.load(memory, target, setup.registers, [*setup.stack, call.next])
@@ -247,7 +208,7 @@ class _Trials:
             self.dropped.add(call.address)
         text = bytes(emulator.output)
         if stop in (Stop.ARRIVED, Stop.HALTED) and text and is_text(text):
-            return Printed(text, frozenset(memory.reads))
+            return Message(text, frozenset(memory.reads))
         return None
 
     def _put(self, byte: int) -> None:
@@ -265,30 +226,3 @@ def _buffers(program: Program, unpacked: frozenset[int]) -> set[int]:
             buffers.remove(word)
             word += 1
     return buffers
-
-
-def _pointed_at(
-    program: Program, stored: Sequence[Stored], messages: Sequence[Message]
-) -> set[int]:
-    """The first words of the buffers, and of the texts that data points into."""
-    texts = set[int]().union(*(message.reads for message in messages))
-    texts.update(*(range(each.address, each.end) for each in stored))
-    texts -= program.covered
-    # A number falls inside a text by chance, so it has to be near the start of one.
-    starts = {word for word in texts if word - 1 not in texts}
-    starts.update(each.address for each in stored)
-    for message in messages:
-        starts.update(w for w in message.reads & texts if w - 1 not in message.reads)
-    starts = {start + lead for start in starts for lead in (-LEAD, 0, LEAD)} - {0}
-
-    pointers = set(program.pointers.buffers)
-    tables = program.literals - (program.written - program.pointers.cells)
-    in_table = False  # of pointers into texts, whose address the code has
-    for place, word in enumerate(program.memory):
-        is_data = place not in program.covered and place not in texts
-        in_table = is_data and word in texts and (in_table or place in tables)
-        if in_table or (is_data and word in starts):
-            pointers.add(word)
-    for cell, values in program.pointers.stored.items():
-        pointers.update(values if cell in program.pointers.cells else values & starts)
-    return {pointer + lead for pointer in pointers for lead in range(LEAD + 1)}

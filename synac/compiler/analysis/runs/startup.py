@@ -49,9 +49,7 @@ class Startup:
         """Those of the code that are, or may be, run with other values than it has."""
         shown = program.memory
         wrong = {word for word, value in self.as_run.items() if value != shown[word]}
-        pointed_to = {self.end.memory[cell] for cell in program.pointers.cells} - {0}
-        changing = self.differences(shown) | pointed_to
-        return wrong | self.rewritten | (changing & program.covered)
+        return wrong | self.rewritten | (self.differences(shown) & program.covered)
 
 
 def run_startup(program: Program, start: Start) -> Startup:

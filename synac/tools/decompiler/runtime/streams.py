@@ -15,6 +15,7 @@ class Record:
 
     def __init__(self) -> None:
         self.input = bytearray()
+        self.unread = bytearray()  # input that has arrived, reversed
         self.recent: list[str] = []  # output that is not counted yet
         self.length = self.checksum = 0
 
@@ -44,15 +45,17 @@ def out(text: str | int) -> None:
 
 def read() -> int:
     """The next byte of input. At the end of input, the program ends."""
-    sys.stdout.flush()
-    if sys.stdin is None or not (
-        byte := getattr(sys.stdin, "buffer", sys.stdin).read(1)
-    ):
-        halt()
-    if byte == b"\r" and sys.platform == "win32" and sys.stdin.isatty():
-        return read()  # the console adds it to each line
-    record.input.append(ord(byte) & 255)
-    return record.input[-1]
+    if not record.unread:
+        sys.stdout.flush()  # since this may wait
+        if hasattr(sys.stdin, "buffer"):
+            data = sys.stdin.buffer.read1(65536)  # type: ignore[union-attr]
+            if sys.platform == "win32" and sys.stdin.isatty():
+                data = data.replace(b"\r", b"")  # the console adds it to each line
+        else:
+            data = sys.stdin.readline().encode() if sys.stdin else b""
+        record.unread += data[::-1] or halt()
+    record.input.append(byte := record.unread.pop())
+    return byte
 
 
 def halt() -> NoReturn:
