@@ -8,6 +8,7 @@ SIZES = [1, 3, 2, 2, 4, 4, 2, 3, 3, 4, 4, 4, 4, 4, 3, 3, 3, 2, 1, 2, 2, 1]
 with open(sys.argv[1], "rb") as file:
     memory = list(struct.unpack("<32768H", file.read().ljust(65536, b"\0")))
 registers, stack, pc = [0] * 8, [], 0
+sys.stdin.reconfigure(newline=None)  # so that a line may end in CRLF
 results = {
     1: lambda b: b,
     3: stack.pop,

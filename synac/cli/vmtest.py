@@ -1,13 +1,14 @@
 """synac vmtest"""
 
 import os
-import tempfile
 from argparse import Namespace
-from pathlib import Path
+from textwrap import indent
 
 from synac.errors import SynacError
 from synac.files.disk import write_file
 from synac.files.replacing import write_binary
+from synac.runner.process import temporary_folder
+from synac.text.numbers import counted
 from synac.text.progress import Progress
 from synac.text.quoting import legible
 from synac.tools.other_vm.command import Command
@@ -20,32 +21,42 @@ def main(options: Namespace) -> int:
         raise SynacError("vmtest needs a command, as in: synac vmtest -- python vm.py")
     tests = all_tests()
     if options.export:
-        _export(tests, options.export)
+        _export([test for test in tests if not test.is_note], options.export)
     if not words:
         return 0
-    failed = skipped = 0
-    with tempfile.TemporaryDirectory() as folder, Progress("testing", 0.2) as progress:
-        vm = Command(words, Path(folder), options.fixed_name)
-        for done, verdict in enumerate(judge(vm, tests, options.time_limit), 1):
-            skipped += verdict.is_skipped
-            if verdict.failure:
-                failed += 1
+    verdicts = []
+    with temporary_folder() as folder, Progress("testing", 0.2) as progress:
+        vm = Command(words, folder, options.fixed_name)
+        for verdict in judge(vm, tests, options.time_limit):
+            verdicts.append(verdict)
+            if verdict.problem:
                 progress.clear()
                 write_file("-", _report(verdict).encode())
-            progress(done, len(tests))
-    summary = f"All {len(tests)} tests passed."
+            progress(len(verdicts), len(tests))
+    write_file("-", f"{_summary(verdicts)}\n".encode())
+    return int(any(each.problem and not each.test.is_note for each in verdicts))
+
+
+def _summary(verdicts: list[Verdict]) -> str:
+    tests = [each for each in verdicts if not each.test.is_note]
+    failed = sum(bool(each.problem) for each in tests)
+    skipped = sum(each.is_skipped for each in tests)
+    summary = f"All {len(tests)} tests passed"
     if failed:
         summary = f"{len(tests) - failed - skipped} passed, {failed} failed"
-        summary += f", {skipped} skipped as they rely on what failed." * bool(skipped)
-    write_file("-", f"{summary}\n".encode())
-    return 1 if failed else 0
+        summary += f", {skipped} skipped as they rely on what failed" * bool(skipped)
+    notes = sum(bool(each.problem) for each in verdicts) - failed
+    return f"{summary}. See also {counted(notes, 'note')}." if notes else f"{summary}."
 
 
 def _report(verdict: Verdict) -> str:
     test = verdict.test
+    word = "NOTE" if test.is_note else "FAIL"
     given = f", given {legible(test.input)}" if test.input else ""
-    head = f"FAIL {test.title}. Program {test.name}{given}: {verdict.failure}"
-    return "\n    ".join([head, *test.code]) + "\n"
+    head = f"{word} {test.title}. Program {test.name}{given}: {verdict.problem}"
+    lines = [head, *(indent(hint, "  ") for hint in test.hints)]
+    lines += [] if test.is_note else [f"    {line}" for line in test.code]
+    return "\n".join(lines) + "\n"
 
 
 def _export(tests: list[Test], folder: str) -> None:

@@ -3,10 +3,12 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 SIGNALS = [getattr(signal, n) for n in ("SIGTERM", "SIGHUP") if hasattr(signal, n)]
 _pending: list[Callable[[], object]] = []
+_postponed: list[list[int]] = []  # the signals that came while something was being made
+Thing = TypeVar("Thing")
 
 
 @contextmanager
@@ -29,6 +31,22 @@ def cleanup(action: Callable[[], object]) -> Iterator[None]:
                 _swap_handlers(_terminate, signal.SIG_DFL)
 
 
+@contextmanager
+def owned(
+    make: Callable[[], Thing], undo: Callable[[Thing], object]
+) -> Iterator[Thing]:
+    """Make a thing and clean it up, with no moment at which a signal would leak it."""
+    made: list[Thing] = []
+    with cleanup(lambda: made and undo(made[0])):
+        _postponed.append([])
+        try:
+            made.append(make())
+        finally:
+            for number in _postponed.pop():
+                _terminate(number, None)
+        yield made[0]
+
+
 def _swap_handlers(old: Any, new: Any) -> None:
     with suppress(ValueError):  # only the main thread may set a handler
         for number in SIGNALS:
@@ -37,6 +55,9 @@ def _swap_handlers(old: Any, new: Any) -> None:
 
 
 def _terminate(number: int, _: object) -> None:
+    if _postponed:
+        _postponed[-1].append(number)
+        return
     for action in reversed(_pending):
         with suppress(OSError):
             action()

@@ -1,6 +1,7 @@
 """Running a command within limits of time and output, and leaving nothing behind."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -8,18 +9,21 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 from threading import Thread
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from synac.errors import SynacError
-from synac.files.cleanup import cleanup
-from synac.text.quoting import legible
+from synac.files.cleanup import owned
+from synac.text.quoting import visible
 
 MAX_EXTRA = 64 << 20  # bytes of output beyond what is expected: enough for a trace
 ERRORS_KEPT = 1 << 16  # bytes at the end of standard error
+LINES_SHOWN = 6  # at each end of that
+FRAME_OR_BLANK = re.compile(r"\s+at |\s*$")  # as Node, Java and .NET print frames
 POLL_SECONDS = 0.002
 
 
@@ -37,24 +41,47 @@ class ProcessResult(NamedTuple):
     seconds: float
     status: int
 
+    @property
+    def signal(self) -> str:
+        """The name of the signal that ended it, unless we stopped it."""
+        if self.ending is not Ending.EXITED or self.status >= 0:
+            return ""
+        names = {each.value: each.name for each in signal.Signals}
+        return names.get(-self.status, f"signal {-self.status}")
+
     def how_it_ended(self) -> str:
         """Describe the ending, or return nothing if the status was 0."""
         if self.ending is Ending.HUNG:
             return f"it was stopped after {self.seconds:.1f} s, as it seems to hang"
         if self.ending is Ending.FLOODED:
             return "it was stopped, as it flooded its output"
-        if self.ending is Ending.DONE or not self.status:
-            return ""
-        last = self.errors.strip().rpartition(b"\n")[2]
-        said = f", and said {legible(last[:160])}" if last else ""
-        return f"it ended with status {self.status}{said}"
+        if self.signal:
+            return f"it was killed by {self.signal}"
+        is_plain = self.ending is Ending.DONE or not self.status
+        return "" if is_plain else f"it ended with status {self.status}"
+
+    def error_lines(self) -> list[str]:
+        """Return the first and the last lines of standard error, less stack frames.
+
+        Some runtimes name an error before its stack trace, and others after it.
+        """
+        text = self.errors.decode(errors="replace")
+        lines = [each for each in text.splitlines() if not FRAME_OR_BLANK.match(each)]
+        if len(lines) > 2 * LINES_SHOWN:
+            lines[LINES_SHOWN:-LINES_SHOWN] = ["..."]
+        return [visible(line.expandtabs()[:160]) for line in lines]
+
+    def explained(self, *remarks: str) -> str:
+        """Join the remarks, and add the useful part of standard error below them."""
+        lines = (f"  stderr: {line}" for line in self.error_lines())
+        return "\n".join(["; ".join(filter(None, remarks)), *lines])
 
 
-@contextmanager
-def temporary_folder() -> Iterator[Path]:
-    folder = tempfile.mkdtemp(prefix="synac-")
-    with cleanup(lambda: shutil.rmtree(folder, ignore_errors=True)):
-        yield Path(folder)
+def temporary_folder() -> AbstractContextManager[Path]:
+    return owned(
+        lambda: Path(tempfile.mkdtemp(prefix="synac-")),
+        partial(shutil.rmtree, ignore_errors=True),
+    )
 
 
 def run_process(
@@ -65,6 +92,7 @@ def run_process(
     expected_size: int = 0,
     is_done: Callable[[bytes, bytes], bool] | None = None,
     on_terminal: bool = False,
+    environment: dict[str, str] | None = None,
 ) -> ProcessResult:
     """Run a command with `data` as its input, and then end it and all its children.
 
@@ -90,8 +118,9 @@ def run_process(
             if on_terminal:
                 screen = stack.enter_context(_terminal(stdout))
             began = time.perf_counter()
-            process = _start(words, cwd, stdin.fileno(), screen, stderr.fileno())
-            stack.enter_context(cleanup(lambda: _kill_with_children(process)))
+            streams = {"stdin": stdin, "stdout": screen, "stderr": stderr}
+            start = partial(_start, words, cwd=cwd, env=environment, **streams)
+            process = stack.enter_context(owned(start, _kill_with_children))
             waiter, ending, seen = Thread(target=process.wait), Ending.EXITED, -1
             waiter.start()
             while ending is Ending.EXITED and waiter.is_alive():
@@ -109,18 +138,9 @@ def run_process(
         return ProcessResult(*written(), ending, seconds, process.wait())
 
 
-def _start(
-    words: Sequence[str], cwd: Path | None, stdin: int, stdout: int, stderr: int
-) -> subprocess.Popen[bytes]:
+def _start(words: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
     try:
-        return subprocess.Popen(
-            words,
-            stdin=stdin,
-            stdout=stdout,
-            stderr=stderr,
-            cwd=cwd,
-            start_new_session=True,
-        )
+        return subprocess.Popen(words, start_new_session=True, **options)
     except OSError as error:
         name, cause = words[0], (error.strerror or str(error)).lower()
         if " " in name:

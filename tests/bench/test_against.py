@@ -75,6 +75,25 @@ def test_a_wrong_vm_that_spins_is_not_taken_for_a_slow_one(bench):
     assert "wrong output" in out
 
 
+def test_a_vm_that_saves_starts_afresh_each_time(bench, here):
+    assert "as fast as" in bench(vm("saves"), more=["--as", "p.bin"]).out
+    assert not (here / "save.dat").exists()
+
+
+def test_a_command_must_show_that_it_ran_a_silent_program(bench, here):
+    (here / "q.asm").write_text("a: add r0 r0 1\njt r0 a")
+    missing, idle = (shlex.join([sys.executable, *w]) for w in (["no.py"], ["-c", ""]))
+    out = bench(missing, idle, vm(), program="q.asm", status=1).out
+    assert out.count("gave no sign of having run") == 2 and "stderr: " in out
+    assert out.count("as fast as") == 1
+
+
+@needs_posix
+def test_a_vm_that_dies_of_a_signal_gets_a_note(bench):
+    out = bench(shlex.join(["sh", "-c", f"{vm()}; kill -SEGV $$"])).out
+    assert "killed by SIGSEGV" in out and "as fast as" in out
+
+
 def test_a_module_can_be_raced(bench):
     synac("compile", "p.asm")
     assert "\nmodule " in bench(vm(), program="p.py").out

@@ -3,12 +3,15 @@
     python faulty_vm.py [MISTAKE_OR_HABIT ...] PROGRAM
 
 Each is an edit to the VM's source. A mistake also has the subject that `synac vmtest`
-has to name first.
+has to name first. A habit fails no test, but may get the note that `NOTED` gives.
 """
 
 import sys
 
 SOURCE = """
+import os
+CR = chr(13)
+
 def run(image, read_line, write, steps):
     words = [image[i] | image[i + 1] << 8 for i in range(0, len(image), 2)]
     memory = words + [0] * (32768 - len(words))
@@ -21,6 +24,7 @@ def run(image, read_line, write, steps):
     def put(word, value):
         registers[word - 32768] = value
 
+    steps = iter(steps)
     pass  # start
     for _ in steps:
         op, a, b, c = (memory[pc : pc + 4] + [0, 0, 0])[:4]
@@ -50,6 +54,7 @@ def run(image, read_line, write, steps):
         elif op == 20:
             while not pending:
                 pending = list(read_line())
+                pending = [c for c in pending if c != CR]
                 if not pending: return
             put(a, ord(pending.pop(0)))
     else:
@@ -77,8 +82,22 @@ MISTAKES = {
     "r0-literal": ("registers", "word >= 32768", "word > 32768"),
     "r7-literal": ("registers", "word >= 32768", "32768 <= word < 32775"),
     "32767-register": ("literals", "word >= 32768", "word >= 32767"),
+    "32767-nonzero": (
+        "literals",
+        "32768] if word",
+        "32768] if word > 32767 else 9 if word + 1",
+    ),
+    "32767-wide": (
+        "literals",
+        "32768] if word",
+        "32768] if word > 32767 else 65535 if word + 1",
+    ),
     "seven-registers": ("registers", "[0] * 8", "[0] * 7"),
-    "big-endian": ("out", "image[i] | image[i + 1] << 8", "image[i] << 8 | image[i+1]"),
+    "big-endian": (
+        "start",
+        "image[i] | image[i + 1] << 8",
+        "image[i] << 8 | image[i+1]",
+    ),
     # A destination that is also a source.
     "add-in-steps": ("add", f"put(a, {ADD})", f"put(a, val(b)); b = a; put(a, {ADD})"),
     "mod-in-steps": ("mod", "op == 11: ", "op == 11: put(a, val(b)); b = a; "),
@@ -111,6 +130,28 @@ MISTAKES = {
     "cached-opcode": ("code", "here, pc =", "op = seen.setdefault(pc, op); here, pc ="),
     "code-apart": ("code", FETCH, "(words[pc : pc + 4] + [0, 0, 0])[:4]"),
     "predecoded": ("data", "pass  # start", "assert 999 not in words"),
+    "code-in-file": ("code", "here, pc =", "assert pc < len(words); here, pc ="),
+    "fetch-4-words": ("code", FETCH, "memory[pc : pc + 4]"),
+    # Words above 32767, and bytes that are not text.
+    "rmem-masks": ("rmem", "memory[val(b)]", "memory[val(b)] % 32768"),
+    "rmem-resolves": ("rmem", "memory[val(b)]", "val(memory[val(b)])"),
+    "wmem-masks": (
+        "wmem",
+        "memory[val(a)] = val(b)",
+        "memory[val(a)] = val(b) % 32768",
+    ),
+    "wmem-resolves": (
+        "wmem",
+        "op == 16: ",
+        "op == 16 and memory[val(a)] > 32767: put(memory[val(a)], val(b))\n"
+        "\telif op == 16: ",
+    ),
+    "text-mode": (
+        "data",
+        "    words = [",
+        "    image = image.replace(b'\\r\\n', b'\\n') + bytes(image.count(b'\\r\\n'))\n"
+        "    words = [",
+    ),
     # Input that is taken by the line.
     "first-of-line": ("in", "pending.pop(0)))", "pending[0])); pending = []"),
     "newline-dropped": ("in", "list(read_line())", "list(read_line().rstrip('\\n'))"),
@@ -123,6 +164,29 @@ MISTAKES = {
     "call-0": ("call", "; pc = val(a)", "; pc = val(a) or pc"),
     "ret-0": ("ret", "if not stack:", "if not stack or not stack[-1]:"),
     "all-0": ("jmp", "here, pc =", "assert pc or not seen; seen = 1; here, pc ="),
+    "jmp-1": (
+        "jmp",
+        "op == 6: pc = val(a)",
+        "op == 6: pc = pc if val(a) == 1 else val(a)",
+    ),
+    "all-1": (
+        "jmp",
+        "here, pc =",
+        "assert pc != 1 or not registers[1] + memory[len(words) - 1]; here, pc =",
+    ),
+    "tail-call": ("call", "stack.append(pc);", "memory[pc] == 18 or stack.append(pc);"),
+    "call-next": ("call", "stack.append(pc);", "val(a) == pc or stack.append(pc);"),
+    "ret-itself": ("ret", "pc = stack.pop()", "pc = stack.pop(); pc += pc == here"),
+    "late-size": (
+        "wmem",
+        "memory[val(a)] = val(b)",
+        "memory[val(a)] = val(b); pc = here + sizes[memory[here] % 22]",
+    ),
+    "mod-equal": (
+        "mod",
+        "val(b) % val(c)",
+        "val(b) % val(c) if val(b) != val(c) else val(b)",
+    ),
     "wmem-0": ("wmem", "memory[val(a)] = val(b)", "memory[val(a) or -1] = val(b)"),
     "pop-0": ("pop", "put(a, stack.pop())", "put(a, stack.pop() or stack.pop())"),
     "pop-empty": ("pop", "put(a, stack.pop())", "put(a, stack.pop() if stack else 0)"),
@@ -142,7 +206,23 @@ MISTAKES = {
     "call-pushes-itself": ("call", "append(pc)", "append(here)"),
     "ret-peeks": ("ret", "pc = stack.pop()", "pc = stack[-1]"),
     "wmem-swapped": ("wmem", "memory[val(a)] = val(b)", "memory[val(b)] = val(a)"),
-    "out-by-line": ("out", "chr(val(a))", "chr(val(a)) + '\\n'"),
+    "stays-open": (
+        "halt",
+        "pass  # end",
+        "raise TimeoutError",
+    ),
+    "unflushed": (
+        "halt",
+        "pass  # start",
+        "held, flush = [], write; write = lambda c: held.append(c) or len(held) < 4096"
+        " or (flush(''.join(held)), held.clear())",
+    ),
+    "dump-each": ("start", "here, pc =", "write(f'{pc} '); here, pc ="),
+    "waits": ("start", "pass  # start", "if read_line() != 'run\\n': return"),
+    "walkthrough": ("in", "pass  # start", "pending = list('look\\n' * 99)"),
+    "no-rmem": ("rmem", "put(a, memory[val(b)])", "pass"),
+    "no-wmem": ("wmem", "memory[val(a)] = val(b)", "pass"),
+    "out-by-line": ("start", "chr(val(a))", "chr(val(a)) + '\\n'"),
 }
 HABITS = {
     "banner": ("pass  # start", "write('[ my VM ] <<< v1 >>>\\n'); pass  # start"),
@@ -150,11 +230,32 @@ HABITS = {
     "dump": ("pass  # end", "write(f'halted {registers} {stack[:9]}\\n'); pass  # end"),
     "crlf": ("chr(val(a))", "chr(val(a)).replace('\\n', '\\r\\n')"),
     "status": ("pass  # end", "raise SystemExit(3)"),
-    "spin": ("if not pending: return", "pass"),
+    "spin": (
+        "if not pending: return",
+        "if next(steps, None) is None: raise TimeoutError",
+    ),
     "crash": ("if not pending: return", "assert pending"),
     # The specification does not say what these hold at the start.
     "junk-registers": ("[0] * 8", "[*range(41, 49)]"),
     "junk-memory": ("words + [0] *", "words + [77] *"),
+    "keeps-cr": ("[c for c in pending if c != CR]", "pending"),
+    "eof-goes-on": ("if not pending: return", "pending = pending or ['\\xff']"),
+    "ret-crash": ("if not stack: break", "assert stack"),
+    "halt-crash": ("if op == 0: break", "if op == 0: raise SystemError('halt')"),
+    "saves": (
+        "pass  # start",
+        "assert not os.path.exists('save.dat'); open('save.dat', 'w').close()",
+    ),
+}
+NOTED = {
+    "spin": "end-of-input",
+    "crash": "end-of-input",
+    "eof-goes-on": "end-of-input",
+    "junk-registers": "zero-registers",
+    "junk-memory": "zero-memory",
+    "keeps-cr": "carriage-return",
+    "ret-crash": "ret-cleanly",
+    "halt-crash": "halt-cleanly",
 }
 
 

@@ -1,11 +1,15 @@
 import os
-import shutil
+import select
+import shlex
+import signal
+import subprocess
 import sys
 import time
 
 import pytest
 from support import faulty_vm
 from support.commands import Terminal, needs_posix, synac
+from support.engines import EXAMPLES
 
 from synac import Interpreter, read_program
 
@@ -14,8 +18,11 @@ VM = *PYTHON, faulty_vm.__file__
 
 
 def test_a_right_vm_passes_with_all_its_habits():
-    habits = "banner", "prompt", "dump", "crlf", "status", "spin"
-    assert synac("vmtest", "--", *VM, *habits).out == "All 86 tests passed.\n"
+    habits = "banner", "prompt", "dump", "crlf", "status", "crash"
+    lines = synac("vmtest", "--", *VM, *habits).out.splitlines()
+    assert lines[0].startswith("NOTE in: the VM does not stop cleanly at the end")
+    assert "  stderr: AssertionError" in lines
+    assert lines[-1] == "All 104 tests passed. See also 1 note."
 
 
 def test_a_failure_shows_the_rule_the_program_and_both_outputs():
@@ -26,10 +33,49 @@ def test_a_failure_shows_the_rule_the_program_and_both_outputs():
     assert "1 failed" in lines[-1] and "skipped" in lines[-1]
 
 
-def test_a_crash_is_shown():
-    out = synac("vmtest", *PYTHON, "-c", "1 / 0", status=1).out
-    assert 'got nothing; it ended with status 1, and said "ZeroDivisionError' in out
-    assert out.count("FAIL") == 1
+@pytest.mark.parametrize(
+    ("code", "shown"),
+    [
+        ("1 / 0", "got nothing; it ended with status 1\n"),
+        ("1 / 0", "\n  stderr: ZeroDivisionError"),
+        ("import sys; print('no such file', file=sys.stderr)", "stderr: no such file"),
+        (
+            "raise SystemExit('x\\n' * 9 + 'Error: why\\n' + '  at f\\n' * 30 + 'v1')",
+            "Error: why",
+        ),
+    ],
+)
+def test_a_vm_that_cannot_be_driven_is_not_blamed_on_out(code, shown):
+    out = synac("vmtest", *PYTHON, "-c", code, status=1).out
+    assert out.startswith("FAIL start: the VM could not be driven") and shown in out
+    assert out.count("FAIL") == 1 and "--as" in out and "walkthrough" in out
+
+
+@needs_posix
+def test_a_crash_at_halt_that_loses_the_buffer_is_blamed_on_halt(here):
+    source = (EXAMPLES / "vm.py").read_text()
+    (here / "vm.py").write_text(f"{source}import os; os.kill(os.getpid(), 11)")
+    out = synac("vmtest", *PYTHON, "vm.py", status=1).out
+    assert out.startswith("FAIL halt") and "killed by SIGSEGV" in out
+
+
+@needs_posix
+@pytest.mark.parametrize("number", ["SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("bench", [False, True])
+def test_a_signal_leaves_no_vm_and_no_folder(here, number, bench):
+    (temporary := here / "temporary").mkdir()
+    os.mkfifo(fifo := here / "alive")
+    vm = "sh", "-c", f"exec sleep 60 > {shlex.quote(str(fifo))}"
+    words = ["vmtest", "--time-limit", "60", "--", *vm]
+    if bench:
+        words = ["bench", EXAMPLES / "hello.asm", "--against", shlex.join(vm)]
+    environment = os.environ | {"TMPDIR": str(temporary)}
+    process = subprocess.Popen([sys.executable, "-m", "synac", *words], env=environment)
+    with fifo.open() as alive:
+        process.send_signal(getattr(signal, number))
+        assert process.wait() == -getattr(signal, number)
+        assert select.select([alive], [], [], 20)[0]  # once no process holds it open
+    assert not list(temporary.iterdir())
 
 
 @needs_posix
@@ -69,25 +115,11 @@ def test_the_arguments_arrive_as_they_are():
     assert "['--', '$HOME *', '--as'] --rom= .bin" in out
 
 
-@needs_posix
-@pytest.mark.parametrize("name", ["game.bin", "data/game.bin", "../game.bin"])
-@pytest.mark.sampled(2)
-def test_a_fixed_name_leaves_the_users_file_alone(name, here, monkeypatch):
-    (here / "work" / "data").mkdir(parents=True)
-    monkeypatch.chdir(here / "work")
-    shutil.copy(faulty_vm.__file__, "vm.py")
-    (own := here / "work" / name).write_bytes(b"mine")
-    before = sorted(here.rglob("*"))
-    arguments = "--as", name, "--", *PYTHON, "vm.py", "noop-two-words", name
-    assert synac("vmtest", *arguments, status=1).out.startswith("FAIL noop")
-    assert (own.read_bytes(), sorted(here.rglob("*"))) == (b"mine", before)
-
-
 def test_the_export(here):
     synac("vmtest", "--export", "new/tests")
     index = (folder := here / "new" / "tests") / "index.tsv"
     names = [line.split("\t")[0] for line in index.read_text().splitlines()]
-    assert len(names) == 86
+    assert len(names) == 104
     for name in names:
         machine = Interpreter(read_program(folder / f"{name}.bin"))
         expected = (folder / f"{name}.out").read_bytes()

@@ -11,13 +11,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from synac.errors import SynacError
-from synac.runner.process import Ending
+from synac.files.image import to_bytes
+from synac.runner.process import Ending, ProcessResult, temporary_folder
 from synac.runner.timelimit import TimeLimit
 from synac.runtime.machine import BaseMachine
+from synac.runtime.opcodes import HALT, OUT
 from synac.tools.bench.race import END_OF_INPUT, Contestant, Engine, turns
+from synac.tools.bench.report import NO_SIGN
 from synac.tools.other_vm.command import Command
-from synac.tools.other_vm.transcript import first_difference
+from synac.tools.other_vm.transcript import NO_CHANCE, first_difference
 
+GREETING = b"[test: Hello]\n"
 NEVER_ENDS = "timed to its last output, since it does not end with the input"
 
 
@@ -33,6 +37,7 @@ class Course(NamedTuple):
 @dataclass(kw_only=True)
 class Process(Contestant):
     command: Command
+    is_foreign: bool = False  # whether it is a VM of the user's
 
 
 def course_of(engine: Engine, binary: bytes, data: bytes, limit: float) -> Course:
@@ -71,14 +76,16 @@ def measure_processes(
     limit: float,
 ) -> Sequence[Contestant]:
     """`vms` holds the words of each command, by its name."""
-    with tempfile.TemporaryDirectory() as root:
+    with temporary_folder() as root:
 
         def new_folder() -> Path:
             return Path(tempfile.mkdtemp(dir=root))
 
         ours = [_as_process(engine, new_folder()) for engine in engines]
         theirs = [
-            Process(name, command=Command(words, new_folder(), fixed_name))
+            Process(
+                name, command=Command(words, new_folder(), fixed_name), is_foreign=True
+            )
             for name, words in vms.items()
         ]
         order = [*theirs, *ours]  # so that a command that cannot start shows at once
@@ -97,7 +104,7 @@ def _as_process(engine: Engine, folder: Path) -> Process:
         py_compile.compile(str(module), quiet=2)
         command = Command(["{}"], folder)
         command.words = [sys.executable, "-m", "program", "--raw"]
-        command.workplace = folder
+        command.cwd = folder
     return Process(engine.name, engine.compile_seconds, engine.labels, command=command)
 
 
@@ -108,10 +115,19 @@ def _run(process: Process, course: Course, limit: float) -> None:
     is_done = (lambda output: not difference(output)) if never_ends else None
     run = process.command.run(course.binary, course.data, limit, size, is_done)
     mistake, is_hung = difference(run.output), run.ending is Ending.HUNG
+    problem = None
     if mistake and (mistake.is_certain or not is_hung):  # or it may only be slow
-        process.mistake = "; ".join(filter(None, [mistake.text, run.how_it_ended()]))
+        problem = mistake.text
+    elif run.ending is Ending.EXITED and process.is_foreign and not process.seconds:
+        problem = _doubt(process.command, course, run, limit)
+    if (problem or mistake) and process.command.copy_large_parts():
+        _run(process, course, limit)
+    elif problem:
+        process.mistake = run.explained(problem, run.how_it_ended())
     elif run.ending in (Ending.EXITED, Ending.DONE):
         process.seconds.append(run.seconds)
+        if run.signal and (label := f"killed by {run.signal}") not in process.labels:
+            process.labels = [*process.labels, label]
     elif course.ending == END_OF_INPUT and course.stretches and not never_ends:
         # It may spin where the input ends, with its last output still in a buffer.
         process.labels = [*process.labels, NEVER_ENDS]
@@ -119,3 +135,20 @@ def _run(process: Process, course: Course, limit: float) -> None:
         _run(process, course, limit)
     else:
         process.finished, process.labels = False, []
+
+
+def _doubt(
+    command: Command, course: Course, run: ProcessResult, limit: float
+) -> str | None:
+    """Say why a right output does not show that the command has run the program.
+
+    Any command may print nothing, or next to nothing. It then has to pass on a program
+    that prints more, and to end with the same status, or with 0.
+    """
+    if sum(map(len, course.stretches)) >= NO_CHANCE:
+        return None
+    words = [word for byte in GREETING for word in (OUT, byte)]
+    probe = command.run(to_bytes([*words, HALT]), b"", limit)
+    if GREETING in probe.output and run.status in (0, probe.status):
+        return None
+    return NO_SIGN

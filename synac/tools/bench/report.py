@@ -10,6 +10,7 @@ from synac.tools.bench.race import Contestant
 
 Report = dict[str, Any]
 MIN_INSTRUCTIONS = 20_000  # which the interpreter runs in about 4 ms
+NO_SIGN = "gave no sign of having run the program"
 
 
 def entries(
@@ -51,8 +52,9 @@ def table(report: Report) -> Iterator[str]:
     yield row(*titles.split(",")).rstrip()
     for entry in report["engines"]:
         name = visible(entry["name"]).ljust(width)
-        if entry["wrong_output"]:
-            yield f"{name} gave the wrong output: {entry['wrong_output']}"
+        if mistake := entry["wrong_output"]:
+            verb = "" if mistake.startswith(NO_SIGN) else "gave the wrong output: "
+            yield f"{name} {verb}{mistake}"
         elif not entry["finished"]:
             limit = f"{report['time_limit']:g} s"
             yield f"{name} did not finish within the time limit of {limit}"

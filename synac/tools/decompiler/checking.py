@@ -48,8 +48,5 @@ def check_file(
             True,
             f"the file gives the machine's output on {run_name}, with no replay",
         )
-    how = f" ({run.how_it_ended()})" if run.status else ""
-    return (
-        False,
-        f"the file and the machine differ on {run_name}{how}; please report this",
-    )
+    differ = f"the file and the machine differ on {run_name}"
+    return False, run.explained(differ, run.how_it_ended(), "please report this")

@@ -116,7 +116,10 @@ def play(main: Callable[[], object], start: Start, max_calls: int) -> int:
             raise OSError("standard output is closed")
         if hasattr(sys.stdout, "reconfigure"):  # so that each character is one byte
             sys.stdout.reconfigure(
-                encoding="latin-1", errors="backslashreplace", newline="\n"
+                encoding="latin-1",
+                errors="backslashreplace",
+                newline="\n",
+                write_through=False,
             )
         try:
             out(start.output)

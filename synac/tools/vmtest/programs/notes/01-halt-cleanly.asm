@@ -1,0 +1,3 @@
+; halt: the VM seems to crash where it should stop
+        out "[test: before]\n"
+        halt
