@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from support.engines import ENGINES, analysis_of, assemble, load, outcome, start
 from support.generate import EDGES, WIDE, generate
 from support.model import Model
+from support.verify import verify
 
 import synac
 from synac.compiler.ir.exact import Mode
-from synac.compiler.ir.verify import verify
 from synac.compiler.optimizer import PASSES
 from synac.compiler.pipeline import build
 from synac.symbols import Symbols

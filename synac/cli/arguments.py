@@ -52,9 +52,7 @@ def _compile(parser: Parser) -> None:
     _preboot(parser)
     _symbols(parser)
     _flag(parser, "--check", "write nothing; exit 1 with a diff if the module is stale")
-    text = (
-        "with --check: check git's index, where PROGRAM may be a pattern like '*.asm'"
-    )
+    text = "with --check: check git's index; PROGRAM may be a pattern like '*.asm'"
     _flag(parser, "--staged", text)
 
 

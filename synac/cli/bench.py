@@ -52,9 +52,7 @@ def main(options: Namespace) -> int:
         race = _as_processes if options.against else _in_process
         contestants, ends, instructions = race(options, runnable, ours, work)
     except Disagreement as error:
-        cause = (
-            "This is a bug in synac" if runnable.program else "Is the module edited?"
-        )
+        cause = "This is a bug in synac" if runnable.program else "Was it edited?"
         say(f"synac: {error}. {cause}")
         return 1
     is_too_short = instructions is not None and instructions < MIN_INSTRUCTIONS

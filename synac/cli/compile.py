@@ -36,9 +36,7 @@ def main(options: Namespace) -> int:
 def _judge(old: bytes) -> Standing:
     """A module in conflict holds nothing that its two versions in git do not."""
     standing = by_checksum(old)
-    is_spent = (
-        standing is Standing.EDITED and re.match(HEADER, old) and has_conflict(old)
-    )
+    is_spent = has_conflict(old) and re.match(HEADER, old)
     return Standing.UNTOUCHED if is_spent else standing
 
 

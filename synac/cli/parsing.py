@@ -4,12 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from argparse import (
-    Action,
-    ArgumentParser,
-    Namespace,
-    RawDescriptionHelpFormatter,
-)
+from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from contextlib import redirect_stdout
 from io import StringIO
 from typing import Any

@@ -99,13 +99,10 @@ def _lines(path: str) -> list[str]:
 
 
 def _state(text: str, labels: Mapping[str, int]) -> range:
-    low, dots, high = text.partition("..")
-    first, last = (_place(end, labels).word for end in (low, high if dots else low))
-    if last < first:
-        raise SynacError(f"the range {text} is empty; the lower end comes first")
-    if first < R0 <= last:
+    words = numbers.inclusive_range(text, lambda end: _place(end, labels).word)
+    if words[0] < R0 <= words[-1]:
         raise SynacError(f"the range {text} goes from a word to a register")
-    return range(first, last + 1)
+    return words
 
 
 def _question(options: Namespace, runnable: Runnable, symbols: Symbols) -> Question:
@@ -166,13 +163,12 @@ def _space(texts: list[str], labels: Mapping[str, int]) -> Space:
 
 def _range(text: str, labels: Mapping[str, int]) -> tuple[Place, range]:
     name, _, extent = text.partition("=")
-    low, dots, high = (part.strip() for part in (extent or "..").partition(".."))
-    first = numbers.number(low or "0", lambda: labels)
-    high = (high or str(MEMORY_SIZE - 1)) if dots else str(first)
-    last = numbers.number(high, lambda: labels)
-    if last < first:
-        raise SynacError(f"the range {extent} is empty; the lower end comes first")
-    return _place(name, labels), range(first, last + 1)
+    extent = re.sub(r"^\.\.", "0..", extent.strip() or "..")
+    extent += str(MEMORY_SIZE - 1) if extent.endswith("..") else ""
+    values = numbers.inclusive_range(
+        extent, lambda n: numbers.number(n, lambda: labels)
+    )
+    return _place(name, labels), values
 
 
 def _cores() -> int:

@@ -49,9 +49,8 @@ def _plain_list(text: str) -> dict[str, Any]:
             if parse_number(address) is None:
                 address, name = name, address
             if parse_number(address) is None:
-                hint = (
-                    "an address is decimal, or hexadecimal after 0x" if cells else LOOKS
-                )
+                hint = "an address is decimal, or hexadecimal after 0x"
+                hint = hint if cells else LOOKS
                 raise SynacError(f"line {number} is no address and name; {hint}")
             names[address] = name
     return {"names": names}

@@ -49,9 +49,7 @@ class Tiers:
         self.entry = CacheEntry(options + to_bytes(program.words))
         self.module: dict[str, Any] = {}
         self.jit = Jit({})
-        self.earlier = (
-            self.entry.read_count()
-        )  # from other runs, since the last compile
+        self.earlier = self.entry.read_count()  # by other runs, since the last compile
         self.patience = 1  # how many compiles' worth of time to wait
         self.retired: list[Jit] = []  # one for each compile in this run
         if code := self.entry.read_code():

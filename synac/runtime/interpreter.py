@@ -9,12 +9,12 @@ from synac.runtime.opcodes import REGISTERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from synac.runtime.protocols import Interpretable
+    from synac.runtime.core import Core
 
 RUNNING, WAITING, HALTED = "running", "waiting", "halted"
 
 
-def interpret(m: Interpretable, steps: int, hand_back: bool = True) -> str:
+def interpret(m: Core, steps: int, hand_back: bool = True) -> str:
     """Run from live memory until the machine stops or a compiled block can take over.
 
     This loop is the speed baseline, which is why it is one function that tests opcodes

@@ -1,4 +1,4 @@
-"""The machine as its users see it, and the loop that runs its blocks."""
+"""The machine as its users see it."""
 
 from __future__ import annotations
 
@@ -68,6 +68,8 @@ class BaseMachine:
 
     def run(self, data: bytes = b"") -> bytes:
         """Give the program input, and return its output once it halts or needs more."""
+        if isinstance(data, str):
+            raise TypeError("run() takes bytes; send() takes a line of text")
         return self._gather(self._run, data)
 
     def send(self, line: str) -> str:

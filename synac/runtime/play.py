@@ -9,11 +9,7 @@ from synac.runtime.endings import exit_status, say
 from synac.runtime.image import EDITED, is_as_compiled
 from synac.runtime.machine import BaseMachine
 from synac.runtime.opcodes import MAX_STACK
-from synac.runtime.stdio import (
-    Screen,
-    has_real_input,
-    piped_input,
-)
+from synac.runtime.stdio import Screen, has_real_input, piped_input
 
 
 def main(machine: BaseMachine, path: str = "") -> int:

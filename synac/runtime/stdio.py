@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+ADVICE = "`synac run` obeys it at a terminal, or in a --script"
 FLUSH_SECONDS = 0.05
 CONSOLE_WORDS = b"!set !poke !save !load !undo !regs !stack !peek !quit !help".split()
 
@@ -86,7 +87,7 @@ def with_hint(chunks: Iterable[bytes]) -> Iterator[bytes]:
         *lines, line = (line[:16] + chunk).split(b"\n")
         words = (each.lower().split()[0] for each in lines if each[:1] == b"!")
         if word := next((w for w in words if w in CONSOLE_WORDS), None):
-            say(f"note: {word.decode()} is plain input here; synac's --script obeys it")
+            say(f"note: {word.decode()} is plain input here; {ADVICE}")
             yield chunk
             break
         yield chunk

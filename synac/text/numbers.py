@@ -106,3 +106,12 @@ def compact(count: int, digits: int = 15) -> str:
 
 def percent(part: int, whole: int) -> str:
     return f"{part / (whole or 1):.1%}"
+
+
+def inclusive_range(text: str, value: Callable[[str], int]) -> range:
+    """Parse `FIRST..LAST`, or one value alone."""
+    low, dots, high = (part.strip() for part in text.partition(".."))
+    first, last = value(low), value(high if dots else low)
+    if last < first:
+        raise SynacError(f"the range {text} is empty; the lower end comes first")
+    return range(first, last + 1)

@@ -1,8 +1,7 @@
 """Putting text from a binary or from a user into source, so that it stays text."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 
 WIDTH = 68
 ESCAPES = {ord("\n"): "\\n", ord("\t"): "\\t", ord('"'): '\\"', ord("\\"): "\\\\"}
@@ -61,49 +60,3 @@ def comment_lines(text: str) -> list[str]:
     """Lines that no tool will take for a directive."""
     lines = text.strip().replace("\r\n", "\n").split("\n") if text.strip() else []
     return [DIRECTIVE.sub(r"\1 :", visible(line)).rstrip() for line in lines]
-
-
-def identifier(name: str) -> str:
-    """The part of a name that is safe at the end of a Python or assembler name."""
-    name = unicodedata.normalize("NFC", name)  # as macOS may not have saved it
-    return re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:48]
-
-
-def python_identifier(name: str) -> str:
-    """Likewise in any script, and spelled as Python itself normalizes it.
-
-    What Python takes for a letter grows with its version. So this goes by Unicode 3.2,
-    whose tables every version has, and whose letters all of them accept.
-    """
-    old = unicodedata.ucd_3_2_0
-    known = "".join(" " if old.category(c) == "Cn" else c for c in name)
-    name = UNSAFE.sub(" ", unicodedata.normalize("NFKC", known))
-    letters = (c if c == "_" or _is_letter(c) else " " for c in name)
-    name = "_".join("".join(letters).split()).strip("_")[:48]
-    return unicodedata.normalize("NFKC", name)
-
-
-def _is_letter(character: str) -> bool:
-    """Or else a digit, or a mark that goes with a letter."""
-    category = unicodedata.ucd_3_2_0.category(character)
-    is_old = category[0] == "L" or category in ("Nd", "Nl", "Mn", "Mc")
-    return is_old and f"_{character}".isidentifier()
-
-
-def unique_names(
-    given: Mapping[int, str],
-    is_reserved: Callable[[str], object],
-    spelling: Callable[[str], str] = identifier,
-) -> dict[int, str]:
-    """An identifier for each address, unlike any other and any that is reserved."""
-    names: dict[int, str] = {}
-    taken: set[str] = set()
-    for address, text in sorted(given.items()):
-        if name := spelling(text):
-            name = name if name.isidentifier() else f"at_{name}"
-            name = f"{name}_at_{address}" if is_reserved(name) else name
-            while name in taken:
-                name = f"{name}_at_{address}"
-            names[address] = name
-            taken.add(name)
-    return names

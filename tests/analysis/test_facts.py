@@ -11,7 +11,6 @@ from synac.compiler.analysis.framework.traversal import (
     dominators,
     reverse_postorder,
 )
-from synac.compiler.plan.indexing import cache_index
 
 GOLDEN = sorted(Path(__file__).with_name("golden").glob("*.txt"))
 
@@ -65,12 +64,6 @@ def summaries(analysis):
         if summary.sees_return:
             words = f"takes {summary.takes}, leaves {summary.leaves}"
             yield f"  {words}, skips {summary.skips}"
-
-
-def index(analysis):
-    for entry, cycle in analysis.program.cycles.items():
-        if cycle:
-            yield f"{entry} is indexed by {cache_index(analysis.summaries, entry)}"
 
 
 def local_pushes(analysis):

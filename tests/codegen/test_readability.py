@@ -32,32 +32,6 @@ def code_of(text, name="block_0"):
     return [line.strip() for line in ast.unparse(function.body).splitlines()]
 
 
-def test_a_test_that_another_implies_is_left_out():
-    fill = "a: wmem r0 7\nadd r0 r0 1\neq r1 r0 9000\njf r1 a\nhalt"
-    # It was also to be narrow, and not yet at its limit.
-    assert "if r0_0 < 8974:" in code_of(module(fill))
-
-
-def test_a_flag_is_set_in_one_line():
-    source = """
-    a:  in r0
-        jf r0 b
-        set r1 1
-        jmp c
-    b:  set r1 0
-    c:  out r1
-        jmp a
-    """
-    assert "r1 = 1 if r0 else 0" in code_of(module(source))
-
-
-def test_a_flag_that_only_chooses_the_exit_needs_no_variable():
-    assert code_of(module("eq r1 r0 2\njt r1 a\nout 1\na: halt")) == [
-        "m.r1 = 1 if m.r0 == 2 else 0",
-        "return 9 if m.r1 else 7",
-    ]
-
-
 def test_an_exit_is_chosen_by_the_value_that_was_tested():
     source = "in r0\njmp a\na: set r1 r0\nset r0 0\njt r1 b\nout 'n'\nb: out 'y'"
     assert load(module(source))["Machine"]().run(b"1") == b"y"
@@ -75,12 +49,6 @@ def test_exits_are_not_joined_past_a_change_to_what_is_tested():
 def test_a_mask_takes_one_line():
     source = "a: mult r2 r2 r2\nadd r1 r1 r2\njt r1 a\nhalt"
     assert "r1 = r1 + r2 & 32767" in code_of(module(source))
-
-
-def test_constant_text_is_written_at_once():
-    source = "a: in r0\nout 'x'\nadd r1 r1 1\nout 'y'\nout r0\nout 'z'\njmp a"
-    writes = [line for line in code_of(module(source)) if "write(" in line]
-    assert writes == ["write(b'xy')", "write(b'z')"]
 
 
 def test_a_value_that_is_negated_twice_is_only_masked():

@@ -207,7 +207,7 @@ def test_the_game_plays_through_its_routines(game, preboot):
     source, share = compared(words, FIRST_HALF.encode(), preboot=preboot)
     assert share > 0.99
     text = "\n".join(routines(source).values())
-    assert len(text.splitlines()) <= 700
+    assert len(text.splitlines()) <= 720
     assert (
         not re.search(r"memory\[\d+\]", text)
         and len(re.findall("# May print", text)) == 54

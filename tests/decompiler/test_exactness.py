@@ -18,7 +18,7 @@ from unforeseen import packed
 import synac
 from synac.cli.parsing import parse_fully
 from synac.files.image import to_bytes
-from synac.text.quoting import python_identifier
+from synac.text.names import identifier
 
 PROGRAMS = ROOT / "tests" / "decompiler" / "programs"
 OTHERS = filter(None, map(shutil.which, [f"python3.{n}" for n in range(10, 15)]))
@@ -71,7 +71,7 @@ def test_odd_programs_are_exact(name, data, output):
 def test_a_jump_lists_only_the_cases_that_can_happen():
     assert text_of(synac.decompile(program("two_level"))).count("if r0 ==") == 3
     slots = routines(synac.decompile(program("jump_slots")))[6]
-    assert "else:" in slots and "unforeseen" not in slots
+    assert slots.count("if r0 ==") == 2
 
 
 @pytest.mark.parametrize("takes", ["", "pop r6 / pop r0 / push r6 / "])
@@ -276,11 +276,9 @@ def test_no_label_collides_with_a_generated_name(here, name):
 
 
 def test_names_do_not_depend_on_the_version_of_unicode():
-    assert python_identifier("あ・い\u200c\U00030000é") == "あ_い_é"
+    assert identifier("あ・い\u200c\U00030000é") == "あ_い_é"
     letters = [
-        chr(n)
-        for n in range(0x20000)
-        if python_identifier(f"a{chr(n)}a") == f"a{chr(n)}a"
+        chr(n) for n in range(0x20000) if identifier(f"a{chr(n)}a") == f"a{chr(n)}a"
     ]
     assert {unicodedata.ucd_3_2_0.category(c)[0] for c in letters} == {*"LMNP"}
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from support.engines import analysis_of
 from support.generate import generate
 from support.golden import check_golden
+from support.ir_text import as_text
+from support.verify import verify
 
-from synac.compiler.ir.text import as_text
-from synac.compiler.ir.verify import verify
 from synac.symbols import Symbols
 from synac.tools.decompiler import showing
 from synac.tools.decompiler.counting import close_loops

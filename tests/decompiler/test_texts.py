@@ -63,7 +63,7 @@ def test_a_text_ends_with_its_length(here):
 @pytest.mark.parametrize(
     "change, text",
     [
-        ("rmem r0 t / add r0 r0 1 / wmem r0 'X'", "Xello"),
+        ("rmem r0 t / add r0 r0 1 / wmem r0 'X'", "Hello"),
         (
             "in r3 / eq r3 r3 7 / jf r3 b / rmem r0 t / add r0 r0 2 / wmem r0 88 / b:",
             "Hello",

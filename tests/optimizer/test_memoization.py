@@ -200,7 +200,7 @@ def test_a_recursion_that_is_deep_but_not_tabulated():
 
 @pytest.mark.parametrize("r0", [0, 1, 2, 3, 4, 9, 12, 32768 + 9])
 @pytest.mark.parametrize("step", [1, 2, 3])
-def test_tabulation_stops_where_the_calls_would(r0, step):
+def test_a_recursion_that_counts_down_is_exact(r0, step):
     source = f"""
             call f
             halt
@@ -224,12 +224,6 @@ def test_tabulation_stops_where_the_calls_would(r0, step):
     .base:  add r1 r0 100
             ret
     """
-    assert (
-        "while True"
-        in synac.transpile(assemble(source), format=False).split("def routine_3")[1][
-            :900
-        ]
-    )
     machines = start(source), start(source, "interpreter")
     for machine in machines:
         machine.r0 = r0

@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 from support.engines import analysis_of
 from support.golden import check_golden, read_cases
+from support.ir_text import as_text
+from support.verify import verify
 
 from synac.compiler import optimizer
 from synac.compiler.ir.exact import Mode
-from synac.compiler.ir.text import as_text
-from synac.compiler.ir.verify import verify
 from synac.compiler.optimizer.functions import Functions
 from synac.compiler.optimizer.limit import check_stack_limit
 from synac.compiler.optimizer.reducible import make_reducible

@@ -3,7 +3,7 @@
 import re
 
 from synac.runtime.opcodes import OPCODES
-from synac.text.quoting import python_identifier
+from synac.text.names import identifier
 
 MNEMONICS = [name for name, _ in OPCODES]
 STRING = r'"(?:\\.|[^"\\])*"'
@@ -27,7 +27,7 @@ def value_of(text, labels):
         return 32768 + int(text[1])
     total = 0
     for sign, factor, name in re.findall(r"([-+]?)(?:(\d+)\*)?([\w.]+)", text):
-        number = int(name) if name.isdigit() else labels[python_identifier(name)]
+        number = int(name) if name.isdigit() else labels[identifier(name)]
         total += int(f"{sign}{factor or 1}") * number
     return total
 
@@ -74,15 +74,15 @@ def rebuilt(old, text):
     free = (b for b in range(1 << 16) if b not in taken)
     follow |= {a: next(free) for a in range(old.size + 1) if a not in follow}
 
-    before = {python_identifier(n): a for n, a in old.symbols.labels.items()}
+    before = {identifier(n): a for n, a in old.symbols.labels.items()}
     labels = {name: follow.get(address, address) for name, address in before.items()}
     for place, line in added:
         if label := re.sub(STRING, "", line).partition("  ; ")[2]:
-            labels[python_identifier(label)] = place
+            labels[identifier(label)] = place
     for title, place, line in listed:
         if "labels" in title:
             for name in line.partition(":")[0].split(" -> "):
-                labels[python_identifier(name)] = place
+                labels[identifier(name)] = place
 
     memory = [0] * (1 << 16)
     for a in set(range(old.size)) - replaced:
@@ -90,7 +90,7 @@ def rebuilt(old, text):
         if not old.by_label and old.item_at[a].is_address(a):
             word = follow.get(word, word)
         for label, factor in old.terms(a):
-            name = python_identifier(label)
+            name = identifier(label)
             word += factor * (labels[name] - before[name])
         memory[follow[a]] = word % (32768 if original < 32768 else 65536)
     for place, line in added:

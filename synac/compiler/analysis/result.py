@@ -80,14 +80,9 @@ class Analysis:
         """
         if not any(may_print(b, self.summaries) for b in self.program.blocks.values()):
             return {}  # and the startup need not be run
-        memory = self.startup.unpacked_memory()
-        words = frozenset(
-            w for w, now in enumerate(memory) if now != self.start.memory[w]
-        )
-        program = replace(self.program, memory=memory) if words else self.program
-        return find_messages(
-            program, lambda: self.summaries, self.startup, words
-        ).by_call
+        program = replace(self.program, memory=self.startup.unpacked_memory())
+        unpacked = self.startup.differences(self.start.memory)
+        return find_messages(program, lambda: self.summaries, unpacked).by_call
 
     @cached_property
     def versioned(self) -> Summaries:
@@ -105,12 +100,7 @@ class Analysis:
 
     @cached_property
     def messages(self) -> Messages:
-        return find_messages(
-            self.program,
-            lambda: self.summaries,
-            self.startup,
-            self.unpacked_words,
-        )
+        return find_messages(self.program, lambda: self.summaries, self.unpacked_words)
 
     @property
     def premise(self) -> str:

@@ -5,7 +5,6 @@ back to a loop's header. If there is only one, and it gives a parameter that sam
 parameter plus a constant, every trip does so.
 """
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from synac.compiler.closed_forms.trips import counter_stop
@@ -22,15 +21,6 @@ from synac.compiler.ir.expressions import (
 from synac.compiler.ir.function import Branch, Function, Jump, Let, Node
 from synac.compiler.ir.intervals import MASK
 from synac.compiler.ir.operations import Apply, Op
-
-
-class Counter(NamedTuple):
-    var: Expr  # its value at the top of the loop
-    start: Expr
-    next: Expr  # its value for the next trip
-    step: Expr  # how that is worked out
-    stride: int
-    is_read_after: bool = False  # its next value, outside the loop
 
 
 class Count(NamedTuple):
@@ -65,13 +55,6 @@ class SimpleLoop:
 
     def definition(self, value: Expr) -> Expr:
         return self.defined.get(value, value) if isinstance(value, Var) else value
-
-    def counters(self) -> Iterator[Counter]:
-        for index, var in enumerate(self.header.params):
-            start = var if self.entries[1:] else self.entries[0].args[index]
-            after = self.back.args[index]
-            if stride := stride_of(step := self.definition(after), var):
-                yield Counter(var, start, after, step, stride)
 
     def is_invariant(self, value: Expr) -> bool:
         inside = {param for node in self.body for param in node.params}
@@ -121,8 +104,11 @@ def simple_loops(function: Function) -> dict[Node, SimpleLoop]:
 
 def find_count(loop: SimpleLoop, nodes: list[Node]) -> Count | None:
     """`nodes` are all those of the function."""
-    for var, start, after, step, stride, _ in loop.counters():
-        for node, tested in (loop.latch, after), (loop.header, var):
+    for index, var in enumerate(loop.header.params):
+        start = var if loop.entries[1:] else loop.entries[0].args[index]
+        after = loop.back.args[index]
+        stride = stride_of(step := loop.definition(after), var)
+        for node, tested in ((loop.latch, after), (loop.header, var)) if stride else ():
             condition = loop.condition(node)
             if condition is None or (tested is var and node.body):
                 continue

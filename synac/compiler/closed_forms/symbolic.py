@@ -31,9 +31,7 @@ from synac.compiler.ir.operations import COMPARISONS, Apply, Op
 
 # Raising these finds closed forms for more tangled code, and takes longer to compile.
 # Each loop has the same limits, so that it does not depend on any other.
-MAX_EFFORT = (
-    700  # statements on all the paths of one loop, with the cost of solving them
-)
+MAX_EFFORT = 700  # statements on all paths of one loop, with the cost of solving them
 MAX_STATEMENTS = 1500  # on one path, with all that it calls
 MAX_VISITS = 2  # to one node, or to one routine that has not returned
 ATTEMPT_COST = 40  # statements that take as long to follow as one path does to solve
@@ -74,9 +72,8 @@ class Path:
                 self._statement(statement, values)
             end = node.end
             if isinstance(end, Branch):
-                end = (
-                    end.yes if self.holds(self.value(end.condition, values)) else end.no
-                )
+                is_taken = self.holds(self.value(end.condition, values))
+                end = end.yes if is_taken else end.no
             if isinstance(end, Exit) and end.via is not Via.RESULT:
                 break
             ends = end.args if isinstance(end, Jump) else args_of(end.target, Op.TUPLE)
@@ -208,9 +205,8 @@ class Path:
         for outcome, test in (True, condition), (False, negated(condition)):
             if test in self._known:
                 return outcome
-            if (sides := args_of(test, Op.LE)) and combine(
-                Op.EQ, *sides
-            ) in self._known:
+            sides = args_of(test, Op.LE)
+            if sides and combine(Op.EQ, *sides) in self._known:
                 return outcome
         return None
 

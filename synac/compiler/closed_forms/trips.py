@@ -111,11 +111,8 @@ def exact_trips(recurrence: Recurrence, condition: Expr) -> tuple[Expr, Expr]:
             up, down = _speeds(recurrence, order)
             # It takes away its own limit, as a division by subtraction does.
             is_literal_limit = isinstance(low, int) or not margin
-            if (
-                up == 0
-                and is_literal_limit
-                and combine(Op.ADD, low, margin) == down != 0
-            ):
+            is_division = up == 0 and is_literal_limit
+            if is_division and combine(Op.ADD, low, margin) == down != 0:
                 return Op.DIV(high, down), combine(Op.EQ, down, 0)
             if _cannot_wrap(order, up, down):
                 further = next(_order_limits(recurrence, order)).trips()
@@ -162,9 +159,8 @@ def _limits(recurrence: Recurrence, condition: Expr, may_lap: bool) -> Iterator[
 
 def _speeds(recurrence: Recurrence, order: Order) -> tuple[Expr, Expr]:
     """How fast the low side rises, and how fast the high side falls."""
-    return recurrence.stride(order.low), combine(
-        Op.SUB, 0, recurrence.stride(order.high)
-    )
+    up, high_stride = recurrence.stride(order.low), recurrence.stride(order.high)
+    return up, combine(Op.SUB, 0, high_stride)
 
 
 def _order_limits(recurrence: Recurrence, order: Order) -> Iterator[Limit]:

@@ -12,13 +12,14 @@ from itertools import takewhile
 from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.instructions import Instruction
 from synac.compiler.codegen.listing import by_statement, listing
-from synac.compiler.codegen.names import function_name
+from synac.compiler.codegen.names import routine_name
 from synac.compiler.codegen.pieces import Piece, marks_of, pieces_of
 from synac.runtime.opcodes import R0, operand_text
 from synac.source import Linked, SourceMap
 from synac.symbols import Symbols
+from synac.text.names import identifier
 from synac.text.numbers import spans
-from synac.text.quoting import comment_lines, identifier
+from synac.text.quoting import comment_lines
 
 MAX_LISTED = 2  # pieces in a row; of more, `@block` names just the first and the last
 
@@ -48,7 +49,7 @@ class Numbers:
         return f"{address} ({name})" if name else str(address)
 
     def function_name(self, entry: int, kind: str = "routine") -> str:
-        return function_name(kind, entry, self.symbols)
+        return routine_name(entry, self.symbols, kind)
 
     def registration(self, start: int, code: Iterable[Instruction]) -> list[str]:
         """The arguments of `@block`, for a function that holds this code."""

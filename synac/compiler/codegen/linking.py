@@ -45,37 +45,29 @@ def memory_entries(labels: Labels) -> Iterator[Entry]:
     memory, rest = labels.program.memory, labels.program.memory[:]
     for piece in labels.pieces:
         if piece.words:
-            lines = (
-                list(run) for _, run in groupby(piece.words, labels.source.statement_at)
-            )
-            yield Entry(
-                f"at_{piece.name}", [r for run in lines for r in _rows(labels, run)]
-            )
+            lines = groupby(piece.words, labels.source.statement_at)
+            rows = [row for _, run in lines for row in _rows(labels, list(run))]
+            yield Entry(f"at_{piece.name}", rows)
             rest[piece.words.start : piece.words.stop] = [0] * len(piece.words)
     for first in range(0, MEMORY_SIZE, ROW):
         for is_set, run in groupby(range(first, first + ROW), lambda w: rest[w] > 0):
             if is_set and (places := list(run)):
-                yield Entry(
-                    str(places[0]), list(_lists([str(memory[p]) for p in places]))
-                )
+                words = [str(memory[place]) for place in places]
+                yield Entry(str(places[0]), list(_lists(words)))
 
 
 def _rows(labels: Labels, places: list[int]) -> Iterator[str]:
     """Of the words that one line made."""
     words = list(map(labels.word, places))
-    if (
-        len(words) % 2 == 0
-        and set(words[::2]) == {OUT}
-        and all(map(_is_character, words[1::2]))
-    ):
+    are_outs = len(words) % 2 == 0 and set(words[::2]) == {OUT}
+    if are_outs and all(map(_is_character, words[1::2])):
         yield from (f"outs(b{python_literal(piece)})" for piece in _pieces(words[1::2]))
     elif len(words) >= MIN_REPEATS and len({labels.text(word) for word in words}) == 1:
         yield f"[{labels.text(words[0])}] * {len(words)}"
     else:
         # A length may look like a character, and changes with its text in any case.
-        counted = words[0] == len(words) - 1 >= MIN_TEXT and all(
-            map(_is_character, words[1:])
-        )
+        has_length = words[0] == len(words) - 1 >= MIN_TEXT
+        counted = has_length and all(map(_is_character, words[1:]))
         yield from _lists([labels.text(words[0])] * counted)
         runs = [list(run) for _, run in groupby(words[counted:], _is_character)]
         for is_text, group in groupby(

@@ -24,11 +24,7 @@ from synac.compiler.codegen.printer import Printer
 from synac.compiler.codegen.rows import segments
 from synac.compiler.codegen.structure import Structurer
 from synac.compiler.codegen.tree import apply_rule
-from synac.compiler.codegen.tuning import (
-    count_with_for,
-    hoist_parts,
-    hoist_sums,
-)
+from synac.compiler.codegen.tuning import count_with_for, hoist_parts
 from synac.compiler.ir.exact import Mode
 from synac.compiler.ir.expressions import Var, operations
 from synac.compiler.ir.function import Function
@@ -177,14 +173,12 @@ class Layout:
         self.used.update(part.op for part in operations(*function.reads()))
         is_cold = self.mode.locals and not function.hot
         lowering = Lowering(function, names, self.addressing, is_cold, self.twins)
-        body = Structurer(
-            lowering, avoid_gotos=False, by_address=not self.labels
-        ).nested()
+        structurer = Structurer(lowering, avoid_gotos=False, by_address=not self.labels)
+        body = structurer.nested()
         body = count_with_for(apply_rule(count_with_for, body), not function.routine)
         for rule in NEATENING if self.mode.is_read else ():
             body = apply_rule(rule, body)
         body, hoisted = hoist_parts(body)
-        body = hoist_sums(body, self.addressing.text) if self.labels else body
         parts = {part: part for part in hoisted}
         printer = Printer(
             parts, "b", lambda test: Op.SELECT(test, 1, 0), self.addressing

@@ -8,7 +8,7 @@ from synac.compiler.ir.expressions import Var, variables
 from synac.compiler.ir.function import Function, Let
 from synac.compiler.ir.liveness import read_after
 from synac.symbols import Symbols
-from synac.text.quoting import identifier, python_identifier
+from synac.text.names import identifier
 
 
 def name_variables(
@@ -77,12 +77,6 @@ def _conflicts(function: Function) -> dict[Var, set[Var]]:
     return conflicts
 
 
-def function_name(kind: str, entry: int, symbols: Symbols) -> str:
+def routine_name(entry: int, symbols: Symbols, kind: str = "routine") -> str:
     name = identifier(symbols.names.get(entry, ""))
     return f"{kind}_{entry}_{name}" if name else f"{kind}_{entry}"
-
-
-def routine_name(entry: int, symbols: Symbols) -> str:
-    """In the views for reading, which may use any letter that Python takes."""
-    name = python_identifier(symbols.names.get(entry, ""))
-    return f"routine_{entry}_{name}" if name else f"routine_{entry}"

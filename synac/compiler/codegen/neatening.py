@@ -1,7 +1,5 @@
 """Rules that rewrite a tree into what a person would write, at the same speed."""
 
-from dataclasses import replace
-
 from synac.compiler.codegen.lowering import MAX_ROW
 from synac.compiler.codegen.tree import (
     Assign,
@@ -9,12 +7,11 @@ from synac.compiler.codegen.tree import (
     If,
     Return,
     Stmt,
-    Write,
     expressions,
     is_exit,
 )
 from synac.compiler.ir.expressions import Var, args_of, has_effect, op_of, packed, parts
-from synac.compiler.ir.operations import Apply, Op
+from synac.compiler.ir.operations import Op
 
 
 def join_exits(body: Body) -> Body:
@@ -36,81 +33,11 @@ def join_exits(body: Body) -> Body:
                     each for t in targets for each in args_of(t, Op.TUPLE) or [t]
                 }
                 is_apart = written.isdisjoint(parts(test.value))
-                if (
-                    len(targets) == len(same)
-                    and is_apart
-                    and not has_effect(test.value, *expressions(same))
-                ):
+                is_pure = not has_effect(test.value, *expressions(same))
+                if len(targets) == len(same) and is_apart and is_pure:
                     choice = Return(Op.SELECT(test.value, a, b), address=test.address)
                     return [*body[:index], *same, choice]
     return body
-
-
-def branch_on_register(body: Body) -> Body:
-    """
-    r1 = 1 if c else 0                  m.r1 = 1 if c else 0
-    m.r1 = r1                   ->      return 20 if m.r1 else 30
-    return 20 if r1 else 30
-    """
-    match body[-3:]:
-        case [
-            Assign(value, target=Var() as var) as first,
-            Assign(copied, target=Apply(Op.REGISTER) as register),
-            Return(Apply(Op.SELECT, (tested, int(yes), int(no)))) as last,
-        ] if (
-            var == copied == tested
-        ):
-            store = Assign(value, target=register, address=first.address)
-            choice = replace(last, value=Op.SELECT(register, yes, no))
-            return [*body[:-3], store, choice]
-    return body
-
-
-def choose_in_one_line(body: Body) -> Body:
-    """
-    if c:
-        r0 = 1          ->          r0 = 1 if c else 0
-    else:
-        r0 = 0
-
-    An `else` that sets the variable of its test to 0 does nothing, and goes.
-    """
-    return list(map(_chosen, body))
-
-
-def _chosen(statement: Stmt) -> Stmt:
-    match statement:
-        case If(test, [Assign(a, target=var)], [Assign(b, target=other)]):
-            if var == other and not (op_of(a) or op_of(b)):
-                return Assign(
-                    Op.SELECT(test, a, b), target=var, address=statement.address
-                )
-    match statement:
-        case If(Apply(Op.NE, (test, 0)) | test, _, [Assign(0, target=Var() as var)]):
-            if test == var:
-                return replace(statement, otherwise=[])
-    return statement
-
-
-def join_writes(body: Body) -> Body:
-    """
-    write(b" exit")     ->      write(b" exits")
-    write(b"s")
-
-    Nothing can tell if text comes before a plain assignment, rather than after it.
-    """
-    result: Body = []
-    last: Write | None = None
-    for statement in body:
-        if isinstance(statement, Write) and last:
-            last.data += statement.data
-            continue
-        if isinstance(statement, Write):
-            last = statement
-        elif not isinstance(statement, Assign) or has_effect(statement.value):
-            last = None
-        result.append(statement)
-    return result
 
 
 def join_loads(body: Body) -> Body:
@@ -143,4 +70,4 @@ def _is_load(statement: Stmt | None) -> bool:
     return are_variables and all(op_of(value) is Op.REGISTER for value in values)
 
 
-NEATENING = join_exits, branch_on_register, choose_in_one_line, join_writes, join_loads
+NEATENING = join_exits, join_loads

@@ -11,7 +11,7 @@ lead there. With an offset, each of those would change when a line goes in befor
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from synac.compiler.analysis.code.blocks import VERSION
 from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.instructions import Opcode
 from synac.source import Linked, SourceMap
-from synac.text.quoting import python_identifier
+from synac.text.names import UniqueNames, identifier
 
 MAX_HINT = 24  # characters that tell two pieces of the same name apart
 
@@ -63,7 +63,7 @@ def pieces_of(program: Program, source: SourceMap) -> list[Piece]:
 
 def marks_of(program: Program, pieces: list[Piece]) -> dict[int, Piece]:
     """By address. Each has no words of its own."""
-    marks, names = {}, _Names(piece.name for piece in pieces)
+    marks, names = {}, UniqueNames(piece.name for piece in pieces)
     for piece in pieces:
         code = filter(None, map(program.instructions.get, piece.words[1:]))
         for each in (i for i in code if i.opcode is not Opcode.OUT):
@@ -73,29 +73,13 @@ def marks_of(program: Program, pieces: list[Piece]) -> dict[int, Piece]:
     return marks
 
 
-class _Names:
-    """Hands out each name once. Whoever asks again gets it with a number."""
-
-    def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken, self._last_number = set(taken), dict[str, int]()
-
-    def claim(self, wanted: str) -> str:
-        name, number = wanted, self._last_number.get(wanted, 1)
-        while name in self._taken:
-            number += 1
-            name = f"{wanted}_{number}"
-        self._taken.add(name)
-        self._last_number[wanted] = number
-        return name
-
-
 def _names(
     program: Program, source: SourceMap, found: list[tuple[range, str | None]]
 ) -> list[str]:
     scope, stems, hints = "start", list[str](), list[str]()
     before = range(0)
     for words, label in found:
-        scope = (python_identifier(label) or "label") if label else scope
+        scope = (identifier(label) or "label") if label else scope
         is_own = label or not stems
         stems.append(scope if is_own else f"{scope}_{_role(program, source, words)}")
         hints.append("" if is_own else _hint(source, before))
@@ -106,7 +90,7 @@ def _names(
         for s, h in zip(stems, hints, strict=True)
     ]
     # The source's own labels have the first claim to a name.
-    names, free = wanted[:], _Names()
+    names, free = wanted[:], UniqueNames()
     for index in sorted(range(len(found)), key=lambda index: found[index][1] is None):
         names[index] = free.claim(wanted[index])
     return names
@@ -123,11 +107,8 @@ def _role(program: Program, source: SourceMap, words: range) -> str:
     target = next(_labels_in(source, last.words[1:][-1:]), None)
     if last.opcode is Opcode.CALL:
         return f"after_{target or 'call'}"
-    return (
-        f"not_{target}"
-        if target and last.falls_through
-        else f"after_{last.opcode.mnemonic}"
-    )
+    is_branch = target and last.falls_through
+    return f"not_{target}" if is_branch else f"after_{last.opcode.mnemonic}"
 
 
 def _hint(source: SourceMap, before: range) -> str:
@@ -136,11 +117,11 @@ def _hint(source: SourceMap, before: range) -> str:
     for statement in reversed(list(statements)[:-1]):
         *_, word = "", *re.findall(r"[^\W_]+", statement.text)[1:]
         if word and not re.fullmatch(r"[rR]\d", word):
-            return python_identifier(word)[:MAX_HINT]
+            return identifier(word)[:MAX_HINT]
     return ""
 
 
 def _labels_in(source: SourceMap, words: range) -> Iterator[str]:
     for word in source.words[words.start : words.stop]:
         for label, _ in word.terms if isinstance(word, Linked) else ():
-            yield python_identifier(label.rpartition(".")[2])
+            yield identifier(label.rpartition(".")[2])

@@ -122,9 +122,8 @@ class Printer:
                 yield from self._compound(chained, pad, "elif")
             case _, [_, *_]:
                 is_try = isinstance(block, Try)
-                yield NO_ORIGIN, pad + (
-                    "except Unwind as unwind:" if is_try else "else:"
-                )
+                head = "except Unwind as unwind:" if is_try else "else:"
+                yield NO_ORIGIN, pad + head
                 yield from self.located(block.otherwise, pad + INDENT)
 
     def _write(self, data: bytes, pad: str) -> list[str]:

@@ -47,11 +47,8 @@ def _rows(memory: Sequence[int], characters: str) -> Iterator[Row]:
 
     for address in range(0, len(memory), ROW):
         words = memory[address : address + ROW]
-        text = (
-            characters[cut(address) : cut(address + PAGE)]
-            if address % PAGE == 0
-            else ""
-        )
+        is_page_start = address % PAGE == 0
+        text = characters[cut(address) : cut(address + PAGE)] if is_page_start else ""
         runs = ["".join(map(escape, run.encode())) for run in text.split("\0") if run]
         if any(words) or runs:
             hexadecimal = pack(f">{len(words)}H", *words).hex(" ", 2)

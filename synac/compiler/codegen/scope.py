@@ -6,8 +6,8 @@ from functools import cached_property
 
 from synac.errors import SynacError
 from synac.symbols import Symbols
+from synac.text.names import identifier
 from synac.text.numbers import KINDS
-from synac.text.quoting import identifier, python_identifier
 
 PREFIX = rf"(?:data\.|at\.)|(?:data\.|at\.)?(?:at|{KINDS})_|"
 
@@ -65,8 +65,7 @@ class Scope(dict[str, int]):
 
     @cached_property
     def _spellings(self) -> dict[str, int]:
-        spellings = identifier, python_identifier
-        return {spell(name): at for spell in spellings for name, at in self.items()}
+        return {identifier(name): address for name, address in self.items()}
 
     @cached_property
     def _pieces(self) -> dict[str, int]:

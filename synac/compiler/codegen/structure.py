@@ -20,12 +20,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, permutations
 from typing import NamedTuple
 
-from synac.compiler.closed_forms.induction import (
-    Counter,
-    SimpleLoop,
-    find_count,
-    simple_loops,
-)
+from synac.compiler.closed_forms.induction import find_count, simple_loops
 from synac.compiler.codegen.lowering import Lowering
 from synac.compiler.codegen.placement import Placement
 from synac.compiler.codegen.tree import (
@@ -182,7 +177,6 @@ class Structurer:
         if simple := self.simple_loops.get(header):  # what a rule needs to make a `for`
             count = find_count(simple, self.places.order)
             loop.count = count and count.rewritten(self.lowering.named)
-            loop.counters = self._counters(simple)
         return self._followed_by(followers, [loop], breaks + leaving)
 
     def _edge(self, edge: Jump) -> Written:
@@ -291,20 +285,6 @@ class Structurer:
                 code = [*self.lowering.body(node), test, *self.lowering.edge(long)]
                 return code, long.node
         return None
-
-    def _counters(self, loop: SimpleLoop) -> list[Counter]:
-        counters, named = list(loop.counters()), self.lowering.named
-        read_after = loop.read_after(self.places.order) if counters else set()
-        return [
-            each._replace(
-                var=named(each.var),
-                start=named(each.start),
-                next=named(each.next),
-                step=named(each.step),
-                is_read_after=each.next in read_after,
-            )
-            for each in counters
-        ]
 
 
 def _arrange(test: If, then: Arm, otherwise: Arm) -> Body:

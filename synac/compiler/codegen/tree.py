@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from synac.compiler.closed_forms.induction import Count, Counter
+from synac.compiler.closed_forms.induction import Count
 from synac.compiler.ir.expressions import Expr, Symbol, negated
 from synac.compiler.ir.origins import NO_ORIGIN, Origin
 
@@ -91,7 +91,6 @@ class Loop(Compound):
 @dataclass
 class While(Loop):
     count: Count | None = field(default=None, kw_only=True)
-    counters: list[Counter] = field(default_factory=list, kw_only=True)
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """Rules that rewrite a tree so that Python runs it faster."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from synac.compiler.closed_forms.induction import Count
@@ -17,7 +17,6 @@ from synac.compiler.codegen.tree import (
     If,
     Loop,
     Stmt,
-    Valued,
     While,
     Write,
     expressions,
@@ -25,19 +24,11 @@ from synac.compiler.codegen.tree import (
     is_exit,
     leaves,
 )
-from synac.compiler.ir.expressions import (
-    Expr,
-    Var,
-    negated,
-    operations,
-    packed,
-)
+from synac.compiler.ir.expressions import Var, negated, operations, packed
 from synac.compiler.ir.intervals import MASK
 from synac.compiler.ir.operations import Apply, Op
-from synac.source import Linked
 
 MIN_TRIPS = 32  # a shorter loop does not repay making the range
-SIGNS = {"+": "plus", "-": "minus", "*": "times"}
 HOIST_AT = 4  # uses of a part of the machine that repay the line that loads it
 
 
@@ -72,11 +63,8 @@ def _counted(loop: Stmt, is_outermost: bool) -> Body | None:
         return None
     inner = For(values, work, target=count.var, label=loop.label, address=loop.address)
     rest = last[:-1] if last[-1:] == [Break()] else last
-    if (
-        (exact := _all_values(count))
-        and leaves(last)
-        and not holds(rest, Break, Continue)
-    ):
+    exact = _all_values(count)
+    if exact and leaves(last) and not holds(rest, Break, Continue):
         return [replace(inner, value=exact), step, *rest]
     return [replace(loop, body=[inner, step, end], count=None)]
 
@@ -126,51 +114,14 @@ def hoist_parts(body: Body) -> tuple[Body, list[str]]:
     return loads + body, hoisted
 
 
-def hoist_sums(body: Body, text_of: Callable[[int], str]) -> Body:
-    """
-    while True:                            ref_table_plus_2 = at_table + 2
-        ... at_table + 2 ...      ->       while True: ... ref_table_plus_2 ...
-
-    Python folds a sum of literals, but would work one of labels out on every trip.
-    """
-    hoisted: dict[str, int] = {}
-
-    def named(expr: Expr) -> Expr:
-        if isinstance(expr, Apply):
-            return expr.op(*map(named, expr.args))
-        if not isinstance(expr, Linked) or " " not in (text := text_of(expr)):
-            return expr
-        words = (SIGNS.get(word, word) for word in text.removeprefix("at_").split())
-        name = "_".join(["ref", *words])
-        return Var(name) if hoisted.setdefault(name, expr) == expr else expr
-
-    for statement in _repeated(body, in_loop=False):
-        if isinstance(statement, Valued):
-            statement.value = named(statement.value)
-    return [*(Assign(value, target=Var(n)) for n, value in hoisted.items()), *body]
-
-
-def _repeated(body: Body, in_loop: bool) -> Iterator[Stmt]:
-    for statement in body:
-        yield from [statement] * in_loop
-        if isinstance(statement, Loop):
-            yield from _repeated(statement.body, in_loop=True)
-        elif isinstance(statement, Compound):
-            for arm in statement.body, statement.otherwise:
-                yield from _repeated(arm, in_loop and not is_exit(arm))
-
-
 def _parts_used(body: Body, weight: int) -> Iterator[str]:
     """One use in a loop is enough, unless it is on the way out of the function."""
     for statement in body:
         names = ["write"] if isinstance(statement, Write) else []
         for part in operations(*statement.expressions()):
             fields = (name for _, name, _ in spelling(part.op))
-            names += [
-                n
-                for n in fields
-                if n and n not in ("rest", "slice") and not n.isdigit()
-            ]
+            parts = (name for name in fields if name and name.isidentifier())
+            names += (name for name in parts if name not in ("rest", "slice"))
         yield from names * weight
         if isinstance(statement, Loop):
             yield from _parts_used(statement.body, HOIST_AT)

@@ -235,11 +235,9 @@ class Exact:
             self.check_target(target)
             target = lifter.let("target", Op.POP())
         lifter.uncounted += 1
-        return (
-            self.jump(frame, block, target)
-            if block.targets
-            else self._return(frame, target)
-        )
+        if block.targets:
+            return self.jump(frame, block, target)
+        return self._return(frame, target)
 
     def _return(self, frame: Frame, target: Expr) -> End:
         lifter = self.lifter

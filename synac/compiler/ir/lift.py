@@ -94,9 +94,7 @@ class Lifter:
     ) -> None:
         self.program, self.policy = program, policy
         self.at: Callable[[int], int] = linker.at if linker else int
-        self._word: Callable[[int], int] = (
-            linker.word if linker else program.memory.__getitem__
-        )
+        self._word = linker.word if linker else program.memory.__getitem__
         self.address = address  # of the instruction in hand
         self.origin = NO_ORIGIN  # of the steps that are made for it
         self.registers: list[Expr] = list(IN_MACHINE)
@@ -181,23 +179,15 @@ class Lifter:
         arms = self._arm(yes, is_taken), self._arm(no, is_other_taken)
         return Branch(condition, *arms, self.address, self.origin)
 
-    def switch(
-        self,
-        frame: Frame,
-        target: Expr,
-        ways: Mapping[int, Way],
-        otherwise: Way | None = None,
-    ) -> End:
+    def switch(self, frame: Frame, target: Expr, ways: Mapping[int, Way]) -> End:
         """Go to a target, by its own way if it is one of these addresses."""
         if isinstance(target, int) and target in ways:
             return ways[target]()
         if isinstance(target, int) or not ways or not self.policy.locals:
-            return otherwise() if otherwise else self.policy.leave(frame, target)
+            return self.policy.leave(frame, target)
 
         def among(addresses: Iterable[int]) -> Way:
-            return partial(
-                self.switch, frame, target, {a: ways[a] for a in addresses}, otherwise
-            )
+            return partial(self.switch, frame, target, {a: ways[a] for a in addresses})
 
         if len(ways) > self.policy.max_chain:
             middle = sorted(ways)[len(ways) // 2]

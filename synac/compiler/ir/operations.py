@@ -207,12 +207,9 @@ class Op(Enum):
     # routine, and RECALL from a block. Both take a routine, row, index and arguments.
     ROW = Row(ANY, "RESULTS[{rest}]")
     LOOK_UP = Row(2, "{0}.get({1})")
-    HAS = Row(2, "{1:SUM} in {0}", NONE, COMPARISON)
-    LACKS = Row(2, "{1:SUM} not in {0}", NONE, COMPARISON)
     FOUND = Row(1, "{0} is not None", NONE, COMPARISON)
     MISSING = Row(1, "{0} is None", NONE, COMPARISON)
     CACHE = Row(3, "{0}[{1}] = {2}", ACTS)
-    SPEND = Row(1, "RESULTS.credit -= {0}", ACTS)
     ASK = Row(ANY, "", STORES)
     RECALL = Row(ANY, "recall(m, {rest})", ACTS)
     ADMITS = Row(ANY, "{0}.admits({rest})", ACTS)  # see runtime/trial.py
@@ -260,7 +257,6 @@ class Op(Enum):
     ELEMENT = Row(2, "{0}[{1}]", LOADS)
     SHIFT = Row(2, "{0:UNARY} << {1:UNARY}", NONE, BITWISE)
     OR_ELSE = Row(2, "{0:TERM} or {1:TERM}", NONE, BOOLEAN)
-    MAX = Row(ANY, "max({rest})")
     COUNT_FROM = Row(ANY, "count_from({rest})")
     UP_TO = Row(2, "up_to({rest})")
 
@@ -308,6 +304,4 @@ def _both_ways(pairs: dict[Op, Op]) -> dict[Op, Op]:
 # The comparisons, each with the one that says the same of its arguments swapped.
 MIRRORED = _both_ways({Op.EQ: Op.EQ, Op.NE: Op.NE, Op.GT: Op.LT, Op.LE: Op.GE})
 COMPARISONS = frozenset(MIRRORED)
-OPPOSITE = _both_ways(
-    {Op.EQ: Op.NE, Op.GT: Op.LE, Op.LT: Op.GE, Op.HAS: Op.LACKS, Op.FOUND: Op.MISSING}
-)
+OPPOSITE = _both_ways({Op.EQ: Op.NE, Op.GT: Op.LE, Op.LT: Op.GE, Op.FOUND: Op.MISSING})

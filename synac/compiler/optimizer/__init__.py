@@ -26,7 +26,6 @@ from synac.compiler.optimizer.restore import group_restores
 from synac.compiler.optimizer.reuse import reuse_values
 from synac.compiler.optimizer.stack import virtualize_stack
 from synac.compiler.optimizer.substitution import substitute_for_speed
-from synac.compiler.optimizer.tabulation import tabulate
 from synac.compiler.optimizer.widths import expect_narrow_registers
 from synac.compiler.optimizer.writeback import write_back_early
 
@@ -50,7 +49,6 @@ SIMPLIFY: tuple[Pass, ...] = (
 EARLY = virtualize_stack, *SIMPLIFY, drop_dead_values, skip_empty_nodes
 PASSES: tuple[Pass, ...] = (
     *EARLY,
-    tabulate,
     accelerate_loops,
     solve_recursion,
     recognize_idioms,

@@ -41,9 +41,8 @@ class Folder:
             return expr if isinstance(definition, Apply) else definition
         op, args = expr.op, [self.fold(arg) for arg in expr.args]
         if op is Op.TUPLE and args and (first := self._args(args[0], Op.ITEM)):
-            if [self._args(a, Op.ITEM) for a in args] == [
-                (first[0], n, len(args)) for n in range(len(args))
-            ]:
+            items = [(first[0], n, len(args)) for n in range(len(args))]
+            if [self._args(a, Op.ITEM) for a in args] == items:
                 return first[0]  # a tail call's results, passed on as they are
         if op.evaluate is None:
             return op(*args)

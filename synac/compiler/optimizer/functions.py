@@ -43,12 +43,10 @@ class Functions:
         if (routines := self.plan.routines) is None:
             return
         regions = routines.regions
-        for entry in reversed(
-            reverse_postorder(regions, lambda e: regions[e].callees())
-        ):
-            function = self._lift(
-                self._policy(regions[entry], routines.signatures[entry])
-            )
+        callers_first = reverse_postorder(regions, lambda e: regions[e].callees())
+        for entry in reversed(callers_first):
+            policy = self._policy(regions[entry], routines.signatures[entry])
+            function = self._lift(policy)
             function.bare = self._bare(routines, entry)
             run_passes(function, self.passes)
             if not uses_real_stack(function):

@@ -139,9 +139,8 @@ def _seems_long(limit: Limit, trips: int) -> Iterator[Expr]:
     """A test that spares the masks, and so may be wrong. Only speed depends on it."""
     terms = polynomial(limit.room)
     constant = terms.pop((), 0)
-    if not terms or any(
-        len(m) > 1 or signed(c) not in (1, -1) for m, c in terms.items()
-    ):
+    is_simple = all(len(m) == 1 and signed(c) in (1, -1) for m, c in terms.items())
+    if not (terms and is_simple):
         return
     above = [term for (term,), sign in terms.items() if sign == 1]
     below = [term for (term,), sign in terms.items() if sign != 1]

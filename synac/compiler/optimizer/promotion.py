@@ -35,7 +35,7 @@ from synac.compiler.ir.function import (
 from synac.compiler.ir.operations import Apply, Op
 from synac.compiler.optimizer.tidying import tidy_and_reuse
 from synac.source import Linked
-from synac.text.quoting import identifier
+from synac.text.names import identifier
 
 MAX_WORDS = 8  # each lengthens every way out
 HARMLESS = Op.STORE, Op.PUT, Op.PUSH, Op.POP, Op.READ  # of those that act

@@ -12,14 +12,13 @@ all that arrives lies within them. By induction on the trips, they then hold on 
 
 from bisect import bisect_left
 from collections.abc import Container, Sequence
-from functools import partial, reduce
+from functools import partial
 from typing import Self
 
 from synac.compiler.ir.expressions import Expr, Var, args_of, op_of, variables
 from synac.compiler.ir.function import Branch, Function, Guard, Jump, Let, Node
 from synac.compiler.ir.intervals import MASK, WIDE, Range, hull
 from synac.compiler.ir.operations import COMPARISONS, OPPOSITE, UNWRAPPED, Apply, Op
-from synac.compiler.optimizer.implication import conjuncts, without_implied
 
 ANY_VALUE = -1, WIDE  # a memoized routine has a mark below 0
 MAX_FACTS = 48  # the newest: keeping all would make the time quadratic
@@ -147,11 +146,10 @@ class Ranges:
 
     def _rewrite_conjunction(self, conjunction: Apply, facts: Facts) -> Expr:
         """Each test is made only if those before it hold."""
-        tests = []
-        for test in conjuncts(conjunction):
-            tests.append(self._rewrite(test, facts))
-            self._assume(test, True, facts)
-        return reduce(Op.BOTH, without_implied(tests))
+        first, second = conjunction.args
+        tested = self._rewrite(first, facts)
+        self._assume(first, True, facts)
+        return Op.BOTH(tested, self._rewrite(second, facts))
 
     def _assume(self, condition: Expr, holds: bool, facts: Facts) -> None:
         if isinstance(condition, Var):

@@ -161,12 +161,9 @@ class Writer:
         """With names only for parts that are worth one, since each splits the test."""
         if expr in self.variables or not isinstance(expr, Apply):
             return self.variables.get(expr, expr)
-        is_worth_a_name = self._uses[expr] > 1 and (
-            expr.op.loads or len(operations(expr)) >= MIN_NAMED
-        )
-        if expr in self._computed or (
-            is_worth_a_name and expr.op not in TESTS | UNNAMED
-        ):
+        is_costly = expr.op.loads or len(operations(expr)) >= MIN_NAMED
+        is_shared = self._uses[expr] > 1 and expr.op not in TESTS | UNNAMED
+        if expr in self._computed or (is_costly and is_shared):
             return self._let(expr)
         return expr.op(*map(self._shared, expr.args))
 

@@ -87,9 +87,8 @@ class Inliner:
                     )
                     wanted = size <= TINY or size <= min(spare, SMALL)
                     if program.cycles[callee]:
-                        wanted = (
-                            may_unroll(callee) and level < MAX_LEVELS and size <= spare
-                        )
+                        fits = level < MAX_LEVELS and size <= spare
+                        wanted = fits and may_unroll(callee)
                     if wanted and above < MAX_VIRTUAL // 2 and len(parts) < MAX_PARTS:
                         spare -= size
                         copy = Region(callee, set(summaries[callee].depths))

@@ -129,12 +129,8 @@ class Planner:
                 regions[entry] = self._grow(entry, body, frozenset(cycle))
         taken = {start for region in regions.values() for start in region.blocks}
         for start in reverse_postorder(program.routines, program.successors):
-            if (
-                start in self.hot
-                and start < VERSION
-                and start not in taken
-                and start not in regions
-            ):
+            is_free = start not in taken and start not in regions
+            if is_free and start in self.hot and start < VERSION:
                 regions[start] = self._grow(start, set())
                 taken |= regions[start].blocks
         spare = taken - regions.keys() - program.routines.keys()
@@ -238,9 +234,8 @@ class Planner:
 
     def _may_call(self, entry: int, room: Room) -> bool:
         """A routine that reads input mostly waits, and so does not make a loop hot."""
-        if self.inliner.budget.left < CALL_COST or not self.routines.request(
-            entry, False
-        ):
+        is_affordable = self.inliner.budget.left >= CALL_COST
+        if not (is_affordable and self.routines.request(entry, may_wait=False)):
             return False
         behind = len(self.routines.blocks_behind([entry]))
         cost = CALL_COST + behind // 4

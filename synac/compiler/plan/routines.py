@@ -13,7 +13,6 @@ from synac.compiler.analysis.framework.traversal import reachable
 from synac.compiler.analysis.summaries.summary import Effect
 from synac.compiler.ir.region import Region
 from synac.compiler.ir.signature import Signature, signature_of
-from synac.compiler.plan.indexing import cache_index, descending_argument
 from synac.compiler.plan.inlining import Inliner
 
 # These trade the speed of Python calls against lines, and against the time to compile.
@@ -85,12 +84,8 @@ class Routines:
         return self._plan(entry, memoized=True)
 
     def _add_twin(self, entry: int) -> None:
-        """A cache may never pay, unless it lets a loop stand in for the calls."""
-        if (
-            self.debug
-            or entry in self.refused
-            or descending_argument(self.summaries, entry)
-        ):
+        """Plan a second function without the cache, since a cache may never pay."""
+        if self.debug or entry in self.refused:
             return
         region = self.inliner.whole(entry, lambda callee: callee == entry)
         size = self.program.length(region.all_blocks())
@@ -126,9 +121,7 @@ class Routines:
             closure += [e for e in dict.fromkeys(region.callees()) if e not in closure]
         new = [entry for entry in closure if entry not in self.regions]
         if not memoized:
-            starts = (
-                start for region in regions.values() for start in region.all_blocks()
-            )
+            starts = (s for region in regions.values() for s in region.all_blocks())
             blocks = [self.program.blocks[start] for start in starts]
             if any(map(self.program.is_rewritten, blocks)):
                 return False  # or all its callers would be invalidated with it
@@ -164,7 +157,14 @@ class Routines:
             routine,
             arguments=summary.inputs,
             memoized=True,
-            index=cache_index(self.summaries, entry),
+            index=self._cache_index(entry),
             cells=tuple(sorted(summary.cells)),
             carried=summary.carried,
         )
+
+    def _cache_index(self, entry: int) -> tuple[int, ...]:
+        """Return the arguments that a recursion changes. The others choose a row."""
+        cycle = self.program.cycles[entry] or (entry,)
+        starts = (start for each in cycle for start in self.summaries[each].depths)
+        changed = {i.destination for i in self.program.instructions_in(starts)}
+        return tuple(r for r in self.summaries[entry].inputs if r in changed)

@@ -82,12 +82,8 @@ def measure_processes(
             return Path(tempfile.mkdtemp(dir=root))
 
         ours = [_as_process(engine, new_folder()) for engine in engines]
-        theirs = [
-            Process(
-                name, command=Command(words, new_folder(), fixed_name), is_foreign=True
-            )
-            for name, words in vms.items()
-        ]
+        commands = {n: Command(w, new_folder(), fixed_name) for n, w in vms.items()}
+        theirs = [Process(n, command=c, is_foreign=True) for n, c in commands.items()]
         order = [*theirs, *ours]  # so that a command that cannot start shows at once
         for index in turns(order, runs):
             _run(order[index], course, limit)

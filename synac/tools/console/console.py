@@ -72,9 +72,9 @@ class Console(ConsoleState):
                 self._run(plain)
             if keyboard:
                 command_loop(self._typed(keyboard), self._obey, self.say)
-            while (
-                piped and not self._stopped and (data := next(piped, None)) is not None
-            ):
+            while piped and not self._stopped:
+                if (data := next(piped, None)) is None:
+                    break
                 self._run(data)
         except Quit:
             pass
@@ -127,9 +127,8 @@ class Console(ConsoleState):
         while self.history or not self._stopped:
             if self._stopped and not warned:
                 how = f"stopped with a {self.fault}" if self.fault else "halted"
-                if self.fault and (full := self.describe(self.fault)) != str(
-                    self.fault
-                ):
+                full = self.describe(self.fault) if self.fault else ""
+                if self.fault and full != str(self.fault):
                     self.say(full)
                     how = "stopped"
                 advice = "!undo takes back a line, and Enter leaves"

@@ -17,7 +17,7 @@ from synac.tools.debugger import views
 from synac.tools.debugger.engine import Stop
 from synac.tools.debugger.session import Session
 from synac.tools.debugger.trapping import MAX_TIMES, TrapCommands, chosen_numbers
-from synac.tools.debugger.vocabulary import HELP, REPEATED, resolve
+from synac.tools.debugger.vocabulary import HELP, REPEATED, help_on, resolve
 
 
 class DebuggerCommands(TrapCommands):
@@ -250,7 +250,7 @@ class DebuggerCommands(TrapCommands):
         return self.session.trace(file_name(text, "trace FILE|off"))
 
     def do_help(self, text: str) -> str:
-        return HELP
+        return help_on(resolve(text.lower(), self.names())) if text else HELP
 
 
 def _times(text: str) -> int:

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NoReturn
 
+from synac.compiler.analysis.calls.backtrace import successors
 from synac.compiler.analysis.framework.traversal import reachable
 from synac.compiler.analysis.instructions import Instruction, Opcode, decode
 from synac.runner.faults import described
@@ -115,9 +116,8 @@ class Engine:
                 before = Before.of(core, instruction)
         except Fault as fault:
             text = described(fault, self.machine, self.symbols)
-            raise Stop(
-                f"Stopped by a {text}" if text.startswith("fault at") else text
-            ) from None
+            lead = "Stopped by a " if text.startswith("fault at") else ""
+            raise Stop(lead + text) from None
         if status == HALTED:
             self.machine.halted = True
             raise Stop("The program has halted.")
@@ -126,14 +126,10 @@ class Engine:
             self.log(partial(self.trace.add, instruction, core.get_registers()))
         reports = {}
         for trap in self.traps:
-            if trap.is_enabled and (
-                access := trap.access_by(instruction, before, core)
-            ):
+            if access := trap.is_enabled and trap.access_by(instruction, before, core):
                 culprit = executed(core.memory, instruction, self.symbols)
                 reports[trap] = f"{trap.title}: {access} by {culprit}"
-                if (
-                    instruction.opcode is Opcode.WMEM
-                ):  # which has dropped the word's guard
+                if instruction.opcode is Opcode.WMEM:  # it has dropped the guard
                     core.guarded[before.address] |= trap.kind is Kind.WORDS
         try:
             self._hit(reports, core.executed - 1)
@@ -173,11 +169,8 @@ class Engine:
         """Like step(), but go on for as long as that stays within a line's text."""
         core, source = self.core, self.symbols.source
         statement = source.code_at(core.pc, core.memory) if source else None
-        while (
-            (ran := self.step())
-            and statement
-            and ran.next == core.pc in statement.words
-        ):
+        words = statement.words if statement else range(0)
+        while (ran := self.step()) and ran.next == core.pc in words:
             self.check()
 
     def finish(self) -> None:
@@ -194,7 +187,7 @@ class Engine:
         An address of this routine does not count in the calls that it makes.
         """
         core, start = self.core, self.core.pc
-        own = set(reachable([start], partial(_successors, core.memory)))
+        own = set(reachable([start], partial(successors, core.memory)))
         stops = {a for a in own if a > start} if address is None else {address}
         aside = self._set_aside(stops, {CALL, RET})
         elsewhere = None if address in own else address
@@ -241,9 +234,8 @@ class Engine:
         except OSError as error:
             self.trace.discard()
             self.trace = None
-            raise Stop(
-                f"Tracing has stopped: {os.strerror(error.errno or 0)}."
-            ) from None
+            cause = os.strerror(error.errno or 0)
+            raise Stop(f"Tracing has stopped: {cause}.") from None
 
     def _run_block(self, aside: set[int]) -> bool:
         """False if the next instruction is for the interpreter."""
@@ -303,12 +295,3 @@ class Engine:
                 stopping[trap] = report
         if stopping:
             self.stop_for(stopping)
-
-
-def _successors(memory: list[int], address: int) -> list[int]:
-    """Within a routine, as far as its instructions say."""
-    if (instruction := decode(memory, address)) is None:
-        return []
-    target = None if instruction.opcode is Opcode.CALL else instruction.target
-    onward = instruction.next if instruction.falls_through else None
-    return [each for each in (target, onward) if each is not None]

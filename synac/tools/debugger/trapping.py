@@ -101,11 +101,9 @@ class TrapCommands(Commands):
         if (register := parse_register(target)) is not None:
             trap = Trap(0, Kind.REGISTER, _just(register), access or "rw")
             return self._add(trap, f"{OF_REGISTER[trap.access]} r{register}", condition)
-        low, dots, high = target.partition("..")
-        first, last = self.address(low), self.address(high if dots else low)
-        if last < first:
-            raise SynacError(f"the range {target} is empty; the lower end comes first")
-        trap = Trap(0, Kind.WORDS, range(first, last + 1), access or "w")
+        watched = numbers.inclusive_range(target, self.address)
+        first, last = watched[0], watched[-1]
+        trap = Trap(0, Kind.WORDS, watched, access or "w")
         ends = place(first, self.symbols), place(last, self.symbols)
         words = f"word {ends[0]}" if first == last else "words {} to {}".format(*ends)
         return self._add(trap, f"{OF_WORDS[trap.access]} {words}", condition)

@@ -56,9 +56,8 @@ def _line_at(memory: list[int], address: int, symbols: Symbols) -> Statement | N
     if statement is None:
         return None
     first = decode(memory, statement.words.start)
-    return (
-        statement if first and address in statement.words[:: len(first.words)] else None
-    )
+    is_start = first and address in statement.words[:: len(first.words)]
+    return statement if is_start else None
 
 
 def _where(address: int, statement: Statement | None, symbols: Symbols) -> str:

@@ -1,5 +1,6 @@
 """The names of the debugger's commands, their short forms, and the help."""
 
+import re
 from collections.abc import Sequence
 
 from synac.errors import SynacError, suggestion
@@ -34,7 +35,7 @@ SHORT = {
 REPEATED = "step", "line", "next", "continue", "finish", "until"
 HELP = """\
 break ADDRESS [if CONDITION]   b   stop there; a condition is like r0 == 4 and [900] > 2
-tbreak ADDRESS                     the same, once
+tbreak ADDRESS                     stop there once
 catch OPCODE                       stop before each such instruction, as in `catch wmem`
 watch ADDRESS [if CONDITION]   w   stop when that word changes, or any in FIRST..LAST
 watch REGISTER [read|write]        stop when it is read or written
@@ -44,18 +45,17 @@ delete [NUMBER...]             d   delete those, or all
 disable, enable [NUMBER...]        switch those off or on, or all
 ignore NUMBER COUNT                let that many hits pass
 step [N]                       s   run N instructions
-next [N]                       n   the same, running each call until it returns
+next [N]                       n   run N instructions, with each call as one
 line [N]                           run N lines of the source, going into calls
 finish                         f   run until this routine returns
-until [ADDRESS]                u   the same, or to there, or until a loop is left
-continue [N]                   c   run until something stops the program, the Nth time
-run [N]                        r   the same
+until [ADDRESS]                u   run to that address, or out of a loop, or to a return
+continue [N], run [N]          c   run until something stops the program, the Nth time
 restart                            read the program again, keeping the breakpoints
-reverse-step [N]               rs  these moves, backwards; a watch stops before
-reverse-next [N]               rn      the write
-reverse-finish                 rf
-reverse-until ADDRESS
-reverse-continue [N]           rc
+reverse-step [N]               rs  take back N instructions
+reverse-next [N]               rn  take back N instructions, with each call as one
+reverse-finish                 rf  go back to the call of this routine
+reverse-until ADDRESS              go back to that address, or else to that call
+reverse-continue [N]           rc  go back to a breakpoint, or to just before a write
 display VALUE, undisplay [N...]    show that at each stop, or no longer
 input TEXT                         queue a line of input for the program
 regs, stack [COUNT]                show the registers, or the top of the stack
@@ -75,6 +75,7 @@ dump FILE                          write all of memory, as a binary
 count                              show how many instructions have run
 trace FILE, trace off              write each instruction that runs to a file
 save FILE, load FILE               save the game, or go on from a save
+help [COMMAND]                 ?   show all of this, or one command
 quit                           q   leave
 An ADDRESS is a number, a name, a name+offset, or FILE:LINE. Enter repeats a move."""
 
@@ -89,3 +90,9 @@ def resolve(word: str, names: Sequence[str]) -> str:
         hint = suggestion(word, list(names)) or "; `help` lists them"
         raise SynacError(f"unknown command {word!r}{hint}")
     return matching[0]
+
+
+def help_on(command: str) -> str:
+    """Return the lines of the help whose first column names a command."""
+    name = "set" if command == "poke" else command
+    return "\n".join(re.findall(rf"(?m)^(?:.{{0,24}}, )?{name}(?![\w-]).*", HELP))

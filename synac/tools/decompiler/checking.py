@@ -44,9 +44,7 @@ def check_file(
     ending = (1, f"file.py: {expected.fault}") if expected.fault else (0, "")
     errors = run.errors.decode(errors="replace").strip()
     if run.output == expected.output and (run.status, errors) == ending:
-        return (
-            True,
-            f"the file gives the machine's output on {run_name}, with no replay",
-        )
+        verdict = f"the file gives the machine's output on {run_name}, with no replay"
+        return True, verdict
     differ = f"the file and the machine differ on {run_name}"
     return False, run.explained(differ, run.how_it_ended(), "please report this")

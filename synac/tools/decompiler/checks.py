@@ -39,9 +39,8 @@ def absorb_checks(function: Function, is_narrow: bool) -> None:
             case Apply(Op.GT, (Var() as value, 32767)) if is_narrow:
                 if value in lets:
                     _check(lets[value])
-                return (
-                    value in lets or value in function.entry.params or uses[value] > 0
-                )
+                is_given = value in function.entry.params
+                return value in lets or is_given or uses[value] > 0
             case Apply(Op.GT, (Var() as value, 32767)):
                 return _check_first(later, value, Op.LOAD)
             case Apply(Op.EQ, (Var() as value, 0)):
@@ -62,10 +61,8 @@ def absorb_checks(function: Function, is_narrow: bool) -> None:
 
 def _is_check(step: Step) -> bool:
     """Whether it is a guard whose exit only raises."""
-    return isinstance(step, Guard) and op_of(step.exit.target) in (
-        Op.FAULTS,
-        Op.UNFORESEEN,
-    )
+    raises = Op.FAULTS, Op.UNFORESEEN
+    return isinstance(step, Guard) and op_of(step.exit.target) in raises
 
 
 def _check_first(later: Sequence[Statement], value: Var, *ops: Op) -> bool:

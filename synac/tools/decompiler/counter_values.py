@@ -36,20 +36,7 @@ def values_of(count: Count, is_used: bool, is_narrow: bool) -> Expr | None:
     if _has_an_end_at_zero(count, first) and is_narrow and (rises or not is_used):
         # If it starts on its limit, it goes once through all values.
         return Op.RANGE(Op.OR_ELSE(count.stop if rises else first, MASK + 1))
-    if (stop := _stop_after_one_trip(count, first)) is None:
-        return None
-    return _by_ones(count, first, stop, is_used, is_narrow)
-
-
-def _stop_after_one_trip(count: Count, first: Expr) -> Expr | None:
-    """For a rise from a literal to a variable: the stop, but no less than one trip."""
-    if count.relation is Op.NE or count.stride < 0 or isinstance(count.stop, int):
-        return None
-    if not isinstance(first, int) or first >= MASK:
-        return None
-    if count.relation is Op.LE:
-        return Op.PLUS(Op.MAX(_included_limit(count.stop), first), 1)
-    return Op.MAX(count.stop, first + 1)
+    return None
 
 
 def _by_ones(

@@ -29,12 +29,11 @@ class Layout:
         self.shown = {entry: view.shown[entry] for entry in sorted(kept)}
         self.routines = {entry: each.routine for entry, each in self.shown.items()}
         self.mentions = [each.mentions for each in self.shown.values()]
-        self.start = (
-            start if wanted is None else replace(start, pc=wanted, stack=(), output=b"")
-        )
-        self.interprets = self._interprets(
-            is_resumed=wanted is None and bool(start.origin)
-        )
+        if wanted is not None:
+            start = replace(start, pc=wanted, stack=(), output=b"")
+        self.start = start
+        is_resumed = wanted is None and bool(start.origin)
+        self.interprets = self._interprets(is_resumed)
         self.code = self._code()
 
     def parts(self) -> Iterator[str]:
@@ -206,7 +205,6 @@ def _interface(routine: Lifted) -> str:
         "pops": summary.takes + summary.sees_return,
         "leaves": summary.leaves,
         "skips": routine.skips,
-        "copies": list(routine.outline.return_copies.items()),
     }
     named = (f"{name}={value}" for name, value in settings.items() if value)
     return ", ".join(

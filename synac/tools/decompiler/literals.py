@@ -28,13 +28,12 @@ from synac.tools.decompiler.dataflow import (
     site_of,
     sources,
 )
-from synac.tools.decompiler.naming import Names, Type, is_character
+from synac.tools.decompiler.naming import Names, Type
 from synac.tools.decompiler.readable import Lifted
 from synac.tools.decompiler.variables import accessed
 
 SUMS = (Op.ADD, Op.SUB, Op.PLUS, Op.MINUS)
 MIN_BASE = 16  # a smaller literal in a sum is more likely an offset than an address
-MIN_ALPHABET = 3  # printable literals that a value is compared with, if it is text
 FIRST_ARGUMENT = {Op.LOAD: Type.ADDRESS, Op.STORE: Type.ADDRESS, Op.PUT: Type.CHARACTER}
 
 Types = dict[Type, set[Place]]  # the first that holds a place is its type
@@ -71,7 +70,7 @@ def infer_types(routines: Mapping[int, Lifted]) -> Types:
     printed = _behind(flows, uses[Type.CHARACTER], ())
     return {
         Type.CALLBACK: _behind(flows, uses[Type.CALLBACK], ()),
-        Type.CHARACTER: printed | _typed(flows) | _spelled(flows),
+        Type.CHARACTER: printed | _typed(flows),
         Type.ADDRESS: _behind(flows, uses[Type.ADDRESS], SUMS),
     }
 
@@ -96,20 +95,6 @@ def _typed(flows: Flows) -> set[Place]:
         for value in values:
             onward[value].append(place)
     return set(reachable(onward[Op.GET()], lambda place: onward.get(place, ())))
-
-
-def _spelled(flows: Flows) -> set[Place]:
-    """The variables that are tested for several characters, and nothing else."""
-    alphabets: dict[Place, set[int]] = defaultdict(set)
-    for value in (value for values in flows.values() for value in values):
-        match value:
-            case Apply(Op.EQ | Op.NE, (Var() as var, int(literal))) if literal:
-                alphabets[var].add(literal)
-    return {
-        var
-        for var, alphabet in alphabets.items()
-        if len(alphabet) >= MIN_ALPHABET and all(map(is_character, alphabet))
-    }
 
 
 @dataclass(frozen=True)

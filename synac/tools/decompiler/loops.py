@@ -17,9 +17,8 @@ trips. That is the same, provided that
 `counter_values.py` says which values a count goes through.
 """
 
-from synac.compiler.closed_forms.induction import Count, Counter
+from synac.compiler.closed_forms.induction import Count
 from synac.compiler.codegen.tree import (
-    FOREVER,
     Assign,
     Body,
     Break,
@@ -29,23 +28,13 @@ from synac.compiler.codegen.tree import (
     Loop,
     Return,
     Stmt,
-    Valued,
     While,
     expressions,
     holds,
-    leaves,
     origin_of,
     walk,
 )
-from synac.compiler.ir.expressions import (
-    Expr,
-    Symbol,
-    Var,
-    has_effect,
-    negated,
-    parts,
-    variables,
-)
+from synac.compiler.ir.expressions import Expr, Var, has_effect, negated, variables
 from synac.compiler.ir.operations import Apply, Op
 from synac.compiler.ir.origins import NO_ORIGIN
 from synac.tools.decompiler.counter_values import is_sure_to_run, values_of
@@ -139,66 +128,6 @@ def _replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
     if isinstance(expr, Apply):
         return expr.op(*(_replaced(arg, old, new) for arg in expr.args))
     return new if expr == old else expr
-
-
-def count_in_head(body: Body) -> Body:
-    """
-    r1 = 0
-    while True:                        for r1 in count_from(0):
-        A                       ->         A
-        if f(r1): break                    if f(r1): break
-        r1 = r1 + 1
-    """
-    result: Body = []
-    for statement in body:
-        if isinstance(statement, While) and statement.value is FOREVER:
-            statement = _as_endless_for(statement, result) or statement
-        result.append(statement)
-    return result
-
-
-def _as_endless_for(loop: While, before: Body) -> For | None:
-    for counter in loop.counters:
-        if (work := _without_step(loop.body, counter)) is None:
-            continue
-        values = Op.COUNT_FROM(counter.var)
-        if counter.stride != 1:
-            keyword = Symbol(counter.stride, f"step={counter.stride}")
-            values = Op.COUNT_FROM(counter.var, keyword)
-        head = For(values, work, target=counter.var)
-        dropped = (s for s in loop.body if all(s is not kept for kept in work))
-        head.origin = origin_of(head, *dropped)
-        return _from_its_start(head, counter.var, before)
-    return None
-
-
-def _without_step(body: Body, counter: Counter) -> Body | None:
-    """The rest of the body, if that tests the counter and can do without its step."""
-    ways_out = (s for s in walk(body) if isinstance(s, If) and leaves(s.body))
-    tested = variables(*(way.value for way in ways_out))
-    if holds(body, Continue) or {counter.var, counter.next}.isdisjoint(tested):
-        return None
-    if body[-1] == Assign(counter.next, target=counter.var):
-        # That is a copy, which the head makes needless. The step itself may stay.
-        return _inlined(body[:-1], counter.next, counter) or body[:-1]
-    return _inlined(body, counter.var, counter)
-
-
-def _inlined(body: Body, target: Expr, counter: Counter) -> Body | None:
-    """With the counter's step written out in the one place that reads it after that."""
-    if (step := Assign(counter.step, target=target)) not in body:
-        return None
-    earlier, later = body[: body.index(step)], body[body.index(step) + 1 :]
-    if counter.is_read_after and holds(later, Break):
-        return None
-    if {target, counter.var} & {*variables(*_targets(later))}:
-        return None
-    if [*parts(*expressions(later))].count(target) > 1:
-        return None
-    for each in walk(later):
-        if isinstance(each, Valued):
-            each.value = _replaced(each.value, target, counter.step)
-    return earlier + later
 
 
 def _targets(body: Body) -> list[Expr]:

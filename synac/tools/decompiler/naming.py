@@ -14,13 +14,8 @@ from synac.compiler.ir.expressions import Expr, Symbol
 from synac.compiler.ir.operations import Apply, Op
 from synac.runtime.opcodes import MEMORY_SIZE
 from synac.symbols import Symbols
-from synac.text.quoting import (
-    comment_lines,
-    legible,
-    python_identifier,
-    python_literal,
-    unique_names,
-)
+from synac.text.names import identifier, names_by_address
+from synac.text.quoting import comment_lines, legible, python_literal
 from synac.tools.decompiler.dataflow import calls_of
 from synac.tools.decompiler.embedding import runtime_names
 from synac.tools.decompiler.mentions import (
@@ -64,12 +59,12 @@ class WordNames:
 
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
-        self.given = unique_names(symbols.names, _is_reserved, python_identifier)
+        self.given = names_by_address(symbols.names, _is_reserved)
         self._taken = {re.sub(r"_\d+$", "", name) for name in self.given.values()}
 
     def local(self, word: int) -> str:
         """The label `area.width` gives `width`, if no other word is called that."""
-        short = python_identifier(self.symbols.names.get(word, "").rpartition(".")[2])
+        short = identifier(self.symbols.names.get(word, "").rpartition(".")[2])
         if short.isidentifier() and not (_is_reserved(short) or short in self._taken):
             return short
         return self.given.get(word, f"word_{word}")
@@ -86,11 +81,8 @@ class Names:
     ) -> None:
         """`bases` are the addresses that something is added to."""
         self.analysis, self.program = analysis, analysis.program
-        self.messages, self.symbols, self.given = (
-            analysis.messages,
-            words.symbols,
-            words.given,
-        )
+        self.messages = analysis.messages
+        self.symbols, self.given = words.symbols, words.given
         self.texts = {each.address: each for each in analysis.texts}
         self.tables = bases - self.program.covered
         self.callbacks = set[int]().union(*analysis.call_graph.targets.values())
@@ -197,14 +189,11 @@ def _dispatchers(routines: Mapping[int, Lifted]) -> Iterator[tuple[Site, str]]:
         for _, site, _ in calls_of(routine):
             if site.indirect and not site.plain:
                 known = shapes[site.address]
-                if (
-                    shape := (site.arguments, site.results, *site.callees)
-                ) not in known:
+                shape = site.arguments, site.results, *site.callees
+                if shape not in known:
                     known.append(shape)
-                number = known.index(shape) + 1
-                yield site, f"call_{site.address}" + (
-                    f"_{number}" if number > 1 else ""
-                )
+                suffix = f"_{known.index(shape) + 1}" if shape != known[0] else ""
+                yield site, f"call_{site.address}{suffix}"
 
 
 def _terms(address: Expr) -> Iterator[Expr]:

@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from synac.compiler.analysis.budget import Budget
-from synac.compiler.analysis.code.blocks import Block, address_of
+from synac.compiler.analysis.code.blocks import Block
 from synac.compiler.analysis.code.program import Program
-from synac.compiler.analysis.framework.origins import return_offset
 from synac.compiler.analysis.framework.traversal import component_numbers, reachable
 from synac.compiler.analysis.instructions import Instruction, Opcode
 from synac.compiler.analysis.result import Analysis
@@ -34,13 +33,6 @@ class Outline:
     summary: Summary
     flaw: str | None  # why it has the plain form
     local_pushes: frozenset[int]  # the instructions that use a stack of their own
-    # The registers that end up with its return address plus a number. Callers know
-    # both.
-    return_copies: dict[int, int]
-
-    @property
-    def results(self) -> tuple[int, ...]:
-        return tuple(r for r in self.summary.outputs if r not in self.return_copies)
 
 
 class Outlines:
@@ -77,25 +69,12 @@ class Outlines:
             budget.spend(program.length(blocks))
             own = () if flaw else (i.address for i in program.instructions_in(blocks))
             local = self.assumed.local_pushes.intersection(own)
-            outlines[entry] = Outline(
-                entry,
-                blocks,
-                summary,
-                flaw,
-                local,
-                {} if flaw else self._return_copies(entry),
-            )
+            outlines[entry] = Outline(entry, blocks, summary, flaw, local)
         return outlines
 
     @cached_property
     def awaited(self) -> Awaited:
         return Awaited(self.analysis, self.summaries)
-
-    def is_exhaustive(self, block: Block) -> bool:
-        """Whether a block's jump is proved to lead to one of its targets."""
-        original = self.analysis.program.blocks[address_of(block.start)]
-        is_whole = set(map(address_of, block.targets)) == set(original.targets)
-        return is_whole and block.last.address in self.analysis.call_graph.exhaustive
 
     def flaw(self, entry: int) -> str | None:
         summary = self.summaries[entry]
@@ -114,17 +93,6 @@ class Outlines:
                 each = [self.summaries[e] for e in self.assumed.callees.get(call, ())]
                 if len({(s.takes, s.leaves) for s in each if not s.flaw}) > 1:
                     yield start, f"its call at {call} leads to different stack effects"
-
-    @cached_property
-    def _dispatched(self) -> frozenset[int]:
-        return frozenset[int]().union(*self.assumed.callees.values())
-
-    def _return_copies(self, entry: int) -> dict[int, int]:
-        summary = self.summaries[entry]
-        if not summary.final or summary.skips is None or entry in self._dispatched:
-            return {}
-        offsets = enumerate(map(return_offset, summary.final.registers))
-        return {register: offset for register, offset in offsets if offset is not None}
 
     def _flaw_of(self, block: Block) -> str | None:
         last, is_call = block.last, block.last.opcode is Opcode.CALL

@@ -10,7 +10,7 @@ gives what it left there. `interfaces.py` then cuts both down to what is used.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from synac.compiler.analysis.code.blocks import Block, address_of
@@ -61,7 +61,7 @@ class Lifted:
         summary = self.outline.summary
         if self.outline.flaw:
             return REGISTERS
-        return *self.outline.results, *range(WORDS, WORDS + summary.leaves)
+        return *summary.outputs, *range(WORDS, WORDS + summary.leaves)
 
     @property
     def back(self) -> int:
@@ -80,8 +80,7 @@ class Readable:
         self.plain = outline.flaw is not None
         self.signature = Signature(outline.entry, REGISTERS, REGISTERS)
         if not self.plain:
-            signature = signature_of(outline.entry, outline.summary, REGISTERS)
-            self.signature = replace(signature, results=outline.results)
+            self.signature = signature_of(outline.entry, outline.summary, REGISTERS)
         self.lifter = Lifter(self.program, self, outline.entry)
         self.sites: list[Site] = []
         self.hands_over: set[int] = set()
@@ -151,17 +150,12 @@ class Readable:
     def jump(self, frame: Frame, block: Block, target: Expr) -> End:
         if not self.plain and block.start in self.outline.summary.returns:
             return self._return(target)
-        ways = self.lifter.ways(frame, block.targets)
-        if self.outlines.is_exhaustive(block):
-            *_, last = ways
-            return self.lifter.switch(frame, target, ways, otherwise=ways.pop(last))
-        return self.lifter.switch(frame, target, ways)
+        return self.lifter.switch(frame, target, self.lifter.ways(frame, block.targets))
 
     def go(self, frame: Frame, target: int) -> End:
         stays = target in frame.region.blocks
-        if self._is_local() and not (
-            stays and address_of(target) in self.outline.local_pushes
-        ):
+        stays_local = stays and address_of(target) in self.outline.local_pushes
+        if self._is_local() and not stays_local:
             self.lifter.do(Op.END_LOCAL)
         if stays:
             return self.lifter.enter(frame, target)
@@ -250,16 +244,8 @@ class Readable:
         back = site.block.last.next if site.block else 0
         if not site.plain:
             arguments += [*calling.pop_words(lifter, callee.takes, self._stack()), back]
-        copies = {}
-        if len(site.callees) == 1 and not site.plain:
-            copies = self.outlines.by_entry[site.callees[0].entry].return_copies
-            callee = replace(
-                callee, results=tuple(r for r in callee.results if r not in copies)
-            )
         call = self._call(site, target, arguments)
         calling.accept(lifter, callee, partial(Op.RETURNED, call), self._stack())
-        for register, offset in copies.items():
-            lifter.set(register, (back + offset) & MASK)
         returns = site.plain or any(summary.final for summary in summaries)
         return None if returns else self._tail(call)
 

@@ -4,13 +4,11 @@ Each one keeps the order of effects along every path. It copies an exit, moves
 arithmetic, or joins two tests in the order in which they were made.
 """
 
-from collections import Counter
 from collections.abc import Mapping
 from copy import copy
 from functools import partial, reduce
 
-from synac.compiler.closed_forms.algebra import canonical
-from synac.compiler.closed_forms.induction import simple_loops, stride_of
+from synac.compiler.closed_forms.induction import stride_of
 from synac.compiler.ir.expressions import (
     Expr,
     Var,
@@ -55,9 +53,8 @@ def copy_returns(function: Function) -> None:
         if isinstance(node.end, Exit) and not node.body and edges[1:]:
             for edge in edges:
                 values, end = dict(edge.moves()), copy(node.end)
-                folded = (
-                    edge.folded.get(v, NO_ADDRESSES) for v in variables(*end.reads())
-                )
+                read = variables(*end.reads())
+                folded = (edge.folded.get(var, NO_ADDRESSES) for var in read)
                 end.origin = end.origin.holding(*folded).running_as(edge.origin)
                 end.rewrite(partial(substitute, values=values))
                 edge.node, edge.args = Node(node.address, [], [], end), []
@@ -130,9 +127,8 @@ def share_steps(function: Function) -> None:
         origin = reduce(Origin.either, (edge.origin for edge in edges))
         onward = Jump(header, [], edges[-1].address, origin)
         latch = Node(header.address, [], [], onward)
-        for param, column, is_shared in zip(
-            header.params, columns, shared, strict=True
-        ):
+        parameters = zip(header.params, columns, shared, strict=True)
+        for param, column, is_shared in parameters:
             latch.params += [] if is_shared else [Var(param.name, param.address)]
             onward.args.append(column[0] if is_shared else latch.params[-1])
             for edge in edges:
@@ -152,37 +148,3 @@ def _is_step(value: Expr, param: Var, defined: Mapping[Var, Expr]) -> bool:
         return bool(stride_of(defined.get(value, 0), param))
     computes = isinstance(value, Apply) and bool(variables(value))
     return computes and not (has_effect(value) or reads_memory(value))
-
-
-def test_first(function: Function) -> None:
-    """Clear the way for a loop's test to stand in its head.
-
-    while True: i += 1; if i > n: break; A     ->     i += 1; while i <= n: A; i += 1
-    """
-    uses = Counter(variables(*function.reads()))
-    values: dict[Var, Expr] = {}
-    for header, loop in simple_loops(function).items():
-        if header is loop.latch or loop.condition(header) is None:
-            continue
-        match header.body:
-            case [
-                Let(var, Apply(Op.ADD | Op.PLUS, (Var() as base, int(step))) as value)
-            ]:
-                header.body = []
-            case _:
-                continue
-        index = header.params.index(base) if base in header.params else None
-        if index is not None and loop.back.args[index] is var and uses[base] == 1:
-            values[var] = base
-            for edge in *loop.entries, loop.back:
-                edge.fold(base, var.origin.instructions)
-                first = edge.args[index]
-                is_literal = isinstance(first, int)
-                edge.args[index] = (
-                    canonical(Op.ADD(first, step))
-                    if is_literal
-                    else Op.ADD(first, step)
-                )
-        else:
-            values[var] = value
-    function.substitute(values)

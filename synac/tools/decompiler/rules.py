@@ -24,7 +24,6 @@ from synac.compiler.ir.expressions import (
     Expr,
     Symbol,
     Var,
-    args_of,
     has_effect,
     negated,
     op_of,
@@ -35,7 +34,6 @@ from synac.compiler.ir.operations import COMPARISONS, Apply, Op
 from synac.compiler.ir.origins import NO_ORIGIN
 from synac.tools.decompiler.arithmetic import with_modulo
 from synac.tools.decompiler.loops import (
-    count_in_head,
     count_with_range,
     test_in_head,
     unnest_loop_else,
@@ -53,10 +51,8 @@ def for_reading(body: Body, names: Names) -> Body:
     for rule in (
         partial(count_with_range, is_narrow=names.analysis.is_narrow),
         test_in_head,
-        count_in_head,
         unnest_loop_else,
         drop_unreachable,
-        return_flags,
     ):
         body = apply_rule(rule, body)
     body = share_endings(body, implied=Return(Op.TUPLE()))
@@ -79,32 +75,6 @@ def drop_unreachable(body: Body) -> Body:
     return body[: next(ends, len(body))]
 
 
-def return_flags(body: Body) -> Body:
-    """
-    if c: return 1
-    return 0               ->      return int(c)
-    """
-    match body:
-        case [*rest, If(test, [Return(0 | 1 as a)], []) as first, Return(0 | 1 as b)]:
-            test = test if a else negated(test)
-            if a != b and _is_bool(test):
-                return [
-                    *rest,
-                    Return(
-                        Op.INT(test), origin=origin_of(first, *first.body, body[-1])
-                    ),
-                ]
-    return body
-
-
-def _is_bool(test: Expr) -> bool:
-    """As it is printed, which is bare if it only tests for 0."""
-    match test:
-        case Apply(Op.EITHER | Op.BOTH, terms):
-            return all(map(_is_bool, terms))
-    return op_of(test) in COMPARISONS and args_of(test, Op.NE)[1:] != (0,)
-
-
 def choose_values(body: Body) -> Body:
     """
     if c: x = a
@@ -112,15 +82,12 @@ def choose_values(body: Body) -> Body:
     """
     for index, statement in enumerate(body):
         match statement:
-            case If(test, [Assign(a, target=Var() as x)], [Assign(b, target=y)]) if (
-                x == y
-            ):
+            case If(test, [Assign(a, target=Var() as x)], [Assign(b, target=y)]):
                 choice = Op.SELECT(test, a, b)
                 if len(operations(choice)) <= MAX_CHOICE and not has_effect(choice):
-                    if Op.SELECT not in map(op_of, (a, b)):
-                        body[index] = Assign(
-                            choice, target=x, origin=origin_of(*walk([statement]))
-                        )
+                    if x == y and Op.SELECT not in map(op_of, (a, b)):
+                        origin = origin_of(*walk([statement]))
+                        body[index] = Assign(choice, target=x, origin=origin)
     return body
 
 

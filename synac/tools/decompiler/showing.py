@@ -29,7 +29,6 @@ from synac.tools.decompiler.reshaping import (
     join_conditions,
     nest_values,
     share_steps,
-    test_first,
 )
 from synac.tools.decompiler.resuming import Resumption
 from synac.tools.decompiler.rules import for_reading
@@ -44,7 +43,6 @@ AFTER_NAMING = (
     join_conditions,
     nest_values,
     share_steps,
-    test_first,
     drop_dead_values,
 )
 
@@ -72,10 +70,8 @@ def show(
     for transform in AFTER_NAMING:
         transform(function)
     variables = name_variables(function, by_address=False, avoided=names.globals)
-    body = for_reading(
-        _structured(Lowering(function, variables, Numbers(program, names.symbols))),
-        names,
-    )
+    lowering = Lowering(function, variables, Numbers(program, names.symbols))
+    body = for_reading(_structured(lowering), names)
     head = render(
         "decompiled/routine.py.j2",
         name=names.routine(routine.outline.entry),

@@ -12,14 +12,12 @@ from collections.abc import Callable, Iterator, Mapping, Set
 from itertools import takewhile
 
 from synac.compiler.analysis.framework.traversal import component_numbers
-from synac.compiler.analysis.instructions import ACCESSES, Opcode
-from synac.compiler.ir.expressions import SMALL_NEGATIVE, Expr, Var, args_of, parts
+from synac.compiler.analysis.instructions import Opcode
+from synac.compiler.ir.expressions import Expr, Var, args_of, parts
 from synac.compiler.ir.function import Effect, Guard, Jump, Let, Node, Step
-from synac.compiler.ir.intervals import MASK
 from synac.compiler.ir.liveness import demands, live_values, sources_in
 from synac.compiler.ir.operations import Apply, Op
 from synac.compiler.ir.origins import NO_ADDRESSES, Addresses
-from synac.runtime.opcodes import R0
 from synac.tools.decompiler.dataflow import callees_of, site_of
 from synac.tools.decompiler.outlines import Outlines
 from synac.tools.decompiler.readable import Lifted
@@ -82,29 +80,12 @@ class Variables:
                 )
         sums = (i for i in program.instructions.values() if i.opcode is Opcode.ADD)
         pointers.update(word for instruction in sums for word in instruction.sources)
-        may_descend = any(map(self._indexes_downwards, self.routines.values()))
         for word in self.users:
             below = range(word, max(word - MAX_REACH, 0), -1)
-            above = range(word, word + MAX_REACH) if may_descend else ()
-            for bases in below, above:
-                if not pointers.isdisjoint(
-                    takewhile(lambda b: b not in program.covered, bases)
-                ):
+            for near in below, range(word, word + MAX_REACH):
+                bases = takewhile(lambda base: base not in program.covered, near)
+                if not pointers.isdisjoint(bases):
                     yield word
-
-    def _indexes_downwards(self, routine: Lifted) -> bool:
-        """Whether it adds something negative to a register that holds an address."""
-        code = list(self.program.instructions_in(routine.outline.blocks))
-        addresses = {i.sources[0] for i in code if i.opcode in ACCESSES}
-        negative = set(range(SMALL_NEGATIVE, R0))
-        for i in code:
-            is_negation = i.opcode is Opcode.MULT and MASK in i.sources
-            if is_negation or i.opcode is Opcode.NOT:
-                negative.add(i.operands[0])
-        sums = (
-            i for i in code if i.opcode is Opcode.ADD and i.operands[0] in addresses
-        )
-        return any(not negative.isdisjoint(i.sources) for i in sums)
 
     def localize(self, routine: Lifted, name: Callable[[int], str]) -> set[int]:
         """Give the words made locals: only it uses them, and it writes them first."""
@@ -131,9 +112,8 @@ class Contents:
     def __init__(self, routine: Lifted, words: Set[int], known: Variables) -> None:
         self.function = function = routine.function
         incoming = function.incoming()
-        self.words = words = (
-            words if len(words) * len(incoming) <= MAX_EFFORT else set()
-        )
+        is_small = len(words) * len(incoming) <= MAX_EFFORT
+        self.words = words = words if is_small else set()
         self.params: dict[Node, dict[int, Var]] = {}
         self.args: dict[Jump, dict[int, Expr]] = {}
         self.sources = sources_in(incoming)

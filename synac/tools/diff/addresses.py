@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from synac.runtime.opcodes import MEMORY_SIZE
-from synac.text.quoting import python_identifier, visible
+from synac.text.names import identifier
+from synac.text.quoting import visible
 from synac.tools.diff.hunks import Sections
 from synac.tools.diff.sides import Item, Kind
 
@@ -34,12 +35,11 @@ class Addresses:
             old, new = hunk.span
             self.followed |= {a: new.start + offset for offset, a in enumerate(old)}
             self.shown.update(old)
-            last = self.new.item_at.get(new.stop - 1)
+            item = self.new.item_at.get(new.stop - 1)
+            last = item.instruction if item else None
             if not new:
                 self.unsure.update(old)
-            elif (
-                not old and last and last.instruction and last.instruction.falls_through
-            ):
+            elif not old and last and last.falls_through:
                 self.unsure.add(old.start)
 
     def remarks(self) -> dict[str, list[tuple[int, str]]]:
@@ -59,12 +59,10 @@ class Addresses:
         """Each label of OLD that NEW still has, with its name there."""
         old, new, fates, names = self.old, self.new, self.sections.fates, {}
         for label, address in old.symbols.labels.items():
-            places = [*self.patch.places(address)] * (
-                address in self.patch.pairs.forward
-            )
-            others = map(
-                new.symbols.names.get, [fates.partners.get(address, -1), *places]
-            )
+            is_paired = address in self.patch.pairs.forward
+            places = [*self.patch.places(address)] if is_paired else []
+            partner = fates.partners.get(address, -1)
+            others = map(new.symbols.names.get, [partner, *places])
             renamed = (name for name in others if name and not old.namesake(name))
             if name := new.namesake(label) or next(renamed, None):
                 names[label] = name
@@ -96,14 +94,13 @@ class Addresses:
                 known.add(name)
                 if is_moved and name not in on_lines:
                     yield LABELS, after, self._with_line(name, after)
-            elif is_moved or not python_identifier(label).startswith(f"{scope}_"):
+            elif is_moved or not identifier(label).startswith(f"{scope}_"):
                 yield RENAMED, after, visible(f"{label} -> {name}")
                 known.add(name)
-                scope = python_identifier(label)
+                scope = identifier(label)
         for name in needed - known - on_lines:
-            yield LABELS, new.address_of(name), self._with_line(
-                name, new.address_of(name)
-            )
+            address = new.address_of(name)
+            yield LABELS, address, self._with_line(name, address)
 
     def _with_line(self, label: str, address: int) -> str:
         return f"{visible(label)}: {self._line_at(address)}".strip()
@@ -119,23 +116,20 @@ class Addresses:
             is_address = item.is_address(a) and not old.by_label
             expected = self._follow(word) if is_address else word
             for label, factor in old.terms(a):
-                expected += factor * (
-                    self._label_address(label) - old.address_of(label)
-                )
+                distance = self._label_address(label) - old.address_of(label)
+                expected += factor * distance
             expected %= MEMORY_SIZE if word < MEMORY_SIZE else 2 * MEMORY_SIZE
             if expected == new.memory[b] and not (is_address and word in self.unsure):
                 continue
             shift = b - a
-            if not (item.instruction and item.kind is Kind.INSTRUCTION) or any(
-                kept.get(w) != w + shift or w in self.shown for w in item.words
-            ):
+            is_whole = all(kept.get(w) == w + shift for w in item.words)
+            is_whole = is_whole and self.shown.isdisjoint(item.words)
+            if item.kind is not Kind.INSTRUCTION or not is_whole:
                 item = Item(Kind.DATA, range(a, a + 1))
-            moved = item._replace(
-                words=range(item.words.start + shift, item.words.stop + shift)
-            )
+            words = range(item.words.start + shift, item.words.stop + shift)
+            moved = item._replace(words=words)
             text = " -> ".join(dict.fromkeys([old.text(item), new.text(moved)]))
             if is_address and (line := self._line_at(new.memory[b])):
                 text += f"  ; to {line}"
-            yield (
-                TARGETS if is_address or old.by_label else GUESSES
-            ), moved.words.start, text
+            title = TARGETS if is_address or old.by_label else GUESSES
+            yield title, moved.words.start, text

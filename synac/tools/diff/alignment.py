@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 
 from synac.runtime.opcodes import R0
-from synac.text.quoting import python_identifier
+from synac.text.names import identifier
 from synac.tools.diff.matching import Pairing, free_stretches
 from synac.tools.diff.sides import Item, Kind, Side
 
@@ -40,7 +40,7 @@ class Items:
         for place in item.words:
             word = self.side.memory[place]
             if terms := self.side.terms(place):
-                key.append(tuple(python_identifier(label) for label, _ in terms))
+                key.append(tuple(identifier(label) for label, _ in terms))
             elif self.side.by_label or not item.may_be_address(place):
                 key.append(word)
             elif self.moved:
@@ -74,7 +74,7 @@ class Items:
         for label, address in self.side.symbols.labels.items():
             if self.side.by_label and address in self.index:
                 n = self.index[address]
-                found.append(((python_identifier(label), self.keys[n]), n))
+                found.append(((identifier(label), self.keys[n]), n))
         joined = list(map(self.is_joined, range(len(self.all) + SEED)))
         for n, item in enumerate(self.all):
             if all(joined[n + 1 : n + SEED]):

@@ -110,16 +110,8 @@ class Comparison:
         move_of = {word: move for move in self.patch.moves for word in move.old}
         for entry, lines in self.old.routine_lines.items():
             # A routine has also changed if only a part of it has moved.
-            if (
-                len(
-                    {
-                        move_of.get(line.words.start)
-                        for line in lines
-                        if line.words.start in old.kept
-                    }
-                )
-                > 1
-            ):
+            kept = old.kept.keys() & {line.words.start for line in lines}
+            if len(set(map(move_of.get, kept))) > 1:
                 changed.add(entry)
         same = self.old.routine_lines.keys() - changed - removed
         moved = [entry for entry in same if partners.get(entry, entry) != entry]

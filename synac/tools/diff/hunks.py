@@ -13,7 +13,8 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from synac.compiler.analysis.runs.startup import runs_of
-from synac.text.quoting import python_identifier, visible
+from synac.text.names import identifier
+from synac.text.quoting import visible
 from synac.tools.diff.matching import Span, matches
 from synac.tools.diff.patch import Patch
 from synac.tools.diff.routines import Fates
@@ -169,9 +170,8 @@ class Sections:
         a, b = span.old.start, span.new.start
         for (i, j), (x, y) in pairwise([(-1, -1), *same, (len(old), len(new))]):
             gone, come = old[i + 1 : x], new[j + 1 : y]
-            sizes = [(len(g.words), 0) for g in gone] + [
-                (0, len(g.words)) for g in come
-            ]
+            sizes = [(len(group.words), 0) for group in gone]
+            sizes += [(0, len(group.words)) for group in come]
             if gone and come and not any(group.is_whole for group in gone + come):
                 sizes = [(sum(n for n, _ in sizes), sum(n for _, n in sizes))]
             sizes += [(len(old[x].words), len(new[y].words))] if x < len(old) else []
@@ -188,7 +188,7 @@ class Sections:
 
         def key(line: Line) -> Hashable:
             if line.routine is None:
-                return python_identifier(line.scope)
+                return identifier(line.scope)
             entry = fates.back.get(line.routine) if is_new else line.routine
             is_paired = entry in fates.partners
             return entry if is_paired else (is_new, line.routine)
@@ -213,11 +213,8 @@ class Sections:
             state = ADDED if old is None else REMOVED if new is None else CHANGED
             name = (hunk.new or hunk.old)[0].scope
             return Section("data", (old, new), name, state=state)
-        state = (
-            REMOVED
-            if old in fates.removed
-            else ADDED if new in fates.added else CHANGED
-        )
+        state = ADDED if new in fates.added else CHANGED
+        state = REMOVED if old in fates.removed else state
         # A routine has one heading, whichever side its lines are on.
         if old in fates.partners:
             new = fates.partners[old]
@@ -225,9 +222,8 @@ class Sections:
             old = fates.back[new]
         sides = (self.new, new), (self.old, old)
         names = (side.at(entry).label for side, entry in sides if entry is not None)
-        return Section(
-            "routine", (old, new), next(filter(None, names), ""), state=state
-        )
+        name = next(filter(None, names), "")
+        return Section("routine", (old, new), name, state=state)
 
     def _move(self, move: Span) -> Section:
         lines = self.new.over(move.new)

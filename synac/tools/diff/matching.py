@@ -46,9 +46,8 @@ class Pairing:
         for needed in (2,) if both_ends else (2, 1):
             taken = set(found.values())
             for a in (a for a in old if a not in taken):
-                ends = after.get(self.forward[a.start - 1]), before.get(
-                    self.forward[a.stop]
-                )
+                first, last = self.forward[a.start - 1], self.forward[a.stop]
+                ends = after.get(first), before.get(last)
                 fitting = (b for b in ends if b and ends.count(b) == needed)
                 if b := next((b for b in fitting if b not in found), None):
                     found[b] = a

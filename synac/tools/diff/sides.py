@@ -19,7 +19,8 @@ from synac.runner.stored import read_module
 from synac.runtime.opcodes import operand_text
 from synac.source import Linked, Terms
 from synac.symbols import Symbols
-from synac.text.quoting import legible, python_identifier, visible
+from synac.text.names import identifier
+from synac.text.quoting import legible, visible
 
 ROW = 8  # words of data to a line
 NO_ADDRESSES = Opcode.MULT, Opcode.MOD, Opcode.AND, Opcode.OR, Opcode.NOT, Opcode.OUT
@@ -176,11 +177,11 @@ class Side:
     def namesake(self, label: str) -> str | None:
         """Return this side's label of that name. A module spells `a.b` as `a_b`."""
         is_here = label in self.symbols.labels
-        return label if is_here else self._spellings.get(python_identifier(label))
+        return label if is_here else self._spellings.get(identifier(label))
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
-        return {python_identifier(label): label for label in self.symbols.labels}
+        return {identifier(label): label for label in self.symbols.labels}
 
     def _in_rows(self, items: Iterator[Item], cuts: set[int]) -> Iterator[Item]:
         for is_data, group in groupby(items, lambda item: item.kind is Kind.DATA):

@@ -53,9 +53,8 @@ def _hunks(section: Section) -> Iterator[str]:
     before = parts[0].new
     for hunk, following in zip(parts[1::2], parts[2::2], strict=True):
         old, new = hunk.span
-        extent = (
-            f" -{old.start},{len(old)} +{new.start},{len(new)}" if old or new else ""
-        )
+        extent = f" -{old.start},{len(old)} +{new.start},{len(new)}"
+        extent = extent if old or new else ""
         yield f"@@{extent} @@ {section.title}{state}"
         yield from rows(" ", before[-CONTEXT:])
         if hunk.kind == MOVED:

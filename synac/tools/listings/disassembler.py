@@ -10,8 +10,9 @@ from synac.compiler.analysis.result import Analysis
 from synac.compiler.codegen.listing import describe_callers, listing
 from synac.runtime.opcodes import operand_text
 from synac.symbols import Symbols
+from synac.text.names import identifier, names_by_address
 from synac.text.numbers import parse_register
-from synac.text.quoting import comment_lines, pieces, quoted, unique_names
+from synac.text.quoting import comment_lines, pieces, quoted
 
 CODE_WIDTH = 40
 WORDS_PER_LINE = 8
@@ -65,7 +66,10 @@ class Disassembler:
         targets = {t for block in program.blocks.values() for t in block.targets}
         names = {address: f"loc_{address}" for address in targets | {program.entry}}
         names |= {address: f"routine_{address}" for address in program.routines}
-        names |= unique_names(self.symbols.names, _is_reserved)
+        # Python takes combining marks in a name, and the assembler does not.
+        given = self.symbols.names.items()
+        plain = {a: re.sub(r"\W", " ", identifier(name)) for a, name in given}
+        names |= names_by_address(plain, _is_reserved)
         return {a: name for a, name in names.items() if can_be_labelled(a)}
 
     def _heading(self, address: int) -> Iterator[str]:
@@ -119,9 +123,8 @@ class Disassembler:
         return "".join(f", {remark}" for remark in remarks)
 
     def _data(self, start: int, end: int) -> Iterator[tuple[int, str]]:
-        for stored in texts_between(
-            self.program.memory, start, end, self.program.literals
-        ):
+        memory, literals = self.program.memory, self.program.literals
+        for stored in texts_between(memory, start, end, literals):
             yield from self._numbers(start, stored.address)
             yield from self._text(stored)
             start = stored.end

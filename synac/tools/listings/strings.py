@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from synac.compiler.analysis.calls.address_taken import has_company
+from synac.compiler.analysis.calls.targets import has_company
 from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.data.texts import Stored
 from synac.compiler.analysis.framework.transfer import AbstractMachine
@@ -16,6 +16,7 @@ from synac.symbols import Symbols
 from synac.text.numbers import abridged
 from synac.text.quoting import legible
 
+TAKE_ADDRESSES = Opcode.SET, Opcode.PUSH, Opcode.ADD, Opcode.WMEM, Opcode.EQ
 USERS_SHOWN = 4
 MIN_POINTER = 16  # a smaller number that equals an address does so by chance
 
@@ -104,14 +105,7 @@ def _routines(program: Program, texts: list[Stored]) -> dict[int, list[int]]:
     """For each text, the routines that hold its address."""
     users: dict[int, dict[int, None]] = {each.address: {} for each in texts}
     for i in program.instructions.values():
-        if i.opcode in (
-            Opcode.SET,
-            Opcode.PUSH,
-            Opcode.ADD,
-            Opcode.RMEM,
-            Opcode.WMEM,
-            Opcode.EQ,
-        ):
+        if i.opcode in TAKE_ADDRESSES or i.opcode is Opcode.RMEM:
             for word in users.keys() & i.operands:
                 if word >= MIN_POINTER or i.opcode not in (Opcode.ADD, Opcode.EQ):
                     users[word][program.holders[i.address]] = None

@@ -36,29 +36,29 @@ def coloured(line: str, lexer: Lexer, link: Linker | None = None) -> Markup:
     code = line.lstrip(" ")
     parts = [" " * (len(line) - len(code))]
     for (style, fragment), run in groupby(_linked(code, lexer, link), lambda t: t[:2]):
-        text = escape("".join(text for _, _, text in run))
+        text = "".join(text for _, _, text in run)
         if fragment:
-            parts.append(f'<a href="#{escape(fragment)}">{text}</a>')
+            parts.append(f'<a href="#{escape(fragment)}">{escape(text)}</a>')
         else:
-            parts.append(f'<span class="{style}">{text}</span>' if style else text)
+            parts.append(_span(style, text))
     return Markup("".join(parts))
 
 
 def marked(line: str, lexer: Lexer, changed: Container[int]) -> Markup:
-    """With a mark on the characters at these indices."""
+    """Colour a line, and put a mark on the characters at the `changed` indices."""
     code = line.lstrip(" ")
+    parts = [" " * (indent := len(line) - len(code))]
     styles = [style for style, text in _tokens(code, lexer) for _ in text]
-    indent = len(line) - len(code)
-    parts = [" " * indent]
-    for is_marked, stretch in groupby(
-        range(len(code)), lambda i: i + indent in changed
-    ):
-        html = ""
-        for style, run in groupby(stretch, styles.__getitem__):
-            text = str(escape("".join(code[index] for index in run)))
-            html += f'<span class="{style}">{text}</span>' if style else text
+    for is_marked, stretch in groupby(range(indent, len(line)), changed.__contains__):
+        runs = groupby(stretch, lambda index: styles[index - indent])
+        html = "".join(_span(s, "".join(line[i] for i in run)) for s, run in runs)
         parts.append(f"<mark>{html}</mark>" if is_marked else html)
     return Markup("".join(parts))
+
+
+def _span(style: str, text: str) -> str:
+    safe = str(escape(text))
+    return f'<span class="{style}">{safe}</span>' if style else safe
 
 
 def coloured_lines(text: str, lexer: Lexer) -> Markup:

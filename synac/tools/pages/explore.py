@@ -90,6 +90,7 @@ class Page:
             entry: RoutinePage(view, entry, places, heat, rewritten)
             for entry in sorted(view.shown)
         }
+        holders = self.program.holders
         self.callers, self.passers = defaultdict(list), defaultdict(list)
         self.holders: dict[int, RoutinePage] = {}  # by instruction
         for entry, routine in self.routines.items():
@@ -99,10 +100,7 @@ class Page:
             for callback in sorted(routine.shown.mentions.callbacks):
                 self.passers[callback].append(entry)
             for address in routine.code:
-                if (
-                    address not in self.holders
-                    or self.program.holders[address] == entry
-                ):
+                if address not in self.holders or holders[address] == entry:
                     self.holders[address] = routine
         self._compiled = defaultdict(list)
         for text, block in module.parts:

@@ -27,9 +27,8 @@ def flow_graphs(drawing: Drawing, entries: Iterable[int]) -> dict[int, Markup | 
             drawn.append(entry)
             total += size
         else:
-            graphs[entry] = (
-                f"This is left out for size: run `synac cfg --routine {entry}`."
-            )
+            command = f"synac cfg --routine {entry}"
+            graphs[entry] = f"This is left out for size: run `{command}`."
     try:
         pictures = picture("".join(map(drawing.routine, drawn)).encode(), "svg")
     except SynacError as error:

@@ -26,14 +26,9 @@ class Thermometer:
         self.idle_routines = set[int]()
         if profile and not (start.pc or start.stack):  # or it may begin inside one
             self.idle_routines = {e for e in view.shown if not profile.has_run(e)}
-        copies = Counter(
-            instruction.address
-            for entry, shown in view.shown.items()
-            if entry not in self.idle_routines
-            for instruction in view.program.instructions_in(
-                shown.routine.outline.blocks
-            )
-        )
+        ran = (s for e, s in view.shown.items() if e not in self.idle_routines)
+        blocks = [start for shown in ran for start in shown.routine.outline.blocks]
+        copies = Counter(i.address for i in view.program.instructions_in(blocks))
         # These may have run as part of several routines, and have one count for all.
         self.shared = {address for address, count in copies.items() if count > 1}
         self._scale = log(min(max(profile.counts), HOTTEST) + 2) if profile else 1

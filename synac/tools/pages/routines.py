@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ast
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -21,13 +20,13 @@ from synac.source import Linked, Statement
 from synac.text.numbers import spans
 from synac.text.quoting import comment_lines, visible
 from synac.tools.decompiler.view import View
+from synac.tools.listings.strings import TAKE_ADDRESSES
 from synac.tools.pages.colours import ASSEMBLY, PYTHON, coloured
 from synac.tools.pages.heat import Heat, Thermometer
 from synac.tools.pages.places import MIN_POINTER, Place, Places, Use
 
 READS, WRITES, POINTS = "Read by", "Written by", "Its address is used by"
 WITHIN = "An address within it may be used by"
-TAKE_ADDRESSES = Opcode.SET, Opcode.PUSH, Opcode.ADD, Opcode.WMEM, Opcode.EQ
 
 
 class Row(NamedTuple):
@@ -80,9 +79,8 @@ class RoutinePage:
 
     def _heat_of_head(self) -> Heat:
         """The first instruction counts the calls, unless a loop leads back to it."""
-        blocks = (
-            self.view.program.blocks[b] for b in self.shown.routine.outline.blocks
-        )
+        starts = self.shown.routine.outline.blocks
+        blocks = map(self.view.program.blocks.__getitem__, starts)
         is_looped = any(self.entry in block.successors for block in blocks)
         events = () if is_looped else (Event(self.entry),)
         return self.heat.of_line(Origin(Addresses([self.entry]), events))
@@ -100,9 +98,7 @@ class RoutinePage:
         """A row for each line of the source, where it still says what is there."""
         source, memory = self.view.symbols.source, self.view.program.memory
         for statement, run in by_statement(code, source, memory):
-            rows = (
-                [(run[0].address, str(statement))] if statement else list(listing(run))
-            )
+            rows = [(run[0].address, str(statement))] if statement else [*listing(run)]
             ends = [address for address, _ in rows[1:]] + [run[-1].next]
             for (address, text), end in zip(rows, ends, strict=True):
                 row = self._row(range(address, end), text, statement)
@@ -126,39 +122,24 @@ class RoutinePage:
         """Tell each place whether this routine reads it, writes it or points to it."""
         tables = set(self.shown.mentions.tables.values())
         source = "\n".join(text for _, text in self.lines)
-        naming = defaultdict(list)  # the numbers of the lines, by place and verb
+        accesses = {(i.address, word) for i, word in self._accesses()}
+        named, listed = set[int](), set[tuple[int, str]]()
         for number, verb, name in sorted(set(_mentions(source, tables))):
-            if (address := self._address(name)) is not None:
-                naming[address, verb].append(number)
-        listed, first_lines = set(), {}
-        for i, word in self._accesses():
-            verb = READS if i.opcode is Opcode.RMEM else WRITES
-            if (word, verb) not in first_lines:
-                first_lines[word, verb] = self._first_lines(naming[word, verb])
-            if number := first_lines[word, verb].get(i.address, 0):
-                self._use_by_line(word, verb, number, str(i.address))
-                listed.add((word, verb, number))
-            else:  # it has been merged away
-                html = coloured(str(i), ASSEMBLY)
-                self._use(
-                    word,
-                    verb,
-                    Use(self.name, f"{self.id}/{i.address}", html, str(i.address)),
-                )
-        for (address, verb), numbers in naming.items():
-            for number in numbers:
-                if (address, verb, number) not in listed:
-                    self._use_by_line(address, verb, number, "")
-        named = {address for address, _ in naming}
-        for i in self.code.values():
+            if (word := self._address(name)) is not None:
+                origin, text = self.lines[number - 1]
+                own = [a for a in origin.instructions if (a, word) in accesses]
+                own = sorted(a for a in own if _verb(self.code[a]) == verb)
+                named.add(word)
+                listed.update((a, verb) for a in own)
+                html = coloured(text.strip(), PYTHON)
+                self._use(word, verb, f"py{number}", html, own[:1])
+        for at, i in self.code.items():
+            if i.cell is not None and (at, _verb(i)) not in listed:  # it is merged away
+                self._use(i.cell, _verb(i), str(at), coloured(str(i), ASSEMBLY), [at])
             for word, place in self._pointed_into(i).items():
                 if word not in named and word != i.cell:
-                    html, at = coloured(str(i), ASSEMBLY), str(i.address)
-                    self._use(
-                        place.address,
-                        WITHIN,
-                        Use(self.name, f"{self.id}/{at}", html, at),
-                    )
+                    html = coloured(str(i), ASSEMBLY)
+                    self._use(place.address, WITHIN, str(at), html, [at])
 
     def _pointed_into(self, instruction: Instruction) -> dict[int, Place]:
         """Return the literals that may be addresses of data, each with its place."""
@@ -166,27 +147,17 @@ class RoutinePage:
         found = {}
         for at, word in enumerate(instruction.operands, instruction.address + 1):
             made = source.words[at] if source and at < len(source.words) else None
-            is_address = (
-                isinstance(made, Linked) if made == word else word >= MIN_POINTER
-            )
+            is_label = isinstance(made, Linked)
+            is_address = is_label if made == word else word >= MIN_POINTER
             if instruction.opcode in TAKE_ADDRESSES and is_address and word in holders:
                 found[word] = holders[word]
         return found
 
-    def _first_lines(self, numbers: list[int]) -> dict[int, int]:
-        """For each instruction, the first of these lines that came from it."""
-        return {
-            address: number
-            for number in reversed(numbers)
-            for address in self.lines[number - 1][0].instructions
-        }
-
-    def _use_by_line(self, address: int, verb: str, number: int, at: str) -> None:
-        html = coloured(self.lines[number - 1][1].strip(), PYTHON)
-        self._use(address, verb, Use(self.name, f"{self.id}/py{number}", html, at))
-
-    def _use(self, address: int, verb: str, use: Use) -> None:
-        self.places.by_address[address].uses.setdefault(verb, []).append(use)
+    def _use(
+        self, word: int, verb: str, line: str, html: Markup, at: list[int]
+    ) -> None:
+        use = Use(self.name, f"{self.id}/{line}", html, "".join(map(str, at)))
+        self.places.by_address[word].uses.setdefault(verb, []).append(use)
 
     def _accesses(self) -> Iterator[tuple[Instruction, int]]:
         return ((i, i.cell) for i in self.code.values() if i.cell is not None)
@@ -213,9 +184,8 @@ class RoutinePage:
             return f"routine_{word}" if word in self.view.shown else None
         if word == instruction.cell:
             return self.places.by_address[word].id
-        if instruction.opcode in TAKE_ADDRESSES and (
-            exact := self.places.fragment(word)
-        ):
+        exact = self.places.fragment(word)
+        if exact and instruction.opcode in TAKE_ADDRESSES:
             return exact
         place = self._pointed_into(instruction).get(word)
         return f"{place.id}/{word}" if place else None
@@ -225,9 +195,8 @@ class RoutinePage:
         if text.isdigit():
             return int(text) if int(text) in instruction.operands else None
         source = self.view.symbols.source
-        for word in (
-            source.words[instruction.address + 1 : instruction.next] if source else ()
-        ):
+        made = source.words if source else ()
+        for word in made[instruction.address + 1 : instruction.next]:
             for label, _ in word.terms if isinstance(word, Linked) else ():
                 if label == text or (text.startswith(".") and label.endswith(text)):
                     return int(word) if word in instruction.operands else None
@@ -240,6 +209,10 @@ class RoutinePage:
         for word in words:
             remarks += comment_lines(comments.get(word, ""))
         return f"  ; {visible(' '.join(remarks))}" if remarks else ""
+
+
+def _verb(access: Instruction) -> str:
+    return READS if access.opcode is Opcode.RMEM else WRITES
 
 
 def _mentions(source: str, tables: set[str]) -> Iterator[tuple[int, str, str]]:

@@ -92,9 +92,8 @@ class CallCache:
         for register in kept:
             values[R0 + register] = call.before[register]
         if steps >= MIN_STEPS and len(self.calls) < MAX_CALLS:
-            changed = (
-                R0 + r for r in self.proofs[call.routine].results if r not in kept
-            )
+            results = self.proofs[call.routine].results
+            changed = (R0 + register for register in results if register not in kept)
             call.results = [(word, values[word]) for word in changed]
             call.steps, call.number = steps, len(self.calls)
             self.calls[call.key] = call

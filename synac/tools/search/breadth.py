@@ -170,12 +170,8 @@ class LineSearch:
             return
         step = len(self.level) // SAMPLE + 1
         sample = [unpack(state).words for _, state in self.level[::step]]
-        variety = Counter(
-            {
-                word: len({words.get(word) for words in sample})
-                for word in sorted(set[int]().union(*sample))
-            }
-        )
+        varied = sorted(set[int]().union(*sample))
+        variety = Counter({w: len({state.get(w) for state in sample}) for w in varied})
         most = [(word, n) for word, n in variety.most_common(WORDS_NAMED) if n > 1]
         if most:
             words = ", ".join(f"{self.name_of(word)} ({n:,})" for word, n in most)

@@ -6,8 +6,9 @@ A word is passed over if its callee has no way to the code that it would be wait
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 
+from synac.compiler.analysis.framework.traversal import reachable
 from synac.compiler.analysis.instructions import Instruction, Opcode, decode, open_calls
 
 
@@ -23,23 +24,21 @@ def calls_leading_to(
             pc = call.address
 
 
+def successors(memory: list[int], address: int) -> list[int]:
+    """Return where an instruction visibly leads within its routine."""
+    if (instruction := decode(memory, address)) is None:
+        return []
+    target = None if instruction.opcode is Opcode.CALL else instruction.target
+    onward = instruction.next if instruction.falls_through else None
+    return [each for each in (target, onward) if each is not None]
+
+
 def _body(memory: list[int], entry: int) -> set[int] | None:
-    """What a routine may run itself, or None if its words do not tell."""
-    body, waiting = set(), [entry]
-    while waiting:
-        if (address := waiting.pop()) in body:
-            continue
-        body.add(address)
-        if (instruction := decode(memory, address)) is None:
+    """Return what a routine may run itself, or None if its words do not tell."""
+    body = set(reachable([entry], partial(successors, memory)))
+    for i in (decode(memory, address) for address in body):
+        if i is None or (i.jumps and i.opcode is not Opcode.CALL and i.target is None):
             return None
-        if instruction.opcode is Opcode.PUSH:
-            onward = memory[instruction.next : instruction.next + 1]
-            if onward == [Opcode.RET]:  # which is a jump
-                return None
-        elif instruction.jumps and instruction.opcode is not Opcode.CALL:
-            if instruction.target is None:
-                return None
-            waiting.append(instruction.target)
-        if instruction.falls_through:
-            waiting.append(instruction.next)
+        if i.opcode is Opcode.PUSH and memory[i.next : i.next + 1] == [Opcode.RET]:
+            return None  # since that is a jump
     return body

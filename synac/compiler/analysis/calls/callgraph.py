@@ -27,10 +27,7 @@ class Call(NamedTuple):
 class CallGraph:
     calls: tuple[Call, ...]  # sorted, with one for each pair of routines and each way
     targets: Mapping[int, frozenset[int]]  # of each indirect call, by its address
-    # The indirect calls and jumps that could lead anywhere, and the indirect jumps that
-    # are proved to have no other targets.
-    unbounded: frozenset[int] = frozenset()
-    exhaustive: frozenset[int] = frozenset()
+    unbounded: frozenset[int] = frozenset()  # indirect calls and jumps to anywhere
 
     def callers(self, entry: int, basis: Basis | None = None) -> list[int]:
         """With a basis, only those whose call has it. A jump is no call."""
@@ -66,9 +63,7 @@ def call_graph(
     if search.targets:
         search.follow_callbacks(local_pushes())
     targets = {call: frozenset(each) for call, each in search.targets.items()}
-    graph = graph_of(program, targets)
-    unbounded, exhaustive = frozenset(search.unbounded), frozenset(search.exhaustive)
-    return replace(graph, unbounded=unbounded, exhaustive=exhaustive)
+    return replace(graph_of(program, targets), unbounded=frozenset(search.unbounded))
 
 
 def graph_of(program: Program, targets: Mapping[int, frozenset[int]] = {}) -> CallGraph:

@@ -68,9 +68,8 @@ def recover(words: Sequence[int], start: int = 0, leads: Leads = NO_LEADS) -> Pr
     summaries = summarize(first, further=candidates)
     returns = {s for entry in first.routines for s in summaries[entry].returns} & jumps
     blocks = blocks | {s: replace(blocks[s], returns=True, targets=()) for s in returns}
-    if any(summaries[e].flaw for e in candidates) and (
-        pushes := local_pushes(summaries)
-    ):
+    has_flaws = any(summaries[entry].flaw for entry in candidates)
+    if has_flaws and (pushes := local_pushes(summaries)):
         summaries = summarize(first, Assumptions(local_pushes=pushes), candidates)
     long = {e for e in tails if first.length(summaries[e].depths) > MAX_EPILOGUE}
     known += [entry for entry in long | others if summaries[entry].is_balanced]

@@ -5,7 +5,7 @@ is whatever follows a jump or a call.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Container, Iterable, Mapping, Set
 from dataclasses import dataclass
 
 from synac.compiler.analysis.instructions import Instruction, Opcode
@@ -26,6 +26,7 @@ class Block:
     indirect: bool = False  # whether the target is known only at run time
     follower: int | None = None  # the block that it falls through or returns to
     returns: bool = False  # its jump is how its routine returns, and so has no targets
+    is_bounded: bool = False  # a test or a mask limits its jump to these targets
     version: int = 0
     walks_in: bool = False  # its call is taken for a push and a jump
 
@@ -72,6 +73,7 @@ def split_blocks(
     entries: Iterable[int],
     guesses: Mapping[int, Set[int]],
     written: Set[int],
+    bounded: Container[int],
 ) -> dict[int, Block]:
     """`guesses` holds the likely targets of indirect jumps and calls."""
     leaders = _leaders(instructions).union(entries, *guesses.values())
@@ -84,13 +86,13 @@ def split_blocks(
                 break
             run.append(last := instructions[last.next])
         targets = {last.target, *guesses.get(last.address, ())}
+        goes_on = last.falls_through and last.onward in leaders
         blocks[start] = Block(
             tuple(run),
             targets=tuple(sorted(leaders.intersection(targets))),
             indirect=last.jumps and (last.target is None or last.next - 1 in written),
-            follower=(
-                last.onward if last.falls_through and last.onward in leaders else None
-            ),
+            follower=last.onward if goes_on else None,
+            is_bounded=last.address in bounded,
         )
     return blocks
 

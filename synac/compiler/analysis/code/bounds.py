@@ -5,39 +5,24 @@ to get there. Along it, each word is kept as the expression that made it. A mask
 remainder, or a comparison that a branch has tested gives such a word few possible
 values. Those are carried forward through the arithmetic and the loads that follow.
 
-The targets are proved if only arithmetic lies between. A load is taken to give what the
-word holds at first, or a number that the program visibly stores there, which is
-assumed.
+A load is taken to give what the word holds at first, or a number that the program
+visibly stores there. So the targets are guesses, and code that uses them tests them.
 """
 
-import operator
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import pairwise, product, starmap
 
-from synac.compiler.analysis.basis import Basis
 from synac.compiler.analysis.code.blocks import Block
 from synac.compiler.analysis.framework.transfer import AbstractMachine
 from synac.compiler.analysis.instructions import BRANCHES, Instruction, Opcode
-from synac.runtime.opcodes import MEMORY_SIZE, R0
+from synac.runtime.opcodes import MEMORY_SIZE, OPERATIONS
 
 MAX_VALUES = 256  # of one word
 MAX_LEAD_IN = 4  # blocks
 MAX_INSTRUCTIONS = 40  # at the end of each
-ARITHMETIC: dict[Opcode, Callable[[int, int], int]] = {
-    Opcode.ADD: lambda a, b: (a + b) % R0,
-    Opcode.MULT: lambda a, b: (a * b) % R0,
-    Opcode.AND: operator.and_,
-    Opcode.OR: operator.or_,
-}
-
+ARITHMETIC = Opcode.ADD, Opcode.MULT, Opcode.AND, Opcode.OR
 Values = frozenset[int] | None  # None if there are too many
-
-
-class Bound(NamedTuple):
-    targets: frozenset[int]
-    basis: Basis
 
 
 @dataclass(eq=False)
@@ -62,7 +47,7 @@ class Bounds:
             for target in block.successors + block.callees:
                 self.sources[target].append(block)
 
-    def of(self, block: Block) -> Bound | None:
+    def of(self, block: Block) -> set[int]:
         machine, chain = _Machine(self.stored), self._lead_in(block)
         machine.begin(Word() for _ in range(8))
         for earlier, later in pairwise(chain):
@@ -72,23 +57,18 @@ class Bounds:
                 machine.assume(is_taken == (earlier.last.opcode is Opcode.JT))
         values = _Values(self.memory, self.stored)
         targets = values.of(machine.run(block.instructions[-MAX_INSTRUCTIONS:]))
-        return Bound(targets, Basis.of(not values.has_loaded)) if targets else None
+        # A table has zeros where it has no target, or none yet.
+        return set(targets or ()) - ({0} if values.has_loaded else set())
 
     def _lead_in(self, block: Block) -> list[Block]:
         chain = [block]
         while len(chain) < MAX_LEAD_IN and chain[0].start not in self.entries:
-            match self.sources[chain[0].start]:
-                case [source] if not (
-                    source.calls or source.indirect or source in chain
-                ):
-                    if (
-                        max(len(b.instructions) for b in (source, block))
-                        > MAX_INSTRUCTIONS
-                    ):
-                        break
-                    chain.insert(0, source)
-                case _:
-                    break
+            source, *others = self.sources[chain[0].start] or [block]
+            if others or source.calls or source.indirect or source in chain:
+                break
+            if max(len(b.instructions) for b in (source, block)) > MAX_INSTRUCTIONS:
+                break
+            chain.insert(0, source)
         return chain
 
 
@@ -98,9 +78,8 @@ class _Machine(AbstractMachine[Word]):
         self.tested = Word()  # by the last branch
 
     def operands(self, instruction: Instruction) -> list[Word]:
-        if any(
-            word in self.written for word in instruction.words
-        ):  # it may be any other
+        if any(word in self.written for word in instruction.words):
+            # It may have become any other instruction.
             self.registers[:] = [Word() for _ in self.registers]
             return [Word() for _ in instruction.sources]
         return super().operands(instruction)
@@ -151,20 +130,13 @@ class _Values:
                 self.has_loaded = True
                 later = (self.stored.get(place, ()) for place in places)
                 return frozenset(self.memory[place] for place in places).union(*later)
-            case Opcode.MOD, [_, frozenset() as divisors] if (
-                max(divisors) <= MAX_VALUES
-            ):
-                return frozenset(range(max(divisors)))
-            case Opcode.AND, [None, frozenset() as masks] | [
-                frozenset() as masks,
-                None,
-            ]:
+            case Opcode.MOD, [_, frozenset() as moduli] if max(moduli) <= MAX_VALUES:
+                return frozenset(range(max(moduli)))
+            case Opcode.AND, [None, masks] | [masks, None] if masks:
                 return _within(masks)
             case Opcode() as opcode, [frozenset() as left, frozenset() as right]:
                 if opcode in ARITHMETIC and len(left) * len(right) <= MAX_VALUES:
-                    return frozenset(
-                        ARITHMETIC[opcode](a, b) for a in left for b in right
-                    )
+                    return frozenset(starmap(OPERATIONS[opcode], product(left, right)))
         return None
 
 

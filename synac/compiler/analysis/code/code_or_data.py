@@ -12,7 +12,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import cached_property
 
-from synac.compiler.analysis.basis import Basis
 from synac.compiler.analysis.budget import Budget
 from synac.compiler.analysis.code.blocks import Block, split_blocks
 from synac.compiler.analysis.code.bounds import Bounds
@@ -54,6 +53,7 @@ class Discovery:
         self._budget = Budget(POINTER_EFFORT)
         self._covered: set[int] = set()  # the words of instructions, and their data
         self._unsolved: list[int] = []  # indirect jumps that may have more targets
+        self._bounded_sites: dict[int, set[int]] = {}  # with their targets
         self._roots: set[int] = set()  # where a run may begin
         self._pointed_at: set[int] = set()  # by a `set`, so other data may start there
         self._indexed: set[int] = set()  # by an `add`, so a table may start there
@@ -80,16 +80,15 @@ class Discovery:
             for target in sorted(targets):
                 self._enter(target)
         self._follow_pointers()
-        certain = set(self.instructions)
         self.swept = swept = list(self._sweep())
         if swept:
             self._follow_pointers()
-            self._split_at_labels(certain)
             self._guess_blindly(swept)
         return self._blocks()
 
     def _blocks(self) -> dict[int, Block]:
-        return split_blocks(self.instructions, self.entries, self.guesses, self.written)
+        found = self.entries, self.guesses, self.written, self._bounded_sites
+        return split_blocks(self.instructions, *found)
 
     def _enter(self, entry: int) -> None:
         """Add the code that follows from here for certain."""
@@ -125,7 +124,8 @@ class Discovery:
             for guesses in set(indirect.values()):  # a small address can pass for code
                 for base in of_kind(guesses, Kind.TABLE):
                     self._tables.update(self._table(base))
-            for site, bounded in self._bounded(blocks):
+            self._bounded_sites = dict(self._bounded(blocks))
+            for site, bounded in self._bounded_sites.items():
                 indirect.pop(site, None)
                 news |= not bounded <= self.guesses[site]
                 self.guesses[site] |= bounded
@@ -162,13 +162,9 @@ class Discovery:
             return
         bounds = Bounds(blocks, self._roots, self.memory, self.pointers.stored)
         for block in sites:
-            if bound := bounds.of(block):
-                # A table has zeros where it has no target, or none yet.
-                targets = set(bound.targets) - (
-                    {0} if bound.basis is Basis.ASSUMED else set()
-                )
-                if targets and all(map(self._is_plausible, targets)):
-                    yield block.last.address, targets
+            targets = bounds.of(block)
+            if targets and all(map(self._is_plausible, targets)):
+                yield block.last.address, targets
 
     def _patched_jumps(self) -> Iterator[tuple[int, Guesses]]:
         for i in self.instructions.values():
@@ -241,21 +237,6 @@ class Discovery:
             if instruction.opcode is not Opcode.NOOP:
                 break
         return False
-
-    def _split_at_labels(self, certain: set[int]) -> None:
-        """A literal that points into swept code may be where a jump will land.
-
-        Most are numbers, so it has to be pushed, or to follow what may be a variable.
-        """
-        for instruction in self.instructions.values():
-            if instruction.opcode in (Opcode.SET, Opcode.PUSH, Opcode.WMEM):
-                label = instruction.operands[-1]
-                if label in self.instructions and label not in certain:
-                    before = self.instructions.get(label - 1)
-                    if instruction.opcode is Opcode.PUSH or (
-                        before and before.opcode is Opcode.NOOP
-                    ):
-                        self.entries.add(label)
 
     def _guess_blindly(self, swept: list[int]) -> None:
         """If few stretches lack a way in, they are where the unsolved jumps lead."""

@@ -58,9 +58,8 @@ class Landings:
         if call.address not in self._lengths:
             reserve = 0 if skips is None else RESERVE
             may_try = self._emulator.budget.left > reserve
-            self._lengths[call.address] = (
-                self._skipped(entry, call.next) if may_try else None
-            )
+            length = self._skipped(entry, call.next) if may_try else None
+            self._lengths[call.address] = length
         length = self._lengths[call.address]
         if length is None and skips is not None and skips <= MAX_DATA:
             length = skips

@@ -62,12 +62,10 @@ class Program:
 
     def is_switched(self, instruction: Instruction) -> bool:
         """Return whether writes seem to turn this arithmetic into other arithmetic."""
-        opcode, stored = instruction.opcode, self.pointers.stored.get(
-            instruction.address
-        )
-        return (
-            stored is not None and stored != {opcode} and {opcode, *stored} <= SWAPPABLE
-        )
+        stored = self.pointers.stored.get(instruction.address)
+        if stored is None or stored == {instruction.opcode}:
+            return False
+        return {instruction.opcode, *stored} <= SWAPPABLE
 
     def is_rewritten(self, block: Block) -> bool:
         """Return whether a visible write to an opcode may invalidate this block."""

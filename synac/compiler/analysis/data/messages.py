@@ -6,7 +6,7 @@ what it printed is its *message*. That is a guess: a write through a pointer may
 the text, a jump may skip the block's start, and the call itself may be rewritten.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -14,11 +14,7 @@ from typing import Any, NamedTuple
 from synac.compiler.analysis.basis import Basis
 from synac.compiler.analysis.code.blocks import Block
 from synac.compiler.analysis.code.program import Program
-from synac.compiler.analysis.data.texts import (
-    MIN_UNCOUNTED,
-    is_text,
-    texts_between,
-)
+from synac.compiler.analysis.data.texts import MIN_UNCOUNTED, is_text, texts_between
 from synac.compiler.analysis.framework.emulation import (
     UNKNOWN,
     Emulator,
@@ -28,7 +24,6 @@ from synac.compiler.analysis.framework.emulation import (
     with_unknowns,
 )
 from synac.compiler.analysis.instructions import Instruction, Opcode
-from synac.compiler.analysis.runs.startup import Startup
 from synac.compiler.analysis.summaries.summary import Effect, Summaries
 from synac.runtime.opcodes import R0
 from synac.text.numbers import counted
@@ -65,16 +60,15 @@ class Setup(NamedTuple):
 
 
 def find_messages(
-    program: Program,
-    summaries: Callable[[], Summaries],
-    startup: Startup,
-    unpacked: frozenset[int],
+    program: Program, summaries: Callable[[], Summaries], unpacked: Set[int]
 ) -> Messages:
-    """The summaries are asked for only if some call has constant arguments."""
-    variables = program.written | _buffers(program, unpacked)
-    trials = _Trials(
-        program, summaries, startup, with_unknowns(program.memory, variables)
-    )
+    """Find the messages. The summaries are needed only for calls with constants."""
+    buffers = set(program.pointers.buffers)
+    for word in [word for word in unpacked if word - 1 not in unpacked]:
+        while word in buffers:  # only because the unpacking's pointer began here
+            buffers.remove(word)
+            word += 1
+    trials = _Trials(program, summaries, buffers)
     built = list(trials.built_texts())
     by_call = dict(trials.printed())
     shortfall = f"the text of {counted(len(trials.dropped), 'call')} was not worked out"
@@ -103,14 +97,10 @@ class _Trials:
     """The runs of blocks and of calls, which share one budget."""
 
     def __init__(
-        self,
-        program: Program,
-        summaries: Callable[[], Summaries],
-        startup: Startup,
-        memory: list[int],
+        self, program: Program, summaries: Callable[[], Summaries], buffers: Set[int]
     ) -> None:
         self.summaries, self.program = summaries, program
-        self.startup, self.memory = startup, memory
+        self.memory = with_unknowns(program.memory, program.written | buffers)
         self.emulator = Emulator(ALL_STEPS)
         self.dropped: set[int] = set()  # calls that ran out of steps
         self._known: dict[tuple[object, ...], Message | None] = {}
@@ -118,10 +108,8 @@ class _Trials:
     def built_texts(self) -> Iterator[tuple[int, bytes]]:
         for start, block in self.program.blocks.items():
             opcodes = [instruction.opcode for instruction in block.instructions]
-            if (
-                max(opcodes.count(Opcode.PUSH), opcodes.count(Opcode.WMEM))
-                < MIN_UNCOUNTED
-            ):
+            stores = max(opcodes.count(Opcode.PUSH), opcodes.count(Opcode.WMEM))
+            if stores < MIN_UNCOUNTED:
                 continue
             _, stack, writes = self._setup(block)
             rows = [stack[::-1]]
@@ -137,9 +125,8 @@ class _Trials:
         """By the address of the call."""
         for block in self.program.blocks.values():
             call = block.last
-            if call.opcode is not Opcode.CALL or not (
-                call.data or block.instructions[1:]
-            ):
+            has_arguments = call.data or block.instructions[1:]
+            if call.opcode is not Opcode.CALL or not has_arguments:
                 continue
             if self.emulator.budget.is_spent:
                 self.dropped.update(() if self._is_silent(block) else [call.address])
@@ -148,29 +135,16 @@ class _Trials:
             target: Any = call.operands[0]
             target = setup.registers[target - R0] if target >= R0 else target
             given = [*setup.registers, *setup.stack, *setup.writes.values()]
-            is_bare = all(value is UNKNOWN for value in given)
-            if (
-                target is UNKNOWN
-                or (is_bare and not call.data)
-                or self._is_silent(block)
-            ):
+            is_bare = all(value is UNKNOWN for value in given) and not call.data
+            if target is UNKNOWN or is_bare or self._is_silent(block):
                 continue
             printed = self._call(call, target, setup)
             # What it prints without its arguments is the routine's own text.
             if printed and (call.data or not self._call(call, target, Setup())):
-                yield call.address, self._as_seen(call, target, setup, printed)
+                yield call.address, printed
 
     def _is_silent(self, block: Block) -> bool:
         return _is_silent(block, self.summaries())
-
-    def _as_seen(
-        self, call: Instruction, target: int, setup: Setup, printed: Message
-    ) -> Message:
-        """If the call is made before any input, go by what memory holds then."""
-        seen, shown = self.startup.snapshots.get(call.address), self.program.memory
-        if seen is None or all(seen[word] == shown[word] for word in printed.reads):
-            return printed
-        return self._run(call, target, setup, seen) or printed
 
     def _setup(self, block: Block) -> Setup:
         """Whatever it reads from memory or from the input is unknown."""
@@ -193,14 +167,12 @@ class _Trials:
         where = call.address if call.data else len(setup.stack)
         key = (target, where, *(None if v is UNKNOWN else v for v in values))
         if key not in self._known:
-            self._known[key] = self._run(call, target, setup, self.memory)
+            self._known[key] = self._run(call, target, setup)
         return self._known[key]
 
-    def _run(
-        self, call: Instruction, target: int, setup: Setup, words: list[int]
-    ) -> Message | None:
+    def _run(self, call: Instruction, target: int, setup: Setup) -> Message | None:
         """All that the call prints, if that is text and depends on nothing unknown."""
-        emulator, memory = self.emulator, Overlay(words, setup.writes)
+        emulator, memory = self.emulator, Overlay(self.memory, setup.writes)
         core = emulator.load(memory, target, setup.registers, [*setup.stack, call.next])
         core.put = self._put
         stop = emulator.run(CALL_STEPS, {call.onward})
@@ -216,13 +188,3 @@ class _Trials:
         if byte in CONTROLS or len(self.emulator.output) == MAX_MESSAGE:
             raise NotConstant
         self.emulator.output.append(byte)
-
-
-def _buffers(program: Program, unpacked: frozenset[int]) -> set[int]:
-    """Likely targets of writes, less those where the unpacking's pointers begin."""
-    buffers = set(program.pointers.buffers)
-    for word in [word for word in unpacked if word - 1 not in unpacked]:
-        while word in buffers:
-            buffers.remove(word)
-            word += 1
-    return buffers

@@ -10,11 +10,9 @@ from itertools import pairwise
 
 from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.framework.emulation import Emulator, Stop
-from synac.compiler.analysis.instructions import Opcode
 from synac.compiler.analysis.runs.preboot import Start
 
 MAX_STEPS = 3_000_000  # more unpack more, and slow down the listing commands
-MAX_SNAPSHOTS = 100  # of memory, at calls: each takes a quarter of a megabyte
 MIN_RUN = 8  # changed words in a row: fewer are variables, and keep their first values
 MAX_GAP = 3  # in such a run, since a key may leave a word as it was
 
@@ -26,7 +24,6 @@ class Startup:
     as_run: Mapping[int, int]  # each word of code, as it was when first run
     rewritten: frozenset[int]  # after that
     run_again: frozenset[int]  # instructions, once they were rewritten
-    snapshots: Mapping[int, list[int]]  # of memory, at each call's first time
 
     def differences(self, memory: list[int]) -> set[int]:
         """Where it ends with other words than these."""
@@ -56,7 +53,6 @@ def run_startup(program: Program, start: Start) -> Startup:
     emulator = Emulator(MAX_STEPS)
     core = emulator.load(start.memory[:], start.pc, start.registers, start.stack)
     as_run: dict[int, int] = {}
-    snapshots: dict[int, list[int]] = {}
     rewritten, run_again = set[int](), set[int]()
     awaited = set(program.instructions)  # the run pauses at each one's first time
 
@@ -73,21 +69,11 @@ def run_startup(program: Program, start: Start) -> Startup:
             awaited.remove(core.pc)
             if core.pc in rewritten:
                 run_again.add(core.pc)
-            instruction = program.instructions[core.pc]
-            for word in instruction.words:
+            for word in program.instructions[core.pc].words:
                 as_run.setdefault(word, core.memory[word])
-            if instruction.opcode is Opcode.CALL and len(snapshots) < MAX_SNAPSHOTS:
-                snapshots.setdefault(core.pc, core.memory[:])
         stop = emulator.run(MAX_STEPS, awaited)
     end = Start(core.memory, core.pc, core.get_registers(), core.stack)
-    return Startup(
-        start,
-        end,
-        as_run,
-        frozenset(rewritten),
-        frozenset(run_again),
-        snapshots,
-    )
+    return Startup(start, end, as_run, frozenset(rewritten), frozenset(run_again))
 
 
 def long_changes(old: Sequence[int], new: Sequence[int]) -> list[range]:

@@ -61,9 +61,7 @@ class EffectMachine(OriginMachine):
             self._forget_patched(instruction, values)
         if opcode not in COPIES and opcode is not Opcode.CALL:
             self.used.update(*values)
-        if instruction.address in self.written and self.program.is_switched(
-            instruction
-        ):
+        if self.program.is_switched(instruction):
             self.cells.add(instruction.address)
             return [COMPUTED, COMPUTED]
         return values

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from synac.runtime.opcodes import (
-    R0,
-)
+from synac.runtime.opcodes import R0
 from synac.tools.decompiler.runtime.assumptions import Unforeseen
 from synac.tools.decompiler.runtime.memory import (
     AWAITED,
@@ -42,10 +40,9 @@ class Interface:
         pops: int = 0,  # words, with its return address, if it handles that itself
         leaves: int = 0,
         skips: int = 0,  # words of data after its call
-        copies: Sequence[tuple[int, int]] = (),  # of its return address, with an offset
     ) -> None:
         self.parameters, self.results, self.dropped = parameters, results, dropped
-        self.pops, self.leaves, self.skips, self.copies = pops, leaves, skips, copies
+        self.pops, self.leaves, self.skips = pops, leaves, skips
 
 
 class Dropped:
@@ -159,8 +156,6 @@ def enter(entry: int, registers: Sequence[int]) -> State:
     places = [*registers, *[DROPPED] * interface.leaves]
     for place in interface.dropped:
         places[place] = DROPPED
-    for register, offset in interface.copies:
-        places[register] = (back + offset) & 32767
     values = [given] if len(interface.results) == 1 else given or ()
     for place, value in zip(interface.results, values, strict=True):
         places[place] = DROPPED if value is None else value

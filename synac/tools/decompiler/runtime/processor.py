@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 
 class Processor:
+    """The parts of a `Core` that the interpreter uses."""
+
     wild_jump = 0, 0
 
     def __init__(self, memory: list[int], stack: list[int]) -> None:
@@ -29,7 +31,7 @@ class Processor:
     def run(self) -> bool:
         """Go on up to one of the entries. This gives False if the program halts."""
         while True:
-            status = interpret(self, 1_000_000, hand_back=bool(self.entries))
+            status = interpret(self, 1_000_000, bool(self.entries))  # type: ignore[arg-type]
             if status == WAITING:
                 self.input.append(self.get())
             elif status != RUNNING or self.pc in self.entries:

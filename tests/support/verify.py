@@ -1,8 +1,8 @@
 """The rules that every pass must keep. The tests check them after each one."""
 
+from support.ir_text import as_text
 from synac.compiler.ir.expressions import Var, operations, variables
 from synac.compiler.ir.function import Function, Jump, Let
-from synac.compiler.ir.text import as_text
 
 
 def verify(function: Function) -> None:
