@@ -10,13 +10,13 @@ from functools import cache
 from pathlib import Path
 
 import synac
-from synac.files.scripts import read_script
+from synac.files.scripts import read_scripts
 
 ROOT = Path(__file__).parents[1]
 SCRIPT = ROOT / "examples" / "challenge.script"
 WARMING_RUNS = 20  # of the first half, after which `synac run` has compiled the game
 
-_typed = "".join(f"{line}\n" for _, line in read_script(str(SCRIPT)))
+_typed = "".join(f"{line}\n" for _, line in read_scripts([str(SCRIPT)]))
 FIRST_HALF, _, _rest = _typed.partition("!set r7 ")
 _energy, _, SECOND_HALF = _rest.partition("\n")
 ENERGY = int(_energy)

@@ -33,7 +33,7 @@ def warn_of_shortfalls(path: str, shortfalls: Iterable[str]) -> None:
 
 
 def suggestion(word: str, choices: list[str] | tuple[str, ...]) -> str:
-    """The end of an error message, naming the nearest choice if one is near."""
+    """Return the end of an error message, naming the nearest choice if one is near."""
     from difflib import get_close_matches  # slow to import, and rarely needed
 
     spelled = {choice.lower(): choice for choice in choices}
@@ -46,5 +46,5 @@ def say_error(error: SynacError) -> None:
 
 
 def say_fault(text: str) -> None:
-    """One that starts with its file and line needs no more before that."""
+    """Report a fault. One that starts with its file and line gets no prefix."""
     say(f"synac: {text}" if text.startswith("fault at ") else text)

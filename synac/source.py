@@ -116,7 +116,9 @@ class SourceMap:
         return self.statements[index] if is_inside else None
 
     def code_at(self, word: int, memory: Sequence[int]) -> Statement | None:
-        """The line of code that made a word, if memory still holds all that it made."""
+        """Return the line of code that made a word, if memory still holds all that it
+        made.
+        """
         statement = self.statement_at(word)
         if statement is None or not statement.is_code:
             return None

@@ -17,11 +17,11 @@ class Symbols:
 
     @cached_property
     def names(self) -> dict[int, str]:
-        """Each address's name. Of several, the last one counts."""
+        """Return each address's name. Of several, the last one counts."""
         return {address: name for name, address in self.labels.items()}
 
     def __or__(self, other: Symbols) -> Symbols:
-        """Both together. Where they disagree, the right side wins."""
+        """Join two sets of symbols. Where they disagree, the right side wins."""
         kept = {name: a for name, a in self.labels.items() if name not in other.labels}
         comments, entries = self.comments | other.comments, self.entries | other.entries
         return Symbols(

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, Phase, settings
 pytest.register_assert_rewrite("support")
 
 from support.engines import ENGINES  # noqa: E402
+from support.examples import FEWEST  # noqa: E402
 
 HUNG = 240  # seconds; wrong compiled code tends to loop for ever
 
@@ -35,6 +36,8 @@ gc.set_threshold(50_000)  # the default spends a good part of the run on collect
 def pytest_addoption(parser):
     text = "write the golden files anew, in place of comparing with them"
     parser.addoption("--refresh", action="store_true", help=text)
+    text = "run every case of the tests that are marked `sampled`"
+    parser.addoption("--all-cases", action="store_true", help=text)
 
 
 def is_long(config):
@@ -49,7 +52,10 @@ def pytest_collection_modifyitems(config, items):
         mark = item.get_closest_marker("sampled")
         return not mark or next(cases[item.function]) % mark.args[0] == 0
 
-    if not is_long(config):
+    for item in items:
+        own = getattr(item.function, "_hypothesis_internal_use_settings", settings())
+        assert own.max_examples >= FEWEST, item.nodeid
+    if not (is_long(config) or config.getoption("all_cases")):
         wanted = {item: is_wanted(item) for item in items}
         config.hook.pytest_deselected(items=[i for i in items if not wanted[i]])
         items[:] = filter(wanted.get, items)

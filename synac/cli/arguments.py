@@ -37,7 +37,7 @@ class Defaults(SimpleNamespace):
 
 
 def options_of_run(program: str) -> Defaults:
-    """Those of `synac run PROGRAM`, without argparse."""
+    """Return the options of `synac run PROGRAM`, without importing argparse."""
     _run(options := Defaults(command="run"))
     options.program = program
     return options

@@ -75,7 +75,10 @@ def _is_origin(output: str, inputs: list[str], options: Namespace) -> bool:
 
 
 def _assemble(path: str) -> tuple[list[int], list[str]]:
-    """Source may have any name here. What starts with a number is taken for a list."""
+    """Assemble a file of any name.
+
+    One that starts with a number is read as a word list.
+    """
     if path.lower().endswith((".txt", ".csv")):
         try:
             return read_word_list(path), [path]

@@ -34,7 +34,10 @@ def main(options: Namespace) -> int:
 
 
 def _judge(old: bytes) -> Standing:
-    """A module in conflict holds nothing that its two versions in git do not."""
+    """Say whether an old module may be replaced without a copy.
+
+    A module in conflict holds nothing that its two versions in git do not.
+    """
     standing = by_checksum(old)
     is_spent = has_conflict(old) and re.match(HEADER, old)
     return Standing.UNTOUCHED if is_spent else standing
@@ -52,7 +55,7 @@ def _compile(path: str, output: str, options: Namespace) -> int:
         if not options.output:
             refuse_foreign(output)
     analysis = analyze(start_of(program.words, options.preboot), program.entries)
-    mode = Mode(locals=options.level > 0, by_label=not options.addresses)
+    mode = Mode(optimize=options.level > 0, by_label=not options.addresses)
     module = build(analysis, program.symbols, mode, format=True, show_progress=True)
     warn_of_shortfalls(path, module.shortfalls)
     if options.check:

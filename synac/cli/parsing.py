@@ -87,7 +87,10 @@ def _catch_slips(arguments: list[str]) -> None:
 
 
 def _split_git_s(arguments: list[str]) -> tuple[list[str], list[str]]:
-    """Git's arguments come last, and a path among them may look like an option."""
+    """Split our arguments from those that git has added.
+
+    Git's arguments come last, and a path among them may look like an option.
+    """
     for count in 7, 8, 9:
         modes = arguments[-count:][3:7:3] if len(arguments) > count + 1 else []
         if modes and all(re.fullmatch(r"\d{6}|\.", mode) for mode in modes):

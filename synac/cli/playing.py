@@ -33,7 +33,7 @@ class Playing:
         return record(self.console, self.symbols, play, analysis)
 
     def fault(self, profile: Profile) -> str:
-        """Empty if the run had none."""
+        """Describe the run's fault, or return nothing if it had none."""
         machine = self.console.machine
         return described(profile.fault, machine, self.symbols) if profile.fault else ""
 

@@ -88,7 +88,10 @@ def _over_lines(options: Namespace, runnable: Runnable, symbols: Symbols) -> int
 
 
 def _lines(path: str) -> list[str]:
-    """They are written as in a script, since the answer is one."""
+    """Read the lines to try.
+
+    They are written as in a script, since the answer is one.
+    """
     lines = read_scripts([path])
     for place, line in lines:
         if is_command(line):

@@ -13,7 +13,7 @@ Job = Callable[[str, str, Namespace], int]  # takes a program and its output
 def for_each_program(
     options: Namespace, default_output: Callable[[str], str], job: Job
 ) -> int:
-    """One that fails does not stop the others. The status is the worst of them."""
+    """Do a job for each program, even after one fails, and return the worst status."""
     if options.others and options.output:
         raise SynacError("-o names one file, so it cannot go with several programs")
     given = [options.program, *options.others]
@@ -32,7 +32,7 @@ def for_each_program(
 
 
 def _without_included(paths: list[str]) -> list[str]:
-    """A file that another of them includes is a part of that, and no program."""
+    """Return the paths, less the files that another of them includes."""
     if len(paths) == 1:
         return paths
     parts = {path: included_by(path) for path in paths if path.lower().endswith(".asm")}

@@ -11,7 +11,9 @@ from synac.runner.saves import restore_machine
 
 
 def subject(options: Namespace) -> tuple[ProgramFile, Start]:
-    """As loaded, after `--preboot`, or as in the save of `--load`."""
+    """Return the program and its state: as loaded, after `--preboot`, or from
+    `--load`.
+    """
     file = ProgramFile(options.program, options.symbols)
     if not getattr(options, "check", False):
         saves = [options.load] if options.load else []

@@ -10,7 +10,7 @@ from synac.compiler.analysis.result import Analysis, analyze
 from synac.compiler.analysis.runs.preboot import start_of
 from synac.compiler.codegen.addressing import addressing_of
 from synac.compiler.codegen.formatting import formatted
-from synac.compiler.codegen.module import Layout
+from synac.compiler.codegen.module import ModuleRenderer
 from synac.compiler.codegen.structure import TooDeep
 from synac.compiler.ir.exact import Mode
 from synac.compiler.ir.function import Function
@@ -49,7 +49,7 @@ def transpile(
     preboot: bool = False,
     symbols: Symbols | str | os.PathLike[str] | None = None,
 ) -> str:
-    """The source of a standalone Python module that runs a program.
+    """Return the source of a standalone Python module that runs a program.
 
     Without `optimize`, each function holds just one block. Without `format`, black is
     skipped. With `preboot`, the module starts where the program first reads input.
@@ -59,7 +59,7 @@ def transpile(
     words = checked_words(words)
     known, start = symbols_from(symbols), start_of(words, preboot)
     is_own = known.source is not None and padded(known.source.words) == padded(words)
-    mode = Mode(locals=optimize, by_label=is_own)
+    mode = Mode(optimize=optimize, by_label=is_own)
     return with_room(
         lambda: build(analyze(start, known.entries), known, mode, format).source
     )
@@ -100,7 +100,7 @@ def build(
         plan = plan_functions(analysis, mode, refused)
         addressing = addressing_of(plan.program, symbols, mode.by_label)
         functions = Functions(plan, mode, passes, addressing)
-        layout = Layout(analysis, plan, addressing, mode)
+        layout = ModuleRenderer(analysis, plan, addressing, mode)
         routines = _routine_texts(functions, layout)
         if not (failed := {entry for entry, text in routines.items() if not text}):
             break
@@ -119,8 +119,10 @@ def build(
     return Module(parts, shortfalls)
 
 
-def _routine_texts(functions: Functions, layout: Layout) -> dict[int, str]:
-    """The source of each routine's function, which is empty where there can be none."""
+def _routine_texts(functions: Functions, layout: ModuleRenderer) -> dict[int, str]:
+    """Return the source of each routine's function, which is empty where there can be
+    none.
+    """
     texts = {}
     for region, function in functions.of_routines():
         texts[region.entry] = ""
@@ -131,7 +133,7 @@ def _routine_texts(functions: Functions, layout: Layout) -> dict[int, str]:
     return texts
 
 
-def _twin_text(functions: Functions, layout: Layout, function: Function) -> str:
+def _twin_text(functions: Functions, layout: ModuleRenderer, function: Function) -> str:
     if not (twin := function.routine and function.routine.uncached):
         return ""
     region = layout.twins[twin.entry]
@@ -141,7 +143,7 @@ def _twin_text(functions: Functions, layout: Layout, function: Function) -> str:
 
 
 def _parts(
-    functions: Functions, layout: Layout, routines: dict[int, str]
+    functions: Functions, layout: ModuleRenderer, routines: dict[int, str]
 ) -> Iterator[Part]:
     plan = functions.plan
     for entry, routine in plan.program.routines.items():
@@ -154,7 +156,7 @@ def _parts(
     yield Part(layout.head())
 
 
-def _block_text(functions: Functions, layout: Layout, region: Region) -> str:
+def _block_text(functions: Functions, layout: ModuleRenderer, region: Region) -> str:
     try:
         return layout.function(region, functions.of_block(region))
     except TooDeep:  # Python cannot nest it, so its function holds just the one block

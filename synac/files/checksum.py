@@ -34,7 +34,7 @@ def is_untouched(data: bytes) -> bool:
 
 
 def has_conflict(data: bytes) -> bool:
-    """Whether git has left its markers in it."""
+    """Return whether git has left its conflict markers in a file."""
     return all(re.search(rb"(?m)^%s{7,}( |\r?$)" % mark, data) for mark in (b"<", b">"))
 
 

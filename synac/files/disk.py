@@ -43,7 +43,7 @@ def read_text(path: str, limit: int = MAX_TEXT) -> str:
 
 
 def as_text(data: bytes, path: str) -> str:
-    """A text file's content, with LF for every kind of line ending."""
+    """Return a text file's content, with LF for every kind of line ending."""
     from charset_normalizer import from_bytes  # takes as long as a warm `synac run`
 
     # Code is not prose, and by how natural it looks, valid UTF-8 may lose to another

@@ -24,17 +24,17 @@ def checked_words(words: Iterable[int]) -> list[int]:
 
 
 def padded(words: Sequence[int]) -> list[int]:
-    """All of memory, with the words loaded at address 0."""
+    """Return all of memory, with the words loaded at address 0."""
     return [*words, *[0] * (MEMORY_SIZE - len(words))]
 
 
 def in_memory(words: Sequence[int]) -> memoryview:
-    """The same in the compact form that a machine keeps of its program."""
+    """Return all of memory in the compact form that a machine keeps of its program."""
     return memoryview(struct.pack(f"{MEMORY_SIZE}H", *padded(words))).cast("H")
 
 
 def trimmed(words: Sequence[int]) -> list[int]:
-    """The words without their trailing zeros."""
+    """Return the words without their trailing zeros."""
     return list(words[: (len(to_bytes(words).rstrip(b"\0")) + 1) // 2])
 
 
@@ -47,7 +47,7 @@ def from_bytes(data: bytes) -> list[int]:
 
 
 def digest(words: Sequence[int]) -> str:
-    """A program's identity: the SHA-256 of memory once it is loaded."""
+    """Return a program's identity: the SHA-256 of memory once it is loaded."""
     import hashlib
 
     return hashlib.sha256(to_bytes(padded(words))).hexdigest()

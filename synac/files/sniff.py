@@ -29,7 +29,7 @@ def may_be_program(data: bytes) -> bool:
 
 
 def other_machine_s_save(data: bytes) -> str | None:
-    """Advice, if these first bytes are all of memory with registers after it."""
+    """Return advice, if these first bytes are all of memory with registers after it."""
     if len(data) < DUMP_SIZE or from_bytes(data[:2])[0] >= len(OPCODES):
         return None
     return (
@@ -40,7 +40,7 @@ def other_machine_s_save(data: bytes) -> str | None:
 
 
 def looks_like(data: bytes) -> str | None:
-    """For a file whose first word is no opcode."""
+    """Say what a file looks like, given that its first word is no opcode."""
     head = data[:1024].removeprefix(b"\xef\xbb\xbf")
     for signature, description in SIGNATURES:
         if re.match(signature, head):

@@ -20,7 +20,7 @@ LIST_LINE = re.compile(
 
 
 def read_symbol_file(path: str | os.PathLike[str]) -> Symbols:
-    """The names, comments and entry points in a symbol file."""
+    """Return the names, comments and entry points in a symbol file."""
     text = read_text(os.fspath(path))
     is_toml = re.search(r"(?m)^\s*(\[|(names|comments|entries)\s*[=.])", text)
     try:
@@ -40,7 +40,7 @@ def read_symbol_file(path: str | os.PathLike[str]) -> Symbols:
 
 
 def _plain_list(text: str) -> dict[str, Any]:
-    """As the TOML document that says the same."""
+    """Turn a plain list of symbols into the TOML document that says the same."""
     names = {}
     for number, line in enumerate(text.split("\n"), 1):
         if line.strip() and not line.lstrip().startswith(("#", ";", "//")):

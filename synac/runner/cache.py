@@ -57,7 +57,9 @@ def _checksum(data: bytes) -> bytes:
 
 
 def _installation() -> bytes:
-    """The versions, and the sources' dates too, since a checkout changes under one."""
+    """Return what identifies this installation: its versions, and a checkout's file
+    dates.
+    """
     package = os.path.dirname(synac.__file__)
     sources = [synac.__file__]
     if not os.path.isdir(os.path.join(package, "templates")):  # as a wheel has them

@@ -22,7 +22,10 @@ def culprit(fault: Fault, machine: BaseMachine) -> int:
 
 
 def described(fault: Fault, machine: BaseMachine, symbols: Symbols | None) -> str:
-    """The machine's stack has to be as it was at the fault."""
+    """Describe a fault, with its source line and the open calls.
+
+    The machine's stack has to be as it was at the fault.
+    """
     if not (symbols and symbols.source):
         return str(fault)
     source = symbols.source

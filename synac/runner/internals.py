@@ -16,17 +16,19 @@ if TYPE_CHECKING:
 
 
 def loaded_image(machine: BaseMachine) -> list[int]:
-    """Memory as it was when the machine was made."""
+    """Return memory as it was when the machine was made."""
     return machine._image.tolist()
 
 
 def live_memory(machine: BaseMachine) -> list[int]:
-    """For reading only, which spares the next run its search for edits."""
+    """Return memory for reading only, which spares the next run its search
+    for edits.
+    """
     return machine._core.memory
 
 
 def in_transit(machine: BaseMachine) -> tuple[bytes, bytes]:
-    """Input that is not read yet, and a preboot's output that is not delivered yet."""
+    """Return the unread input, and a preboot's output that is not delivered yet."""
     return bytes(machine._core.input[::-1]), machine._backlog
 
 
@@ -35,13 +37,8 @@ def set_in_transit(machine: BaseMachine, unread: bytes, undelivered: bytes) -> N
     machine._backlog = undelivered
 
 
-def run_streaming(machine: BaseMachine, data: bytes, put: Put, write: Write) -> None:
-    """Like `run`, but the output goes to `put` and `write` as it is made."""
-    machine._run(data, put, write)
-
-
 def compiled_spans(machine: BaseMachine) -> dict[int, Spans]:
-    """For each function of the module, the words that it was compiled from."""
+    """Return, for each function of the module, the words that it was compiled from."""
     return {start: spans for start, (_, spans) in machine._core.code.functions.items()}
 
 
@@ -50,7 +47,9 @@ def run_time_compiler(machine: BaseMachine) -> Jit | None:
 
 
 def interpreted_from(machine: BaseMachine) -> dict[int, int]:
-    """How many instructions the interpreter has run, by the address where it began."""
+    """Return how many instructions the interpreter has run, by the address where it
+    began.
+    """
     return machine._interpreted_from
 
 
@@ -73,7 +72,9 @@ def core_of(machine: BaseMachine) -> Core:
 
 
 def unchecked_steps(machine: BaseMachine) -> int:
-    """How far a function that is built for debugging can run past its deadline."""
+    """Return how far a function that is built for debugging can run past its
+    deadline.
+    """
     return int(vars(type(machine))["_unchecked"])
 
 

@@ -41,7 +41,9 @@ class Runnable:
         return self._scope
 
     def describe(self, fault: Fault, machine: BaseMachine) -> str:
-        """With its line and the open calls, if the program is a source."""
+        """Describe a fault, with its line and the open calls if the program is a
+        source.
+        """
         from synac.runner.faults import described
 
         return described(fault, machine, self.symbols() if self.program else None)
@@ -57,7 +59,7 @@ class Runnable:
         return self.interpreter()()
 
     def interpreter(self) -> Callable[[], BaseMachine]:
-        """What makes such machines, with no more reading of files."""
+        """Return a function that makes interpreters, with no more reading of files."""
         from synac.runner.interpreted import Interpreter
 
         if self.program:

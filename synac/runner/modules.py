@@ -53,7 +53,9 @@ def module_code(path: str) -> CodeType:
 
 
 def _loaded(path: str) -> tuple[CodeType, BaseMachine]:
-    """The tools use a machine's insides, so it has to have today's runtime.
+    """Load a module, and return its code and a machine.
+
+    The tools use a machine's insides, so it has to have today's runtime.
 
     A module with that runs as it is, edits and all. Any other is compiled anew.
     """
@@ -86,7 +88,8 @@ def _loaded(path: str) -> tuple[CodeType, BaseMachine]:
 
 
 def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> CodeType:
-    """A module of today's format from a machine's memory, to restore() it into.
+    """Compile a machine's memory as it is now, for a module to restore() the machine
+    into.
 
     It tests the guards on every write, so that any word can be watched.
     """
@@ -105,7 +108,10 @@ def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> Co
 
 
 def load_compiled(program: ProgramFile, optimize: bool, preboot: bool) -> BaseMachine:
-    """The fault of a source is shown with its open calls, which needs all its stack."""
+    """Return a fully compiled machine, from the cache if its code is there.
+
+    The fault of a source is shown with its open calls, which needs all its stack.
+    """
     is_source = program.is_source
 
     def make() -> CodeType:
@@ -131,7 +137,7 @@ def compiled_for_running(
     from synac.compiler.pipeline import build
 
     analysis = analyze(start, symbols.entries, hints=hints)
-    mode = replace(mode, is_read=False)
+    mode = replace(mode, for_people=False)
     return compile_source(
         build(analysis, symbols, mode, format=False, show_progress=True).source
     )

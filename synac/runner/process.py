@@ -43,7 +43,9 @@ class ProcessResult(NamedTuple):
 
     @property
     def signal(self) -> str:
-        """The name of the signal that ended it, unless we stopped it."""
+        """Return the name of the signal that ended the process, unless we
+        stopped it.
+        """
         if self.ending is not Ending.EXITED or self.status >= 0:
             return ""
         names = {each.value: each.name for each in signal.Signals}
@@ -150,7 +152,9 @@ def _start(words: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
 
 @contextmanager
 def _terminal(file: BinaryIO) -> Iterator[int]:
-    """The descriptor of a pseudo-terminal, whose output is copied to the file."""
+    """Open a pseudo-terminal whose output is copied to a file, and yield its
+    descriptor.
+    """
     import tty  # which Windows does not have
 
     def copy() -> None:

@@ -64,7 +64,9 @@ class ProgramFile:
 
 
 def read_program(path: str | os.PathLike[str]) -> list[int]:
-    """The words of a binary, of `.asm` source, or of a `.txt` or `.csv` word list."""
+    """Return the words of a binary, of `.asm` source, or of a `.txt` or `.csv` word
+    list.
+    """
     return ProgramFile(os.fspath(path)).words
 
 

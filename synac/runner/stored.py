@@ -28,7 +28,10 @@ class Contents(NamedTuple):
 
 
 def read_module(path: str) -> Contents:
-    """An edited module is refused, since its memory no longer says what it does."""
+    """Read the starting state of a generated module.
+
+    An edited module is refused, since its memory no longer says what it does.
+    """
     source, version = read_generated(path)
     if has_conflict(source):
         raise SynacError(f"{path} holds a merge conflict; compile its source again")
@@ -44,7 +47,7 @@ def read_module(path: str) -> Contents:
 
 
 class _Reader:
-    """It knows just the expressions that the templates write."""
+    """Evaluates just the expressions that the templates write."""
 
     def __init__(self, tree: ast.Module) -> None:
         self.values: dict[str, Any] = {}

@@ -15,7 +15,7 @@ class TimeUp(BaseException):
 
 
 class TimeLimit:
-    """For use in the main thread. One watching thread serves any number of jobs."""
+    """A limit on each of any number of jobs, for use in the main thread."""
 
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds

@@ -42,7 +42,9 @@ class Unwind(Exception):
 
 
 def room_for(m: Core, entry: int, pays: bool = RECURSION_PAYS) -> int:
-    """The words of stack that a call may use, or 0 if it has to run as blocks."""
+    """Return the words of stack that a call may use, or 0 if it has to run as
+    blocks.
+    """
     if not pays:
         return 0
     if entry in m.backoffs and m.backoffs[entry][0]:
@@ -58,7 +60,10 @@ def room_for(m: Core, entry: int, pays: bool = RECURSION_PAYS) -> int:
 
 
 def back_off(m: Core, entry: int, most: int) -> None:
-    """Leaving is slow, so the more often a routine does, the longer it is not tried."""
+    """Run a routine as blocks for some calls.
+
+    Leaving is slow, so the more often a routine does, the longer it is not tried.
+    """
     calls = m.backoffs.get(entry, [0, 0])[1]
     m.backoffs[entry] = [calls, min(2 * calls + 1, most)]
 

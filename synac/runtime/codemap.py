@@ -54,12 +54,12 @@ class CodeMap:
             self.suspect[first : last + 1] = b"\1" * (last + 1 - first)
 
     def is_data(self, start: int, stop: int, step: int) -> bool:
-        """Whether all the words of a slice may just be written."""
+        """Return whether all the words of a slice may just be written."""
         place = slice(start, stop, step)
         return 1 not in self.suspect[place] or not any(self.guarded[place])
 
     def validate(self, address: int, memory: list[int]) -> Block | None:
-        """The module's function for an address, if memory holds its words."""
+        """Return the module's function for an address, if memory holds its words."""
         if address not in self.functions:
             return None
         function, spans = self.functions[address]
@@ -78,7 +78,7 @@ class CodeMap:
         return function
 
     def invalidate(self, word: int) -> None:
-        """A guarded word is about to change."""
+        """Drop the functions that hold a guarded word, which is about to change."""
         holders = [
             address
             for address, (_, spans) in self._watched.items()
@@ -98,7 +98,9 @@ class CodeMap:
             self._watched.clear()
 
     def revalidate(self, memory: list[int]) -> None:
-        """Memory may have been edited from outside, so look at it again."""
+        """Compare memory with the compiled words again, since it may have
+        been edited.
+        """
         self.invalidations.clear()
         if self._validated is not None and len(self._validated) <= MAX_RECHECKED:
             if matches(memory, chain(*self._validated.values())):

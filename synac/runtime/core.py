@@ -65,7 +65,7 @@ class Core:
         self.r0, self.r1, self.r2, self.r3, self.r4, self.r5, self.r6, self.r7 = values
 
     def operand_values(self, steps: int) -> list[int] | Operands:
-        """Each valid operand word's value: the literals, then the registers."""
+        """Return each valid operand word's value: the literals, then the registers."""
         if not self._values:
             if max(steps, self.executed) <= WARM_UP:
                 return Operands(zip(REGISTERS, self.get_registers()))
@@ -96,7 +96,7 @@ class Core:
         return self.stack.pop() if self.stack else self.fault(address)
 
     def pop(self, address: int, count: int) -> list[int]:
-        """What a run of `pop` instructions at this address gives."""
+        """Return what a run of `pop` instructions at this address gives."""
         stack = self.stack
         if len(stack) < count:
             self.fault(address + 2 * len(stack))
@@ -113,7 +113,9 @@ class Core:
         self.write(data)
 
     def operand(self, address: int, word: int, *registers: int) -> int:
-        """The value of an operand that has been patched to something not a literal."""
+        """Return the value of an operand that has been patched to something not a
+        literal.
+        """
         return registers[word - R0] if word < R0 + 8 else self.fault(address)
 
     def operate(self, opcode: int, b: int, c: int) -> int:

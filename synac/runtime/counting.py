@@ -4,7 +4,7 @@ from __future__ import annotations
 
 
 def steps_to(distance: int, step: int) -> int:
-    """The fewest steps that add up to a distance. If none do, it is 32767."""
+    """Return the fewest steps that add up to a distance. If none do, it is 32767."""
     twos = step & -step or 32768
     if distance % twos:
         return 32767
@@ -12,7 +12,7 @@ def steps_to(distance: int, step: int) -> int:
 
 
 def geometric_sum(ratio: int, count: int) -> int:
-    """1 + ratio + ratio**2 + ..., by repeated squaring."""
+    """Return 1 + ratio + ratio**2 + ..., by repeated squaring."""
     less = ratio + 32767  # the ratio less 1, but never 0
     return (pow(less + 1, count, less * 32768) - 1) // less & 32767
 

@@ -21,7 +21,10 @@ def say(message: str) -> None:
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """Windows says EINVAL where others say EPIPE."""
+    """Return whether an error is a closed pipe.
+
+    Windows says EINVAL where others say EPIPE.
+    """
     is_invalid = error.errno == 22 and not error.filename
     return is_invalid or isinstance(error, BrokenPipeError)
 

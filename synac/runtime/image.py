@@ -11,7 +11,7 @@ EDITED = "edited or merged since it was compiled, so it may not do what its sour
 
 
 def unpack_image(segments: dict[int, str]) -> memoryview:
-    """All of memory, from hexadecimal words by their first address."""
+    """Return all of memory, from hexadecimal words by their first address."""
     data = bytearray(2 * MEMORY_SIZE)
     for address, text in segments.items():
         words = bytes.fromhex(text)
@@ -22,7 +22,7 @@ def unpack_image(segments: dict[int, str]) -> memoryview:
 
 
 def fingerprint(image: memoryview, *state: object) -> str:
-    """Of memory, and of the rest of the state after a preboot."""
+    """Return a checksum of memory, and of the rest of the state after a preboot."""
     data = bytearray(image)
     if sys.byteorder == "big":
         data[::2], data[1::2] = data[1::2], data[::2]
@@ -30,13 +30,16 @@ def fingerprint(image: memoryview, *state: object) -> str:
 
 
 def checksum(before: bytes, after: bytes) -> bytes:
-    """Of the text around it, but for what git and editors change by themselves."""
+    """Return a checksum of text, ignoring what git and editors change by themselves."""
     rest = before.removeprefix(b"\xef\xbb\xbf") + after
     return b"%08x" % crc32(rest.replace(b"\r", b"").rstrip(b"\n"))
 
 
 def is_as_compiled(source: bytes) -> bool:
-    """Whether a module's text still has its checksum. A `#!` line does not count."""
+    """Return whether a module's text still has its checksum.
+
+    A `#!` line does not count.
+    """
     if source.startswith(b"#!"):
         source = source.partition(b"\n")[2]
     before, _, after = source.partition(b"synac checksum ")

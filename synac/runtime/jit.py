@@ -37,7 +37,7 @@ SLICE, LONG_SLICE = 1000, 8000  # instructions that are interpreted at a time
 
 
 class Jit:
-    """All machines of a module share one. It does not replace `kept` functions."""
+    """The policy for compiling at run time, which all machines of a module share."""
 
     def __init__(self, kept: dict[int, object]) -> None:
         self.kept = kept

@@ -28,7 +28,7 @@ class Keyboard:
                 pass
 
     def read(self, prompt: str = "") -> str | None:
-        """None at the end of input."""
+        """Read a line, or return None at the end of input."""
         self.screen.file.flush()
         try:
             if self.editing:
@@ -39,7 +39,10 @@ class Keyboard:
             return None
 
     def answer(self) -> str | None:
-        """A line for the program. Ctrl-C cancels it, and raises if repeated."""
+        """Read a line for the program.
+
+        Ctrl-C cancels it, and raises if it is repeated.
+        """
         # Line editing redraws its prompt, so it has to know the program's own.
         prompt, cancelled = self.screen.open_line.decode(errors="replace"), False
         prompt = prompt if prompt.isprintable() and len(prompt) < 60 else ""

@@ -94,7 +94,7 @@ class BaseMachine:
         return self._gather(self._call, address)
 
     def copy(self) -> Self:
-        """An independent machine in the same state."""
+        """Return an independent machine in the same state."""
         core = self._core
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))

@@ -57,7 +57,7 @@ RESULTS = Results()
 def recall(
     m: Core, entry: int, routine: Callable[..., Any], row: Row, index: int, *given: int
 ) -> Any:
-    """The results of a call, or None if it has to run as blocks."""
+    """Return the results of a call, or None if it has to run as blocks."""
     known = row.get(index)
     if known is None and (room := room_for(m, entry, pays=True)):
         calls: list[Any] = [(routine, row, *given)]
@@ -80,7 +80,9 @@ def recall(
 
 
 def recall_counting(m: Core, *call: Any) -> Any:
-    """The same for a debugger, whose results end with a count of instructions."""
+    """Recall a result for a debugger, whose results end with a count of
+    instructions.
+    """
     known = recall(m, *call)
     steps = known[-1] if isinstance(known, tuple) else known
     if known is None or m.executed + steps > m.horizon:

@@ -56,12 +56,12 @@ def operand_text(word: int) -> str:
 
 
 def instruction_at(memory: list[int], address: int) -> list[int]:
-    """The opcode, which must be valid, and its operands."""
+    """Return the opcode, which must be valid, and its operands."""
     return memory[address : address + 1 + len(OPCODES[memory[address]][1])]
 
 
 def instruction_text(memory: list[int], address: int) -> str:
-    """The instruction at an address, valid or not."""
+    """Return the instruction at an address, valid or not."""
     opcode = memory[address]
     if opcode >= len(OPCODES):
         return f".word {opcode}"
@@ -70,7 +70,9 @@ def instruction_text(memory: list[int], address: int) -> str:
 
 
 def flaw(memory: list[int], address: int) -> str | None:
-    """Why the words at an address are no instruction, or None if they are one."""
+    """Return why the words at an address are no instruction, or None if they
+    are one.
+    """
     if address >= MEMORY_SIZE:
         return "control left memory"
     if memory[address] >= len(OPCODES):

@@ -13,7 +13,7 @@ from synac.runtime.stdio import Screen, has_real_input, piped_input
 
 
 def main(machine: BaseMachine, path: str = "") -> int:
-    """The command line of a generated module."""
+    """Run the command line of a generated module."""
     if os.path.isfile(path):
         with open(path, "rb") as file:
             if not is_as_compiled(file.read()):
@@ -58,7 +58,7 @@ def apply_options(machine: BaseMachine) -> bool:
 
 
 def end_process(status: int) -> None:
-    """To free all that Python has built takes a tenth of a short run, so skip that.
+    """End the process without freeing its objects, which takes a tenth of a short run.
 
     A program that started this one, or anything that hooks its end, could tell.
     """

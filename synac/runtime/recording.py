@@ -33,7 +33,9 @@ OUTSIDE = -1  # in a recording, where a compiled function ran
 
 
 class Recorder(set[int]):
-    """It stands in for `CodeMap.entries`, which the interpreter asks at each step."""
+    """Records a run by standing in for `CodeMap.entries`, which is asked at
+    each step.
+    """
 
     def __init__(self, jit: Jit, m: Core) -> None:
         self.jit, self.m = jit, m

@@ -21,7 +21,9 @@ CONSOLE_WORDS = b"!set !poke !save !load !undo !regs !stack !peek !quit !help".s
 
 
 def is_standard(stream: object, descriptor: int) -> bool:
-    """False for the stand-ins of IDLE and of notebooks, and for a closed stream."""
+    """Return whether a stream is the real one, and not closed or a stand-in
+    as in IDLE.
+    """
     try:
         return bool(stream.fileno() == descriptor)  # type: ignore[attr-defined]
     except (AttributeError, OSError, ValueError):
@@ -29,12 +31,15 @@ def is_standard(stream: object, descriptor: int) -> bool:
 
 
 def has_real_input() -> bool:
-    """IDLE replaces standard input, and a notebook replaces input()."""
+    """Return whether standard input is real.
+
+    IDLE replaces it, and notebooks replace input().
+    """
     return hasattr(sys.stdin, "reconfigure") and isinstance(input, type(len))
 
 
 def read_stdin() -> Iterator[bytes]:
-    """Standard input, in whatever pieces it arrives."""
+    """Yield standard input, in whatever pieces it arrives."""
     if has_real_input():
         yield from iter(lambda: sys.stdin.buffer.read1(65536), b"")  # type: ignore[union-attr]
     elif sys.stdin is not None:
@@ -46,7 +51,9 @@ def read_stdin() -> Iterator[bytes]:
 
 
 def line_bytes(line: str) -> bytes:
-    """A typed line as the program reads it: UTF-8, with any other bytes unchanged."""
+    """Return a typed line as the program reads it: UTF-8, with any other bytes
+    unchanged.
+    """
     return line.encode(errors="surrogateescape") + b"\n"
 
 

@@ -265,7 +265,9 @@ class TracePath:
         self.constants.pop(register, None)
 
     def _assign_by_form(self, pc: int, forms: list[list[int]]) -> None:
-        """The words in which the forms differ choose one of them."""
+        """Write an assignment that chooses among an instruction's forms, by
+        its words.
+        """
         varying = [i for i, words in enumerate(zip(*forms)) if len(set(words)) > 1]
         for register in sorted({operand_text(form[1]) for form in forms}):
             self._copy_pushes_of(register)
@@ -338,7 +340,10 @@ class TracePath:
             self.pushes.pop()
 
     def _jump_through(self, pc: int, target: Value, opcode: int = JMP) -> None:
-        """A target outside memory raises, so the interpreter makes that jump."""
+        """Write a computed jump.
+
+        A target outside memory raises, for the interpreter to take.
+        """
         self.unit.wanted.update(self.unit.edges.get(pc, ()))
         self._may_exit(pc, f"case = cases[pc := {target}]".replace("pc := pc", "pc"))
         self._move_stack(pc, opcode)

@@ -8,7 +8,9 @@ MAX_SEEN = 50_000
 
 
 class Trial:
-    """Whether a routine's cache would pay. Until it seems to, calls go without one.
+    """A test of whether a routine's cache would pay.
+
+    Until it seems to, calls go without.
 
     Now and then, the arguments of a run of calls are noted. The trial ends for good
     when those repeat, or when a call from outside does.
@@ -22,7 +24,7 @@ class Trial:
         self.is_over = False
 
     def admits(self, *arguments: int) -> bool:
-        """Whether a call from outside goes without the cache."""
+        """Return whether a call from outside goes without the cache."""
         self.is_over = self.is_over or self._is_repeated((-1, *arguments))
         return not self.is_over
 

@@ -10,7 +10,7 @@ MIN_CHUNK, MAX_CHUNK = 16, 1024  # words that a scan looks at in one step
 
 
 def find(memory: list[int], value: int, first: int, most: int) -> int:
-    """How many words come before the value, up to `most`."""
+    """Return how many words come before the value, up to `most`."""
     try:
         return memory.index(value, first, first + most) - first
     except ValueError:
@@ -18,7 +18,7 @@ def find(memory: list[int], value: int, first: int, most: int) -> int:
 
 
 def scan(memory: list[int], most: int, *tests: tuple[Any, ...]) -> int:
-    """How many trips are sure to pass the tests. It may stop a few short.
+    """Return how many trips are sure to pass the tests. It may stop a few short.
 
     A test is a function, its first address and stride, and what it compares with. The
     chunks grow until one fails, and then halve.

@@ -15,7 +15,7 @@ REGISTER = r"(?ai)(?:r|reg|\$r?)([0-7])"
 
 
 def parse_number(text: str) -> int | None:
-    """Decimal, 0x hexadecimal or 0b binary. Leading zeros do not mean octal."""
+    """Parse decimal, 0x hexadecimal or 0b binary. Leading zeros do not mean octal."""
     if "_" in text:
         text = re.sub(r"(?ai)(?<=[0-9a-fx])_(?=[0-9a-f])", "", text)
     if not re.fullmatch(NUMBER, text):
@@ -24,7 +24,9 @@ def parse_number(text: str) -> int | None:
 
 
 def ambiguity(text: str) -> str | None:
-    """What to tell the author of a number that other tools would read otherwise."""
+    """Return what to tell the author of a number that other tools would read
+    otherwise.
+    """
     digits = text.replace("_", "")
     if not re.fullmatch("0+[1-9][0-9]{1,19}", digits):
         return None
@@ -45,13 +47,15 @@ def counted(number: int, noun: str) -> str:
 
 
 def dollar_hint(text: str) -> str:
-    """The end of a message, for hexadecimal as other assemblers write it."""
+    """Return the end of a message, for hexadecimal as other assemblers write it."""
     is_hexadecimal = re.fullmatch(r"(?ai)\$[0-9a-f]{1,4}", text)
     return f"; for hexadecimal, write 0x{text[1:]}" if is_hexadecimal else ""
 
 
 def named(text: str, known: Mapping[str, int]) -> int | None:
-    """What a name stands for: one that is known, or one that synac has made up."""
+    """Return what a name stands for: one that is known, or one that synac has
+    made up.
+    """
     try:
         return known[text]
     except KeyError:
@@ -60,7 +64,7 @@ def named(text: str, known: Mapping[str, int]) -> int | None:
 
 
 def number(text: str, labels: Labels = dict, maximum: int = 65535) -> int:
-    """A number, or a name with an optional offset."""
+    """Parse a number, or a name with an optional offset."""
     value = parse_number(text)
     if value is None:
         known = labels()
@@ -84,19 +88,19 @@ def address(text: str, labels: Labels) -> int:
 
 
 def abridged(items: list[str], most: int, more: str = "and {:,} more") -> list[str]:
-    """The first few, and then one that says how many are left out."""
+    """Return the first few items, and then one that says how many are left out."""
     return [*items[:most], more.format(len(items) - most)] if items[most:] else items
 
 
 def spans(words: Set[int]) -> list[tuple[int, int]]:
-    """The first and the last of each run."""
+    """Return the first and the last word of each run of adjacent words."""
     firsts = sorted(word for word in words if word - 1 not in words)
     lasts = sorted(word for word in words if word + 1 not in words)
     return list(zip(firsts, lasts, strict=True))
 
 
 def compact(count: int, digits: int = 15) -> str:
-    """Exact, unless it has more digits than that."""
+    """Write a count exactly, unless it has more than so many digits."""
     if count < 10**digits:
         return f"{count:,}"
     from decimal import Decimal  # slow to import; a float would overflow

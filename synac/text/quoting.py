@@ -15,7 +15,7 @@ DIRECTIVE = re.compile(r"\b(fmt|yapf|type|coding):")
 
 
 def escape(byte: int) -> str:
-    """A byte as Python and the assembler both read it between double quotes."""
+    """Return a byte as Python and the assembler both read it between double quotes."""
     return ESCAPES.get(byte) or (chr(byte) if 32 <= byte < 127 else f"\\x{byte:02x}")
 
 
@@ -24,7 +24,9 @@ def quoted(data: bytes) -> str:
 
 
 def python_literal(data: bytes) -> str:
-    """In the quotes that black chooses: double ones, unless single ones escape less."""
+    """Quote text as black would: in double quotes, unless single ones need fewer
+    escapes.
+    """
     if data.count(b'"') <= data.count(b"'"):
         return quoted(data)
     escapes = {ord('"'): '"', ord("'"): "\\'"}
@@ -32,7 +34,7 @@ def python_literal(data: bytes) -> str:
 
 
 def legible(data: bytes) -> str:
-    """In quotes, for people: UTF-8 is decoded, and what is invisible is spelled out."""
+    """Quote text for people: UTF-8 is decoded, and what is invisible is spelled out."""
     escaped = data.replace(b"\\", b"\\\\").replace(b'"', b'\\"')
     text = escaped.decode(errors="backslashreplace")
     # `\x85` is one byte, so the character of that number is spelled `\u0085`.
@@ -41,7 +43,7 @@ def legible(data: bytes) -> str:
 
 
 def pieces(data: bytes) -> Iterator[bytes]:
-    """Text cut into pieces that fit a line: after a newline, or else after a space."""
+    """Cut text into pieces that fit a line: after a newline, or else after a space."""
     start = 0
     while len(data) - start > WIDTH:
         end = data.find(b"\n", start, start + WIDTH) + 1
@@ -52,11 +54,11 @@ def pieces(data: bytes) -> Iterator[bytes]:
 
 
 def visible(text: str) -> str:
-    """One line, with anything invisible spelled out."""
+    """Return text as one line, with anything invisible spelled out."""
     return UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def comment_lines(text: str) -> list[str]:
-    """Lines that no tool will take for a directive."""
+    """Split text into lines of comment that no tool will take for a directive."""
     lines = text.strip().replace("\r\n", "\n").split("\n") if text.strip() else []
     return [DIRECTIVE.sub(r"\1 :", visible(line)).rstrip() for line in lines]

@@ -7,7 +7,7 @@ from collections import Counter
 
 import black
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from support.commands import Terminal, needs_posix, run, write_binary
 from support.commands import synac as command
@@ -19,6 +19,7 @@ from support.engines import (
     load,
     outcome,
 )
+from support.examples import share_of_examples
 from support.formatting import is_as_black_leaves_it
 from support.generate import generate
 
@@ -47,7 +48,7 @@ def test_black_leaves_a_module_alone(name, engine):
     assert is_as_black_leaves_it(source)
 
 
-@settings(max_examples=settings().max_examples // 5)
+@share_of_examples(1 / 5)
 @given(st.randoms(use_true_random=True), st.sampled_from(list(OPTIONS.values())))
 def test_black_leaves_any_program_s_functions_alone(random, options):
     source = synac.transpile(assemble(generate(random)), **options)
@@ -115,7 +116,7 @@ def test_nasty_symbols_stay_text(text):
     assert is_as_black_leaves_it(source)
 
 
-@settings(max_examples=settings().max_examples // 10)
+@share_of_examples(1 / 10)
 @given(st.text(), st.text())
 def test_any_symbols_stay_text(name, comment):
     check_symbols(name, comment)

@@ -5,6 +5,7 @@ import ast
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.engines import assemble, labelled
+from support.examples import share_of_examples
 from support.formatting import is_as_black_leaves_it
 
 import synac
@@ -23,7 +24,7 @@ def test_a_literal(data, prefix):
     assert is_as_black_leaves_it(f"_ = [\n    {literal},\n]\n")
 
 
-@settings(max_examples=settings().max_examples // 6)
+@share_of_examples(1 / 6)
 @given(TEXTS.filter(bool))
 @example(b'say "hi"')
 def test_whole_files(data):

@@ -5,11 +5,12 @@ from unittest import mock
 
 import pytest
 from corpus import ENERGY, SCRIPT
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support.commands import synac as command
 from support.debugging import LINES, Debugger
 from support.engines import EXAMPLES, assemble
+from support.examples import share_of_examples
 from support.generate import generate
 from support.model import Model
 
@@ -42,7 +43,7 @@ def recorded(words):
     return None, b""
 
 
-@settings(max_examples=settings().max_examples // 2)
+@share_of_examples(1 / 2)
 @given(st.integers(0, 2**32))
 def test_random_programs_go_back_through_their_trace(seed):
     pick = random.Random(seed)

@@ -3,16 +3,19 @@
 import random
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
+from support import commands
 from support.debugging import LINES, Debugger
-from support.engines import assemble
+from support.engines import EXAMPLES, assemble
+from support.examples import share_of_examples
 from support.generate import generate
 from support.model import Model
 
 from synac.errors import SynacError
 from synac.tools.debugger import engine
-from synac.tools.debugger.vocabulary import resolve
+from synac.tools.debugger.commands import DebuggerCommands
+from synac.tools.debugger.vocabulary import help_on, resolve
 
 LOOP = """
 main:   set r1 0            ; 0
@@ -178,7 +181,7 @@ def events(words):
     return None, None
 
 
-@settings(max_examples=settings().max_examples // 2)
+@share_of_examples(1 / 2)
 @given(st.integers(0, 2**32))
 def test_no_hit_is_missed_in_either_direction(seed):
     pick = random.Random(seed)
@@ -219,3 +222,22 @@ def test_no_hit_is_missed_in_either_direction(seed):
             assert debugger.time == [*times[::-1][skip:], 0][0]
             debugger.obey("delete")
             debugger.obey("rc")
+
+
+@pytest.mark.parametrize(
+    "topic, lines", [("watch", 2), ("w", 2), ("awatch", 1), ("rc", 1)]
+)
+def test_help_on_one_command(topic, lines):
+    everything = help_text("help")
+    shown = help_text(f"help {topic}")
+    assert len(shown) == lines and set(shown) < set(everything)
+
+
+def test_each_command_has_help():
+    names = [n[3:].replace("_", "-") for n in dir(DebuggerCommands) if n[:3] == "do_"]
+    assert [name for name in names if not help_on(name)] == []
+
+
+def help_text(command):
+    done = commands.synac("debug", EXAMPLES / "hello.asm", stdin=command.encode())
+    return done.out.splitlines()[2:]

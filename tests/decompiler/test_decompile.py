@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from corpus import FIRST_HALF
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support.balanced import Balanced
 from support.commands import run
@@ -24,6 +24,7 @@ from support.decompiled import (
     undefined_names,
 )
 from support.engines import EXAMPLES, assemble, load
+from support.examples import share_of_examples
 from support.formatting import is_as_black_leaves_it
 from support.ordinary import GENERATORS, Ordinary
 
@@ -37,7 +38,7 @@ INPUTS = {
     "packed": b"one\n",
     "self_modifying": b"",
 }
-some = settings(max_examples=settings().max_examples * 2 // 3)
+some = share_of_examples(2 / 3)
 
 
 @pytest.mark.parametrize("preboot", [False, True])

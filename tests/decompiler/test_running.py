@@ -6,7 +6,7 @@ import shutil
 import sys
 
 import pytest
-from hypothesis import given, note, settings
+from hypothesis import given, note
 from hypothesis import strategies as st
 from shapes import SHAPES, source
 from support import toy
@@ -23,6 +23,7 @@ from support.decompiled import (
     words_of,
 )
 from support.engines import EXAMPLES, ROOT, assemble, load
+from support.examples import share_of_examples
 from unforeseen import LOADER, packed
 
 import synac
@@ -181,7 +182,7 @@ def test_hidden_code_gets_the_results_that_shown_code_drops():
     assert compared(assemble(program.replace(" / ", "\n")), b"a")[1] < 1
 
 
-@settings(max_examples=settings().max_examples // 2)
+@share_of_examples(1 / 2)
 @given(st.integers(0, 2**32))
 def test_random_counting_loops_agree(seed):
     chance = random.Random(seed)

@@ -17,7 +17,7 @@ from support.engines import EXAMPLES
 
 import synac
 from synac.files.disk import as_text
-from synac.files.scripts import read_script
+from synac.files.scripts import read_scripts
 
 HELLO = EXAMPLES / "hello.asm"
 HINT = [9, 32768, 32769, 4, 19, 32768]
@@ -271,7 +271,10 @@ READERS = {
         synac.read_symbols,
         soup(*'[names] [comments] entries names = [ ] { } 1 "a" true , . 1.5'.split()),
     ),
-    "a.script": (lambda path: read_script(str(path)), soup("#", "!", "\r", "\ufeff")),
+    "a.script": (
+        lambda path: read_scripts([str(path)]),
+        soup("#", "!", "\r", "\ufeff"),
+    ),
     "a.save": (
         lambda path: synac.restore_machine(synac.Interpreter([]), path),
         SAVES | st.binary(),

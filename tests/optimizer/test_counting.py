@@ -1,13 +1,14 @@
 """Closed forms of loops and recursions are found, and are exact."""
 
 import pytest
-from hypothesis import given, note, settings
+from hypothesis import given, note
 from hypothesis import strategies as st
 from support import toy
 from support.commands import Terminal, needs_posix
 from support.counting import VALUES, Counting, levels
 from support.decompiled import exact
 from support.engines import ROOT, WIDE_WORD, agree, assemble, lines_run, outcome, start
+from support.examples import share_of_examples
 from support.model import Model
 
 import synac
@@ -47,7 +48,7 @@ def test_random_loops_and_recursions_are_exact(random):
         check_from(words, registers, random.choices(values, k=3))
 
 
-@settings(max_examples=settings().max_examples // 3)
+@share_of_examples(1 / 3)
 @given(randoms)
 def test_levels_have_closed_forms_in_any_spelling(random):
     source, lowest, level, count = levels(random)

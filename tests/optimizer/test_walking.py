@@ -86,7 +86,7 @@ each_loop = pytest.mark.parametrize("name", LOOPS)
 
 
 def state(first, second, trips, wide=None):
-    """Two stretches that are alike, and end in 0 either way after so many trips."""
+    """Two stretches that are alike, and end in 0 either way after so many words."""
     memory = {}
     for start_at in second, first:
         for k in range(-trips, trips + 1):

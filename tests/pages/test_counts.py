@@ -3,10 +3,11 @@
 import ast
 from collections import Counter
 
-from hypothesis import assume, given, note, settings
+from hypothesis import assume, given, note
 from hypothesis import strategies as st
 from support.decompiled import played
 from support.engines import analysis_of, assemble
+from support.examples import share_of_examples
 from support.model import Model
 from support.ordinary import Ordinary
 
@@ -92,7 +93,7 @@ def check_counts(program):
     return counted, statements
 
 
-@settings(max_examples=settings().max_examples // 2)
+@share_of_examples(1 / 2)
 @given(st.randoms(use_true_random=True))
 def test_a_line_s_count_is_how_often_it_runs(random):
     note(program := Ordinary(random).program())

@@ -7,10 +7,11 @@ from html.parser import HTMLParser
 
 import pytest
 from corpus import FIRST_HALF
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from support.commands import synac
 from support.engines import EXAMPLES, assemble
+from support.examples import share_of_examples
 from support.generate import generate
 
 from synac.compiler.analysis.result import analyze
@@ -57,7 +58,7 @@ def check_links(html):
     assert len(set(page.ids)) == len(page.ids)
 
 
-@settings(max_examples=settings().max_examples // 8)
+@share_of_examples(1 / 8)
 @given(st.integers(0, 2**32))
 def test_every_link_leads_somewhere(seed):
     start = start_of(assemble(generate(random.Random(seed))), preboot=False)

@@ -4,10 +4,11 @@ from itertools import product
 
 import pytest
 from corpus import SCRIPT
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from support.commands import Terminal, needs_posix, synac
 from support.engines import EXAMPLES, assemble
+from support.examples import share_of_examples
 
 from synac import Interpreter
 
@@ -67,7 +68,7 @@ def test_the_answer_is_a_script_even_if_its_last_line_halts(search, here):
     assert synac("run", ADVENTURE, "--script", "won").out.endswith("You win!\n")
 
 
-@settings(max_examples=settings().max_examples // 4)
+@share_of_examples(1 / 4)
 @given(st.integers(2, 40), st.permutations("ab"), st.sampled_from("13"), st.booleans())
 def test_it_is_the_first_of_the_shortest(tmp_path_factory, goal, lines, jobs, narrows):
     def value(way):

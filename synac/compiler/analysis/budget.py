@@ -13,7 +13,7 @@ class Budget:
         return self.left <= 0
 
     def spend(self, cost: int) -> None:
-        """For work that has been done, even if it was more than was left."""
+        """Pay for work that has been done, even if it cost more than was left."""
         self.left -= cost
 
     def afford(self, cost: int) -> bool:

@@ -62,7 +62,7 @@ class Instruction:
 
     @property
     def onward(self) -> int:
-        """Where control goes on, if it falls through."""
+        """Return where control goes on, if it falls through."""
         return self.address + self.opcode.size + self.data
 
     @property
@@ -71,17 +71,17 @@ class Instruction:
 
     @property
     def destination(self) -> int | None:
-        """The number of the register that it writes."""
+        """Return the number of the register that it writes."""
         return self.operands[0] - R0 if self.opcode.writes else None
 
     @property
     def sources(self) -> tuple[int, ...]:
-        """The operands that it reads."""
+        """Return the operands that the instruction reads."""
         return self.operands[1:] if self.opcode.writes else self.operands
 
     @property
     def source_words(self) -> range:
-        """Where those lie in memory."""
+        """Return the addresses of the operands that the instruction reads."""
         return self.words[2:] if self.opcode.writes else self.words[1:]
 
     @property
@@ -90,19 +90,21 @@ class Instruction:
 
     @property
     def target(self) -> int | None:
-        """Where it jumps or calls, if that is a literal."""
+        """Return where the instruction jumps or calls, if that is a literal."""
         is_direct = self.opcode.jumps and self.operands[-1] < R0
         return self.operands[-1] if is_direct else None
 
     @property
     def cell(self) -> int | None:
-        """The word that it reads or writes, if that is given by a literal."""
+        """Return the word that it reads or writes, if that is given by a literal."""
         is_direct = self.opcode in ACCESSES and self.sources[0] < R0
         return self.sources[0] if is_direct else None
 
     @property
     def falls_through(self) -> bool:
-        """Whether the next instruction may follow, be it after a call has returned."""
+        """Return whether the next instruction may follow, be it after a call has
+        returned.
+        """
         return self.opcode not in NO_FALL_THROUGH
 
     @property
@@ -111,13 +113,15 @@ class Instruction:
 
     @property
     def character(self) -> int | None:
-        """The byte that it prints, if it is an `out` of a literal byte."""
+        """Return the byte that it prints, if it is an `out` of a literal byte."""
         is_text = self.opcode is Opcode.OUT and self.operands[0] < 256
         return self.operands[0] if is_text else None
 
 
 def decode(memory: list[int], address: int) -> Instruction | None:
-    """The instruction at an address, or None if running that address would fault."""
+    """Return the instruction at an address, or None if running that address would
+    fault.
+    """
     if flaw(memory, address):
         return None
     opcode = BY_NUMBER[memory[address]]
@@ -126,7 +130,10 @@ def decode(memory: list[int], address: int) -> Instruction | None:
 
 
 def open_calls(memory: list[int], stack: Iterable[int]) -> Iterator[Instruction]:
-    """The stack has no frames, so each word that follows a `call` is taken for one."""
+    """Yield the calls whose return addresses seem to be on the stack.
+
+    The stack has no frames, so each word that follows a `call` is taken for one.
+    """
     for word in stack:
         call = decode(memory, word - 2) if word >= 2 else None
         if call and call.opcode is Opcode.CALL:

@@ -8,7 +8,7 @@ from synac.text.numbers import address
 
 
 def code_address(text: str, program: Program, names: Mapping[str, int]) -> int:
-    """The instruction that holds an address, which may be given by a name."""
+    """Return the instruction that holds an address, which may be given by a name."""
     word = address(text, lambda: names)
     if instruction := program.instruction_at(word):
         return instruction.address

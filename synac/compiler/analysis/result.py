@@ -69,12 +69,15 @@ class Analysis:
 
     @cached_property
     def rough_call_graph(self) -> CallGraph:
-        """With only the guesses of `program`, which take no time to find."""
+        """Return a call graph that has only the guesses of `program`, and so is quick
+        to make.
+        """
         return graph_of(self.program)
 
     @cached_property
     def messages_once_unpacked(self) -> Mapping[int, Message]:
-        """Like `unpacked.messages`, but for just the code that is there from the start.
+        """Return `unpacked.messages`, but only for the code that is there from the
+        start.
 
         That spares a second analysis.
         """
@@ -86,7 +89,7 @@ class Analysis:
 
     @cached_property
     def versioned(self) -> Summaries:
-        """Those of the program with versions of its blocks, which they lead to."""
+        """Return the summaries of the program once its blocks have versions."""
         program = with_versions(self.summaries)
         return self.summaries if program is self.program else summarize(program)
 
@@ -104,13 +107,13 @@ class Analysis:
 
     @property
     def premise(self) -> str:
-        """A sentence for the head of a view, if its texts are not as loaded."""
+        """Return a sentence for the head of a view, if its texts are not as loaded."""
         sentence = "Texts are as they read once the program has unpacked itself."
         return sentence if self.unpacked_words else ""
 
     @property
     def shortfalls(self) -> tuple[str, ...]:
-        """What is missing from the code and the messages, for lack of budget."""
+        """Return what is missing from the code and the messages, for lack of budget."""
         return self.program.shortfalls + self.messages.shortfalls
 
     @cached_property
@@ -119,7 +122,7 @@ class Analysis:
 
     @cached_property
     def unpacked(self) -> Analysis:
-        """Of the program once it has unpacked itself, by its first input."""
+        """Return the analysis of the program as it reads by its first input."""
         start, program, startup = self.start, self.program, self.startup
         memory = startup.unpacked_memory()
         learned = _learn_code(memory, self.observed)

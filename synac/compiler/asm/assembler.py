@@ -15,7 +15,7 @@ from synac.compiler.asm.spellings import (
     lettered_register,
     misplaced_colon,
 )
-from synac.compiler.asm.tokens import Line, Mistake, Token, string_bytes, tokenize
+from synac.compiler.asm.tokens import Mistake, SourceLine, Token, string_bytes, tokenize
 from synac.errors import SourceError, SynacError, suggestion, warn
 from synac.files.disk import read_text
 from synac.runtime.opcodes import MEMORY_SIZE, OPCODES, R0
@@ -35,7 +35,9 @@ MAX_INCLUDE_DEPTH = 50
 
 
 def assemble_file(path: str) -> tuple[list[int], Symbols, list[str]]:
-    """The words, the labels, and the files that were read."""
+    """Assemble a file, and return its words, its labels and the files that
+    were read.
+    """
     assembler = Assembler()
     assembler.read(path)
     source = assembler.finish()
@@ -45,7 +47,9 @@ def assemble_file(path: str) -> tuple[list[int], Symbols, list[str]]:
 
 
 def included_by(path: str) -> set[str]:
-    """The real path of each file that a source includes, whatever mistakes it has."""
+    """Return the real path of each file that a source includes, whatever mistakes it
+    has.
+    """
     assembler = Assembler()
     with suppress(SynacError):
         assembler.read(path)
@@ -81,7 +85,7 @@ class Assembler:
                 break
             before = len(self._statements)
             try:
-                self._line(Line(next(self._order), path, number, text))
+                self._line(SourceLine(next(self._order), path, number, text))
             except Mistake as mistake:
                 self._mistakes.append(mistake)
             if len(self._statements) > before:
@@ -124,7 +128,7 @@ class Assembler:
             except Mistake as mistake:
                 self._mistakes.append(mistake)
 
-    def _line(self, line: Line) -> None:
+    def _line(self, line: SourceLine) -> None:
         tokens: list[Token] = []
         last: list[Token] = []
         for token in tokenize(line):  # lazily, so a bad line still defines its label
@@ -253,7 +257,7 @@ class Assembler:
                 self._emit(head, operands[1] if operands[1:] else 0)
 
     def _assertion(self, head: Token, tokens: list[Token]) -> None:
-        """It is tested at the end, so that it may use any name."""
+        """Queue an assertion. It is tested at the end, so that it may use any name."""
         cause = "this assertion is false"
         if len(tokens) > 1 and tokens[-2].text == "," and tokens[-1].kind == "string":
             cause = string_bytes(tokens[-1]).decode(errors="replace")
@@ -294,7 +298,7 @@ class Assembler:
         self.names.scope = scope
 
     def _items(self, operands: list[Operand]) -> list[Operand | int]:
-        """The operands, with each string spread out as its bytes."""
+        """Return the operands, with each string spread out as its bytes."""
         items = (i for o in operands for i in ([o] if o.text is None else o.text))
         return list(islice(items, MEMORY_SIZE + 1))
 
@@ -315,7 +319,9 @@ class Assembler:
 
 
 def _short_names(paths: list[str]) -> dict[str, str]:
-    """Each file's name, with as many folders as it takes to tell it from the others."""
+    """Return each file's name, with as many folders as it takes to tell it from the
+    others.
+    """
     parts = {path: PurePath(os.path.abspath(path)).parts for path in paths}
     endings = Counter(each[n:] for each in {*parts.values()} for n in range(len(each)))
     names = {}
@@ -326,13 +332,13 @@ def _short_names(paths: list[str]) -> dict[str, str]:
 
 
 def _comment(line: str, tokens: list[Token]) -> str:
-    """What follows the last of a line's tokens, without the mark."""
+    """Return what follows the last of a line's tokens, without the mark."""
     end = tokens[-1].column + len(tokens[-1].text) if tokens else 0
     return line[end:].strip().lstrip(";#/").strip()
 
 
 def _marks_an_operand(before: Token, colon: Token) -> bool:
-    """As in `jmp :label`, which would otherwise define a label named jmp."""
+    """Return whether a colon marks an operand, as in `jmp :label`, and not a label."""
     after = re.match(r"[\w.]+", colon.line.text[colon.column + 1 :])
     known = {*MNEMONICS, *DIRECTIVES, *ALIASES}
     is_operand = colon.spaced and after and after[0].lower() not in known

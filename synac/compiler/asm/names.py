@@ -34,7 +34,7 @@ class Names:
         self.fresh.append(name)
 
     def move_fresh_labels(self, address: int) -> None:
-        """A label that stands above an address column names the line below it."""
+        """Move the labels that stand above an address column to the line below them."""
         self._labels |= dict.fromkeys(self.fresh, address)
         self.fresh.clear()
 
@@ -43,7 +43,10 @@ class Names:
         self._uses[name] = [_qualified(each, self.scope) for each in formula]
 
     def evaluate(self, value: Value, scope: str, so_far: bool = False) -> int:
-        """`so_far` says that the rest of the source has not been read yet."""
+        """Evaluate an expression.
+
+        `so_far` says that the rest of the source has not been read yet.
+        """
         return value(lambda token: self._lookup(token, scope, so_far))
 
     def constants(self) -> list[tuple[Value, str]]:
@@ -51,12 +54,12 @@ class Names:
 
     @property
     def labels(self) -> dict[str, int]:
-        """In the order of the source."""
+        """Return the labels, in the order of the source."""
         return dict(self._labels)
 
     @property
     def values(self) -> dict[str, int]:
-        """Of the constants, once they have been evaluated."""
+        """Return the value of each constant."""
         return {
             name: int(self.evaluate(*each)) for name, each in self._formulas.items()
         }

@@ -90,7 +90,7 @@ class Parser:
         return self.previous
 
     def condition(self, depth: int = 1) -> Value:
-        """Comparisons, joined by `and` and `or`."""
+        """Parse comparisons that are joined by `and` and `or`."""
         clauses = [[self._comparison(depth)]]
         while self.rest and self.rest[-1].text.lower() in ("and", "&&", "or", "||"):
             if self._take().text.lower() in ("or", "||"):
@@ -109,7 +109,7 @@ class Parser:
         return value
 
     def side(self, depth: int) -> Value:
-        """Of a comparison."""
+        """Parse one side of a comparison."""
         return self.expression(depth)
 
     def _comparison(self, depth: int) -> Value:
@@ -120,7 +120,10 @@ class Parser:
         return lambda lookup: int(relation(left(lookup), right(lookup)))
 
     def _at_operator(self, marks: Container[str], depth: int) -> bool:
-        """Outside brackets, `a-1` and `a - 1` subtract, but `a -1` is two operands."""
+        """Return whether the next token continues the expression.
+
+        Outside brackets, `a-1` and `a - 1` subtract, but `a -1` is two operands.
+        """
         mark = self.rest[-1] if self.rest else None
         if not mark or mark.kind != "mark" or mark.text not in marks:
             return False

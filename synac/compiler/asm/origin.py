@@ -12,7 +12,7 @@ from synac.text.quoting import visible
 MARK = r"(?m)^; Listed from (.*), SHA-256 ([0-9a-f]{64})"
 
 
-class Origin(NamedTuple):
+class ListedBinary(NamedTuple):
     name: str
     digest: str
 
@@ -26,6 +26,6 @@ def origin_mark(path: str, words: list[int]) -> str:
     return f"\n; Listed from {name}, SHA-256 {digest(words)}\n"
 
 
-def origin_of(source: str) -> Origin | None:
+def origin_of(source: str) -> ListedBinary | None:
     match = re.search(MARK, source)
-    return match and Origin(*match.groups())
+    return match and ListedBinary(*match.groups())

@@ -23,12 +23,14 @@ INSTEAD = {
 
 
 def absent_instruction(name: str) -> str:
-    """The end of a message, if there is a usual way to do without it."""
+    """Return the end of a message, if there is a usual way to do without an
+    instruction.
+    """
     return f"; the machine has none, so {INSTEAD[name]}" if name in INSTEAD else ""
 
 
 def ambiguity_in(token: Token) -> str | None:
-    """A warning, if another assembler would give the token other bytes."""
+    """Return a warning, if another assembler would give the token other bytes."""
     if token.kind == "number":
         return ambiguity(token.text)
     text = token.text if token.kind == "string" else ""
@@ -58,7 +60,9 @@ def misplaced_colon(colon: Token) -> str:
 
 
 def hyphenated(name: Token) -> str | None:
-    """For a name that is not defined, and may be a part of one such as `my-label`."""
+    """Return advice if an undefined name is part of one with hyphens, such as
+    `my-label`.
+    """
     for match in re.finditer(r"[^\W\d]\w*(-[^\W\d]\w*)+", name.line.text):
         if match.start() <= name.column < match.end():
             return _without_hyphens(match[0])
@@ -66,7 +70,9 @@ def hyphenated(name: Token) -> str | None:
 
 
 def lettered_register(token: Token) -> str:
-    """The end of a message, for the registers that some assemblers call a to h."""
+    """Return the end of a message, for the registers that some assemblers
+    call a to h.
+    """
     if not re.fullmatch("[a-hA-H]", token.text):
         return ""
     number = "abcdefgh".index(token.text.lower())

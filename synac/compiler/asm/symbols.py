@@ -12,14 +12,16 @@ from synac.symbols import Symbols
 
 
 def read_symbols(path: str | os.PathLike[str]) -> Symbols:
-    """The names, comments and entry points in a symbol file, or a source's labels."""
+    """Return the names, comments and entry points in a symbol file, or a source's
+    labels.
+    """
     if os.fspath(path).lower().endswith(".asm"):
         return assemble_file(os.fspath(path))[1]
     return read_symbol_file(path)
 
 
 def read_symbol_files(paths: Iterable[str]) -> Symbols:
-    """All together. Where they disagree, the last one wins.
+    """Read several symbol files as one. Where they disagree, the last one wins.
 
     A source lends just its labels, since the program may have other words than it has.
     """

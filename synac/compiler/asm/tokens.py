@@ -19,7 +19,7 @@ ESCAPES = {"n": 10, "t": 9, "r": 13, "e": 27, "0": 0, "\\": 92, '"': 34, "'": 39
 SHOWN = 100  # characters of a line on each side of an error
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
     order: int  # among all the lines read, so that errors can be sorted
     path: str
     number: int
@@ -29,7 +29,7 @@ class Line(NamedTuple):
 class Token(NamedTuple):
     kind: str
     text: str
-    line: Line
+    line: SourceLine
     column: int  # from 0
 
     @property
@@ -38,7 +38,7 @@ class Token(NamedTuple):
 
     @property
     def spaced(self) -> bool:
-        """Whether white space comes before it."""
+        """Return whether white space comes before the token."""
         return self.line.text[self.column - 1 : self.column].isspace()
 
 
@@ -58,7 +58,7 @@ class Mistake(Exception):
         return f"{cause}\n    {before}{rest}\n    {caret}"
 
 
-def tokenize(line: Line) -> Iterator[Token]:
+def tokenize(line: SourceLine) -> Iterator[Token]:
     for match in PATTERN.finditer(line.text):
         token = Token(match.lastgroup or "", match[0], line, match.start())
         if token.kind == "comment":
@@ -72,7 +72,7 @@ def tokenize(line: Line) -> Iterator[Token]:
 
 
 def string_bytes(token: Token) -> bytes:
-    """A string's text as UTF-8, with its escapes resolved."""
+    """Return a string's text as UTF-8, with its escapes resolved."""
     data = bytearray()
     for match in re.finditer(r"\\x([0-9a-fA-F]{2})|\\(.)|[^\\]+", token.text[1:-1]):
         if match[1]:

@@ -33,7 +33,10 @@ def signed(word: int) -> int:
 
 
 def canonical(expr: Expr, values: Mapping[Expr, Expr] | None = None) -> Expr:
-    """`values` replace variables and loads, all at once."""
+    """Return an expression's canonical form.
+
+    `values` replace variables and loads at once.
+    """
     if values and expr in values:
         return values[expr]
     if not isinstance(expr, Apply):
@@ -42,7 +45,7 @@ def canonical(expr: Expr, values: Mapping[Expr, Expr] | None = None) -> Expr:
 
 
 def combine(op: Op, *args: Expr) -> Expr:
-    """The canonical form of an operation on canonical forms."""
+    """Return the canonical form of an operation on canonical forms."""
     op = WRAPPED.get(op, op)
     if op in DIVISIONS and args[1] == 0:  # it has no value, not even to multiply by 0
         raise Unsolvable
@@ -83,7 +86,9 @@ def _simplified(op: Op, args: tuple[Expr, ...]) -> Expr:
 
 
 def _equal(a: Expr, b: Expr) -> Expr:
-    """With the positive terms of the difference on the left."""
+    """Return a canonical equation, with the positive terms of the difference on the
+    left.
+    """
     difference = polynomial(Op.SUB(a, b))
     if not any(difference):  # it has no unknowns
         return int(not difference)
@@ -97,7 +102,9 @@ def _equal(a: Expr, b: Expr) -> Expr:
 
 
 def _greater(a: Expr, b: Expr) -> Expr:
-    """With a literal on the right, and as an equation if it comes to one."""
+    """Return a canonical `>`, with a literal on the right, or an equation if
+    it is one.
+    """
     if a in (b, 0) or b == MASK:
         return 0
     if isinstance(a, int):
@@ -123,7 +130,7 @@ def polynomial(expr: Expr) -> Polynomial:
 
 
 def expression(terms: Polynomial) -> Expr:
-    """What is added comes first, then what is subtracted, and the constant last."""
+    """Write a polynomial with its added terms first, and its constant last."""
     if len(terms) > MAX_SIZE:
         raise Unsolvable
     constant = terms.get((), 0)
@@ -147,14 +154,14 @@ def expression(terms: Polynomial) -> Expr:
 
 
 def coefficient(expr: Expr, unknown: Expr) -> Expr:
-    """What an unknown is multiplied by, in the terms that hold it once."""
+    """Return what an unknown is multiplied by, in the terms that hold it once."""
     terms = polynomial(expr).items()
     once = ((monomial, c) for monomial, c in terms if monomial.count(unknown) == 1)
     return expression({_without(m, unknown): c for m, c in once})
 
 
 def factored(expr: Expr) -> Expr:
-    """A canonical form with fewer multiplications, by Horner's rule."""
+    """Return a canonical form with fewer multiplications, by Horner's rule."""
     if not isinstance(expr, Apply):
         return expr
     terms = polynomial(expr)

@@ -62,14 +62,18 @@ class SimpleLoop:
         return not changes and inside.union(self.defined).isdisjoint(variables(value))
 
     def read_after(self, nodes: list[Node]) -> set[Var]:
-        """The variables that are read outside it. `nodes` are all of the function's."""
+        """Return the variables that are read outside the loop, given all the function's
+        nodes.
+        """
         outside = (step for n in nodes if n not in self.body for step in n.steps())
         edges = (edge for node in self.body for edge in node.edges)
         leaving = (edge for edge in edges if edge.node not in self.body)
         return {*variables(*(e for step in (*outside, *leaving) for e in step.reads()))}
 
     def condition(self, node: Node) -> Expr | None:
-        """On which a node stays in the loop, if it can also leave."""
+        """Return the condition on which a node stays in the loop, if it can
+        also leave.
+        """
         end, body = node.end, self.body
         if not isinstance(end, Branch) or body.issuperset(node.successors()):
             return None
@@ -77,7 +81,7 @@ class SimpleLoop:
 
 
 def stride_of(step: Expr, var: Var) -> int:
-    """What a step adds to a variable, or 0 if that is not what it does."""
+    """Return what a step adds to a variable, or 0 if that is not what it does."""
     match step:
         case Apply(Op.ADD | Op.PLUS, (base, int(n))) if base is var and n <= MASK:
             return n - MASK - 1 if n >= SMALL_NEGATIVE else n
@@ -87,7 +91,7 @@ def stride_of(step: Expr, var: Var) -> int:
 
 
 def simple_loops(function: Function) -> dict[Node, SimpleLoop]:
-    """By header, inner loops first."""
+    """Return the loops that have one edge back, by header, with inner loops first."""
     loops, found = function.loops(), {}
     arriving: dict[Node, list[tuple[Node, Jump]]] = {header: [] for header in loops}
     for node in function.nodes() if loops else ():
@@ -103,7 +107,10 @@ def simple_loops(function: Function) -> dict[Node, SimpleLoop]:
 
 
 def find_count(loop: SimpleLoop, nodes: list[Node]) -> Count | None:
-    """`nodes` are all those of the function."""
+    """Return the counter that a loop tests, if any.
+
+    `nodes` are all of the function's.
+    """
     for index, var in enumerate(loop.header.params):
         start = var if loop.entries[1:] else loop.entries[0].args[index]
         after = loop.back.args[index]

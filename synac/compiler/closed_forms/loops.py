@@ -20,12 +20,12 @@ def trips_of(function: Function, header: Node, body: set[Node]) -> list[Path]:
 
 
 def usual_first(paths: Iterable[P]) -> list[P]:
-    """Those for special values come last."""
+    """Sort paths so that those for special values come last."""
     return sorted(paths, key=lambda p: [*map(op_of, p.conditions)].count(Op.EQ))
 
 
 def step_of(header: Node, path: Path) -> Values:
-    """The next value of each variable, and of each word that is stored."""
+    """Return the next value of each variable, and of each word that is stored."""
     step = dict[Expr, Expr](zip(header.params, path.values, strict=True))
     return step | {Op.LOAD(address): value for address, value in path.stored.items()}
 

@@ -53,13 +53,15 @@ class Recurrence:
         return self.difference(value) == 0
 
     def stride(self, value: Expr) -> Expr:
-        """What each trip adds to a value, which has to be the same every time."""
+        """Return what each trip adds to a value, which has to be the same
+        every time.
+        """
         if not self.is_invariant(stride := self.difference(value)):
             raise Unsolvable
         return stride
 
     def after(self, trips: Expr, value: Expr) -> Expr:
-        """What a value has become after so many trips."""
+        """Return what a value has become after so many trips."""
         value = canonical(value, self.settled)
         unknowns = dict.fromkeys(part for part in parts(value) if part in self.step)
         return canonical(value, {u: self.closed_form(u, trips) for u in unknowns})
@@ -88,7 +90,9 @@ class Recurrence:
         return self.series(unknown, first, trips)
 
     def series(self, total: Expr, difference: Expr, trips: Expr) -> Expr:
-        """Newton's: the total once each trip has added its difference."""
+        """Return the total once each iteration has added its difference, by Newton's
+        series.
+        """
         for degree in range(1, MAX_DEGREE + 1):
             term = Op.MULT(difference, Op.BINOMIAL(trips, degree))
             total = canonical(Op.ADD(total, term))
@@ -97,7 +101,7 @@ class Recurrence:
         raise Unsolvable
 
     def _ratios(self) -> Iterator[Expr]:
-        """The invariants that a trip multiplies some variable by."""
+        """Yield the invariants that a trip multiplies some variable by."""
         for unknown, new in self.step.items():
             ratio = coefficient(new, unknown)
             if ratio not in (0, 1) and self.is_invariant(ratio):

@@ -96,14 +96,16 @@ class Recursion:
             self._solve()
 
     def _take_cells(self, cells: list[Expr]) -> None:
-        """The words that it writes count as inputs and as results."""
+        """Count the words that the routine writes among its inputs and its results."""
         self.cells = cells
         self.inputs: list[Expr] = [*self.function.entry.params, *map(Op.LOAD, cells)]
         # What a call gives: an unknown, or else the input that it gives back.
         self.results: list[Expr] = [Var("r", n) for n in range(self.count + len(cells))]
 
     def _paths(self, fixed: Values) -> list[Activation]:
-        """Those that keep to the cells, and read only at fixed addresses."""
+        """Return the paths that write only the known words, and read only fixed
+        addresses.
+        """
         paths = explore(partial(Activation, self), lambda path: path.run(fixed))
         return [
             p for p in paths if all(isinstance(a, int) for a in p.stored | p.loaded)
@@ -138,7 +140,9 @@ class Recursion:
             kept = {n: value for n, value in kept.items() if n not in wrong}
 
     def _level_inputs(self, paths: list[Activation]) -> Iterator[tuple[Expr, int, int]]:
-        """Inputs that may be levels: each with its lowest value, and the step up."""
+        """Yield the inputs that may count levels, each with its lowest value and its
+        step.
+        """
         ends = operations(*(c for p in paths if not p.calls for c in p.conditions))
         for unknown, lowest in (test.args for test in ends if test.op in COMPARISONS):
             if unknown in self.inputs and isinstance(lowest, int):
@@ -167,7 +171,7 @@ class Recursion:
         return [(n, fixed.get(r, r)) for n, r in numbered if r in self.inputs]
 
     def _repeated(self, path: Activation, base: Case, fixed: Values) -> Case:
-        """A path that is taken again and again, down to a base case."""
+        """Solve a path that is taken again and again, down to a base case."""
         unknowns = [result for result in self.results if result not in self.inputs]
         if any(p in unknowns for p in parts(*path.conditions)):
             raise Unsolvable

@@ -97,7 +97,10 @@ class WalkingPath(Path):
 def walking_paths(
     function: Function, header: Node, body: set[Node]
 ) -> list[WalkingPath]:
-    """The paths round a loop. It is followed twice, first to learn what moves."""
+    """Return the paths round a loop.
+
+    It is followed twice, first to learn what moves.
+    """
     moving: set[Expr] = set()
     carried: Values = {}
     for path in trips_of(function, header, body)[:1]:
@@ -116,7 +119,9 @@ def walking_paths(
 def _carried(
     path: Path, step: Values, moving: set[Expr]
 ) -> Iterator[tuple[Expr, Expr]]:
-    """What one trip loads for the next one, and the stream that this amounts to."""
+    """Yield what one trip loads for the next one, and the stream that this
+    amounts to.
+    """
     results = [new for old, new in step.items() if new != old]
     used = set(parts(*path.conditions, *results, *path.printed))
     for old, new in step.items():

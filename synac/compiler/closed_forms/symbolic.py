@@ -129,7 +129,10 @@ class Path:
         self.stored[address] = value
 
     def value(self, expr: Expr, values: Values) -> Expr:
-        """A comparison forks the path, and so gives a literal 0 or 1."""
+        """Evaluate an expression.
+
+        A comparison forks the path, and so gives a literal 0 or 1.
+        """
         if not isinstance(expr, Apply):
             return values.get(expr, expr)
         match expr:
@@ -218,7 +221,7 @@ class Path:
 
 
 def can_follow(nodes: Iterable[Node]) -> bool:
-    """Whether they do nothing but what a path can stand for."""
+    """Return whether these nodes do nothing but what a path can stand for."""
     for step in (step for node in nodes for step in node.steps()):
         ops = [step.op] if isinstance(step, Effect) else []
         ops += [part.op for part in operations(*step.reads())]
@@ -228,7 +231,7 @@ def can_follow(nodes: Iterable[Node]) -> bool:
 
 
 def consequences(condition: Expr) -> list[Expr]:
-    """It, and the weaker conditions on the same values."""
+    """Return a condition, and the weaker conditions on the same values."""
     match condition:
         case Apply(Op.GT, (a, b)):
             return [condition, combine(Op.NE, a, b), combine(Op.LE, b, a)]
@@ -236,7 +239,10 @@ def consequences(condition: Expr) -> list[Expr]:
 
 
 def explore(begin: Callable[[list[bool]], P], run: Callable[[P], None]) -> Iterator[P]:
-    """The paths that `run` gets to the end of. Each is run again from the start."""
+    """Yield the paths that `run` gets to the end of.
+
+    Each is run again from the start.
+    """
     choices: list[bool] = []
     effort = 0
     while effort < MAX_EFFORT:

@@ -29,7 +29,7 @@ from synac.compiler.ir.operations import Apply, Op
 
 
 class Order(NamedTuple):
-    """It holds while `low + margin <= high`."""
+    """A test that holds while `low + margin <= high`."""
 
     low: Expr
     high: Expr
@@ -53,7 +53,7 @@ class Limit(NamedTuple):
         return combine(Op.DIV, self.room, self.speed)
 
 
-class Stop(NamedTuple):
+class CounterStop(NamedTuple):
     relation: Op  # of the counter to its limit, while the loop goes on
     limit: Expr
     value: Expr  # the nearest one that fails the test
@@ -73,7 +73,8 @@ def as_test(condition: Expr) -> Order | Inequality | None:
 def sure_trips(
     recurrence: Recurrence, conditions: Sequence[Expr]
 ) -> tuple[Expr, list[Expr]]:
-    """If the conditions hold on one trip, on how many more they are sure to.
+    """Return for how many more iterations the conditions are sure to hold, if they do
+    now.
 
     The count comes with its own preconditions.
     """
@@ -88,7 +89,10 @@ def sure_trips(
 def limits_of(
     recurrence: Recurrence, conditions: Sequence[Expr], may_lap: bool = True
 ) -> list[Limit]:
-    """If one side of an inequality `may_lap` the other, counting goes on past that."""
+    """Return the limits that these conditions put on the number of iterations.
+
+    If one side of an inequality `may_lap` the other, counting goes on past that.
+    """
     implied = [weaker for each in conditions for weaker in consequences(each)[1:]]
     wanted = (canonical(c, recurrence.settled) for c in conditions if c not in implied)
     return [limit for each in wanted for limit in _limits(recurrence, each, may_lap)]
@@ -102,7 +106,9 @@ def least(counts: Iterable[Expr]) -> Expr:
 
 
 def exact_trips(recurrence: Recurrence, condition: Expr) -> tuple[Expr, Expr]:
-    """The trips on which a condition holds, and the test for its never failing."""
+    """Return the trips on which a condition holds, and the test for its never
+    failing.
+    """
     match as_test(condition):
         case Inequality(left, right):
             if (stride := recurrence.stride(combine(Op.SUB, left, right))) in (1, MASK):
@@ -122,19 +128,19 @@ def exact_trips(recurrence: Recurrence, condition: Expr) -> tuple[Expr, Expr]:
     raise Unsolvable
 
 
-def counter_stop(condition: Expr, counter: Expr, stride: int) -> Stop | None:
-    """Where a counter has to stop, if the condition compares it with a limit."""
+def counter_stop(condition: Expr, counter: Expr, stride: int) -> CounterStop | None:
+    """Return where a counter has to stop, if the condition compares it with a limit."""
     match Inequality(counter, 0) if condition == counter else as_test(condition):
         case Inequality(left, right) if counter in (left, right):
             limit = right if left == counter else left
-            return Stop(Op.NE, limit, limit)
+            return CounterStop(Op.NE, limit, limit)
         case Order(low, high, 1) if low == counter and stride > 0:
-            return Stop(Op.LT, high, high)
+            return CounterStop(Op.LT, high, high)
         case Order(low, high, 1) if high == counter and stride < 0:
-            return Stop(Op.GT, low, low)
+            return CounterStop(Op.GT, low, low)
         case Order(low, high, 0) if low == counter and stride > 0:
             beyond = high + 1 if isinstance(high, int) else Op.PLUS(high, 1)
-            return Stop(Op.LE, high, beyond)
+            return CounterStop(Op.LE, high, beyond)
     return None
 
 
@@ -158,13 +164,13 @@ def _limits(recurrence: Recurrence, condition: Expr, may_lap: bool) -> Iterator[
 
 
 def _speeds(recurrence: Recurrence, order: Order) -> tuple[Expr, Expr]:
-    """How fast the low side rises, and how fast the high side falls."""
+    """Return how fast the low side rises, and how fast the high side falls."""
     up, high_stride = recurrence.stride(order.low), recurrence.stride(order.high)
     return up, combine(Op.SUB, 0, high_stride)
 
 
 def _order_limits(recurrence: Recurrence, order: Order) -> Iterator[Limit]:
-    """While the gap lasts, and while neither side wraps.
+    """Yield the limits within which the gap lasts, and neither side wraps.
 
     A stride of unknown sign is taken to close the gap, unless the test is for a sign.
     If that is wrong, the result is still right, but is only a trip or two.
@@ -191,7 +197,9 @@ def _order_limits(recurrence: Recurrence, order: Order) -> Iterator[Limit]:
 
 
 def _cannot_wrap(order: Order, up: Expr, down: Expr) -> bool:
-    """Whether the one side that moves has to fail the test before it can wrap."""
+    """Return whether the one side that moves has to fail the test before it
+    can wrap.
+    """
     match up, down, order.low, order.high:
         case (1, 0, _, _) | (0, 1, _, _):  # or else it wraps for ever
             return True

@@ -61,7 +61,7 @@ class Span(NamedTuple):
         return combine(Op.DIV, combine(Op.SUB, MASK, self.first), self.stride)
 
     def bounds(self, trips: Expr) -> tuple[Expr, Expr, Expr]:
-        """The start, stop and step, as a slice or a range takes them."""
+        """Return the start, stop and step, as a slice or a range takes them."""
         stop = canonical(Op.ADD(self.first, Op.MULT(trips, self.stride_as_word)))
         return self.first, stop, self.stride
 
@@ -100,7 +100,10 @@ class Summing(Recurrence):
 
 
 class Walk:
-    """All its results are in terms of `trips`, which stands for `count()`."""
+    """Many iterations of a loop.
+
+    All results are in terms of `trips`, which is `count()`.
+    """
 
     def __init__(self, header: Node, path: WalkingPath) -> None:
         self.path, self.trips = path, Var("trips")
@@ -115,7 +118,7 @@ class Walk:
             raise Unsolvable  # what was taken for a variable's address moves too
 
     def count(self) -> Expr:
-        """The trips that can be made at once, which may be none."""
+        """Return the trips that can be made at once, which may be none."""
         # A limit counts the trips after this one.
         counts = [combine(Op.ADD, limit.trips(), 1) for limit in self.limits]
         counts += (span.trips_before_wrap() for span in self.spans.values())
@@ -135,12 +138,14 @@ class Walk:
         return Op.SCAN(most, *self.scans)
 
     def preconditions(self) -> list[Expr]:
-        """With those for a word that one trip loads ahead for the next."""
+        """Return the conditions that must hold on entry, including those for loads
+        carried between iterations.
+        """
         carried = [Op.EQ(*pair) for pair in self.path.carried.items()]
         return [*self.recurrence.preconditions, *carried]
 
     def checks(self) -> Iterator[Expr]:
-        """What has to hold of the spans, once their lengths are known."""
+        """Yield what has to hold of the spans, once their lengths are known."""
         path = self.path
         for address, span in self.spans.items():
             variables = list(path.stored)
@@ -155,14 +160,14 @@ class Walk:
                 yield Op.ARE_APART(self._range(written), self._range(other))
 
     def final(self, value: Expr) -> Expr:
-        """What the last trip gives for one of its results."""
+        """Return what the last trip gives for one of its results."""
         for unknown in self.recurrence.step:
             if self.next_values[unknown] == value:  # so that no sum is worked out twice
                 return self.recurrence.after(self.trips, unknown)
         return self.recurrence.after(combine(Op.SUB, self.trips, 1), value)
 
     def effects(self) -> Iterator[Apply]:
-        """Printing comes first, since it reads memory."""
+        """Yield the walk's effects. Printing comes first, since it reads memory."""
         path = self.path
         if path.printed:
             first, stride = self._span_read(path.printed[0])
@@ -175,7 +180,7 @@ class Walk:
         yield from (Op.STORE(a, self.final(value)) for a, value in path.stored.items())
 
     def _sequence(self, value: Expr) -> Expr:
-        """All that a value is, trip by trip."""
+        """Return the list of what a value is in each iteration."""
         if self.path.is_stream(value):
             return Op.WORDS(*self._span_read(value).bounds(self.trips))
         if self._is_counter(value):
@@ -183,7 +188,9 @@ class Walk:
         return Op.REPEAT(canonical(value, self.recurrence.settled), self.trips)
 
     def _slice_tests(self, scan: Expr) -> Iterator[Apply]:
-        """The tests of whole slices which show that a scan holds on every trip."""
+        """Yield the tests of whole slices which show that a scan holds on
+        every trip.
+        """
         assert isinstance(scan, Apply)
         relation, (word, other) = scan.op, self._isolate_stream(scan)
         if not self.path.has_stream(word):
@@ -204,7 +211,10 @@ class Walk:
                     yield Op.NONE_ABOVE(*self._span_read(side), MASK)
 
     def _isolate_stream(self, scan: Apply) -> tuple[Expr, ...]:
-        """Its two sides. An equation of sums is solved for a stream."""
+        """Return the two sides of a scan.
+
+        An equation of sums is solved for a stream.
+        """
         if scan.op not in (Op.EQ, Op.NE) or any(map(self.path.is_stream, scan.args)):
             return scan.args
         difference = combine(Op.SUB, *map(self.path.computed_with, scan.args))
@@ -214,20 +224,20 @@ class Walk:
         raise Unsolvable
 
     def _span_read(self, value: Expr) -> Span:
-        """Of a stream, or of its low bits."""
+        """Return the span that a stream, or its low bits, is read from."""
         [word] = args_of(value, Op.LOW) or [value]
         if not self.path.is_stream(word):
             raise Unsolvable
         return self.spans[args_of(word, Op.LOAD)[0]]
 
     def _pairs_that_may_meet(self) -> Iterator[tuple[Span, Span]]:
-        """Each span that is written, with each other span."""
+        """Yield each span that is written, with each other span."""
         for written, other in product(self.path.written, self.spans):
             if written != other:
                 yield self.spans[written], self.spans[other]
 
     def _is_fixed(self, value: Expr) -> bool:
-        """Whether it is the same on every trip."""
+        """Return whether a value is the same in every iteration."""
         changing = self.recurrence.step
         value = canonical(value, self.recurrence.settled)
         return not any(part in changing for part in parts(value))

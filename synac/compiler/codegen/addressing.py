@@ -29,19 +29,21 @@ class Numbers:
         self.program, self.symbols = program, symbols
 
     def at(self, address: int) -> int:
-        """An address of the program, marked with what it moves with."""
+        """Return an address, marked with the label that it moves with."""
         return address
 
     def word(self, place: int) -> int:
-        """Likewise for the word that lies at one."""
+        """Return the word at an address, marked with the labels that it is
+        made from.
+        """
         return self.program.memory[place]
 
     def text(self, number: int) -> str:
-        """As Python."""
+        """Write a number as Python."""
         return str(int(number))
 
     def name(self, address: int) -> str:
-        """In a comment."""
+        """Write an address for a comment."""
         return str(address)
 
     def title(self, address: int) -> str:
@@ -52,7 +54,7 @@ class Numbers:
         return routine_name(entry, self.symbols, kind)
 
     def registration(self, start: int, code: Iterable[Instruction]) -> list[str]:
-        """The arguments of `@block`, for a function that holds this code."""
+        """Return the arguments of `@block`, for a function that holds this code."""
         words = set[int]().union(*map(self.program.fixed_words, code))
         own = list(takewhile(words.__contains__, self.program.blocks[start].words))
         last = start + len(own) - 1
@@ -66,7 +68,10 @@ class Numbers:
             yield f"{address}: {text}"
 
     def _comments(self, words: range) -> Iterator[str]:
-        """Those of the symbol files. A routine has its own in its heading."""
+        """Yield the symbol files' comments on these words.
+
+        A routine's are in its heading.
+        """
         for word in words:
             if word in self.symbols.comments and word not in self.program.routines:
                 yield from (
@@ -87,7 +92,7 @@ class Labels(Numbers):
         self._used: set[Piece] = set()
 
     def holder(self, address: int) -> Piece | None:
-        """The piece that holds a word, or that ends just before it."""
+        """Return the piece that holds a word, or that ends just before it."""
         index = bisect_right(self._starts, address) - 1
         is_near = index >= 0 and address <= self._filled[index].words.stop
         return self._filled[index] if is_near else None
@@ -114,7 +119,7 @@ class Labels(Numbers):
         return text[3:] + (f" {'-' if rest < 0 else '+'} {abs(rest)}" if rest else "")
 
     def used_marks(self, piece: Piece) -> list[Piece]:
-        """Those within a piece that have been written so far."""
+        """Return the marks within a piece that have been written so far."""
         marks = map(self._marks.get, piece.words)
         return [mark for mark in marks if mark and mark in self._used]
 

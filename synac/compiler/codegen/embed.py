@@ -48,7 +48,7 @@ class Runtime(NamedTuple):
 
 
 def runtime(needed: Container[str], defers: bool) -> Runtime:
-    """That of a compiled module, with those of the optional files that are needed.
+    """Return the runtime of a compiled module, with the optional files that it needs.
 
     If it `defers`, what few runs need stands there as text, for Python to compile when
     one does. That spares every start of a script, and costs a cached module instead.
@@ -70,7 +70,7 @@ def runtime(needed: Container[str], defers: bool) -> Runtime:
 
 @cache
 def runtime_id() -> str:
-    """It changes whenever the runtime does."""
+    """Return a checksum that changes whenever the runtime does."""
     text = "".join(_source(f"runtime/{name}") for name in FILES)
     return f"{zlib.crc32(text.encode()):08x}"
 
@@ -81,7 +81,10 @@ def _source(path: str) -> str:
 
 @cache
 def embedded(*paths: str) -> Runtime:
-    """These files of synac, which have to be given with all that they import."""
+    """Return these files of synac, ready to embed.
+
+    All that they import must be among them.
+    """
     imports: set[str] = set()
     sections = []
     for path in paths:
@@ -98,7 +101,7 @@ def embedded(*paths: str) -> Runtime:
 
 
 def _without_annotations(code: str) -> str:
-    """They slow down every start, so only those of the public interface stay.
+    """Remove the annotations, which slow down every start, but for the public ones.
 
     Any of those that Python 3.9 could not evaluate is quoted, since to import
     `__future__` costs a millisecond.
@@ -135,7 +138,10 @@ def _without_annotations(code: str) -> str:
 
 
 def _statements(body: Iterable[ast.stmt]) -> Iterator[ast.stmt]:
-    """With all that they hold. To walk expressions too takes five times as long."""
+    """Yield these statements and all within them.
+
+    Walking expressions too would be slow.
+    """
     for statement in body:
         yield statement
         for part in "body", "orelse", "finalbody", "handlers":

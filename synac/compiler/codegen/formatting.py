@@ -30,7 +30,10 @@ def formatted(source: str) -> str:
 
 
 def _split_alike(pad: str, line: str) -> str:
-    """Lines that differ only in their digits break alike, so black sees one of them."""
+    """Split a long line.
+
+    Black sees only one of the lines that differ just in digits.
+    """
     digits = iter(DIGIT.findall(line))
     return DIGIT.sub(lambda _: next(digits), _split(pad, DIGIT.sub("1", line)))
 

@@ -23,7 +23,9 @@ class Entry(NamedTuple):
 
 
 def table_of_lengths(labels: Labels) -> Iterator[str]:
-    """With a gap at each global label, since git cannot merge changes that touch."""
+    """Yield the table's lines, with a blank line before each routine and
+    global label.
+    """
     for piece in labels.pieces:
         is_global = piece.label and "." not in piece.label
         if is_global or piece.words.start in labels.program.routines:
@@ -57,7 +59,7 @@ def memory_entries(labels: Labels) -> Iterator[Entry]:
 
 
 def _rows(labels: Labels, places: list[int]) -> Iterator[str]:
-    """Of the words that one line made."""
+    """Yield the rows for the words that one line of the source made."""
     words = list(map(labels.word, places))
     are_outs = len(words) % 2 == 0 and set(words[::2]) == {OUT}
     if are_outs and all(map(_is_character, words[1::2])):
@@ -85,7 +87,7 @@ def _is_character(word: int) -> bool:
 
 
 def _pieces(words: list[int]) -> Iterator[bytes]:
-    """Short enough for a row even if every character needs an escape."""
+    """Cut text into pieces that fit a row, even if every character needs an escape."""
     for piece in pieces(bytes(words)):
         half = len(piece) // 2
         fits = len(python_literal(piece)) <= WIDTH - 4

@@ -13,7 +13,7 @@ from synac.text.quoting import pieces, quoted
 def listing(
     instructions: Iterable[Instruction], show: Callable[[Instruction], str] = str
 ) -> Iterator[tuple[int, str]]:
-    """Each line's address and text. The instructions must be consecutive."""
+    """Yield each line's address and text. The instructions must be consecutive."""
     for is_text, run in groupby(instructions, lambda i: i.character is not None):
         if is_text:
             first, *rest = run
@@ -26,7 +26,7 @@ def listing(
 
 
 def describe_callers(graph: CallGraph, entry: int, title: Callable[[int], str]) -> str:
-    """Those that call a routine, with the guesses marked. It is empty if none does."""
+    """Name the callers of a routine, with the guesses marked, or return nothing."""
     proved = ", ".join(map(title, graph.callers(entry, Basis.PROVED)))
     assumed = ", ".join(map(title, graph.callers(entry, Basis.ASSUMED)))
     if proved and assumed:
@@ -39,7 +39,9 @@ def describe_callers(graph: CallGraph, entry: int, title: Callable[[int], str]) 
 def by_statement(
     code: Iterable[Instruction], source: SourceMap | None, memory: Sequence[int]
 ) -> Iterator[tuple[Statement | None, list[Instruction]]]:
-    """Runs of adjacent instructions, each with its line if it is all of that line."""
+    """Yield runs of adjacent instructions, each with its line if it is all of that
+    line.
+    """
     lines = groupby(code, lambda i: source.statement_at(i.address) if source else None)
     unknown: list[Instruction] = []
     for _, group in lines:

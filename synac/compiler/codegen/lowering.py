@@ -33,9 +33,9 @@ from synac.compiler.ir.function import (
     Function,
     Guard,
     Jump,
-    Kind,
     Let,
     Node,
+    ShortcutKind,
     Statement,
     Step,
     Text,
@@ -47,9 +47,9 @@ from synac.compiler.ir.origins import NO_ADDRESSES, NO_ORIGIN, Addresses
 
 TO_INTERPRETER = {Via.FALLBACK: Op.FALLBACK, Via.HALT: Op.HALT, Via.WAIT: Op.WAIT}
 NOTES = {
-    Kind.TRIPS: "In closed form: many trips of the loop at {}.",
-    Kind.CALLS: "In closed form: all the calls that {} would make.",
-    Kind.WALK: "By slices: many trips of the loop at {}.",
+    ShortcutKind.TRIPS: "In closed form: many iterations of the loop at {}.",
+    ShortcutKind.CALLS: "In closed form: all the calls that {} would make.",
+    ShortcutKind.WALK: "By slices: many iterations of the loop at {}.",
 }
 RESULT = Op.RESULT()  # of the call just before
 MAX_ROW = 3  # assignments in one statement: for more, Python builds a tuple
@@ -77,7 +77,9 @@ class Lowering:
         self._variables = {var: shared[name] for var, name in names.items()}
 
     def named(self, expr: Expr) -> Expr:
-        """With one variable for each name, and subtraction where it is meant."""
+        """Rewrite an expression with one variable for each name, and with
+        subtractions.
+        """
         if not isinstance(expr, Apply):
             return self._variables[expr] if isinstance(expr, Var) else expr
         match expr:
@@ -126,7 +128,7 @@ class Lowering:
         return Op.REGISTER(step.reads()[0])
 
     def _statement(self, step: Statement, targets: list[Expr]) -> Body:
-        """`targets` take the results, if it is a call."""
+        """Lower one statement. If it is a call, `targets` take the results."""
         match step:
             case Let(var, value) if self._variables[var].name == "_":
                 return [Do(self.named(value))]
@@ -135,9 +137,8 @@ class Lowering:
             case Text(data):
                 return [Write(bytes(data))]
             case Effect(Op.SHORTCUT, (int(address), int(kind))):
-                return [
-                    Comment(NOTES[Kind(kind)].format(self.addressing.name(address)))
-                ]
+                note = NOTES[ShortcutKind(kind)]
+                return [Comment(note.format(self.addressing.name(address)))]
             case Effect(Op.RESTORE, (address, *registers)):
                 targets = [Op.REGISTER(register) for register in registers]
                 return [
@@ -185,7 +186,10 @@ class Lowering:
     def _call(
         self, function: Symbol, room: Expr, way_out: Exit, given: list[Expr]
     ) -> Apply:
-        """`room` is the words of stack that the recursion below may still use."""
+        """Write a call.
+
+        `room` is the words of stack that the recursion below may still use.
+        """
         left = self.named(room)
         if self.routine:
             left = Op.MINUS(Var("room"), len(way_out.pushes) or 1)
@@ -249,7 +253,7 @@ def _assign(targets: Sequence[Expr], value: Expr) -> Stmt:
 
 
 def _located(code: Body, step: Step) -> Body:
-    """What stands inside such a statement runs only in rare cases."""
+    """Give statements the address and the origin of the step that they come from."""
     origin = step.origin
     if isinstance(step, Text):
         origin = origin.holding(Addresses(step.more))
@@ -262,7 +266,9 @@ def _located(code: Body, step: Step) -> Body:
 
 
 def _parallel(moves: list[Move], width: int) -> Body:
-    """Assignments that act as one, with up to `width` mere copies to a statement."""
+    """Return assignments that act as one, with up to `width` mere copies to a
+    statement.
+    """
     moves = [(target, value) for target, value in moves if target != value]
     if len(moves) < 2:
         return [Assign(value, target=target) for target, value in moves]

@@ -43,12 +43,12 @@ NOTE_WIDTH = 80
 MANY_FUNCTIONS = 200
 
 
-class Layout:
+class ModuleRenderer:
     def __init__(
         self, analysis: Analysis, plan: Plan, addressing: Numbers, mode: Mode
     ) -> None:
         self.analysis, self.start = analysis, analysis.start
-        self.messages = analysis.messages_once_unpacked if mode.is_read else {}
+        self.messages = analysis.messages_once_unpacked if mode.for_people else {}
         self.program, self.routines = plan.program, plan.routines
         self.regions, self.addressing, self.mode = plan.regions, addressing, mode
         self.labels = addressing if isinstance(addressing, Labels) else None
@@ -57,7 +57,10 @@ class Layout:
         self.used: set[Op] = set()  # by the functions so far
 
     def head(self) -> str:
-        """It is written last, once it is known what the rest needs."""
+        """Render the module's head.
+
+        That comes last, once it is known what the rest needs.
+        """
         return render(
             "head.py.j2",
             imports=self._runtime().imports,
@@ -70,15 +73,15 @@ class Layout:
         )
 
     def function(self, region: Region, function: Function) -> str:
-        """One block's function, under its routine's heading if it is the first."""
+        """Render a block's function, under its routine's heading if it is the first."""
         address, addressing = address_of(region.entry), self.addressing
         routine = self.program.routines[self.program.owner[address]]
-        keep = self.mode.locals and reason_to_keep(self.program, region, function)
+        keep = self.mode.optimize and reason_to_keep(self.program, region, function)
         arguments = addressing.registration(address, self._dependencies(region))
         if keep:
             arguments.append(f'keep="{keep}"')
         heading, comments = None, []
-        if self.mode.is_read:
+        if self.mode.for_people:
             heading = self._heading(routine) if address == routine.blocks[0] else None
             comments = [*self._listing(address), *_wrapped(self._notes(region))]
         names = name_variables(function, by_address=not self.labels)
@@ -92,7 +95,7 @@ class Layout:
         )
 
     def routine(self, region: Region, function: Function) -> str:
-        """A whole routine as one function."""
+        """Render a whole routine as one function."""
         routine, addressing = function.routine, self.addressing
         names = name_variables(function, by_address=not self.labels)
         assert routine
@@ -149,6 +152,7 @@ class Layout:
     def data(self) -> str:
         output = [f"b{python_literal(piece)}" for piece in pieces(self.start.output)]
         addressing, start = self.addressing, self.start
+        shows_text = self.mode.for_people
         returns = {call.next for call in open_calls(start.memory, start.stack)}
         return render(
             "data.py.j2",
@@ -159,7 +163,7 @@ class Layout:
                 for w in start.stack
             ],
             output=output,
-            segments=None if self.labels else segments(start.memory, self.mode.is_read),
+            segments=None if self.labels else segments(start.memory, shows_text),
             entries=list(memory_entries(self.labels)) if self.labels else None,
         )
 
@@ -171,12 +175,12 @@ class Layout:
 
     def _body(self, function: Function, names: dict[Var, str]) -> list[str]:
         self.used.update(part.op for part in operations(*function.reads()))
-        is_cold = self.mode.locals and not function.hot
+        is_cold = self.mode.optimize and not function.hot
         lowering = Lowering(function, names, self.addressing, is_cold, self.twins)
         structurer = Structurer(lowering, avoid_gotos=False, by_address=not self.labels)
         body = structurer.nested()
         body = count_with_for(apply_rule(count_with_for, body), not function.routine)
-        for rule in NEATENING if self.mode.is_read else ():
+        for rule in NEATENING if self.mode.for_people else ():
             body = apply_rule(rule, body)
         body, hoisted = hoist_parts(body)
         parts = {part: part for part in hoisted}

@@ -14,7 +14,10 @@ from synac.text.names import identifier
 def name_variables(
     function: Function, by_address: bool = True, avoided: Container[str] = ()
 ) -> dict[Var, str]:
-    """Where a name is taken, the variable's address is added, or else a number."""
+    """Name each variable.
+
+    Where a name is taken, its address is added, or else a number.
+    """
     nodes = function.nodes()
     lets = [s.var for node in nodes for s in node.body if isinstance(s, Let)]
     if not (lets or function.entry.params) and len(nodes) == 1:
@@ -56,7 +59,9 @@ def _candidates(var: Var, by_address: bool) -> Iterator[str]:
 
 
 def _conflicts(function: Function) -> dict[Var, set[Var]]:
-    """For each variable, those that are live while it is assigned, and the reverse."""
+    """Return, for each variable, those that are live while it is assigned, and the
+    reverse.
+    """
     conflicts: dict[Var, set[Var]] = defaultdict(set)
 
     def assign(assigned: list[Var], live: set[Var]) -> None:

@@ -61,7 +61,7 @@ def join_loads(body: Body) -> Body:
 
 
 def _is_load(statement: Stmt | None) -> bool:
-    """Of registers into variables."""
+    """Return whether a statement only loads registers into variables."""
     if not isinstance(statement, Assign):
         return False
     targets = args_of(statement.target, Op.TUPLE) or (statement.target,)

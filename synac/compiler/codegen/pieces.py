@@ -32,7 +32,7 @@ class Piece(NamedTuple):
 
 
 def pieces_of(program: Program, source: SourceMap) -> list[Piece]:
-    """In address order. Of several labels at one address, the last has the words."""
+    """Return the pieces in address order. Of several labels, the last has the words."""
     blocks = [b for start, b in program.blocks.items() if start < VERSION]
     filled = {word for statement in source.statements for word in statement.words}
     filled.update(*(block.words for block in blocks))
@@ -62,7 +62,7 @@ def pieces_of(program: Program, source: SourceMap) -> list[Piece]:
 
 
 def marks_of(program: Program, pieces: list[Piece]) -> dict[int, Piece]:
-    """By address. Each has no words of its own."""
+    """Return the marks, by address. A mark has no words of its own."""
     marks, names = {}, UniqueNames(piece.name for piece in pieces)
     for piece in pieces:
         code = filter(None, map(program.instructions.get, piece.words[1:]))
@@ -97,7 +97,7 @@ def _names(
 
 
 def _role(program: Program, source: SourceMap, words: range) -> str:
-    """How control or the source comes to a piece that has no label."""
+    """Return how control or the source comes to a piece that has no label."""
     last = program.instruction_at(words.start - 1)
     if words.start not in program.blocks:
         return "data"
@@ -112,7 +112,9 @@ def _role(program: Program, source: SourceMap, words: range) -> str:
 
 
 def _hint(source: SourceMap, before: range) -> str:
-    """What the piece before mentions last, leaving aside its own last statement."""
+    """Return what the piece before mentions last, leaving aside its own last
+    statement.
+    """
     statements = dict.fromkeys(filter(None, map(source.statement_at, before)))
     for statement in reversed(list(statements)[:-1]):
         *_, word = "", *re.findall(r"[^\W_]+", statement.text)[1:]

@@ -62,14 +62,16 @@ class Placement:
                 self.inline.add(node)
 
     def _better_outside(self, avoid_gotos: bool) -> set[Node]:
-        """A way out of a loop may stand inside it too. These are to stand after it."""
+        """Return the ways out of loops that are to stand after their loop, and not
+        inside it.
+        """
         if avoid_gotos:
             return {node for header in self.loops for node in self._sequels(header)}
         going_on = {node for node in self.order if not isinstance(node.end, Exit)}
         return going_on.difference(*map(self._detours, self.loops))
 
     def _sequels(self, header: Node) -> list[Node]:
-        """The ways out of a loop that follow it, chosen so as to need no `goto`.
+        """Return the ways out of a loop that follow it, chosen so as to need no `goto`.
 
         A `break` can lead to one place only. So the best choice is one way out, with
         all the others ending inside the loop, as by a `return`.
@@ -86,7 +88,9 @@ class Placement:
         frontiers = {way: self._frontier(way) for _, way in private}
 
         def preference(edge: tuple[Node, Node]) -> tuple[bool, bool]:
-            """The test at the top comes first, and then the one at the bottom."""
+            """Rank an exit: the test at the top comes first, and then the one at the
+            bottom.
+            """
             source, _ = edge
             return source is not header, header not in source.successors()
 
@@ -99,7 +103,10 @@ class Placement:
         return [way for _, way in exits if way in merges or frontiers[way]]
 
     def _detours(self, header: Node) -> set[Node]:
-        """The ways out of a loop that all meet again. Inside it they need no `goto`."""
+        """Return the ways out of a loop that all meet again.
+
+        Inside it they need no `goto`.
+        """
         body = self.loops[header]
         ways = {way for node in body for way in node.successors()} - body
         merges = ways & self._merges

@@ -42,18 +42,18 @@ from synac.text.quoting import pieces, python_literal
 
 INDENT = "    "
 LINE_LENGTH = 88  # as black has it
-Line = tuple[Origin, str]
+PrintedLine = tuple[Origin, str]
 
 
 @cache
 def spelling(op: Op) -> list[tuple[str, str | None, str]]:
-    """Pairs of text and a field, each with what the field's context demands."""
+    """Return pairs of text and a field, each with what the field's context demands."""
     fields = Formatter().parse(op.spelling)
     return [(text, name, context or "") for text, name, context, _ in fields]
 
 
-def continued(origin: Origin, rows: list[str]) -> Iterator[Line]:
-    """The lines of one statement, of which only the first has its count."""
+def continued(origin: Origin, rows: list[str]) -> Iterator[PrintedLine]:
+    """Yield the lines of one statement, of which only the first has its count."""
     for number, row in enumerate(rows):
         yield origin.running_as(NO_ORIGIN) if number else origin, row
 
@@ -68,7 +68,7 @@ class Printer:
     def lines(self, body: Body) -> Iterator[str]:
         return (line for _, line in self.located(body))
 
-    def located(self, body: Body, pad: str = INDENT) -> Iterator[Line]:
+    def located(self, body: Body, pad: str = INDENT) -> Iterator[PrintedLine]:
         for statement in body:
             match statement:
                 case Compound():
@@ -102,7 +102,7 @@ class Printer:
 
     def _compound(
         self, block: Compound, pad: str, keyword: str = "if"
-    ) -> Iterator[Line]:
+    ) -> Iterator[PrintedLine]:
         match block:
             case For(values, target=target):
                 head = f"for {self.value(target)} in {self.value(values)}:"
@@ -127,7 +127,7 @@ class Printer:
                 yield from self.located(block.otherwise, pad + INDENT)
 
     def _write(self, data: bytes, pad: str) -> list[str]:
-        """Text is the usual cause of long lines, so it is split here as black would."""
+        """Print a call that writes text, split as black would split it."""
         literals = [self.text_prefix + python_literal(piece) for piece in pieces(data)]
         call, joined = f"{pad}{self._part('write')}(", " ".join(literals)
         if len(call + joined) < LINE_LENGTH:
@@ -149,7 +149,7 @@ class Printer:
         return text if expr.op.level >= context else f"({text})"
 
     def _bare(self, expr: Expr) -> str:
-        """A tuple needs no brackets here."""
+        """Print an expression in a place where a tuple needs no brackets."""
         if isinstance(expr, Apply) and expr.op is Op.TUPLE:
             return ", ".join(map(self.value, expr.args))
         return self.value(expr)

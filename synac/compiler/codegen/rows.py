@@ -16,15 +16,18 @@ SLACK = 12  # how far a line may run on so as to end between words
 TEXT = re.compile(r"[\n -~]{4,}")
 
 
-class Row(NamedTuple):
+class MemoryRow(NamedTuple):
     address: int
     words: str
     text: str  # what to show above the row, if anything
 
 
-def segments(memory: Sequence[int], shows_text: bool = True) -> list[list[Row]]:
-    """Runs of adjacent rows. Each becomes one string, which Python loads at once."""
-    runs: list[list[Row]] = []
+def segments(memory: Sequence[int], shows_text: bool = True) -> list[list[MemoryRow]]:
+    """Return runs of adjacent rows.
+
+    Each becomes one string, which Python loads at once.
+    """
+    runs: list[list[MemoryRow]] = []
     for row in _rows(memory, _characters(memory) if shows_text else ""):
         if not runs or runs[-1][-1].address + ROW != row.address:
             runs.append([])
@@ -33,14 +36,14 @@ def segments(memory: Sequence[int], shows_text: bool = True) -> list[list[Row]]:
 
 
 def _characters(memory: Sequence[int]) -> str:
-    """One for each word, which is a NUL where there is no text."""
+    """Return a character for each word, which is a NUL where there is no text."""
     shown = ["\0"] * len(memory)
     for match in TEXT.finditer("".join(map(chr, memory))):
         shown[match.start() : match.end()] = match[0]
     return "".join(shown)
 
 
-def _rows(memory: Sequence[int], characters: str) -> Iterator[Row]:
+def _rows(memory: Sequence[int], characters: str) -> Iterator[MemoryRow]:
     def cut(address: int) -> int:
         gap = re.search("[\0 \n]", characters[address : address + SLACK])
         return address + gap.start() if gap and address else address
@@ -52,4 +55,4 @@ def _rows(memory: Sequence[int], characters: str) -> Iterator[Row]:
         runs = ["".join(map(escape, run.encode())) for run in text.split("\0") if run]
         if any(words) or runs:
             hexadecimal = pack(f">{len(words)}H", *words).hex(" ", 2)
-            yield Row(address, hexadecimal, " ".join(f'"{run}"' for run in runs))
+            yield MemoryRow(address, hexadecimal, " ".join(f'"{run}"' for run in runs))

@@ -13,7 +13,7 @@ PREFIX = rf"(?:data\.|at\.)|(?:data\.|at\.)?(?:at|{KINDS})_|"
 
 
 class Scope(dict[str, int]):
-    """It lists just the labels, but also gives other names when it is asked for them.
+    """The labels by name, which also gives other names when it is asked for them.
 
     Those are a source's constants and lines, and the labels as generated code has them.
     """
@@ -40,7 +40,7 @@ class Scope(dict[str, int]):
         raise KeyError(name)
 
     def line(self, name: str) -> list[int]:
-        """For `FILE:LINE`, its address in each place where that file is included.
+        """Return the address of `FILE:LINE` in each place where that file is included.
 
         As in gdb, a line that makes no words stands for the next one that does.
         """
@@ -69,7 +69,7 @@ class Scope(dict[str, int]):
 
     @cached_property
     def _pieces(self) -> dict[str, int]:
-        """Those of a source's module, which take an analysis to find."""
+        """Return the names in a source's module, which take an analysis to find."""
         from synac.compiler.analysis.result import analyze
         from synac.compiler.analysis.runs.preboot import start_of
         from synac.compiler.codegen.pieces import marks_of, pieces_of

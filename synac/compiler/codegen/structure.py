@@ -104,7 +104,10 @@ class Structurer:
         return code if is_straight else _finished(code, None, indent=1)
 
     def flat(self) -> Body:
-        """One loop that tests for each node in turn, which any graph can be."""
+        """Write the function as one loop that tests for each node in turn.
+
+        Any graph allows it.
+        """
         numbers = self.places.rank
 
         def edge(jump: Jump) -> Body:
@@ -124,7 +127,7 @@ class Structurer:
         return [Assign(0, target=GOTO), While(FOREVER, body)]
 
     def _subtree(self, node: Node) -> Written:
-        """A node and all that it dominates."""
+        """Write a node and all that it dominates."""
         self.depth += 1
         self.nodes_written += 1
         if self.depth > MAX_RECURSION or len(self.open) > MAX_LOOPS:
@@ -140,7 +143,9 @@ class Structurer:
         return Written(tests + code, pending)
 
     def _node(self, node: Node) -> Written:
-        """Its statements, the arms of its branch, and then the merges that follow."""
+        """Write a node's statements, the arms of its branch, and then the merges that
+        follow.
+        """
         followers = self.places.after_node[node]
         self.loops_around |= dict.fromkeys(followers, len(self.open))
         code, pending = self.lowering.body(node), list[Goto]()
@@ -227,7 +232,9 @@ class Structurer:
         return Written(code, pending)
 
     def _may_copy(self, code: Body, gotos: list[Goto]) -> bool:
-        """Whether a node's code can stand at each of its edges, and is short enough."""
+        """Return whether a node's code can stand at each of its edges, and is short
+        enough.
+        """
         if not self.copies_left or any(goto.code for goto in gotos):
             return False
         finished = _finished(code, None, indent=1)
@@ -254,7 +261,7 @@ class Structurer:
         return Op.EQ(GOTO, self._label(node))
 
     def _label(self, node: Node) -> int:
-        """The node's address, made unique where a block has been copied.
+        """Return the node's address, made unique where a block has been copied.
 
         If addresses are not to show, it is just the next number.
         """
@@ -266,7 +273,8 @@ class Structurer:
         return self.labels[node]
 
     def _link_of_chain(self, node: Node) -> tuple[Body, Node] | None:
-        """For a test whose short arm leaves, its code and the node that comes next.
+        """Return the code of a test whose short arm leaves, and the node that comes
+        next.
 
         A long chain of those is written in a loop, where recursion would go too deep.
         """
@@ -288,7 +296,9 @@ class Structurer:
 
 
 def _arrange(test: If, then: Arm, otherwise: Arm) -> Body:
-    """An arm that never falls out needs no `else` after it, and the other goes on flat.
+    """Put the two arms of a test in the order that reads best.
+
+    An arm that never falls out needs no `else` after it, and the other goes on flat.
 
     If either could, it is the loop's back edge or else the larger arm. Size is counted
     in nodes rather than lines, so that a changed literal does not swap the arms.
@@ -310,7 +320,7 @@ def _without_gotos(code: Body) -> Body:
 
 
 def _finished(code: Body, implied: Stmt | None, indent: int) -> Body:
-    """A copy with no Goto and no empty arm.
+    """Return a copy with no Goto and no empty arm.
 
     Nor does it end with the statement that is `implied`, as `continue` is in a loop.
     """

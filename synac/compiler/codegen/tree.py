@@ -80,7 +80,7 @@ class If(Compound):
 
 
 class Try(Compound):
-    """Its `otherwise` handles an Unwind."""
+    """A `try` statement, whose `otherwise` handles an Unwind."""
 
 
 @dataclass
@@ -124,17 +124,19 @@ def expressions(body: Body) -> list[Expr]:
 
 
 def origin_of(first: Stmt, *absorbed: Stmt) -> Origin:
-    """For a statement that stands where the first did, and does the work of all."""
+    """Return the origin of a statement that replaces these, and stands where the first
+    did.
+    """
     return first.origin.holding(*(each.origin.instructions for each in absorbed))
 
 
 def size(body: Body) -> int:
-    """The number of statements, which a changed literal does not affect."""
+    """Return the number of statements, which a changed literal does not affect."""
     return len(list(walk(body)))
 
 
 def holds(body: Body, *kinds: type[Break | Continue]) -> bool:
-    """Whether there is such a statement for the loop around this code."""
+    """Return whether there is such a statement for the loop around this code."""
     for statement in body:
         if isinstance(statement, kinds):
             return True
@@ -146,10 +148,10 @@ def holds(body: Body, *kinds: type[Break | Continue]) -> bool:
 
 
 def is_exit(body: Body) -> bool:
-    """Whether it ends by leaving the function."""
+    """Return whether this code ends by leaving the function."""
     return leaves(body) and not holds(body, Break, Continue)
 
 
 def leaves(body: Body) -> bool:
-    """Whether it ends by going elsewhere."""
+    """Return whether this code ends by going elsewhere."""
     return bool(body) and isinstance(body[-1], Return | Raise | Break | Continue)

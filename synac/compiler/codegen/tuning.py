@@ -70,7 +70,9 @@ def _counted(loop: Stmt, is_outermost: bool) -> Body | None:
 
 
 def _all_values(count: Count) -> Apply | None:
-    """The range of a counter that is known to start on the near side of its limit."""
+    """Return the range of a counter that is known to start on the near side of its
+    limit.
+    """
     match count.start, count.stop, count.stride:
         case int(start), int(stop), 1 if start < stop <= MASK:
             return Op.RANGE(count.var, stop)
@@ -84,7 +86,7 @@ def _may_patch(loop: Loop) -> bool:
 
 
 def _values(count: Count, seems_long: bool) -> Apply | None:
-    """What a counter goes through, if its loop is likely to repay a range."""
+    """Return what a counter goes through, if its loop is likely to repay a range."""
     stop = count.stop
     if count.at_top or not isinstance(stop, int):
         return None
@@ -115,7 +117,10 @@ def hoist_parts(body: Body) -> tuple[Body, list[str]]:
 
 
 def _parts_used(body: Body, weight: int) -> Iterator[str]:
-    """One use in a loop is enough, unless it is on the way out of the function."""
+    """Yield each part of the machine that this code uses, once for each use.
+
+    One use in a loop is enough, unless it is on the way out of the function.
+    """
     for statement in body:
         names = ["write"] if isinstance(statement, Write) else []
         for part in operations(*statement.expressions()):

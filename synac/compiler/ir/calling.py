@@ -44,7 +44,7 @@ def results(lifter: Lifter, routine: Signature) -> dict[int, Expr]:
 
 
 def pop_words(lifter: Lifter, count: int, stack: Stack = MACHINE) -> list[Expr]:
-    """In the order in which they were pushed."""
+    """Pop words, and return them in the order in which they were pushed."""
     return [*reversed([lifter.let("word", stack.pop()) for _ in range(count)])]
 
 

@@ -17,7 +17,9 @@ def fresh(originals: Iterable[Var]) -> list[Var]:
 
 
 def single_entry(function: Function, header: Node, body: Container[Node]) -> Node:
-    """A new, empty node through which alone a loop is entered: its *preheader*."""
+    """Add an empty node through which alone a loop is entered, which is its
+    *preheader*.
+    """
     entries = [
         edge
         for node in function.nodes()
@@ -32,7 +34,7 @@ def single_entry(function: Function, header: Node, body: Container[Node]) -> Nod
 
 
 def copy_nodes(function: Function, nodes: list[Node]) -> dict[Node, Node]:
-    """Copies of one node or of a whole loop, to which no edge leads as yet.
+    """Copy one node or a whole loop. No edge leads to the copies yet.
 
     They go on to each other, or to where the originals go.
     """
@@ -67,7 +69,7 @@ def _copied(step: S, renamed: dict[Var, Var]) -> S:
 
 
 def _pass_on_explicitly(function: Function, nodes: list[Node]) -> None:
-    """Other nodes get these nodes' variables as parameters, so a copy can give its own.
+    """Pass these nodes' variables to other nodes as parameters, so that a copy can too.
 
     This is LLVM's loop-closed form, but with a parameter in each node on the way.
     """

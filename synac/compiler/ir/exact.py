@@ -28,12 +28,12 @@ STACK_EMPTY = negated(Op.STACK())
 
 @dataclass(frozen=True)
 class Mode:
-    locals: bool = True  # registers live in variables, rather than in the machine
+    optimize: bool = True  # or else each function holds one plain block, as for -O0
     debug: bool = False  # count instructions, and leave faults to the interpreter
     watches: bool = False  # any word may be guarded, and not only those of the code
     exact_faults: bool = False  # the interpreter takes them, and so has the whole stack
     by_label: bool = False  # addresses are written by label, if there is a source
-    is_read: bool = True  # by people, so it is worth comments and neatening
+    for_people: bool = True  # it will be read, so it gets comments and neatening
 
 
 class Exact:
@@ -50,7 +50,7 @@ class Exact:
         routine: Signature | None = None,
         tail_calls: bool = False,
     ) -> None:
-        """For a block's function, or for that of a routine.
+        """Prepare to lift a block's function, or that of a routine.
 
         With `tail_calls`, a jump to the routine's start is a call. So it is in one that
         is memoized, so that the result is cached.
@@ -58,7 +58,8 @@ class Exact:
         self.tail_calls = tail_calls or (routine is not None and routine.memoized)
         self.program, self.signatures = program, signatures
         self.region, self.routine = region, routine
-        self.locals, self.debug = mode.locals and region.is_optimized, mode.debug
+        self.uses_locals = mode.optimize and region.is_optimized
+        self.debug = mode.debug
         self.exact_faults = mode.exact_faults or mode.debug
         self.watches = mode.watches or mode.debug
         self.counter = (Op.COUNT_STEPS if routine else Op.COUNT) if mode.debug else None
@@ -78,9 +79,9 @@ class Exact:
             block = self.program.blocks[region.entry]
             first = partial(lifter.block, frame, block)
             read = {word - R0 for i in block.instructions for word in i.sources}
-            for register in sorted(read.intersection(REGISTERS)) if self.locals else ():
+            for register in sorted(read & {*REGISTERS}) if self.uses_locals else ():
                 lifter.set(register, Op.REGISTER(register))
-        elif self.locals:
+        elif self.uses_locals:
             for register in REGISTERS:
                 lifter.set(register, Op.REGISTER(register))
             for entry in sorted({e for each in region.calls.values() for e in each}):
@@ -104,7 +105,7 @@ class Exact:
     def exit(self, via: Via, target: Expr) -> Exit:
         lifter = self.lifter
         lifter.count()
-        held = REGISTERS if self.locals else ()
+        held = REGISTERS if self.uses_locals else ()
         if self.routine:  # a memoized call changes nothing, so it can just be dropped
             held = () if self.routine.memoized else self.routine.arguments
         values = ((register, lifter.registers[register]) for register in held)
@@ -112,7 +113,7 @@ class Exact:
         return Exit(via, target, lifter.address, registers)
 
     def side_exit(self, condition: Expr, via: Via = Via.FALLBACK) -> None:
-        """If the condition holds, leave before the instruction in hand."""
+        """Leave before the current instruction, if the condition holds."""
         self.lifter.guard(condition, self.exit(via, self.lifter.address))
 
     def check(self, failure: Expr) -> None:
@@ -123,7 +124,9 @@ class Exact:
             self.lifter.guard(failure, Exit(Via.FAULT, address, address))
 
     def check_opcode(self) -> None:
-        """A write to an opcode invalidates the function, unless it is `switched`."""
+        """Do nothing, since a write to an opcode invalidates the function or is
+        `switched`.
+        """
 
     def check_target(self, target: Expr) -> None:
         """Leave a jump out of memory to the interpreter, which notes where it was."""
@@ -201,7 +204,7 @@ class Exact:
 
     def go(self, frame: Frame, target: int) -> End:
         # At -O0 not even a loop stays inside the function.
-        if not (self.locals and target in frame.region.blocks):
+        if not (self.uses_locals and target in frame.region.blocks):
             return self.leave(frame, address_of(target))
         if self.routine and self._calls_at(frame, target):
             self.calls.call(self.routine, 0)
@@ -303,7 +306,7 @@ class Exact:
         return lifter.branch(too_few, blocks, attempt)
 
     def _shared_return(self, frame: Frame) -> Node:
-        """The one node that sends each `ret` of a recursion back to its call."""
+        """Return the one node that sends each `ret` of a recursion back to its call."""
         if self._return_node is None:
             lifter, region = self.lifter, frame.region
             blocks = (self.program.blocks[start] for start in sorted(region.blocks))

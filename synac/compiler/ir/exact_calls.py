@@ -38,7 +38,9 @@ class ExactCalls:
             self.lifter.do(Op.ZERO_STEPS)
 
     def call_and_return(self, callee: Signature, room: Expr) -> Expr:
-        """The return address is on the stack. This gives the one that it returns to."""
+        """Call a routine whose return address is on the stack, and return where it goes
+        on.
+        """
         lifter = self.lifter
         if not callee.sees_return:
             self.call(callee, room)
@@ -64,7 +66,9 @@ class ExactCalls:
         return calling.accept(lifter, callee, lambda _: Op.RESULT())
 
     def recall(self, callee: Signature) -> Var:
-        """A memoized routine's result for a block, or None if it has to run as such."""
+        """Return a memoized routine's result for a block, or None if it has to run as
+        such.
+        """
         self.lifter.count()
         recall = Op.RECALL_COUNTING if self.counts else Op.RECALL
         return self.lifter.let("known", recall(*self._lookup(callee)))

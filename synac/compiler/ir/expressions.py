@@ -44,12 +44,12 @@ def op_of(expr: Expr | None) -> Op | None:
 
 
 def args_of(expr: Expr, op: Op) -> tuple[Expr, ...]:
-    """The arguments of such an operation, or () for anything else."""
+    """Return the arguments of such an operation, or () for anything else."""
     return expr.args if isinstance(expr, Apply) and expr.op is op else ()
 
 
 def parts(*exprs: Expr) -> Iterator[Expr]:
-    """The expressions and all that they hold, from left to right."""
+    """Yield the expressions and all that they hold, from left to right."""
     work = list(reversed(exprs))
     while work:
         yield (expr := work.pop())
@@ -68,7 +68,9 @@ def variables(*exprs: Expr) -> list[Var]:
 
 
 def folded_into(old: Expr, new: Expr) -> Addresses:
-    """The instructions of the variables that a rewritten expression no longer reads."""
+    """Return the instructions of the variables that a rewritten expression no longer
+    reads.
+    """
     if isinstance(old, int) or old == new:
         return NO_ADDRESSES
     traced = {var for var in variables(old) if var.origin.instructions}
@@ -93,7 +95,7 @@ def has_effect(*exprs: Expr) -> bool:
 
 
 def only_checks(*exprs: Expr) -> bool:
-    """Whether their only effect, if any, is that they may raise."""
+    """Return whether their only effect, if any, is that they may raise."""
     return all(part.op is Op.CHECKED for part in operations(*exprs) if part.op.acts)
 
 
@@ -111,20 +113,25 @@ def substitute(expr: Expr, values: Mapping[Var, Expr]) -> Expr:
 
 
 def evaluated(op: Op, args: Sequence[Expr]) -> int:
-    """Of an operation on numbers. One that is made from labels stays so."""
+    """Evaluate an operation on numbers.
+
+    A result that is made from labels keeps them.
+    """
     assert op.evaluate
     result = op.evaluate(*args)
     return int(result) if isinstance(result, bool) else result
 
 
 def packed(values: Iterable[Expr]) -> Expr:
-    """A single value as it is, and any other number of them as a tuple."""
+    """Return a single value as it is, and any other number of them as a tuple."""
     items = tuple(values)
     return items[0] if len(items) == 1 else Op.TUPLE(*items)
 
 
 def minuend(expr: Expr) -> tuple[Expr, ...]:
-    """What it subtracts from, if it is a subtraction or is written as one."""
+    """Return what an expression subtracts from, if it is or is written as a
+    subtraction.
+    """
     match expr:
         case Apply(Op.SUB, (a, _)):
             return (a,)

@@ -46,7 +46,7 @@ class Via(Enum):
     TAIL = auto()  # returns what the target does, which is to go on or to stop
 
 
-class Kind(IntEnum):
+class ShortcutKind(IntEnum):
     """What a shortcut stands for."""
 
     TRIPS = 0  # of a loop that counts
@@ -183,7 +183,7 @@ class Jump:
             )
 
     def hand_over(self, param: Var) -> None:
-        """The parameter is to be replaced by its argument, with all that it holds."""
+        """Give a parameter the origin of its argument, which is about to replace it."""
         if self.origin is not NO_ORIGIN:
             arg = self.args[self.node.params.index(param)]
             param.origin = param.origin.holding(self.folded.get(param, NO_ADDRESSES))
@@ -265,7 +265,7 @@ class Function:
     iterators: Container[int] = ()  # the loops that call a callback, by address
 
     def nodes(self) -> list[Node]:
-        """The reachable nodes, in reverse postorder."""
+        """Return the reachable nodes, in reverse postorder."""
         if isinstance(self.entry.end, Exit):
             return [self.entry]
         arms = self.entry.successors()  # most functions go no further than these
@@ -274,7 +274,7 @@ class Function:
         return reverse_postorder([self.entry], Node.successors)
 
     def incoming(self) -> dict[Node, list[Jump]]:
-        """The edges into each node, with the nodes in reverse postorder."""
+        """Return the edges into each node, with the nodes in reverse postorder."""
         edges: dict[Node, list[Jump]] = {node: [] for node in self.nodes()}
         for node in edges:
             for edge in node.edges:
@@ -282,7 +282,7 @@ class Function:
         return edges
 
     def loop_forest(self) -> dict[Node, list[Node]]:
-        """As `traversal.loop_forest` gives it."""
+        """Return the loops, in the form of `traversal.loop_forest`."""
         if isinstance(self.entry.end, Exit):
             return {}
         rank = {node: index for index, node in enumerate(self.nodes())}
@@ -291,7 +291,7 @@ class Function:
         return loop_forest([self.entry], Node.successors)
 
     def loops(self) -> dict[Node, set[Node]]:
-        """Each loop's header and all of its nodes, inner loops first.
+        """Return each loop's header and all of its nodes, inner loops first.
 
         Those that hold more levels of loops than Python can nest are left out. They
         cannot be written as loops, and to list them all would take quadratic time.

@@ -51,9 +51,12 @@ class Frame:
 
 
 class Policy(Protocol):
-    """Each method adds to the lifter's node, for the instruction in hand."""
+    """Decides how rare events and calls are lifted.
 
-    locals: bool  # registers live in variables, rather than in the machine
+    Each method adds to the current node.
+    """
+
+    uses_locals: bool  # registers live in variables, rather than in the machine
     counter: Op | None  # counts the instructions that run
     traces: bool  # steps are given their origins
     max_chain: int  # more guessed targets than this are searched by halves
@@ -103,12 +106,12 @@ class Lifter:
         self._pending: list[tuple[Node, Way]] = []
 
     def function(self, params: Sequence[Var], first: Way) -> Node:
-        """The entry node, with all that it leads to."""
+        """Lift a function, and return its entry node."""
         entry = Node(self.address, list(params), self.body, first())
         while self._pending:
             node, way = self._pending.pop()
             self.address, self.body = node.address, node.body
-            if self.policy.locals:
+            if self.policy.uses_locals:
                 self.registers = list(node.params[:8])
             self.origin = NO_ORIGIN
             node.end = self._ended(way())
@@ -131,7 +134,7 @@ class Lifter:
         self.body.append(Guard(condition, way_out))
 
     def set(self, register: int, value: Expr) -> None:
-        if self.policy.locals:
+        if self.policy.uses_locals:
             self.registers[register] = self.let(f"r{register}", value)
         else:
             self.do(Op.SET, register, value)
@@ -142,15 +145,15 @@ class Lifter:
         self.uncounted = 0
 
     def merge(self, address: int, way: Way) -> Node:
-        """A node that any edge may lead to, because it takes all the registers."""
-        params = [Var(f"r{r}", address) for r in REGISTERS if self.policy.locals]
+        """Add a node that any edge may lead to, because it takes all the registers."""
+        params = [Var(f"r{r}", address) for r in REGISTERS if self.policy.uses_locals]
         node = Node(address, params, [], Exit(Via.FAULT, address, address))
         self._pending.append((node, way))
         return node
 
     def jump(self, node: Node, *extra: Expr) -> Jump:
         self.count()
-        registers = self.registers if self.policy.locals else []
+        registers = self.registers if self.policy.uses_locals else []
         origin = self.origin
         if origin.events:
             event = origin.events[0]._replace(onward=node.address)
@@ -168,13 +171,16 @@ class Lifter:
         return partial(self.policy.go, frame, target)
 
     def ways(self, frame: Frame, starts: Iterable[int]) -> dict[int, Way]:
-        """To these blocks, by address."""
+        """Return a way to each of these blocks, by address."""
         return {address_of(start): self.way(frame, start) for start in starts}
 
     def branch(
         self, condition: Expr, yes: Way, no: Way, is_taken: bool | None = None
     ) -> Branch:
-        """If it is the instruction's own, `is_taken` says whether `yes` is its jump."""
+        """Lift both arms of a branch.
+
+        If it is the instruction's own, `is_taken` says whether `yes` is its jump.
+        """
         is_other_taken = None if is_taken is None else not is_taken
         arms = self._arm(yes, is_taken), self._arm(no, is_other_taken)
         return Branch(condition, *arms, self.address, self.origin)
@@ -183,7 +189,7 @@ class Lifter:
         """Go to a target, by its own way if it is one of these addresses."""
         if isinstance(target, int) and target in ways:
             return ways[target]()
-        if isinstance(target, int) or not ways or not self.policy.locals:
+        if isinstance(target, int) or not ways or not self.policy.uses_locals:
             return self.policy.leave(frame, target)
 
         def among(addresses: Iterable[int]) -> Way:
@@ -210,7 +216,7 @@ class Lifter:
         return edge
 
     def block(self, frame: Frame, block: Block) -> End:
-        """Its instructions, added to the node in hand."""
+        """Add a block's instructions to the current node."""
         policy, last = self.policy, block.last
         policy.enter_block(frame, block)
         for instruction in block.instructions:

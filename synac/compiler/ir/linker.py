@@ -4,9 +4,9 @@ from typing import Protocol
 
 
 class Linker(Protocol):
-    """Its numbers may carry the labels that they come from."""
+    """Gives numbers that carry the labels which they come from."""
 
     def at(self, address: int) -> int: ...
 
     def word(self, place: int) -> int:
-        """The one that lies at an address."""
+        """Return the word that lies at an address."""

@@ -59,7 +59,7 @@ def live_values(
 
 
 def read_after(function: Function) -> dict[Node, frozenset[Var]]:
-    """For each node, the variables that some path from its end reads."""
+    """Return, for each node, the variables that some path from its end reads."""
     nodes = function.nodes()
     sources = predecessors(nodes, Node.successors)
     rank = {node: -place for place, node in enumerate(nodes)}

@@ -35,7 +35,7 @@ LEVELS = "CHOICE BOOLEAN TERM COMPARISON BITWISE SUM PRODUCT UNARY ATOM".split()
 CHOICE, BOOLEAN, TERM, COMPARISON, BITWISE, SUM, PRODUCT, UNARY, ATOM = range(9)
 
 
-class Row(NamedTuple):
+class Spec(NamedTuple):
     arity: int | None
     spelling: str  # empty if it is rewritten before anything is printed
     effects: Effects = NONE
@@ -50,17 +50,17 @@ def _infix(
     level: int,
     evaluate: Callable[[int, int], int],
     range: Callable[..., Range],
-) -> Row:
+) -> Spec:
     # Few readers know how Python ranks the bitwise operators, so brackets say it.
     left = {COMPARISON: SUM, BITWISE: UNARY}.get(level, level)
     right = max(left, level + 1)
     spelling = f"{{0:{LEVELS[left]}}} {symbol} {{1:{LEVELS[right]}}}"
-    return Row(2, spelling, NONE, level, evaluate, range, symbol)
+    return Spec(2, spelling, NONE, level, evaluate, range, symbol)
 
 
-def _wrapping(arity: int, spelling: str, exact: Any, range: Any) -> Row:
-    """The low 15 bits of an exact result."""
-    return Row(
+def _wrapping(arity: int, spelling: str, exact: Any, range: Any) -> Spec:
+    """Describe an operation that keeps the low 15 bits of an exact result."""
+    return Spec(
         arity,
         f"{spelling} & {MASK}",
         level=BITWISE,
@@ -69,13 +69,13 @@ def _wrapping(arity: int, spelling: str, exact: Any, range: Any) -> Row:
     )
 
 
-def _closed_form(arity: int | None, spelling: str, evaluate: Callable[..., int]) -> Row:
-    return Row(arity, spelling, evaluate=evaluate, range=intervals.narrow)
+def _closed_form(arity: int | None, spelling: str, evaluate: Any) -> Spec:
+    return Spec(arity, spelling, evaluate=evaluate, range=intervals.narrow)
 
 
-def _junction(word: str, holds: Callable[[Any], bool]) -> Row:
+def _junction(word: str, holds: Callable[[Any], bool]) -> Spec:
     spelling = f"{{0:term}} {word} {{1:term}}"
-    return Row(2, spelling, NONE, BOOLEAN, lambda *terms: holds(terms))
+    return Spec(2, spelling, NONE, BOOLEAN, lambda *terms: holds(terms))
 
 
 class Apply(NamedTuple):
@@ -104,8 +104,8 @@ class Op(Enum):
     PLUS = _infix("+", SUM, operator.add, intervals.plus)
     MINUS = _infix("-", SUM, operator.sub, intervals.minus)
     TIMES = _infix("*", PRODUCT, operator.mul, intervals.times)
-    INVERT = Row(1, "~{0:ATOM}", NONE, UNARY, operator.invert)
-    NEGATE = Row(1, "-{0:ATOM}", NONE, UNARY, operator.neg)
+    INVERT = Spec(1, "~{0:ATOM}", NONE, UNARY, operator.invert)
+    NEGATE = Spec(1, "-{0:ATOM}", NONE, UNARY, operator.neg)
 
     # Closed forms of loops, from narrow words to narrow words: see runtime/counting.py.
     DIV = _infix("//", PRODUCT, operator.floordiv, intervals.quotient)
@@ -115,28 +115,28 @@ class Op(Enum):
     BINOMIAL = _closed_form(2, "binomial({rest})", counting.binomial)
     STEPS_TO = _closed_form(2, "steps_to({rest})", counting.steps_to)
     # A test on which only speed depends.
-    PAYS = Row(2, "{0:SUM} > {1:SUM}", NONE, COMPARISON, operator.gt)
-    SHORTCUT = Row(2, "", ACTS)  # a comment: the address, and the Kind
+    PAYS = Spec(2, "{0:SUM} > {1:SUM}", NONE, COMPARISON, operator.gt)
+    SHORTCUT = Spec(2, "", ACTS)  # a comment: the address, and the Kind
 
     # Loops over memory: see runtime/walking.py. A `{slice}` is the first three
     # arguments.
-    LOW = Row(1, f"{{0:UNARY}} & {MASK}", NONE, BITWISE, range=intervals.narrow)
-    WORDS = Row(3, "{memory}[{slice}]", LOADS)
-    STORE_WORDS = Row(4, "{memory}[{slice}] = {3}", STORES)
-    REPEAT = Row(2, "[{0}] * {1:UNARY}", NONE, PRODUCT)
-    TOTAL = Row(1, f"sum({{0}}) & {MASK}", NONE, BITWISE, range=intervals.narrow)
-    FIND = Row(3, "find({memory}, {rest})", LOADS, range=intervals.narrow)
-    SCAN = Row(ANY, "scan({memory}, {rest})", LOADS, range=intervals.narrow)
-    ALL_EQUAL = Row(3, "(all_equal, {rest})")
-    NONE_EQUAL = Row(3, "(none_equal, {rest})")
-    ALL_ABOVE = Row(3, "(all_above, {rest})")
-    NONE_ABOVE = Row(3, "(none_above, {rest})")
-    ALL_BELOW = Row(3, "(all_below, {rest})")
-    NONE_BELOW = Row(3, "(none_below, {rest})")
-    ALL_MATCH = Row(4, "(all_match, {rest})")
-    AVOIDS = Row(ANY, "avoids({rest})")
-    ARE_APART = Row(2, "are_apart({rest})")
-    IS_DATA = Row(3, "m.code.is_data({rest})", LOADS)
+    LOW = Spec(1, f"{{0:UNARY}} & {MASK}", NONE, BITWISE, range=intervals.narrow)
+    WORDS = Spec(3, "{memory}[{slice}]", LOADS)
+    STORE_WORDS = Spec(4, "{memory}[{slice}] = {3}", STORES)
+    REPEAT = Spec(2, "[{0}] * {1:UNARY}", NONE, PRODUCT)
+    TOTAL = Spec(1, f"sum({{0}}) & {MASK}", NONE, BITWISE, range=intervals.narrow)
+    FIND = Spec(3, "find({memory}, {rest})", LOADS, range=intervals.narrow)
+    SCAN = Spec(ANY, "scan({memory}, {rest})", LOADS, range=intervals.narrow)
+    ALL_EQUAL = Spec(3, "(all_equal, {rest})")
+    NONE_EQUAL = Spec(3, "(none_equal, {rest})")
+    ALL_ABOVE = Spec(3, "(all_above, {rest})")
+    NONE_ABOVE = Spec(3, "(none_above, {rest})")
+    ALL_BELOW = Spec(3, "(all_below, {rest})")
+    NONE_BELOW = Spec(3, "(none_below, {rest})")
+    ALL_MATCH = Spec(4, "(all_match, {rest})")
+    AVOIDS = Spec(ANY, "avoids({rest})")
+    ARE_APART = Spec(2, "are_apart({rest})")
+    IS_DATA = Spec(3, "m.code.is_data({rest})", LOADS)
 
     # Conditions. LT and GE arise only where a comparison is turned round.
     EQ = _infix("==", COMPARISON, operator.eq, intervals.equal)
@@ -147,121 +147,121 @@ class Op(Enum):
     GE = _infix(">=", COMPARISON, operator.ge, intervals.word)
     EITHER = _junction("or", any)
     BOTH = _junction("and", all)
-    SELECT = Row(
+    SELECT = Spec(
         3,
         "{1:BOOLEAN} if {0:test} else {2:BOOLEAN}",
         level=CHOICE,
         evaluate=lambda condition, a, b: a if condition else b,
         range=intervals.choice,
     )
-    TUPLE = Row(ANY, "({rest})")
-    ITEM = Row(3, "{0:ATOM}[{1}]")  # the last argument is the tuple's length
+    TUPLE = Spec(ANY, "({rest})")
+    ITEM = Spec(3, "{0:ATOM}[{1}]")  # the last argument is the tuple's length
 
     # The machine's state. A number that no spelling explains is the address of the
     # instruction, for its fault.
-    REGISTER = Row(1, "m.r{0}")
-    SET = Row(2, "m.r{0} = {1}", ACTS)
-    OPERAND = Row(10, "m.operand({rest})", ACTS)  # the register that a word names
-    OPERATE = Row(3, "m.operate({rest})")  # an opcode, and its two values
-    NO_OPERATION = Row(1, "{0:SUM} not in OPERATIONS", NONE, COMPARISON)
-    LOAD = Row(1, "{memory}[{0}]", LOADS)
-    STORE = Row(2, "{memory}[{0}] = {1}", STORES)
-    CHANGES_CODE = Row(2, "{guarded}[{0}] and {memory}[{0}] != {1:SUM}", LOADS, TERM)
-    GUARDED = Row(1, "{guarded}[{0}]", LOADS)
-    PUSH = Row(1, "{stack}.append({0})", ACTS)
-    PUSH_ALL = Row(ANY, "{stack} += {rest}", ACTS)
-    POP = Row(0, "{stack}.pop()", ACTS)
-    POP_OR_FAULT = Row(1, "{stack}.pop() if {stack} else m.fault({0})", ACTS, CHOICE)
-    POP_ONE = Row(1, "m.pop_one({0})", ACTS)  # the same, in fewer words
-    CALL_BLOCK = Row(2, "m.call({0}, {1})", ACTS)  # its target, and where it returns to
-    RETURN = Row(1, "m.ret({0})", ACTS)
-    POP_RUN = Row(2, "m.pop({0}, {1})", ACTS)
-    RESTORE = Row(ANY, "", ACTS)  # the first pop's address, and the registers
-    STACK = Row(0, "{stack}")  # true unless it is empty
-    SHORTER_THAN = Row(1, "len({stack}) < {0}", NONE, COMPARISON)
-    RETURNS_WILD = Row(0, f"{{stack}}[-1] > {MASK}", NONE, COMPARISON)
-    OVERFLOW = Row(0, "len({stack}) > {max_stack}", NONE, COMPARISON)
-    HAS_ROOM = Row(1, "len({stack}) + {0} < {max_stack}", NONE, COMPARISON)
-    INPUT = Row(0, "{input}")  # true unless it is empty
-    READ = Row(0, "{input}.pop()", ACTS, range=intervals.byte)
-    PUT = Row(1, "{put}({0})", ACTS)
-    PUT_RUN = Row(2, "m.put_run({0}, {1})", ACTS)
+    REGISTER = Spec(1, "m.r{0}")
+    SET = Spec(2, "m.r{0} = {1}", ACTS)
+    OPERAND = Spec(10, "m.operand({rest})", ACTS)  # the register that a word names
+    OPERATE = Spec(3, "m.operate({rest})")  # an opcode, and its two values
+    NO_OPERATION = Spec(1, "{0:SUM} not in OPERATIONS", NONE, COMPARISON)
+    LOAD = Spec(1, "{memory}[{0}]", LOADS)
+    STORE = Spec(2, "{memory}[{0}] = {1}", STORES)
+    CHANGES_CODE = Spec(2, "{guarded}[{0}] and {memory}[{0}] != {1:SUM}", LOADS, TERM)
+    GUARDED = Spec(1, "{guarded}[{0}]", LOADS)
+    PUSH = Spec(1, "{stack}.append({0})", ACTS)
+    PUSH_ALL = Spec(ANY, "{stack} += {rest}", ACTS)
+    POP = Spec(0, "{stack}.pop()", ACTS)
+    POP_OR_FAULT = Spec(1, "{stack}.pop() if {stack} else m.fault({0})", ACTS, CHOICE)
+    POP_ONE = Spec(1, "m.pop_one({0})", ACTS)  # the same, in fewer words
+    CALL_BLOCK = Spec(2, "m.call({0}, {1})", ACTS)  # target, and return address
+    RETURN = Spec(1, "m.ret({0})", ACTS)
+    POP_RUN = Spec(2, "m.pop({0}, {1})", ACTS)
+    RESTORE = Spec(ANY, "", ACTS)  # the first pop's address, and the registers
+    STACK = Spec(0, "{stack}")  # true unless it is empty
+    SHORTER_THAN = Spec(1, "len({stack}) < {0}", NONE, COMPARISON)
+    RETURNS_WILD = Spec(0, f"{{stack}}[-1] > {MASK}", NONE, COMPARISON)
+    OVERFLOW = Spec(0, "len({stack}) > {max_stack}", NONE, COMPARISON)
+    HAS_ROOM = Spec(1, "len({stack}) + {0} < {max_stack}", NONE, COMPARISON)
+    INPUT = Spec(0, "{input}")  # true unless it is empty
+    READ = Spec(0, "{input}.pop()", ACTS, range=intervals.byte)
+    PUT = Spec(1, "{put}({0})", ACTS)
+    PUT_RUN = Spec(2, "m.put_run({0}, {1})", ACTS)
 
     # Leaving a block's function, with the state that it holds.
-    FALLBACK = Row(ANY, "m.fallback({rest})", ACTS)
-    HALT = Row(ANY, "m.halt({rest})", ACTS)
-    WAIT = Row(ANY, "m.wait({rest})", ACTS)
-    FAULT = Row(1, "m.fault({0})", ACTS)
-    WITH_PUSHES = Row(ANY, "push=[{rest}]")
-    WITH_REGISTER = Row(2, "r{0}={1}")
+    FALLBACK = Spec(ANY, "m.fallback({rest})", ACTS)
+    HALT = Spec(ANY, "m.halt({rest})", ACTS)
+    WAIT = Spec(ANY, "m.wait({rest})", ACTS)
+    FAULT = Spec(1, "m.fault({0})", ACTS)
+    WITH_PUSHES = Spec(ANY, "push=[{rest}]")
+    WITH_REGISTER = Spec(2, "r{0}={1}")
 
     # Routines as functions: see calling.py, and runtime/calls.py.
-    ROOM = Row(1, "room_for(m, {0})", ACTS)
-    CALL = Row(ANY, "{0}(m, {rest})", STORES)  # the routine, room, and its arguments
-    RESULT = Row(0, "", ACTS)  # the next of the last call's results
-    UNWIND = Row(ANY, "Unwind({rest})")
-    UNWIND_FRAME = Row(ANY, "unwind.through({rest})", ACTS)
-    DEOPTIMIZE = Row(ANY, "deoptimize(m, unwind, {rest})", ACTS)
+    ROOM = Spec(1, "room_for(m, {0})", ACTS)
+    CALL = Spec(ANY, "{0}(m, {rest})", STORES)  # the routine, room, and its arguments
+    RESULT = Spec(0, "", ACTS)  # the next of the last call's results
+    UNWIND = Spec(ANY, "Unwind({rest})")
+    UNWIND_FRAME = Spec(ANY, "unwind.through({rest})", ACTS)
+    DEOPTIMIZE = Spec(ANY, "deoptimize(m, unwind, {rest})", ACTS)
 
     # Memoized routines: see runtime/memo.py. ASK is a call behind the cache, from a
     # routine, and RECALL from a block. Both take a routine, row, index and arguments.
-    ROW = Row(ANY, "RESULTS[{rest}]")
-    LOOK_UP = Row(2, "{0}.get({1})")
-    FOUND = Row(1, "{0} is not None", NONE, COMPARISON)
-    MISSING = Row(1, "{0} is None", NONE, COMPARISON)
-    CACHE = Row(3, "{0}[{1}] = {2}", ACTS)
-    ASK = Row(ANY, "", STORES)
-    RECALL = Row(ANY, "recall(m, {rest})", ACTS)
-    ADMITS = Row(ANY, "{0}.admits({rest})", ACTS)  # see runtime/trial.py
-    DEFER = Row(ANY, "unwind.defer({rest})", ACTS)
-    UNLESS_SAME = Row(2, "{1:BOOLEAN} if {0:SUM} < 0 else {0:SUM}", NONE, CHOICE)
+    ROW = Spec(ANY, "RESULTS[{rest}]")
+    LOOK_UP = Spec(2, "{0}.get({1})")
+    FOUND = Spec(1, "{0} is not None", NONE, COMPARISON)
+    MISSING = Spec(1, "{0} is None", NONE, COMPARISON)
+    CACHE = Spec(3, "{0}[{1}] = {2}", ACTS)
+    ASK = Spec(ANY, "", STORES)
+    RECALL = Spec(ANY, "recall(m, {rest})", ACTS)
+    ADMITS = Spec(ANY, "{0}.admits({rest})", ACTS)  # see runtime/trial.py
+    DEFER = Spec(ANY, "unwind.defer({rest})", ACTS)
+    UNLESS_SAME = Spec(2, "{1:BOOLEAN} if {0:SUM} < 0 else {0:SUM}", NONE, CHOICE)
 
     # Counting instructions, for the debugger. A routine's function counts in `steps`.
-    COUNT = Row(1, "m.executed += {0}", ACTS)
-    OUT_OF_STEPS = Row(0, "m.executed > m.deadline", NONE, COMPARISON)
-    ZERO_STEPS = Row(0, "steps = 0", ACTS)
-    COUNT_STEPS = Row(1, "steps += {0}", ACTS)
-    STEPS = Row(0, "steps", ACTS)
-    RECALL_COUNTING = Row(ANY, "recall_counting(m, {rest})", ACTS)
+    COUNT = Spec(1, "m.executed += {0}", ACTS)
+    OUT_OF_STEPS = Spec(0, "m.executed > m.deadline", NONE, COMPARISON)
+    ZERO_STEPS = Spec(0, "steps = 0", ACTS)
+    COUNT_STEPS = Spec(1, "steps += {0}", ACTS)
+    STEPS = Spec(0, "steps", ACTS)
+    RECALL_COUNTING = Spec(ANY, "recall_counting(m, {rest})", ACTS)
 
     # The heads of `for` loops.
-    RANGE = Row(ANY, "range({rest})")
-    RANGE_OR_FIRST = Row(2, "range({0}, {1}) or [{0}]", NONE, BOOLEAN)
-    DOWN_OR_FIRST = Row(
+    RANGE = Spec(ANY, "range({rest})")
+    RANGE_OR_FIRST = Spec(2, "range({0}, {1}) or [{0}]", NONE, BOOLEAN)
+    DOWN_OR_FIRST = Spec(
         1, "range({0}, 0, -1) if 0 < {0} < 32768 else [{0}]", NONE, CHOICE
     )
 
     # Decompiled code: see decompiler/readable.py, and decompiler/runtime/.
-    INVOKE = Row(ANY, "{0}({rest})", STORES)  # the call site, and the arguments
-    INVOKE_PLAIN = Row(ANY, "call({rest})", STORES)
-    RETURNED = Row(2, "")  # what a call left in a place
-    UNUSED = Row(0, "None")
-    INT = Row(1, "int({0:flag})")
-    GET = Row(0, "read()", ACTS, range=intervals.byte)
-    PUSH_LOCAL = Row(1, "pushed.append({0})", ACTS)
-    POP_LOCAL = Row(0, "pushed.take()", ACTS)
-    BEGIN_LOCAL = Row(0, "pushed = Pushed()", ACTS)
-    END_LOCAL = Row(0, "pushed.expect_empty()", ACTS)
-    STOP = Row(0, "halt()", ACTS)
-    FAULTS = Row(1, "fault({0})", ACTS)
+    INVOKE = Spec(ANY, "{0}({rest})", STORES)  # the call site, and the arguments
+    INVOKE_PLAIN = Spec(ANY, "call({rest})", STORES)
+    RETURNED = Spec(2, "")  # what a call left in a place
+    UNUSED = Spec(0, "None")
+    INT = Spec(1, "int({0:flag})")
+    GET = Spec(0, "read()", ACTS, range=intervals.byte)
+    PUSH_LOCAL = Spec(1, "pushed.append({0})", ACTS)
+    POP_LOCAL = Spec(0, "pushed.take()", ACTS)
+    BEGIN_LOCAL = Spec(0, "pushed = Pushed()", ACTS)
+    END_LOCAL = Spec(0, "pushed.expect_empty()", ACTS)
+    STOP = Spec(0, "halt()", ACTS)
+    FAULTS = Spec(1, "fault({0})", ACTS)
     # Its argument, which may raise: see decompiler/checks.py.
-    CHECKED = Row(1, "", ACTS)
-    EXPECT_UNPACKED = Row(1, "expect_unpacked({0})", ACTS)
-    WORD = Row(1, "words[{0}]", LOADS)  # of code, and so perhaps wide
-    PUSH_WORD = Row(1, "push({0})", ACTS)
-    POP_WORD = Row(0, "pop()", ACTS)
-    UNFORESEEN = Row(1, "unforeseen({0})", ACTS)
-    INTERPRET = Row(9, "jump({rest})", STORES)
-    RET = Row(8, "ret({rest})", STORES)
-    VARIABLE = Row(1, "data.{0}", LOADS)
-    ELEMENT = Row(2, "{0}[{1}]", LOADS)
-    SHIFT = Row(2, "{0:UNARY} << {1:UNARY}", NONE, BITWISE)
-    OR_ELSE = Row(2, "{0:TERM} or {1:TERM}", NONE, BOOLEAN)
-    COUNT_FROM = Row(ANY, "count_from({rest})")
-    UP_TO = Row(2, "up_to({rest})")
+    CHECKED = Spec(1, "", ACTS)
+    EXPECT_UNPACKED = Spec(1, "expect_unpacked({0})", ACTS)
+    WORD = Spec(1, "words[{0}]", LOADS)  # of code, and so perhaps wide
+    PUSH_WORD = Spec(1, "push({0})", ACTS)
+    POP_WORD = Spec(0, "pop()", ACTS)
+    UNFORESEEN = Spec(1, "unforeseen({0})", ACTS)
+    INTERPRET = Spec(9, "jump({rest})", STORES)
+    RET = Spec(8, "ret({rest})", STORES)
+    VARIABLE = Spec(1, "data.{0}", LOADS)
+    ELEMENT = Spec(2, "{0}[{1}]", LOADS)
+    SHIFT = Spec(2, "{0:UNARY} << {1:UNARY}", NONE, BITWISE)
+    OR_ELSE = Spec(2, "{0:TERM} or {1:TERM}", NONE, BOOLEAN)
+    COUNT_FROM = Spec(ANY, "count_from({rest})")
+    UP_TO = Spec(2, "up_to({rest})")
 
     def __init__(self, *fields: Any) -> None:
-        row = Row(*fields)
+        row = Spec(*fields)
         self.arity, self.spelling, self.level = row.arity, row.spelling, row.level
         self.evaluate, self.range, self.symbol = row.evaluate, row.range, row.symbol
         self.loads, self.stores = row.effects is LOADS, row.effects is STORES

@@ -57,13 +57,13 @@ class Origin(NamedTuple):
     events: tuple[Event, ...] = ()  # it runs once for each; there are none if unknown
 
     def holding(self, *others: Addresses) -> Origin:
-        """With these instructions too."""
+        """Return this origin with more instructions."""
         if not any(others):
             return self
         return Origin(self.instructions.union(*others), self.events)
 
     def either(self, other: Origin) -> Origin:
-        """Of a step that stands for two, on different paths."""
+        """Return the origin of a step that stands for two steps on different paths."""
         events = self.events + other.events if self.events and other.events else ()
         return Origin(self.instructions.union(other.instructions), events)
 

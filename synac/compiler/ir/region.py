@@ -25,11 +25,13 @@ class Region:
     is_optimized: bool = True  # which some are not worth
 
     def all_blocks(self) -> list[int]:
-        """Its own and the inlined ones, each as often as it is copied."""
+        """Return the region's own blocks and the inlined ones, each as often as it is
+        copied.
+        """
         return [start for part in self.walk() for start in part.blocks]
 
     def callees(self) -> list[int]:
-        """The routines that it calls as Python functions."""
+        """Return the routines that the region calls as Python functions."""
         called = [e for part in self.walk() for e in chain(*part.calls.values())]
         return [*called, self.entry] if self.enters else called
 

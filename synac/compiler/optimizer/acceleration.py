@@ -109,7 +109,7 @@ def _shortcut(header: Node, path: Path) -> Shortcut:
 
 
 def _put_inside(shortcut: Shortcut, function: Function, header: Node) -> Node:
-    """The header's code moves to a new node, which the shortcut leads to as well."""
+    """Put a shortcut at the top of a loop. The header's code moves to a new node."""
     address, params = header.address, fresh(header.params)
     header.has_shortcut = True
     rest = Node(address, params, header.body, header.end)

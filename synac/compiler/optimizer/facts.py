@@ -10,7 +10,7 @@ V = TypeVar("V")
 
 
 def common_facts(edges: Sequence[Jump], facts: Mapping[Jump, dict[K, V]]) -> dict[K, V]:
-    """What holds on all the edges seen so far, when going in reverse postorder.
+    """Return what holds on all the edges seen so far, when going in reverse postorder.
 
     Back edges are not seen, and need not be: no variable from before a loop changes in
     it. Facts about memory are another matter.

@@ -93,7 +93,9 @@ class Folder:
         return op(*args)
 
     def _at_least(self, a: Expr, b: Expr) -> tuple[Expr, ...]:
-        """The two values, if one flag says "greater" of them and the other "equal"."""
+        """Return the two values, if one flag says "greater" of them and the other
+        "equal".
+        """
         for greater, equal in permutations((a, b)):
             sides = self._args(greater, Op.GT)
             if sides and {*sides} == {*self._args(equal, Op.EQ)}:
@@ -118,7 +120,10 @@ class Folder:
         return Op.ADD(a, b)
 
     def _xor_of(self, op: Op, a: Expr, b: Expr) -> tuple[Expr, ...]:
-        """Both spellings go through `not`, which is why the result is always narrow."""
+        """Return the two values whose exclusive or this is, if it is one.
+
+        Both spellings go through `not`, which is why the result is always narrow.
+        """
         if op is Op.AND:  # (x | y) & ~(x & y)
             for left, right in permutations((a, b)):
                 pair, inverted = self._args(left, Op.OR), self._args(right, Op.NOT)

@@ -39,7 +39,9 @@ class Functions:
         }
 
     def of_routines(self) -> Iterator[tuple[Region, Function | None]]:
-        """Callees first. There is none for one that would need the machine's stack."""
+        """Yield each routine's function, callees first, or None if it needs the real
+        stack.
+        """
         if (routines := self.plan.routines) is None:
             return
         regions = routines.regions
@@ -60,9 +62,12 @@ class Functions:
         return None if uses_real_stack(function) else function
 
     def of_block(self, region: Region) -> Function:
-        """The routines go first, so that a loop can be solved through their calls."""
+        """Return a block's function.
+
+        Lift the routines first, so that loops can use them.
+        """
         function = self._lift(self._policy(region))
-        if self.mode.locals and region.is_optimized:
+        if self.mode.optimize and region.is_optimized:
             is_cold = not (region.hot or region.enters or function.loop_forest())
             run_passes(function, self._cold_passes if is_cold else self.passes)
             if not self.mode.debug:
@@ -70,7 +75,7 @@ class Functions:
         return function
 
     def _bare(self, routines: Routines, entry: int) -> Function | None:
-        """The form of a recursion that the solver works on."""
+        """Return the form of a recursion that the solver works on."""
         if (bare := routines.bare(entry)) is None:
             return None
         region, signature = bare

@@ -39,7 +39,15 @@ from synac.compiler.ir.expressions import (
     parts,
     substitute,
 )
-from synac.compiler.ir.function import Branch, Effect, Function, Jump, Kind, Let, Node
+from synac.compiler.ir.function import (
+    Branch,
+    Effect,
+    Function,
+    Jump,
+    Let,
+    Node,
+    ShortcutKind,
+)
 from synac.compiler.ir.operations import Apply, Op
 from synac.compiler.optimizer.shortcuts import Shortcut, assumptions, put_before
 from synac.compiler.optimizer.tidying import tidy_and_reuse
@@ -100,7 +108,10 @@ def _add_shortcut(function: Function, header: Node, body: set[Node]) -> None:
 
 
 def _usual(paths: list[WalkingPath]) -> WalkingPath:
-    """If a loop goes round on either result of a scan, each stretch may be short."""
+    """Return the path that a loop usually takes.
+
+    If a loop goes round on either result of a scan, each stretch may be short.
+    """
     for path in paths[:1]:
         if not any(negated(s) in other.scans for s in path.scans for other in paths):
             return path
@@ -131,12 +142,15 @@ def _shortcut(header: Node, walk: Walk) -> Shortcut:
     }
     names |= {v: p.name for p, v in zip(header.params, values, strict=True)}
     return Shortcut(
-        conditions, values, effects, None, names | {count: "trips"}, Kind.WALK
+        conditions, values, effects, None, names | {count: "trips"}, ShortcutKind.WALK
     )
 
 
 def _seems_long(limit: Limit, trips: int) -> Iterator[Expr]:
-    """A test that spares the masks, and so may be wrong. Only speed depends on it."""
+    """Yield a cheap test that many iterations are left.
+
+    It may be wrong, at a cost in speed.
+    """
     terms = polynomial(limit.room)
     constant = terms.pop((), 0)
     is_simple = all(len(m) == 1 and signed(c) in (1, -1) for m, c in terms.items())
@@ -157,7 +171,7 @@ def _seems_long(limit: Limit, trips: int) -> Iterator[Expr]:
 
 
 def _pointer(walk: Walk) -> tuple[Expr, int]:
-    """The variable or the fixed word that leads a scan along, and its stride."""
+    """Return the variable or the fixed word that leads a scan along, and its stride."""
     for part in parts(walk.scans[0].args[0]):
         is_fixed_word = any(isinstance(a, int) for a in args_of(part, Op.LOAD))
         if part in walk.recurrence.step and (isinstance(part, Var) or is_fixed_word):

@@ -20,7 +20,10 @@ def merge_masks(function: Function) -> None:
 
 
 def _rewrite(expr: Expr, masked: bool) -> Expr:
-    """If `masked`, the result need only be right in its low 15 bits."""
+    """Drop needless masks.
+
+    If `masked`, only the result's low 15 bits have to be right.
+    """
     if not isinstance(expr, Apply):
         return expr
     op, args = expr

@@ -145,7 +145,7 @@ class Ranges:
         return expr.op(*args)
 
     def _rewrite_conjunction(self, conjunction: Apply, facts: Facts) -> Expr:
-        """Each test is made only if those before it hold."""
+        """Rewrite an `and`, whose second test is made only if the first holds."""
         first, second = conjunction.args
         tested = self._rewrite(first, facts)
         self._assume(first, True, facts)
@@ -170,7 +170,7 @@ class Ranges:
             self._note_limit(*condition.args[::-1])
 
     def _note_limit(self, value: Expr, limit: Expr) -> None:
-        """A counter may be tested before its step, or after."""
+        """Note the limit that a counter is tested against, before its step or after."""
         if isinstance(value, Var) and isinstance(limit, int) and 1 < limit < MASK:
             step = self.definitions.get(value, value)
             is_step = op_of(step) in (Op.ADD, Op.PLUS, Op.MINUS)
@@ -179,7 +179,10 @@ class Ranges:
 
 
 def _meet(a: Range, b: Range) -> Range:
-    """The overlap. Without one the code cannot run, and any range will do."""
+    """Return the overlap of two ranges.
+
+    Without one the code cannot run, so any will do.
+    """
     low, high = max(a[0], b[0]), min(a[1], b[1])
     return (low, high) if low <= high else a
 
@@ -194,7 +197,9 @@ def _widen(old: Range, new: Range, limits: Sequence[int]) -> Range:
 
 
 def _given(relation: Op, a: Range, b: Range) -> tuple[Range, Range]:
-    """The ranges of two values once the relation is known to hold between them."""
+    """Return the ranges of two values once the relation is known to hold
+    between them.
+    """
     if relation is Op.EQ:
         return _meet(a, b), _meet(b, a)
     if relation is Op.GT:

@@ -16,7 +16,7 @@ from synac.compiler.closed_forms.recursions import Case, Recursion
 from synac.compiler.closed_forms.symbolic import Path
 from synac.compiler.ir.calling import SAME
 from synac.compiler.ir.expressions import Expr, args_of, packed, parts
-from synac.compiler.ir.function import Exit, Function, Jump, Kind, Node, Via
+from synac.compiler.ir.function import Exit, Function, Jump, Node, ShortcutKind, Via
 from synac.compiler.ir.operations import Op
 from synac.compiler.optimizer.shortcuts import Shortcut, Writer, assumptions
 from synac.compiler.optimizer.tidying import tidy
@@ -52,12 +52,14 @@ def _shortcuts(recursion: Recursion) -> Iterator[Shortcut]:
             results = zip(case.values, recursion.routine.results, strict=False)
             names = {value: f"r{register}" for value, register in results}
             yield Shortcut(
-                conditions, case.values[:count], stores, None, names, Kind.CALLS
+                conditions, case.values[:count], stores, None, names, ShortcutKind.CALLS
             )
 
 
 def _assumptions(recursion: Recursion, case: Case) -> list[Expr]:
-    """Every input that it has to do with is narrow, and its deepest calls would fit."""
+    """Return the tests that the inputs are narrow, and that the deepest calls would
+    fit.
+    """
     whole = Path(recursion.function, [])
     for path in case.paths:
         whole.code_tests |= path.code_tests

@@ -13,7 +13,10 @@ from synac.compiler.ir.operations import Op
 
 
 def make_reducible(function: Function) -> None:
-    """Runs on a freshly lifted function, where nodes that merge take all registers."""
+    """Give each loop a single entry.
+
+    Nodes that merge must still take all the registers.
+    """
     first = function.entry.end
     if not isinstance(first, Jump) or not (edges := _side_entries(function)):
         return
@@ -37,7 +40,7 @@ def make_reducible(function: Function) -> None:
 
 
 def _side_entries(function: Function) -> list[Jump]:
-    """The backward edges whose target does not dominate their source."""
+    """Return the backward edges whose target does not dominate their source."""
     order = function.nodes()
     rank = {node: index for index, node in enumerate(order)}
     backward = [(n, e) for n in order for e in n.edges if rank[e.node] <= rank[n]]

@@ -28,7 +28,9 @@ def group_restores(function: Function) -> None:
 
 
 def _origin(numbered: tuple[int, Statement]) -> int | None:
-    """The same for adjacent `pop` instructions, which are two words long."""
+    """Return a key that is equal for adjacent `pop` instructions, which are two words
+    long.
+    """
     match numbered:
         case index, Effect(Op.SET, (_, Apply(Op.POP_OR_FAULT, (int(address),)))):
             return address - 2 * index

@@ -70,7 +70,7 @@ def _step(statement: Statement, available: Available, copies: dict[Var, Expr]) -
 
 
 def _stored_in(loop: set[Node]) -> set[Expr | None]:
-    """The addresses, where None stands for any."""
+    """Return the addresses that a loop stores to, where None stands for any."""
     return {
         step.args[0] if isinstance(step, Effect) and step.op is Op.STORE else None
         for node in loop
@@ -80,7 +80,10 @@ def _stored_in(loop: set[Node]) -> set[Expr | None]:
 
 
 def _forget_loads(available: Available, stored: Expr | None) -> None:
-    """Only two different literal addresses are certain not to be the same word."""
+    """Forget the loads that a store may change.
+
+    Only different literal addresses are safe.
+    """
     for expr in list(available):
         for address in args_of(expr, Op.LOAD):
             literals = isinstance(address, int) and isinstance(stored, int)

@@ -20,9 +20,9 @@ from synac.compiler.ir.function import (
     Effect,
     End,
     Jump,
-    Kind,
     Let,
     Node,
+    ShortcutKind,
     Statement,
 )
 from synac.compiler.ir.intervals import MASK
@@ -56,11 +56,11 @@ class Shortcut:
     effects: list[Apply] = field(default_factory=list)
     worth: Apply | None = None  # a last test, which needs some of the work done
     names: dict[Expr, str] = field(default_factory=dict, compare=False)
-    kind: Kind = Kind.TRIPS
+    kind: ShortcutKind = ShortcutKind.TRIPS
 
 
 def assumptions(path: Path, also_narrow: Iterable[Expr] = ()) -> list[Expr]:
-    """The tests of what a path took for granted."""
+    """Return the tests of what a path took for granted."""
     for value in also_narrow:
         path.computed_with(value)
     tests: list[Expr] = [Op.LE(value, MASK) for value in path.narrow]
@@ -69,7 +69,7 @@ def assumptions(path: Path, also_narrow: Iterable[Expr] = ()) -> list[Expr]:
 
 
 def safe_conditions(shortcut: Shortcut) -> list[Expr]:
-    """Its conditions, with those added that keep any part of it from faulting."""
+    """Return a shortcut's conditions, with tests added that keep it from faulting."""
     tests: dict[Expr, None] = {}
     for condition in shortcut.conditions:
         for test in _safety_tests(condition, tests):
@@ -83,7 +83,7 @@ def safe_conditions(shortcut: Shortcut) -> list[Expr]:
 
 
 def _safety_tests(expr: Expr, passed: Container[Expr]) -> Iterator[Expr]:
-    """Innermost first, so that each test is itself safe after those before it."""
+    """Yield the tests that make an expression safe, each safe after those before it."""
     if not isinstance(expr, Apply):
         return
     for arg in expr.args:
@@ -95,7 +95,9 @@ def _safety_tests(expr: Expr, passed: Container[Expr]) -> Iterator[Expr]:
 
 
 def _is_not_zero(value: Expr) -> Expr:
-    """In canonical form if it has one, since the path may have the same test."""
+    """Return a test for nonzero, in canonical form if it has one, so that a repeat
+    shows.
+    """
     try:
         return combine(Op.NE, value, 0)
     except Unsolvable:
@@ -158,7 +160,9 @@ class Writer:
             self._stages[-1][1].append(test)
 
     def _shared(self, expr: Expr) -> Expr:
-        """With names only for parts that are worth one, since each splits the test."""
+        """Name only the parts of a test that are worth a name, since each splits the
+        test.
+        """
         if expr in self.variables or not isinstance(expr, Apply):
             return self.variables.get(expr, expr)
         is_costly = expr.op.loads or len(operations(expr)) >= MIN_NAMED
@@ -181,7 +185,7 @@ class Writer:
 
 
 def _uses(exprs: list[Expr]) -> Counter[Expr]:
-    """How often each part is needed, if none is worked out twice."""
+    """Return how often each part is needed, if none is worked out twice."""
     uses, work = Counter[Expr](), exprs[:]
     while work:
         uses[expr := work.pop()] += 1
@@ -191,7 +195,10 @@ def _uses(exprs: list[Expr]) -> Counter[Expr]:
 
 
 def put_before(shortcut: Shortcut, entry: Jump) -> Node:
-    """It is tried once, so a loop that is too short for it is not slowed down."""
+    """Put a shortcut before a loop.
+
+    It is tried once, so a short loop is not slowed down.
+    """
     header, address = entry.node, entry.node.address
     header.has_shortcut = True
     writer = Writer(shortcut, dict(entry.moves()), address)

@@ -51,7 +51,9 @@ def virtualize_stack(function: Function) -> None:
 
 
 def _depths(function: Function) -> dict[Node, int]:
-    """How many pushes are virtual on entry to each node: what every path can supply."""
+    """Return how many pushes are virtual on entry to each node: what every path can
+    supply.
+    """
     order = function.nodes()
     unbalanced: set[Node] = set()  # loops that go round with another depth
     while True:

@@ -63,7 +63,10 @@ Wanted = Callable[[Let, Node, list[Use]], bool]
 
 
 def substitute_forward(function: Function, is_wanted: Wanted) -> None:
-    """It goes backwards, so that all the uses of a variable are known at its `Let`."""
+    """Move the wanted values to where they are used.
+
+    It goes backwards, so that all the uses of a variable are known at its `Let`.
+    """
     uses: dict[Var, list[Use]] = defaultdict(list)
 
     def note_uses(expr: Expr, place: Use) -> None:
@@ -93,14 +96,16 @@ def substitute_forward(function: Function, is_wanted: Wanted) -> None:
 
 
 def _is_leaving(step: Step, index: int) -> bool:
-    """`index` is among what the step reads, of which a guard's condition is first."""
+    """Return whether a step reads its expression at this index only on the way out."""
     if isinstance(step, Exit):
         return step.via is not Via.RESULT
     return isinstance(step, Guard) and index > 0
 
 
 def _may_move(let: Let, uses: list[Use], following: Iterable[Step]) -> bool:
-    """Whether all its uses come before the first step that the value may not pass."""
+    """Return whether all its uses come before the first step that the value may not
+    pass.
+    """
     is_effect = has_effect(let.value)
     if not (is_effect or reads_memory(let.value)):
         return True
@@ -128,7 +133,9 @@ def _may_pass(value: Expr, step: Step) -> bool:
 
 
 def _is_evaluated_in_turn(let: Let, user: Step) -> bool:
-    """Whether the step works the value out for sure, before all that could tell."""
+    """Return whether the step works the value out for sure, before all that
+    could tell.
+    """
     var, is_effect = let.var, has_effect(let.value)
     if isinstance(user, Branch | Guard) and var in variables(*user.reads()[1:]):
         # It is read after the condition, and only on one side.
@@ -145,7 +152,7 @@ def _is_evaluated_in_turn(let: Let, user: Step) -> bool:
 
 
 def _could_tell(op: Op, value: Expr) -> bool:
-    """Whether it matters which comes first, the operation or the value."""
+    """Return whether it matters which comes first, the operation or the value."""
     if not has_effect(value):
         return op.stores
     if only_checks(value):
@@ -154,7 +161,7 @@ def _could_tell(op: Op, value: Expr) -> bool:
 
 
 def substitute_for_speed(function: Function) -> None:
-    """The compiler's choice: where it spares a variable, and adds no work to a loop."""
+    """Substitute values where that spares a variable, and adds no work to a loop."""
     loops = function.loops().values()
 
     def is_wanted(let: Let, node: Node, uses: list[Use]) -> bool:

@@ -31,7 +31,7 @@ def tidy(function: Function) -> None:
 
 
 def tidy_and_reuse(function: Function) -> None:
-    """After a pass that may have added loads of what is known already."""
+    """Tidy up after a pass that may have added loads of what is known already."""
     tidy(function)
     reuse_values(function)
     tidy(function)

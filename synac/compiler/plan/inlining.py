@@ -47,7 +47,7 @@ class Inliner:
         self._copies: dict[tuple[int, int, Callbacks], Region | None] = {}
 
     def size(self, region: Region) -> tuple[int, int]:
-        """In blocks, and in instructions."""
+        """Return a region's size in blocks, and in instructions."""
         starts = region.all_blocks()
         return len(starts), self.program.length(starts)
 
@@ -56,7 +56,9 @@ class Inliner:
         self._copies.clear()
 
     def choose(self, block: Block, in_loop: bool) -> list[Region]:
-        """Smallest first: that is the order of the tests, and where overhead hurts."""
+        """Return the callees to inline, the smallest first, since overhead hurts those
+        most.
+        """
         offered: Callbacks = frozenset()
         if block.indirect:
             limit = GUESSED if in_loop else 0
@@ -70,7 +72,9 @@ class Inliner:
         return sorted((c for c in copies if self.size(c)[1] <= limit), key=self.size)
 
     def whole(self, entry: int, may_unroll: Callable[[int], bool]) -> Region:
-        """For a routine's function: small callees are copied in, nearest first."""
+        """Plan a routine's function, with small callees copied in, the
+        nearest first.
+        """
         program, summaries = self.program, self.summaries
         root = Region(entry, set(summaries[entry].depths), hot=True)
         spare = MAX_UNROLLED - program.length(root.blocks)
@@ -108,7 +112,9 @@ class Inliner:
         return self._callbacks.intersection(passed)
 
     def _copy(self, entry: int, depth: int, offered: Callbacks) -> Region | None:
-        """A routine as it would be inlined, or None if that would be of no use."""
+        """Return a routine as it would be inlined, or None if that would be
+        of no use.
+        """
         key = entry, depth, offered
         if key not in self._copies:
             allowed = depth <= MAX_DEPTH and entry not in self.recursive

@@ -72,8 +72,11 @@ class Plan:
 def plan_functions(
     analysis: Analysis, mode: Mode, refused: Container[int] = ()
 ) -> Plan:
-    """`refused` routines have been tried, and Python could not hold them."""
-    if not mode.locals:
+    """Plan the function of each block, and those of routines.
+
+    `refused` routines have been tried, and Python could not hold them.
+    """
+    if not mode.optimize:
         return Plan(analysis.program, single_blocks(analysis.program))
     summaries = analysis.summaries if mode.debug else analysis.versioned
     # If the budget for copies runs out, every function gets less, whatever its order.
@@ -82,7 +85,7 @@ def plan_functions(
         regions = planner.plan()
         if not planner.inliner.budget.has_refused:
             break
-    if not mode.is_read:  # the passes make cold code shorter, and hardly any faster
+    if not mode.for_people:  # the passes make cold code shorter, and hardly any faster
         for region in regions.values():
             region.is_optimized &= region.hot or region.enters
     return Plan(summaries.program, regions, planner.routines)
@@ -146,7 +149,7 @@ class Planner:
         return regions
 
     def _direct_cycles(self) -> dict[int, tuple[int, ...]]:
-        """The small recursions that do not rest on a guessed call."""
+        """Return the small recursions that do not rest on a guessed call."""
         cycles = {}
         for entry, cycle in self.program.cycles.items():
             if 0 < len(cycle) <= MAX_CYCLE:
@@ -180,7 +183,9 @@ class Planner:
     def _grow(
         self, root: int, body: set[int], recursive: frozenset[int] = frozenset()
     ) -> Region:
-        """All of the body that can be reached from inside, and what follows only it."""
+        """Plan a region: all of the body that the root reaches, and what follows only
+        that.
+        """
         region = Region(root, {root}, recursive=recursive, hot=True)
         room = Room(inlined=self.allowance)
         if not room.take(len(body | {root}), self.program.length(body | {root})):
@@ -216,7 +221,7 @@ class Planner:
         return region
 
     def _reads_lines(self, entry: int) -> bool:
-        """Whether it has a loop of its own that reads input."""
+        """Return whether a routine has a loop of its own that reads input."""
         program = self.program
         own = program.routines[program.owner[entry]].blocks
         looping = (start for header in own for start in program.loops.get(header, ()))
@@ -233,7 +238,10 @@ class Planner:
         return self.inliner.budget.afford(instructions)
 
     def _may_call(self, entry: int, room: Room) -> bool:
-        """A routine that reads input mostly waits, and so does not make a loop hot."""
+        """Return whether a loop may call this routine as a Python function.
+
+        A routine that reads input mostly waits, and so does not make a loop hot.
+        """
         is_affordable = self.inliner.budget.left >= CALL_COST
         if not (is_affordable and self.routines.request(entry, may_wait=False)):
             return False

@@ -63,7 +63,9 @@ class Routines:
         return self._answers[entry]
 
     def bare(self, entry: int) -> tuple[Region, Signature] | None:
-        """A routine that calls only itself, with no cache and no copies of itself."""
+        """Plan a routine that calls only itself, with no cache and no copies
+        of itself.
+        """
         if self.debug or self.program.cycles[entry] != (entry,):
             return None
         if self.summaries[entry].effects & {Effect.IN, Effect.OUT}:
@@ -74,7 +76,7 @@ class Routines:
         return region, self._signature(entry, recursive=True, deep=True, cached=False)
 
     def blocks_behind(self, entries: Iterable[int]) -> set[int]:
-        """All the code that calls of these routines may run."""
+        """Return all the code that calls of these routines may run."""
         closure = reachable(entries, lambda entry: self.regions[entry].callees())
         return {start for e in closure for start in self.regions[e].all_blocks()}
 
@@ -141,7 +143,10 @@ class Routines:
         return True
 
     def _is_cached(self, entry: int, below_memoized: bool) -> bool:
-        """The cache is also what lets a recursion below a memoized one go deep."""
+        """Return whether a routine gets a cache of results.
+
+        The cache is also what lets a recursion below a memoized one go deep.
+        """
         return below_memoized and (self.debug or bool(self.program.cycles[entry]))
 
     def _signature(

@@ -54,7 +54,9 @@ def course_of(engine: Engine, binary: bytes, data: bytes, limit: float) -> Cours
 
 
 def _play(machine: BaseMachine, data: bytes, stretches: list[bytes]) -> str:
-    """A byte at a time, since a VM may prompt wherever the program reads."""
+    """Give the input a byte at a time, since a VM may prompt wherever the program
+    reads.
+    """
     try:
         stretches.append(machine.run())
         for byte in data:
@@ -75,7 +77,10 @@ def measure_processes(
     runs: int,
     limit: float,
 ) -> Sequence[Contestant]:
-    """`vms` holds the words of each command, by its name."""
+    """Time each engine and each VM as a process.
+
+    `vms` holds their commands, by name.
+    """
     with temporary_folder() as root:
 
         def new_folder() -> Path:
@@ -91,7 +96,10 @@ def measure_processes(
 
 
 def _as_process(engine: Engine, folder: Path) -> Process:
-    """A module is run as `python -m` runs it, with its bytecode cached."""
+    """Wrap an engine as a process.
+
+    A module runs by `python -m`, with its bytecode cached.
+    """
     if engine.source is None:
         arguments = ["-P", "-m", "synac", "run", "--interpret", "--raw", "{}"]
         command = Command([sys.executable, *arguments], folder)

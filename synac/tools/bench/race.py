@@ -61,7 +61,7 @@ class Engine(Contestant):
 
 
 def engines(runnable: Runnable, preboot: bool) -> list[Engine]:
-    """The interpreter comes first."""
+    """Return the engines to time, with the interpreter first."""
     found = [Engine("interpreter", make=runnable.interpreter())]
     if not runnable.program:
         if preboot:
@@ -86,12 +86,16 @@ def engines(runnable: Runnable, preboot: bool) -> list[Engine]:
 
 
 def _fresh_machine(code: CodeType) -> BaseMachine:
-    """A module keeps its cache of results, so every run needs the module anew."""
+    """Load a module anew and return its machine, since a module keeps its cached
+    results.
+    """
     return machine_class(code)()
 
 
 def turns(contestants: Sequence[Contestant], runs: int) -> Iterator[int]:
-    """The index of each that is still in. In turns, a change in load hits them all."""
+    """Yield the index of each contestant in turn, so that a change in load hits them
+    all.
+    """
     with Progress("measuring", delay=0.2) as progress:
         for turn in range(runs * len(contestants)):
             progress(turn, runs * len(contestants))

@@ -16,7 +16,10 @@ NO_SIGN = "gave no sign of having run the program"
 def entries(
     contestants: Sequence[Contestant], ours: int, is_too_short: bool, limit: float
 ) -> Iterator[Report]:
-    """The first so many are `ours`, and of those the first is the baseline."""
+    """Yield a row for each contestant.
+
+    The first `ours` are synac's, led by the baseline.
+    """
     baseline = contestants[0]
     best = next(c for c in contestants if c.name in ("optimized", "module"))
     for index, each in enumerate(contestants):

@@ -49,7 +49,7 @@ class Commands:
         return f"{counted(len(stack), 'word')}, top last: {words}"
 
     def peek(self, text: str, count: int) -> str:
-        """Words in rows of eight, with the text that they spell beside them."""
+        """Show words in rows of eight, with the text that they spell beside them."""
         first, *rest = expect(text, 1, 2, "peek ADDRESS [COUNT]")
         start, memory = address(first, self.labels), live_memory(self.console.machine)
         count = number(rest[0], maximum=MEMORY_SIZE) if rest else count
@@ -149,7 +149,9 @@ class Commands:
         is_earlier: Callable[[bytes], bool],
         usage: str = "FILE",
     ) -> str:
-        """Only an earlier one of this kind is replaced, since a slip is soon typed."""
+        """Return the path to write, which may hold only an earlier file of the same
+        kind.
+        """
         from synac.files.replacing import refuse_other_than
 
         check_output(path := file_name(text, f"{kind} {usage}"), self.console.inputs)

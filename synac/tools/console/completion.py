@@ -30,7 +30,7 @@ class Completer:
         return self._offers[index] if index < len(self._offers) else None
 
     def offers(self, before: str, word: str) -> Iterable[str]:
-        """For a word, given the line before it. A line for the program gets none."""
+        """Return the completions of a word, given the line before it."""
         if not before.strip():
             return (f"{command} " for command in self.commands)
         command = before.split()[0]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from operator import attrgetter
 
 from synac.compiler.asm.operands import Parser, Value
-from synac.compiler.asm.tokens import Line, Mistake, Token, tokenize
+from synac.compiler.asm.tokens import Mistake, SourceLine, Token, tokenize
 from synac.errors import SynacError
 from synac.runtime.core import Core
 from synac.runtime.opcodes import MEMORY_SIZE
@@ -21,7 +21,7 @@ FILE_AND_LINE = r"[^\s\[\]()=<>!&|+*]+:[0-9]+"
 
 def parse_term(text: str, labels: Labels) -> Term:
     try:
-        tokens = list(tokenize(Line(0, "", 0, _with_numbers(text, labels()))))
+        tokens = list(tokenize(SourceLine(0, "", 0, _with_numbers(text, labels()))))
         if not tokens:
             raise SynacError("a value is missing; a condition looks like r0 == 4")
         parser = TermParser(tokens, labels)
@@ -40,7 +40,10 @@ def parse_term(text: str, labels: Labels) -> Term:
 
 
 def parse_condition(text: str, labels: Labels) -> Term:
-    """Where it has no value, as when it divides by zero, it does not hold."""
+    """Parse a condition.
+
+    Where it has no value, as after a division by zero, it is false.
+    """
     term = parse_term(text, labels)
 
     def holds(core: Core) -> int:
@@ -60,7 +63,10 @@ class TermParser(Parser):
         self.labels = labels
 
     def side(self, depth: int) -> Value:
-        """A number below 0 wraps, as it does in an operand."""
+        """Parse one side of a comparison.
+
+        A number below 0 wraps, as it does in an operand.
+        """
         value = super().side(depth)
         return lambda lookup: n % MEMORY_SIZE if (n := value(lookup)) < 0 else n
 
@@ -92,7 +98,9 @@ class TermParser(Parser):
 
 
 def _with_numbers(text: str, known: Mapping[str, int]) -> str:
-    """In place of names that are no single token, such as those with spaces."""
+    """Put numbers in place of names that are no single token, such as those with
+    spaces.
+    """
     odd = (name for name in known if not re.fullmatch(r"[^\W\d][\w.]*|\d+", name))
     names = [*map(re.escape, sorted(odd, key=len, reverse=True)), FILE_AND_LINE]
 

@@ -7,7 +7,6 @@ from collections import deque
 from collections.abc import Iterator
 
 from synac.errors import SynacError, suggestion
-from synac.runner import internals
 from synac.runtime.endings import say
 from synac.runtime.keyboard import Keyboard
 from synac.runtime.machine import BaseMachine
@@ -56,7 +55,7 @@ class Console(ConsoleState):
         piped: Iterator[bytes] | None,
         plain: bytes = b"",
     ) -> None:
-        """The script, the plain input, and then the pipe or else the terminal."""
+        """Play the script, the plain input, and then the pipe or else the terminal."""
         self.keyboard = keyboard = Keyboard(self.screen) if piped is None else None
         commands = "".join(line.lower() for _, line in script if is_command(line))
         if keyboard and keyboard.readline:
@@ -88,7 +87,7 @@ class Console(ConsoleState):
             self.screen.write(line_bytes(line.removeprefix("!")))
 
     def _obey(self, line: str) -> None:
-        """Ctrl-C takes the line back, for someone at a keyboard."""
+        """Obey one line. At a keyboard, Ctrl-C takes the line back."""
         machine = self.machine.copy() if self.history.maxlen else self.machine
         before = line, machine, self.screen.open_line
         try:
@@ -141,13 +140,12 @@ class Console(ConsoleState):
             yield "", line
 
     def _run(self, data: bytes = b"") -> None:
-        began, screen = time.perf_counter(), self.screen
+        began = time.perf_counter()
         try:
-            internals.run_streaming(self.machine, data, screen.put, screen.write)
+            self.screen.run(self.machine, data)
         except self.machine.Fault as fault:
             self.fault = fault
         finally:
-            screen.file.flush()
             self.seconds += time.perf_counter() - began
 
 
@@ -158,7 +156,7 @@ class ConsoleCommands(Commands):
         return [f"!{name}" for name in super().names()]
 
     def obey(self, line: str) -> tuple[str, bool]:
-        """The reply, and whether the command is one to take back."""
+        """Obey a command, and return its reply and whether it changed the machine."""
         word, text, *_ = *line[1:].split(maxsplit=1), "", ""
         if f"!{(name := word.lower())}" not in self.names():
             hint = suggestion(f"!{word}", self.names()) or "; !help lists them"

@@ -11,7 +11,7 @@ from synac.tools.console.syntax import file_name
 
 
 class HeadlessConsole(Console):
-    """It gathers the output, replies to nobody, and writes no file."""
+    """A console that gathers the output, replies to nobody, and writes no file."""
 
     def __init__(self, machine: BaseMachine, labels: Labels) -> None:
         self.output = bytearray()

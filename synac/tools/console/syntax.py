@@ -19,7 +19,8 @@ def command_loop(
     obey: Callable[[str], object],
     say: Callable[[str], None],
 ) -> None:
-    """Each line comes with its place in a script, or with "" if it was typed.
+    """Obey each line, which comes with its place in a script, or with "" if it was
+    typed.
 
     A mistake ends a script, but a typed one only gets a reply.
     """
@@ -39,7 +40,9 @@ def expect(text: str, least: int, most: int, usage: str) -> list[str]:
 
 
 def file_name(text: str, usage: str) -> str:
-    """The rest of a line as a path, which may hold spaces and may be in quotes."""
+    """Return the rest of a line as a path, which may hold spaces and may be
+    in quotes.
+    """
     path = text.strip()
     if len(path) > 1 and path[0] == path[-1] and path[0] in "\"'":
         path = path[1:-1]

@@ -7,12 +7,17 @@ VIRTUAL_TERMINAL = 4  # the mode in which a Windows console obeys escape sequenc
 
 
 def is_terminal(descriptor: int) -> bool:
-    """On Windows, NUL passes isatty(), but only a console has a mode."""
+    """Return whether a descriptor is a real terminal.
+
+    On Windows, NUL passes isatty(), but only a console has a mode.
+    """
     return os.isatty(descriptor) and _add_console_mode(descriptor, 0)
 
 
 def shows_colour(descriptor: int) -> bool:
-    """Switches colour on where that is needed."""
+    """Return whether a descriptor shows colour, and switch that on where it
+    is needed.
+    """
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return False
     return os.isatty(descriptor) and _add_console_mode(descriptor, VIRTUAL_TERMINAL)

@@ -14,7 +14,7 @@ from synac.tools.console.commands import EDITS
 from synac.tools.console.conditions import parse_term
 from synac.tools.console.syntax import expect, file_name
 from synac.tools.debugger import views
-from synac.tools.debugger.engine import Stop
+from synac.tools.debugger.engine import Stopped
 from synac.tools.debugger.session import Session
 from synac.tools.debugger.trapping import MAX_TIMES, TrapCommands, chosen_numbers
 from synac.tools.debugger.vocabulary import HELP, REPEATED, help_on, resolve
@@ -32,7 +32,7 @@ class DebuggerCommands(TrapCommands):
         self._repeat = ""
 
     def obey(self, line: str) -> str:
-        """The reply to a line."""
+        """Obey a line, and return the reply."""
         line = line.strip() or self._repeat
         self._repeat = ""
         if not line or line.startswith("#"):
@@ -45,7 +45,7 @@ class DebuggerCommands(TrapCommands):
         return f"{reply}\n{self.session.where()}" if name == "load" else reply
 
     def _parse(self, line: str) -> tuple[str, str]:
-        """A command's name, and its arguments."""
+        """Split a line into a command's name and its arguments."""
         word, text, *_ = *line.removeprefix("!").split(maxsplit=1), "", ""
         if match := re.fullmatch(r"x/(\d*)([a-z]?)", word):  # as gdb spells them
             word = {"i": "disassemble", "s": "text"}.get(match[2], "x")
@@ -59,7 +59,9 @@ class DebuggerCommands(TrapCommands):
         return int(parse_term(text, self.labels)(self.engine.core))
 
     def _with_address(self, text: str) -> str:
-        """The first argument may be a register that holds an address."""
+        """Evaluate the first argument, which may be a register that holds an
+        address.
+        """
         first, *rest = text.split() or [""]
         return " ".join([str(self._value(first)), *rest]) if first else ""
 
@@ -111,7 +113,10 @@ class DebuggerCommands(TrapCommands):
         return self._move(job)
 
     def _resume(self, text: str, resume: Callable[[], None]) -> str:
-        """As in gdb, N is for the trap that stopped us. With none, any stop counts."""
+        """Resume N times.
+
+        As in gdb, N counts the hits of the trap that stopped the program.
+        """
         engine, times = self.engine, _times(text)
         if not times:
             raise SynacError("the count must be 1 or more")
@@ -124,7 +129,7 @@ class DebuggerCommands(TrapCommands):
             for _ in range(times - 1):
                 try:
                     resume()
-                except Stop:
+                except Stopped:
                     if not engine.stopped_by:
                         raise
                 engine.stopped_by = []

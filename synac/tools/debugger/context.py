@@ -95,7 +95,7 @@ def _fitted(line: str) -> str:
 
 
 def _leading_to(memory: list[int], pc: int) -> list[int]:
-    """The longest run of instructions that ends at an address, nearest first."""
+    """Return the longest run of instructions that ends at an address, nearest first."""
     for address in range(max(pc - LOOK_BACK, 0), pc):
         run = []
         while address < pc and (instruction := decode(memory, address)):

@@ -28,7 +28,7 @@ from synac.runtime.opcodes import CALL, RET
 from synac.symbols import Symbols
 from synac.tools.debugger.history import History
 from synac.tools.debugger.tracing import Trace
-from synac.tools.debugger.traps import Before, Kind, Trap, breakpoint_at
+from synac.tools.debugger.traps import Before, Trap, TrapKind, breakpoint_at
 from synac.tools.debugger.views import executed
 
 NEVER = float("inf")
@@ -38,12 +38,12 @@ STRIDE = 50_000  # instructions between two looks at whether a snapshot is due
 SPACING = 8
 
 
-class Stop(Exception):
+class Stopped(Exception):
     """Execution ended early. The message says why."""
 
 
 def for_debugging(source: BaseMachine, symbols: Symbols) -> BaseMachine:
-    """A machine in the same state, compiled from memory as it is now."""
+    """Return a machine in the same state, compiled from memory as it is now."""
     machine = machine_class(compiled_as_it_is(source, symbols, debug=True))()
     restore(machine, snapshot(source))
     machine.max_stack = source.max_stack
@@ -51,7 +51,10 @@ def for_debugging(source: BaseMachine, symbols: Symbols) -> BaseMachine:
 
 
 class Engine:
-    """Its methods run between the contract's `enter` and `leave`."""
+    """Runs a machine until a trap fires.
+
+    Call it between `internals.enter` and `leave`.
+    """
 
     def __init__(
         self, machine: BaseMachine, feed: Callable[[], bool], symbols: Symbols
@@ -66,7 +69,9 @@ class Engine:
         self.history = History(self.core)
         self.interrupted = False
         self.limit: float = NEVER  # the time that `run` must not pass
-        self.on_hit: Callable[[int, Trap, str], None] | None = None  # instead of Stop
+        self.on_hit: Callable[[int, Trap, str], None] | None = (
+            None  # instead of Stopped
+        )
         # This close to a time that has to be met exactly, only the interpreter runs.
         self._margin = unchecked_steps(machine) + 1
         self._edit_time: float = NEVER
@@ -84,7 +89,7 @@ class Engine:
             history.add_snapshot()
         self.plan()
         if self.interrupted:
-            raise Stop("Interrupted.")
+            raise Stopped("Interrupted.")
 
     def plan(self) -> None:
         """Say how far compiled code may go from here."""
@@ -102,7 +107,7 @@ class Engine:
         return bool(line) or self.feed()
 
     def step(self) -> Instruction | None:
-        """Run one instruction, and raise Stop if it sets off a watch."""
+        """Run one instruction, and raise Stopped if it sets off a watch."""
         core, pc = self.core, self.core.pc
         instruction = decode(core.memory, pc)
         before = Before.of(core, instruction)
@@ -110,17 +115,17 @@ class Engine:
             while (status := interpret(core, 1, False)) == WAITING:
                 if not self.supply():
                     advice = "`input TEXT` types a line"
-                    raise Stop(f"The program is waiting for input; {advice}.")
+                    raise Stopped(f"The program is waiting for input; {advice}.")
                 if core.pc != pc:  # the script has moved it
                     return None
                 before = Before.of(core, instruction)
         except Fault as fault:
             text = described(fault, self.machine, self.symbols)
             lead = "Stopped by a " if text.startswith("fault at") else ""
-            raise Stop(lead + text) from None
+            raise Stopped(lead + text) from None
         if status == HALTED:
             self.machine.halted = True
-            raise Stop("The program has halted.")
+            raise Stopped("The program has halted.")
         assert status == RUNNING and instruction
         if self.trace:
             self.log(partial(self.trace.add, instruction, core.get_registers()))
@@ -130,7 +135,7 @@ class Engine:
                 culprit = executed(core.memory, instruction, self.symbols)
                 reports[trap] = f"{trap.title}: {access} by {culprit}"
                 if instruction.opcode is Opcode.WMEM:  # it has dropped the guard
-                    core.guarded[before.address] |= trap.kind is Kind.WORDS
+                    core.guarded[before.address] |= trap.kind is TrapKind.WORDS
         try:
             self._hit(reports, core.executed - 1)
         finally:
@@ -140,7 +145,7 @@ class Engine:
         return instruction
 
     def check(self) -> None:
-        """Raise Stop if the machine should not go on from where it is."""
+        """Raise Stopped if the machine should not go on from where it is."""
         core = self.core
         if traps := [t for t in self.traps if t.is_enabled and t.stands_at(core)]:
             self._hit({trap: f"{trap.title}." for trap in traps}, core.executed)
@@ -150,10 +155,12 @@ class Engine:
     def stop_for(self, reports: dict[Trap, str]) -> NoReturn:
         self.stopped_by = list(reports)
         self.traps = [t for t in self.traps if not (t.is_temporary and t in reports)]
-        raise Stop("\n".join(reports.values()))
+        raise Stopped("\n".join(reports.values()))
 
     def step_over(self, stop: int | None = None) -> Instruction | None:
-        """Like step(), but run a call until it has returned, or has got to `stop`."""
+        """Run one instruction, or a whole call until it has returned or has got to
+        `stop`.
+        """
         core, depth = self.core, len(self.core.stack)
         instruction = self.step()
         if instruction and instruction.opcode is Opcode.CALL:
@@ -166,7 +173,7 @@ class Engine:
         return instruction
 
     def step_line(self) -> None:
-        """Like step(), but go on for as long as that stays within a line's text."""
+        """Run instructions for as long as they belong to one line of the source."""
         core, source = self.core, self.symbols.source
         statement = source.code_at(core.pc, core.memory) if source else None
         words = statement.words if statement else range(0)
@@ -182,7 +189,8 @@ class Engine:
                 self.check()
 
     def until(self, address: int | None) -> None:
-        """Like finish(), but stop at an address, or else at any that lies further on.
+        """Run until the routine returns, or gets to an address, or else to any later
+        address.
 
         An address of this routine does not count in the calls that it makes.
         """
@@ -207,7 +215,7 @@ class Engine:
         self.run(set(), lambda: False)
 
     def run(self, stops: set[int], arrived: Callable[[], bool]) -> None:
-        """Run until Stop, or until `arrived`, which can be so only at `stops`."""
+        """Run until Stopped, or until `arrived`, which can be so only at `stops`."""
         aside = self._set_aside(stops, set())
         while not arrived():
             self.check()
@@ -235,10 +243,10 @@ class Engine:
             self.trace.discard()
             self.trace = None
             cause = os.strerror(error.errno or 0)
-            raise Stop(f"Tracing has stopped: {cause}.") from None
+            raise Stopped(f"Tracing has stopped: {cause}.") from None
 
     def _run_block(self, aside: set[int]) -> bool:
-        """False if the next instruction is for the interpreter."""
+        """Run a compiled function, or return False if the interpreter has to go on."""
         core = self.core
         block = None if core.pc in aside else core.code.validate(core.pc, core.memory)
         if block is None or self.trace or len(core.stack) >= core.max_stack:
@@ -253,10 +261,10 @@ class Engine:
         return pc != FALLBACK or self.interrupted
 
     def _guard_watched_words(self) -> None:
-        """A write to a guarded word leaves compiled code."""
+        """Guard the watched words, so that a write to one leaves compiled code."""
         self._guarded = guarded = self.core.guarded
         for trap in self.traps:
-            if trap.kind is Kind.WORDS and "w" in trap.access:
+            if trap.kind is TrapKind.WORDS and "w" in trap.access:
                 words = range(trap.targets[0], trap.targets[-1] + 1)
                 guarded[words.start : words.stop] = [True] * len(words)
 
@@ -265,7 +273,7 @@ class Engine:
         self._guarded = None
         traps = [trap for trap in self.traps if trap.is_enabled]
         traps += map(breakpoint_at, stops)
-        traps += (Trap(0, Kind.OPCODE, range(each, each + 1)) for each in opcodes)
+        traps += (Trap(0, TrapKind.OPCODE, range(each, each + 1)) for each in opcodes)
         return set().union(*map(self._functions_for, traps))
 
     def _functions_for(self, trap: Trap) -> set[int]:
@@ -280,7 +288,7 @@ class Engine:
         return self._aside[key]
 
     def _hit(self, reports: dict[Trap, str], time: int) -> None:
-        """Raise Stop if one of these stops. `time` is where, when going backwards."""
+        """Raise Stopped if one of these stops. `time` is for going backwards."""
         stopping = {}
         for trap, report in reports.items():
             if trap.condition and not trap.condition(self.core):

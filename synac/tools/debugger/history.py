@@ -54,7 +54,7 @@ class History:
         core.code.revalidate(core.memory)
 
     def latest(self, time: int) -> Snapshot:
-        """The last snapshot that is not after a time."""
+        """Return the last snapshot that is not after a time."""
         return self.snapshots[bisect_right(self.snapshots, time, key=TIME) - 1]
 
     def add_snapshot(self) -> None:
@@ -94,7 +94,7 @@ class History:
         return self.edits[index] if index < len(self.edits) else None
 
     def redo_edit(self) -> None:
-        """If the state was edited at this time, do that again."""
+        """Make the edit again that was made at this time, if there was one."""
         index = bisect_right(self.edits, self.core.executed, key=TIME)
         if index and self.edits[index - 1].time == self.core.executed:
             self.restore(self.edits[index - 1])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from synac.compiler.analysis.instructions import open_calls
 from synac.runtime.opcodes import RET
 from synac.tools.console.conditions import Term
-from synac.tools.debugger.engine import NEVER, STRIDE, Engine, Stop
+from synac.tools.debugger.engine import NEVER, STRIDE, Engine, Stopped
 from synac.tools.debugger.traps import Trap, breakpoint_at
 
 MAX_FRAMES = 30  # words on the stack that are tried as the return address
@@ -23,7 +23,7 @@ class Hit(NamedTuple):
 
 
 class Rewinder:
-    """Its methods raise Stop as the engine's do. Ctrl-C leaves the machine in place."""
+    """Moves backwards in time. Its methods raise Stopped, and Ctrl-C cancels a move."""
 
     def __init__(self, engine: Engine) -> None:
         self.engine, self.core, self.history = engine, engine.core, engine.history
@@ -35,7 +35,7 @@ class Rewinder:
         self._back_to(-1)
 
     def step_over(self, count: int) -> None:
-        """Like step(), but take a whole call back as one instruction."""
+        """Step backwards, taking a whole call as one instruction."""
         for _ in range(count):
             self.step()
             memory, top = self.core.memory, self.core.stack[-1:]
@@ -46,7 +46,7 @@ class Rewinder:
     def finish(self) -> None:
         """Go back to the call that started this routine."""
         if (call := self._call_time(MAX_FRAMES)) is None:
-            raise Stop("No call that is open now was made in the history.")
+            raise Stopped("No call that is open now was made in the history.")
         self._back_to(call)
 
     def until(self, address: int) -> None:
@@ -80,10 +80,10 @@ class Rewinder:
         if reports := {hit.trap: hit.report for hit in found if hit.trap not in own}:
             self.engine.stop_for(reports)
         if not found and goal < first:
-            raise Stop(START)
+            raise Stopped(START)
 
     def _call_time(self, frames: int) -> int | None:
-        """When the innermost open call was made.
+        """Return when the innermost open call was made.
 
         The stack has no frames, and a saved register may look like a return address. It
         is none if the program has come back to there since the last such call.
@@ -111,7 +111,7 @@ class Rewinder:
         return None
 
     def _hits(self, earliest: int) -> Iterator[list[Hit]]:
-        """The hits that matter in each stretch before now, the latest first."""
+        """Yield the hits that matter in each stretch before now, the latest first."""
         now = end = self.core.executed
         while end > earliest:
             start = max(self.history.latest(end - 1).time, earliest)
@@ -119,7 +119,10 @@ class Rewinder:
             end = start
 
     def _scan(self, start: int, end: int, limit: int) -> list[Hit]:
-        """It may run on past the end, where that is quicker, but not past the limit."""
+        """Replay a stretch and return its hits.
+
+        It may run past the end, but not the limit.
+        """
         engine = self.engine
         last = {trap: deque[Hit](maxlen=trap.ignore + 1) for trap in engine.traps}
 
@@ -143,7 +146,10 @@ class Rewinder:
 
     @contextmanager
     def _replaying(self, traps: list[Trap], stay: bool = False) -> Iterator[None]:
-        """With `stay`, the machine is put back afterwards."""
+        """Replay with only these traps.
+
+        With `stay`, the machine is put back afterwards.
+        """
         engine, core, present = self.engine, self.core, self.history.capture()
         usual = engine.traps, engine.trace, core.max_stack
         # Compiled code polls the stack limit, so it may have run on a little past it.
@@ -151,7 +157,7 @@ class Rewinder:
         engine.traps, engine.trace = traps, None
         try:
             yield
-        except Stop:
+        except Stopped:
             stay = True
             raise
         finally:

@@ -14,7 +14,7 @@ from synac.tools.console.console import Console
 from synac.tools.console.syntax import command_loop, is_command
 from synac.tools.debugger import views
 from synac.tools.debugger.context import Context
-from synac.tools.debugger.engine import Engine, Stop
+from synac.tools.debugger.engine import Engine, Stopped
 from synac.tools.debugger.rewind import Rewinder
 from synac.tools.debugger.tracing import Trace
 
@@ -69,7 +69,7 @@ class Session:
         reason = ""
         try:
             job()
-        except Stop as stop:
+        except Stopped as stop:
             reason = f"{stop}\n"
         finally:
             signal.signal(signal.SIGINT, usual)
@@ -78,7 +78,7 @@ class Session:
         try:
             if self.engine.trace:
                 self.engine.log(self.engine.trace.flush)
-        except Stop as stop:
+        except Stopped as stop:
             reason += f"{stop}\n"
         return reason + (self.context.text() if self.context.is_on else self.where())
 
@@ -93,7 +93,9 @@ class Session:
         return reply
 
     def _forget_future(self) -> None:
-        """What the script gave the program there is given again."""
+        """Drop the history after now, and queue the script's lines from that part
+        again.
+        """
         now = self.engine.core.executed
         while self._taken:
             time, _, line = self._taken[-1]
@@ -108,7 +110,7 @@ class Session:
         earlier = (t for t in self.history.lines if t < self.engine.core.executed)
         try:
             return self.rewinder.memory_at(max(earlier, default=0))
-        except Stop as stop:
+        except Stopped as stop:
             raise SynacError(str(stop)) from None
 
     def trace(self, path: str | None) -> str:
@@ -134,7 +136,7 @@ class Session:
         try:
             command_loop([(place, line)], self._obey, say)
         except SourceError as error:
-            raise Stop(str(error)) from None
+            raise Stopped(str(error)) from None
         return True
 
     def _obey(self, line: str) -> None:

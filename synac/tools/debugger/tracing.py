@@ -121,11 +121,13 @@ class _Listener(set[int]):
 
 
 def _template(ran: Instruction) -> bytes:
-    """Its line, with room for the registers."""
+    """Return an instruction's line of the trace, with room for the registers."""
     return f"{ran.address:5}: {ran!s:<24} [%d %d %d %d %d %d %d %d]\n".encode()
 
 
 def _is_trace(path: str) -> bool:
-    """A trace is for `diff`, and so has no checksum. Each line has to be ours."""
+    """Return whether every line of a file is a trace's, since a trace has no
+    checksum.
+    """
     with open(path, "rb") as file:
         return all(map(LINE.fullmatch, iter(partial(file.readline, MAX_LINE), b"")))

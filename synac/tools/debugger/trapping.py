@@ -22,7 +22,7 @@ from synac.tools.console.commands import Commands
 from synac.tools.console.conditions import parse_condition
 from synac.tools.console.syntax import expect
 from synac.tools.debugger.session import Session
-from synac.tools.debugger.traps import Kind, Trap
+from synac.tools.debugger.traps import Trap, TrapKind
 
 MAX_TIMES = 1 << 62
 MAKERS = "break", "tbreak", "catch", "watch", "rwatch", "awatch"
@@ -66,7 +66,7 @@ class TrapCommands(Commands):
         word = head if re.fullmatch(r".+:\d+", head) else None  # a path may hold spaces
         word = word or expect(head or str(self.machine.pc), 1, 1, usage)[0]
         address, *others = addresses = self.addresses(word)
-        trap = Trap(0, Kind.ADDRESS, addresses, is_temporary=is_temporary)
+        trap = Trap(0, TrapKind.ADDRESS, addresses, is_temporary=is_temporary)
         source, where = self.symbols.source, place(address, self.symbols)
         if statement := source and source.statement_at(address):
             where += f" {visible(statement.short_place)}"
@@ -88,7 +88,7 @@ class TrapCommands(Commands):
             hint = "" if absent_instruction(word) else suggestion(word, names)
             hint = hint or f"; they are {', '.join(names)}"
             raise SynacError(f"{word!r} is not an opcode{hint}")
-        trap = Trap(0, Kind.OPCODE, _just(opcode))
+        trap = Trap(0, TrapKind.OPCODE, _just(opcode))
         return self._add(trap, f"at each {names[opcode]}", condition)
 
     def do_watch(self, text: str, access: str = "") -> str:
@@ -99,11 +99,11 @@ class TrapCommands(Commands):
             raise SynacError(f"usage: {usage}")
         access = ACCESSES[rest[0].lower()] if rest else access
         if (register := parse_register(target)) is not None:
-            trap = Trap(0, Kind.REGISTER, _just(register), access or "rw")
+            trap = Trap(0, TrapKind.REGISTER, _just(register), access or "rw")
             return self._add(trap, f"{OF_REGISTER[trap.access]} r{register}", condition)
         watched = numbers.inclusive_range(target, self.address)
         first, last = watched[0], watched[-1]
-        trap = Trap(0, Kind.WORDS, watched, access or "w")
+        trap = Trap(0, TrapKind.WORDS, watched, access or "w")
         ends = place(first, self.symbols), place(last, self.symbols)
         words = f"word {ends[0]}" if first == last else "words {} to {}".format(*ends)
         return self._add(trap, f"{OF_WORDS[trap.access]} {words}", condition)
@@ -150,11 +150,14 @@ class TrapCommands(Commands):
         return numbers.address(text.lstrip("*").strip("[]"), self.labels)
 
     def addresses(self, text: str) -> tuple[int, ...]:
-        """A line has one for each time that its file is included."""
+        """Return the addresses that a text names.
+
+        A line has one for each time it is included.
+        """
         return tuple(Scope(self.symbols).line(text)) or (self.address(text),)
 
     def holder(self, address: int) -> str:
-        """Which instruction an address is in the middle of, if any."""
+        """Say which instruction an address is in the middle of, if any."""
         machine, memory = self.machine, live_memory(self.machine)
         if self._program is None or self._program.memory != memory:
             start = start_at(memory, machine.pc, machine.stack, "a session")
@@ -175,14 +178,14 @@ class TrapCommands(Commands):
         return trap.description
 
     def _chosen(self, text: str) -> list[Trap]:
-        """Those with these numbers, or all."""
+        """Return the traps with these numbers, or all of them."""
         traps = {trap.number: trap for trap in self.engine.traps}
         chosen = chosen_numbers(text, set(traps), "breakpoint or watchpoint")
         return [traps[number] for number in chosen]
 
 
 def chosen_numbers(text: str, known: set[int], noun: str) -> list[int]:
-    """Numbers, and ranges such as 2-4. None stands for all."""
+    """Parse numbers, and ranges such as 2-4. An empty text stands for all."""
     chosen: set[int] = set()
     for word in text.split():
         first, dash, last = word.partition("-")

@@ -13,14 +13,14 @@ from synac.runtime.opcodes import MEMORY_SIZE, R0, RMEM, WMEM
 from synac.tools.console.conditions import Term
 
 
-class Kind(Enum):
+class TrapKind(Enum):
     ADDRESS = "address"  # these two stop before an instruction
     OPCODE = "opcode"
     WORDS = "words"  # and these two after it
     REGISTER = "register"
 
 
-TITLES = {Kind.ADDRESS: "Breakpoint", Kind.OPCODE: "Catchpoint"}
+TITLES = {TrapKind.ADDRESS: "Breakpoint", TrapKind.OPCODE: "Catchpoint"}
 
 
 class Before(NamedTuple):
@@ -44,7 +44,7 @@ class Before(NamedTuple):
 @dataclass(eq=False)
 class Trap:
     number: int
-    kind: Kind
+    kind: TrapKind
     targets: Sequence[int]  # addresses, an opcode, or a register's number
     access: str = ""  # of a watch: r, w or rw
     condition: Term | None = None
@@ -61,16 +61,16 @@ class Trap:
         return f"Temporary {title.lower()}" if self.is_temporary else title
 
     def stands_at(self, core: Core) -> bool:
-        """Whether it stops before the next instruction."""
-        if self.kind is Kind.OPCODE:
+        """Return whether the trap stops before the next instruction."""
+        if self.kind is TrapKind.OPCODE:
             return core.pc < MEMORY_SIZE and core.memory[core.pc] in self.targets
-        return self.kind is Kind.ADDRESS and core.pc in self.targets
+        return self.kind is TrapKind.ADDRESS and core.pc in self.targets
 
     def access_by(self, ran: Instruction, before: Before, core: Core) -> str:
-        """What an instruction did that this watches for, if anything."""
-        if self.kind is Kind.REGISTER:
+        """Return what an instruction did that this watches for, if anything."""
+        if self.kind is TrapKind.REGISTER:
             return self._register_access(ran, before, core)
-        if self.kind is not Kind.WORDS or before.address not in self.targets:
+        if self.kind is not TrapKind.WORDS or before.address not in self.targets:
             return ""
         address, old, new = before.address, before.word, core.memory[before.address]
         if "r" in self.access and ran.opcode is Opcode.RMEM:
@@ -91,18 +91,19 @@ class Trap:
         return ""
 
     def may_fire_in(self, first: int, words: Sequence[int]) -> bool:
-        """Whether compiled code for these words, from `first` on, could miss a hit.
+        """Return whether compiled code for these words, from `first` on, could miss a
+        hit.
 
         It never misses a change, since watched words are guarded. But a write that
         changes nothing passes a guard.
         """
         target = self.targets[0]
         match self.kind:
-            case Kind.ADDRESS:
+            case TrapKind.ADDRESS:
                 return any(first <= each < first + len(words) for each in self.targets)
-            case Kind.OPCODE:
+            case TrapKind.OPCODE:
                 return target in words
-            case Kind.REGISTER:
+            case TrapKind.REGISTER:
                 return R0 + target in words
         padded = [*words, R0, R0]  # a patched operand ends them, and may be anything
         addresses = [padded[n + 2] for n, word in enumerate(words) if word == RMEM]
@@ -113,5 +114,5 @@ class Trap:
 
 
 def breakpoint_at(address: int, condition: Term | None = None) -> Trap:
-    """One for the debugger's own use."""
-    return Trap(0, Kind.ADDRESS, range(address, address + 1), condition=condition)
+    """Return a breakpoint for the debugger's own use."""
+    return Trap(0, TrapKind.ADDRESS, range(address, address + 1), condition=condition)

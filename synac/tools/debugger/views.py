@@ -19,7 +19,7 @@ FORMATS = {"d": "{}", "u": "{}", "x": "{:#x}", "o": "0{:o}", "t": "{:b}"}
 def instructions(
     memory: list[int], start: int, pc: int, symbols: Symbols
 ) -> Iterator[str]:
-    """Live memory from an address onwards."""
+    """Yield a listing of live memory, from an address onwards."""
     address = start
     while address < MEMORY_SIZE:
         instruction = decode(memory, address)
@@ -43,7 +43,7 @@ def instructions(
 
 
 def executed(memory: list[int], instruction: Instruction, symbols: Symbols) -> str:
-    """An instruction that has run, after its place."""
+    """Describe an instruction that has run, with its address and its line."""
     if statement := _line_at(memory, instruction.address, symbols):
         where = _where(instruction.address, statement, symbols)
         return f"{where}: {visible(statement.text)}"
@@ -51,7 +51,9 @@ def executed(memory: list[int], instruction: Instruction, symbols: Symbols) -> s
 
 
 def _line_at(memory: list[int], address: int, symbols: Symbols) -> Statement | None:
-    """The source's line, if one of its instructions starts here and is unchanged."""
+    """Return the source's line, if one of its instructions starts here and is
+    unchanged.
+    """
     statement = symbols.source.code_at(address, memory) if symbols.source else None
     if statement is None:
         return None
@@ -71,7 +73,7 @@ def _character(instruction: Instruction) -> str:
 
 
 def text_at(memory: list[int], start: int, count: int | None) -> str:
-    """Without a count, the first word is taken for the length, as is the custom."""
+    """Show a text. Without a count, the first word is taken for its length."""
     first = start if count is not None else start + 1
     words = memory[first : first + (memory[start] if count is None else count)]
     return f"{start}: {quoted(bytes(w if w < 256 else ord('?') for w in words))}"
@@ -95,7 +97,7 @@ def backtrace(memory: list[int], stack: list[int], pc: int, symbols: Symbols) ->
 
 
 def in_format(value: int, letter: str) -> str:
-    """By one of gdb's letters."""
+    """Format a value by one of gdb's letters."""
     if letter == "c":
         return f"{value} '{escape(value & 255)}'"
     if letter not in FORMATS:

@@ -81,7 +81,7 @@ An ADDRESS is a number, a name, a name+offset, or FILE:LINE. Enter repeats a mov
 
 
 def resolve(word: str, names: Sequence[str]) -> str:
-    """The command that a word is short for."""
+    """Return the command that a word is short for."""
     word = SHORT.get(word, word)
     matching = [word] if word in names else [n for n in names if n.startswith(word)]
     if len(matching) > 1 and word:

@@ -6,7 +6,10 @@ from synac.compiler.ir.operations import UNWRAPPED, Apply, Op
 
 
 def with_modulo(value: Expr, memory_wraps: bool) -> Expr:
-    """Memory wraps addresses itself, if no wide one can come to it otherwise."""
+    """Write wrapping as `% 32768`.
+
+    It is left out of addresses if memory wraps them itself.
+    """
 
     def wrapped(expr: Expr) -> Expr:
         match expr:
@@ -29,7 +32,7 @@ def with_modulo(value: Expr, memory_wraps: bool) -> Expr:
         return expr
 
     def unwrapped(expr: Expr) -> Expr:
-        """The same in its low 15 bits."""
+        """Return an expression that is the same in its low 15 bits."""
         match expr:
             case Apply(Op.AND, (a, 32767)):
                 return unwrapped(a)

@@ -37,11 +37,11 @@ class Awaited:
                     self._sources[callee.entry].append(program.blocks[start])
 
     def spans_at(self, words: range | set[int]) -> set[int]:
-        """Those that hold these words, by their first."""
+        """Return the first word of each span that holds one of these words."""
         return {self._fixed[word] for word in words if word in self._fixed}
 
     def expected_at(self, block: Block) -> list[int]:
-        """The spans that have to be tested before a block."""
+        """Return the spans that have to be tested before a block."""
         if not self.spans:
             return []
         return [

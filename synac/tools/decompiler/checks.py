@@ -60,7 +60,7 @@ def absorb_checks(function: Function, is_narrow: bool) -> None:
 
 
 def _is_check(step: Step) -> bool:
-    """Whether it is a guard whose exit only raises."""
+    """Return whether a step is a guard whose exit only raises."""
     raises = Op.FAULTS, Op.UNFORESEEN
     return isinstance(step, Guard) and op_of(step.exit.target) in raises
 

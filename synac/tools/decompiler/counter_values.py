@@ -13,7 +13,7 @@ from synac.compiler.ir.operations import Op
 
 
 def is_sure_to_run(count: Count) -> bool:
-    """Whether it is known to start on the near side of its limit."""
+    """Return whether a counter is known to start on the near side of its limit."""
     start, stop = count.start, count.stop
     if isinstance(start, int) and isinstance(stop, int):
         return (stop - start) * count.stride > 0 and max(start, stop) <= MASK
@@ -21,14 +21,16 @@ def is_sure_to_run(count: Count) -> bool:
 
 
 def values_of(count: Count, is_used: bool, is_narrow: bool) -> Expr | None:
-    """If the counter is not `is_used` in the body, only their number matters.
+    """Return what a `for` loop would go through, or None if no such loop fits.
+
+    If the counter is not `is_used` in the body, only their number matters.
 
     `is_narrow` says that every value may be taken to fit in 15 bits.
     """
     first = count.start if isinstance(count.start, int) else count.var
     may_test_first = count.at_top or is_sure_to_run(count)
     if abs(count.stride) > 1:
-        return _by_strides(count, first) if may_test_first else None
+        return None  # such a counter may step over its limit
     if may_test_first:
         return _by_ones(count, first, count.stop, is_used, is_narrow)
 
@@ -63,28 +65,17 @@ def _by_ones(
     return Op.RANGE(first) if stop == 0 and not is_used else Op.RANGE(first, stop, -1)
 
 
-def _by_strides(count: Count, first: Expr) -> Expr | None:
-    """Such a counter may step over its limit."""
-    stop, stride = count.stop, count.stride
-    if count.relation is Op.NE:
-        if isinstance(first, int) and isinstance(stop, int) and is_sure_to_run(count):
-            if (stop - first) % stride == 0:
-                return Op.RANGE(first, stop, stride)
-        return Op.COUNT_FROM(first, stop, stride)
-    last_step_fits = isinstance(stop, int) and -1 <= stop + stride <= MASK + 1
-    if last_step_fits and (stride > 0 or _is_narrow_literal(first)):
-        return Op.RANGE(first, stop, stride)
-    return None
-
-
 def _has_an_end_at_zero(count: Count, first: Expr) -> bool:
-    """Up from 0, or down to 0, a counter meets any narrow value before it wraps."""
+    """Return whether a counter goes up from 0, or down to 0.
+
+    Up from 0, or down to 0, a counter meets any narrow value before it wraps.
+    """
     low_end = first if count.stride > 0 else count.stop
     return count.relation is Op.NE and low_end == 0
 
 
 def _included_limit(stop: Expr) -> Expr:
-    """Under `<=`, the stop is that limit plus 1."""
+    """Return the limit of a `<=`, whose stop is that limit plus 1."""
     return args_of(stop, Op.PLUS)[0]
 
 

@@ -36,7 +36,7 @@ MAX_NESTING = 4  # of loops that are closed one after the other
 
 
 class Trip(Path):
-    """It follows the calls of decompiled code."""
+    """A path round a loop, which follows the calls of decompiled code."""
 
     def __init__(
         self, caller: Lifted, routines: Mapping[int, Lifted], way: bool
@@ -59,7 +59,7 @@ class Trip(Path):
 
 
 def close_loops(routine: Lifted, routines: Mapping[int, Lifted]) -> None:
-    """The routines that it calls have had theirs closed.
+    """Replace a routine's counting loops by arithmetic. Do its callees first.
 
     The algebra takes every value to fit in 15 bits.
     """
@@ -112,7 +112,7 @@ def _close(loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]) ->
 
 
 def _note_origins(loop: SimpleLoop, body: list[Statement], onward: Jump) -> None:
-    """Each result comes from the whole loop, and is worked out once."""
+    """Note that each result comes from the whole loop, and is worked out once."""
     [entry], steps = loop.entries, (s for node in loop.body for s in node.steps())
     origin = onward.origin.holding(
         *(step.origin.instructions for step in steps),
@@ -127,7 +127,10 @@ def _note_origins(loop: SimpleLoop, body: list[Statement], onward: Jump) -> None
 def _tests_of_ending(
     header: Node, condition: Expr, is_endless: Expr
 ) -> Iterator[Statement]:
-    """The loop has to end even if its results go unused. At a wide limit it may not."""
+    """Yield the guards which show that the loop would end.
+
+    The loop has to end even if its results go unused. At a wide limit it may not.
+    """
     address = header.address
 
     def guard(failure: Expr) -> Guard:
@@ -144,7 +147,10 @@ def _tests_of_ending(
 
 
 def _may_divide_by_zero(values: list[Expr]) -> bool:
-    """A closed form would make such a division even if the loop makes no trip."""
+    """Return whether these values hold a division by something other than a literal.
+
+    A closed form would make such a division even if the loop makes no trip.
+    """
     divisors = (part.args[1] for part in operations(*values) if part.op in DIVISIONS)
     return not all(isinstance(divisor, int) for divisor in divisors)
 
@@ -152,7 +158,7 @@ def _may_divide_by_zero(values: list[Expr]) -> bool:
 def _trips(
     loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]
 ) -> tuple[Trip, Values]:
-    """A trip that comes round, and the values that the last trip makes."""
+    """Return a trip that comes round, and the values that the last trip makes."""
     header = loop.header
     whole, last = list[Trip](), list[Values]()
     for way in True, False:
@@ -176,7 +182,7 @@ def _trips(
 
 
 def _readable(value: Expr) -> Expr:
-    """With a remainder where it has one, and with no helper."""
+    """Rewrite a closed form with a remainder where it has one, and with no helper."""
     for part in operations(value):
         if part.op is Op.DIV:
             rest = canonical(

@@ -24,7 +24,9 @@ Flows = dict[Place, list[Expr | Result]]
 
 
 def calls_of(routine: Lifted) -> Iterator[tuple[Let, Site, tuple[Expr, ...]]]:
-    """Each call that is still a statement of its own, with its target and arguments."""
+    """Yield each call that is still a statement of its own, with its target and
+    arguments.
+    """
     for node in routine.function.nodes():
         for step in node.body:
             if isinstance(step, Let) and (args := args_of(step.value, Op.INVOKE)):
@@ -41,7 +43,9 @@ def site_of(routine: Lifted, args: tuple[Expr, ...]) -> Site:
 
 
 def sources(routines: Mapping[int, Lifted]) -> Flows:
-    """For each variable and result, the expressions that it may be a copy of."""
+    """Return, for each variable and result, the expressions that it may be a
+    copy of.
+    """
     flows: Flows = defaultdict(list)
     for entry, routine in routines.items():
         calls = {let.var: (site, args[1:]) for let, site, args in calls_of(routine)}

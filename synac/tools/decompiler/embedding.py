@@ -23,7 +23,9 @@ def decompiled_runtime(
 
 @cache
 def runtime_names() -> frozenset[str]:
-    """All that it defines or imports, and the built-ins that it uses."""
+    """Return all that the runtime defines or imports, and the built-ins that
+    it uses.
+    """
     imports, sections = decompiled_runtime()
     tree = ast.parse("\n".join([*imports, *(code for _, code in sections)]))
     names: set[str] = set()

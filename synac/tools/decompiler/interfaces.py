@@ -43,7 +43,7 @@ def result_name(place: int) -> str:
 
 
 def _needed(routines: Mapping[int, Lifted]) -> Iterator[Expr | Result]:
-    """What matters whatever callers do.
+    """Yield what matters whatever callers do.
 
     A routine gives all that it has if it has no caller, or if one goes by way of the
     interpreter.
@@ -67,7 +67,10 @@ def _needed(routines: Mapping[int, Lifted]) -> Iterator[Expr | Result]:
 def _trim_calls(
     routine: Lifted, routines: Mapping[int, Lifted], live: set[Place]
 ) -> None:
-    """A single result becomes the call's value, and one of several becomes an item."""
+    """Cut each call down.
+
+    One result becomes its value, and one of several becomes an item.
+    """
     calls = {let.var: (let, site, args) for let, site, args in calls_of(routine)}
     used: dict[Var, list[int]] = {var: [] for var in calls}
     results = []
@@ -154,7 +157,7 @@ def unpack_results(routine: Lifted) -> None:
 
 
 def drop_unused_parameters(routines: Mapping[int, Lifted]) -> None:
-    """Those that were only stored in words which have since become locals."""
+    """Drop the parameters that were only stored in words which have become locals."""
     for routine in routines.values():
         if not routine.outline.flaw:
             read = {*variables(*routine.function.reads())}

@@ -21,7 +21,7 @@ MAX_CALLS = 1_000_000  # more take much memory before a runaway recursion is sto
 MAX_HELD = 14_000_000
 
 
-class Layout:
+class FileRenderer:
     def __init__(self, view: View, wanted: int | None) -> None:
         """With a `wanted` routine, the file holds only that and what it can call."""
         self.view, start = view, view.analysis.start
@@ -65,7 +65,9 @@ class Layout:
         return routine_name(entry, self.view.symbols)
 
     def _interprets(self, is_resumed: bool) -> bool:
-        """Whether it needs the interpreter even if all that it assumes holds."""
+        """Return whether the file needs the interpreter even if all that it assumes
+        holds.
+        """
         first, awaited = self.routines.get(self.start.pc), self.view.awaited
         if is_resumed or first is None or first.outline.summary.sees_return:
             return True
@@ -74,7 +76,7 @@ class Layout:
         return any(self.routines[entry].outline.flaw for entry in self._called())
 
     def _called(self) -> set[int]:
-        """The routines that the first one can call."""
+        """Return the routines that the first one can call."""
 
         def callees(entry: int) -> list[int]:
             return [c.entry for c in self.view.calls[entry] if c.entry in self.routines]
@@ -82,7 +84,7 @@ class Layout:
         return set(reachable([self.start.pc], callees))
 
     def _code(self) -> set[int]:
-        """The words that the routines which can run take for granted."""
+        """Return the words that the routines which can run take for granted."""
         program = self.view.program
         entries = self.routines if self.interprets else self._called()
         routines = [self.routines[entry] for entry in entries]
@@ -104,7 +106,9 @@ class Layout:
             yield render("decompiled/dispatcher.py.j2", name=name, site=site, arms=arms)
 
     def _memoized(self) -> Iterator[int]:
-        """Routines that call themselves more than once, and depend on nothing else."""
+        """Yield routines that call themselves more than once, and depend on nothing
+        else.
+        """
         for entry, routine in self.routines.items():
             outline, callees = routine.outline, self.view.calls[entry]
             is_pure = not (
@@ -172,7 +176,7 @@ class Layout:
         return f"{self._name(self.start.pc)}({', '.join(arguments)})"
 
     def _max_calls(self) -> int:
-        """As many as the machine's stack is sure to hold."""
+        """Return how many open calls the machine's stack is sure to hold."""
         outlines = (routine.outline for routine in self.routines.values())
         depths = [
             d
@@ -188,7 +192,9 @@ class Layout:
         )
 
     def _interfaces(self) -> Iterator[tuple[int, str, str | None]]:
-        """None stands for the plain form."""
+        """Yield each routine's address, name and interface, which is None for the plain
+        form.
+        """
         for entry, routine in self.routines.items():
             if routine.outline.flaw:
                 yield entry, self._name(entry), None

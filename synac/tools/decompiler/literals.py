@@ -40,7 +40,7 @@ Types = dict[Type, set[Place]]  # the first that holds a place is its type
 
 
 def bases_of(routine: Lifted) -> Iterator[int]:
-    """The literals that it adds something to, to make an address."""
+    """Yield the literals that a routine adds something to, to make an address."""
     steps = routine.function.steps()
     sources: dict[Expr, list[Expr]] = defaultdict(list)
     for step in steps:
@@ -76,7 +76,7 @@ def infer_types(routines: Mapping[int, Lifted]) -> Types:
 
 
 def _behind(flows: Flows, values: list[Expr], through: tuple[Op, ...]) -> set[Place]:
-    """The places that these values are copies of, or are worked out from."""
+    """Return the places that these values are copies of, or are worked out from."""
 
     def places(each: Iterable[Expr | Result]) -> Iterator[Place]:
         for value in each:
@@ -89,7 +89,7 @@ def _behind(flows: Flows, values: list[Expr], through: tuple[Op, ...]) -> set[Pl
 
 
 def _typed(flows: Flows) -> set[Place]:
-    """The places that input reaches."""
+    """Return the places that input reaches."""
     onward: dict[Expr | Result, list[Place]] = defaultdict(list)
     for place, values in flows.items():
         for value in values:

@@ -59,7 +59,7 @@ def count_with_range(body: Body, is_narrow: bool) -> Body:
 
 
 def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | None:
-    """`before` is the code ahead of the loop, which may lose the counter's start."""
+    """Rewrite a loop as a `for`. The code `before` it may lose the counter's start."""
     var, work = count.var, loop.body[:]
     test = work.pop(0 if count.at_top else -1) if work else None
     if not isinstance(test, If) or test.value != negated(count.condition):
@@ -88,7 +88,7 @@ def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | N
 
 
 def _movable_step(work: Body, count: Count) -> Stmt | None:
-    """The counter's step, if it might as well be the last statement."""
+    """Return the counter's step, if it might as well be the last statement."""
     steps = [each for each in work if each == Assign(count.step, target=count.var)]
     if len(steps) != 1 or holds(work, Continue):
         return None
@@ -101,7 +101,10 @@ def _movable_step(work: Body, count: Count) -> Stmt | None:
 
 
 def _ends_on_its_stop(count: Count) -> bool:
-    """Under `<` or `>`, it might step over the limit, or start beyond it."""
+    """Return whether a counter is sure to end exactly on its stop.
+
+    Under `<` or `>`, it might step over the limit, or start beyond it.
+    """
     if count.relation is Op.NE:
         return True
     return abs(count.stride) == 1 and is_sure_to_run(count)
@@ -135,7 +138,7 @@ def _targets(body: Body) -> list[Expr]:
 
 
 def _way_out(statement: Stmt | None) -> Body | None:
-    """What a test does as it leaves the loop, if that is all that it is."""
+    """Return what a test does as it leaves the loop, if that is all that it is."""
     match statement:
         case If(_, [*code, Break()], []) | If(_, [*_, Return()] as code, []):
             return None if holds(code, Break, Continue) else code

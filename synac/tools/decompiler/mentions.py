@@ -16,11 +16,11 @@ class VariableName(Symbol):
 
 
 class CallbackName(Symbol):
-    """Of a routine that is used as a value."""
+    """The name of a routine that is used as a value."""
 
 
 class DispatcherName(Symbol):
-    """Of the function that makes an indirect call."""
+    """The name of the function that makes an indirect call."""
 
     site: Site
 

@@ -14,7 +14,7 @@ from synac.compiler.pipeline import symbols_from, with_room
 from synac.files.checksum import with_checksum
 from synac.files.image import checked_words
 from synac.symbols import Symbols
-from synac.tools.decompiler.layout import Layout
+from synac.tools.decompiler.layout import FileRenderer
 from synac.tools.decompiler.view import view_of
 
 
@@ -25,7 +25,7 @@ def decompile(
     symbols: Symbols | str | os.PathLike[str] | None = None,
     routine: int | str | None = None,
 ) -> str:
-    """A program as Python that is meant for reading, and that also runs.
+    """Return a program as Python that is meant for reading, and that also runs.
 
     `preboot` and `symbols` are as for `transpile`. With `routine`, which is an address
     of code or a name, only that routine is given, with all that it can call.
@@ -46,13 +46,16 @@ def decompiled_file(
     routine: str | None,
     observed: Observed = NOTHING_OBSERVED,
 ) -> File:
-    """`routine` names an instruction, which then starts the file's first function."""
+    """Decompile a program into the text of a whole file.
+
+    `routine` names an instruction, which then starts the file's first function.
+    """
     analysis, wanted = analyze(start, symbols.entries, observed), None
     if routine is not None:
         wanted = code_address(routine, analysis.unpacked.program, Scope(symbols))
         if wanted not in analysis.unpacked.program.routines:
             analysis = analyze(start, symbols.entries | {wanted}, observed)
     view = view_of(analysis, symbols)
-    parts = Layout(view, wanted).parts()
+    parts = FileRenderer(view, wanted).parts()
     text = "\n\n".join(map(formatted, parts))
     return File(with_checksum(text.encode()).decode(), view.shortfalls)

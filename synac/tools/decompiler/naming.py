@@ -63,7 +63,10 @@ class WordNames:
         self._taken = {re.sub(r"_\d+$", "", name) for name in self.given.values()}
 
     def local(self, word: int) -> str:
-        """The label `area.width` gives `width`, if no other word is called that."""
+        """Name a local.
+
+        The label `area.width` gives `width`, if no other word is called that.
+        """
         short = identifier(self.symbols.names.get(word, "").rpartition(".")[2])
         if short.isidentifier() and not (_is_reserved(short) or short in self._taken):
             return short
@@ -96,7 +99,7 @@ class Names:
         self._dispatchers = dict(_dispatchers(routines))
 
     def _printed_texts(self) -> Iterator[int]:
-        """Those that only a call makes legible."""
+        """Yield the addresses of texts that only a call makes legible."""
         for block in self.program.blocks.values():
             if message := self.messages.by_call.get(block.last.address):
                 words = {word for i in block.instructions for word in i.operands}
@@ -115,7 +118,9 @@ class Names:
         return routine_name(entry, self.symbols)
 
     def word(self, address: Expr) -> Apply:
-        """The word at an address: a variable, an element of a table, or just memory."""
+        """Return the word at an address: a variable, an element of a table, or just
+        memory.
+        """
         if isinstance(address, int):
             word = int(address)
             if word not in self.given and word in self._holders:
@@ -171,7 +176,9 @@ class Names:
         return dispatcher
 
     def argument(self, value: Expr, message: Message) -> Expr:
-        """Of a call with a message, which tells a pointer from a number."""
+        """Show an argument as a pointer if its call's message reads from it, else as a
+        number.
+        """
         if not isinstance(value, int) or isinstance(value, Symbol):
             return value
         if value < MIN_POINTER and not isinstance(value, Pointer):
@@ -183,7 +190,10 @@ class Names:
 
 
 def _dispatchers(routines: Mapping[int, Lifted]) -> Iterator[tuple[Site, str]]:
-    """A block that two routines show may need a different function in each."""
+    """Yield each indirect call with the name of the function that makes it.
+
+    A block that two routines show may need a different function in each.
+    """
     shapes: dict[int, list[tuple[object, ...]]] = defaultdict(list)  # by address
     for routine in routines.values():
         for _, site, _ in calls_of(routine):

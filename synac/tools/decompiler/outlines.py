@@ -82,11 +82,15 @@ class Outlines:
         return summary.flaw or ("it may go where no code was found" if strays else None)
 
     def lies_ahead(self, entry: int, start: int) -> bool:
-        """Whether no jumps lead back from there, so that tail calls cannot pile up."""
+        """Return whether no jumps lead back from there, so that tail calls cannot pile
+        up.
+        """
         return self._component[start] != self._component[entry]
 
     def mixed_calls(self) -> Iterator[tuple[int, str]]:
-        """The blocks whose calls no one dispatcher can make, each with that flaw."""
+        """Yield the blocks whose calls no one dispatcher can make, each with
+        that flaw.
+        """
         for start, block in self.program.blocks.items():
             if block.calls and start not in self.assumed.flaws:
                 call = block.last.address
@@ -111,14 +115,19 @@ class Outlines:
         return None
 
     def _variables(self, instruction: Instruction) -> list[int]:
-        """Its literals that are written, but that only serve as variables."""
+        """Return an instruction's literals that are written, but only serve as
+        variables.
+        """
         program = self.program
         values = instruction.source_words[: -1 if instruction.jumps else None]
         words = [w for w in values if w in program.written and program.memory[w] < R0]
         return words if words and self.analysis.is_narrow else []
 
     def _blocks(self, entry: int, summary: Summary | None, copy: bool) -> Iterator[int]:
-        """Those that it shows. A jump to any other is a tail call, if it can be."""
+        """Yield the blocks that a function shows.
+
+        A jump to any other is a tail call.
+        """
         program = self.program
 
         def shown(start: int) -> bool:

@@ -57,7 +57,7 @@ class Lifted:
 
     @property
     def outputs(self) -> tuple[int, ...]:
-        """The places that it may change."""
+        """Return the places that the routine may change."""
         summary = self.outline.summary
         if self.outline.flaw:
             return REGISTERS
@@ -65,12 +65,15 @@ class Lifted:
 
     @property
     def back(self) -> int:
-        """The place of its return address. Those of the data there follow."""
+        """Return the place of the return address.
+
+        The places of the data there follow it.
+        """
         return WORDS + self.outline.summary.takes
 
 
 class Readable:
-    locals = True
+    uses_locals = True
     counter: Op | None = None
     traces = True
     max_chain = MEMORY_SIZE  # a list of cases reads better than a search
@@ -108,10 +111,10 @@ class Readable:
         self.lifter.guard(failure, self._tail(Op.FAULTS(self.lifter.address)))
 
     def check_target(self, target: Expr) -> None:
-        """A target that is not listed leads to a replay, wherever it lies."""
+        """Do nothing, since a target that is not listed leads to a replay."""
 
     def switched(self, instruction: Instruction, values: list[Expr]) -> None:
-        """The instruction is shown as it is, behind the test of `check_opcode`."""
+        """Show the instruction as it is, behind the test of `check_opcode`."""
 
     def check_opcode(self) -> None:
         self._unchanged(self.lifter.address)
@@ -201,7 +204,10 @@ class Readable:
         return self.jump(frame, block, self.lifter.let("back", Op.POP()))
 
     def _return(self, target: Expr = 0) -> End:
-        """The target stays in the exit, until `returns.py` has shown where it leads."""
+        """Lift a return.
+
+        The target stays in the exit until `returns.py` has settled it.
+        """
         lifter = self.lifter
         if self.plain:
             return self._tail(Op.RET(*lifter.registers))
@@ -256,7 +262,7 @@ class Readable:
 
 
 def _shared_signature(address: int, summaries: list[Summary]) -> Signature:
-    """Of a call that may lead to any of these. They all have the same stack effect."""
+    """Return the signature of a call that may lead to any of these routines."""
     changed = {register for summary in summaries for register in summary.outputs}
     needed = {register for summary in summaries for register in summary.inputs}
     needed.update(r for r in changed if any(each.may_keep(r) for each in summaries))

@@ -111,7 +111,7 @@ def _terms(condition: Expr) -> int:
 
 
 def share_steps(function: Function) -> None:
-    """Where every way round a loop ends with the same step, write it once."""
+    """Write a step once, if every way round a loop ends with that same step."""
     incoming = function.incoming()
     for header, body in function.loops().items():
         inside = {edge for node in body for edge in node.edges}

@@ -24,7 +24,7 @@ class Resumption(NamedTuple):
 
 
 def resumptions(outlines: Outlines) -> Iterator[tuple[int, Resumption]]:
-    """By routine."""
+    """Yield each routine that is open, with the way to resume it."""
     program, places = outlines.program, set(outlines.analysis.leads.open)
     for entry, outline in outlines.by_entry.items():
         if not (inside := outline.blocks & places - {entry}):

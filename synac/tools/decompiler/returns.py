@@ -13,8 +13,8 @@ from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.framework.emulation import (
     UNKNOWN,
     Emulator,
+    Outcome,
     Overlay,
-    Stop,
     with_unknowns,
 )
 from synac.compiler.analysis.instructions import Instruction, Opcode
@@ -75,15 +75,17 @@ class _Trials:
         self.emulator = Emulator(ALL_STEPS)
 
     def landing(self, call: Instruction, callee: Outline) -> set[int] | None:
-        """The words that make a call return past its data, whatever it is given."""
+        """Return the words that make a call return past its data, whatever it
+        is given.
+        """
         program, emulator, summary = self.program, self.emulator, callee.summary
         fixed = set(range(call.next, call.onward)) - program.written
         memory = Overlay(self._code, {word: program.memory[word] for word in fixed})
         stack = [*[UNKNOWN] * summary.takes, call.next]
         core = emulator.load(memory, callee.entry, stack=stack)
         returns = {program.blocks[start].last.address for start in summary.returns}
-        while core.pc in returns or emulator.run(MAX_STEPS, returns) is Stop.ARRIVED:
-            if emulator.run(1) is not Stop.SPENT or emulator.budget.is_spent:
+        while core.pc in returns or emulator.run(MAX_STEPS, returns) is Outcome.ARRIVED:
+            if emulator.run(1) is not Outcome.SPENT or emulator.budget.is_spent:
                 return None
             if len(core.stack) <= summary.leaves:  # or else an inner call has returned
                 break
@@ -95,14 +97,14 @@ class _Trials:
 
     @cached_property
     def _code(self) -> list[int]:
-        """Memory, less all that the file does not guard."""
+        """Return memory, with each word unknown that the file does not guard."""
         program = self.program
         others = set(range(MEMORY_SIZE)) - (program.covered - program.written)
         return with_unknowns(program.memory, others)
 
 
 def _has_steady_data(call: Instruction, program: Program) -> bool:
-    """Whether the words after it can be passed as literals."""
+    """Return whether the words after a call can be passed as literals."""
     data = range(call.next, call.onward)
     return all(w not in program.written and program.memory[w] < R0 for w in data)
 
@@ -125,7 +127,7 @@ def _settle(routine: Lifted, has_steady_data: bool) -> None:
 
 
 def _take_data(routine: Lifted, count: int) -> None:
-    """The words after the call become parameters, if all that it does is read them."""
+    """Turn the words after the call into parameters, if the routine only reads them."""
     offsets, loads = routine.outline.summary.data_accesses, []
     for step in routine.function.steps():
         if isinstance(accessed(step), Var) and step.address in offsets:

@@ -198,7 +198,7 @@ def join_nested_tests(body: Body) -> Body:
 
 
 def spell_checks(body: Body) -> Body:
-    """What is checked is written as it is, and the stack is used through functions."""
+    """Write checked operations as plain ones, and use the stack through functions."""
 
     def spelled(expr: Expr) -> Expr:
         if not isinstance(expr, Apply):

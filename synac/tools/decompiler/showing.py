@@ -8,7 +8,7 @@ from synac.compiler.analysis.code.program import Program
 from synac.compiler.codegen.addressing import Numbers
 from synac.compiler.codegen.lowering import Lowering
 from synac.compiler.codegen.names import name_variables
-from synac.compiler.codegen.printer import Line, Printer
+from synac.compiler.codegen.printer import PrintedLine, Printer
 from synac.compiler.codegen.structure import Structurer, TooDeep
 from synac.compiler.codegen.tree import Body
 from synac.compiler.ir.operations import Op
@@ -50,7 +50,7 @@ AFTER_NAMING = (
 @dataclass(frozen=True)
 class Shown:
     routine: Lifted
-    lines: list[Line]  # not yet formatted
+    lines: list[PrintedLine]  # not yet formatted
     mentions: Mentions
 
     @property
@@ -78,7 +78,7 @@ def show(
         parameters=[variables[param] for param in function.entry.params],
         comments=[*_comments(routine.outline, program, names), *_resuming(resumption)],
     )
-    lines: list[Line] = [(NO_ORIGIN, line) for line in head.split("\n")[:-1]]
+    lines: list[PrintedLine] = [(NO_ORIGIN, line) for line in head.split("\n")[:-1]]
     lines += PRINTER.located(body)
     return Shown(routine, lines, mentions_in(body))
 

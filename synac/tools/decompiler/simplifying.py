@@ -15,7 +15,7 @@ AFTER_TRIMMING = fold_constants, drop_dead_values, skip_empty_nodes, join_nodes
 
 
 def simplify(lifted: LiftedProgram, names: WordNames) -> frozenset[int]:
-    """This gives the words that have become locals."""
+    """Simplify all routines, and return the words that have become locals."""
     routines, is_narrow = lifted.routines, lifted.outlines.analysis.is_narrow
     trim_interfaces(routines)
     callees = {e: [c.entry for c in callees_of(each)] for e, each in routines.items()}

@@ -27,7 +27,7 @@ MAX_EFFORT = 200_000  # nodes times words in one routine, which keeps the time l
 
 
 def accessed(step: Step) -> Expr | None:
-    """The address that a step loads from or stores to."""
+    """Return the address that a step loads from or stores to."""
     match step:
         case Let(_, Apply(Op.LOAD, (address,))) | Effect(Op.STORE, (address, _)):
             return address
@@ -54,7 +54,7 @@ class Variables:
         self._recursion = component_numbers(routines, callees.__getitem__)
 
     def may_reenter(self, routine: Lifted, call: tuple[Expr, ...]) -> bool:
-        """Whether a call that a routine makes may lead to that routine again."""
+        """Return whether a call that a routine makes may lead to that routine again."""
         own = self._recursion[routine.outline.entry]
         callees = site_of(routine, call).callees
         return any(self._recursion[callee.entry] == own for callee in callees)
@@ -142,7 +142,9 @@ class Contents:
                 self.sources[param].append(held[word])
 
     def read_before_written(self, words: Set[int]) -> set[int]:
-        """Those whose earlier values would matter, if only locals held these words."""
+        """Return the words whose earlier values would matter, if only locals
+        held them.
+        """
         steps = self.function.steps()
         kept = (s for s in steps if isinstance(s, Let) or accessed(s) not in words)
         demanded = (value for step in kept for value in demands(step))

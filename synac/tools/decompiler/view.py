@@ -33,7 +33,7 @@ class View:
 
     @property
     def program(self) -> Program:
-        """With the versions of blocks that the functions show."""
+        """Return the program, with the versions of blocks that the functions show."""
         return self.summaries.program
 
     @property
@@ -44,7 +44,9 @@ class View:
         return found
 
     def closure(self, entry: int) -> set[int]:
-        """A routine and all that it can call, given the callbacks that it passes."""
+        """Return a routine and all that it can call, given the callbacks that it
+        passes.
+        """
 
         def callees(routine: Callee) -> Iterator[Callee]:
             shown = self.shown[routine.entry]

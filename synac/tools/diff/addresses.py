@@ -14,7 +14,7 @@ from synac.runtime.opcodes import MEMORY_SIZE
 from synac.text.names import identifier
 from synac.text.quoting import visible
 from synac.tools.diff.hunks import Sections
-from synac.tools.diff.sides import Item, Kind
+from synac.tools.diff.sides import Item, ItemKind
 
 RENAMED = "These labels are renamed"
 LABELS = "These labels are new, or stand before other code than they did"
@@ -56,7 +56,7 @@ class Addresses:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """Each label of OLD that NEW still has, with its name there."""
+        """Return each label of OLD that NEW still has, with its name there."""
         old, new, fates, names = self.old, self.new, self.sections.fates, {}
         for label, address in old.symbols.labels.items():
             is_paired = address in self.patch.pairs.forward
@@ -124,8 +124,8 @@ class Addresses:
             shift = b - a
             is_whole = all(kept.get(w) == w + shift for w in item.words)
             is_whole = is_whole and self.shown.isdisjoint(item.words)
-            if item.kind is not Kind.INSTRUCTION or not is_whole:
-                item = Item(Kind.DATA, range(a, a + 1))
+            if item.kind is not ItemKind.INSTRUCTION or not is_whole:
+                item = Item(ItemKind.DATA, range(a, a + 1))
             words = range(item.words.start + shift, item.words.stop + shift)
             moved = item._replace(words=words)
             text = " -> ".join(dict.fromkeys([old.text(item), new.text(moved)]))

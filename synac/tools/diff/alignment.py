@@ -16,7 +16,7 @@ from collections.abc import Callable, Hashable, Iterator
 from synac.runtime.opcodes import R0
 from synac.text.names import identifier
 from synac.tools.diff.matching import Pairing, free_stretches
-from synac.tools.diff.sides import Item, Kind, Side
+from synac.tools.diff.sides import Item, ItemKind, Side
 
 SEED = 3  # items in a row
 # Words that agree are taken for chance if so many times more differ around them.
@@ -35,7 +35,7 @@ class Items:
         self.shapes = list(map(self._shape, self.all))
 
     def _key(self, item: Item) -> Hashable:
-        """What stays the same when only addresses change."""
+        """Return what stays the same when only addresses change."""
         key: list[Hashable] = [item.kind]
         for place in item.words:
             word = self.side.memory[place]
@@ -50,15 +50,15 @@ class Items:
         return tuple(key)
 
     def _shape(self, item: Item) -> Hashable:
-        """What stays the same when any of the literals change."""
-        if item.kind is not Kind.INSTRUCTION or not item.instruction:
+        """Return what stays the same when any of the literals change."""
+        if item.kind is not ItemKind.INSTRUCTION or not item.instruction:
             # Any word of data has the shape of any other, so it is left for later.
-            return object() if item.kind is Kind.DATA else item.kind
+            return object() if item.kind is ItemKind.DATA else item.kind
         registers = (max(word, R0 - 1) for word in item.instruction.operands)
         return item.instruction.opcode, *registers
 
     def is_joined(self, index: int) -> bool:
-        """Whether an item is sure to move together with the one before it."""
+        """Return whether an item is sure to move together with the one before it."""
         if not 0 < index < len(self.all):
             return False
         before, item = self.all[index - 1 : index + 1]
@@ -66,10 +66,10 @@ class Items:
             return False
         if before.instruction and item.instruction:
             return before.instruction.falls_through
-        return before.kind is item.kind is Kind.DATA
+        return before.kind is item.kind is ItemKind.DATA
 
     def features(self) -> dict[Hashable, int]:
-        """Those that only one item has, with the strongest first."""
+        """Return the features that only one item has, with the strongest first."""
         found: list[tuple[Hashable, int]] = []
         for label, address in self.side.symbols.labels.items():
             if self.side.by_label and address in self.index:
@@ -79,7 +79,7 @@ class Items:
         for n, item in enumerate(self.all):
             if all(joined[n + 1 : n + SEED]):
                 found.append((tuple(self.keys[n : n + SEED]), n))
-            elif item.kind is Kind.TEXT:
+            elif item.kind is ItemKind.TEXT:
                 found.append((self.keys[n], n))
             elif item.instruction and joined[n + 1] and not joined[n]:  # a tiny routine
                 found.append((tuple(self.keys[n : n + 2]), n))
@@ -88,7 +88,10 @@ class Items:
 
 
 def by_content(old: Side, new: Side, moved: Callable[[int], int] | None) -> Pairing:
-    """With `moved`, from an earlier alignment, addresses tell like items apart."""
+    """Align two memories by what they hold.
+
+    With `moved`, from an earlier alignment, addresses tell like items apart.
+    """
     a, b = Items(old, moved), Items(new, int if moved else None)
     items = Pairing(len(a.all), len(b.all))
     partners = b.features()
@@ -115,7 +118,7 @@ def by_content(old: Side, new: Side, moved: Callable[[int], int] | None) -> Pair
 
 
 def _grow(items: Pairing, a: Items, b: Items, seeds: list[tuple[int, int]]) -> None:
-    """Seeds that have moved as far as many others go first."""
+    """Grow the seeds. Those that have moved as far as many others go first."""
     shifts = Counter(j - i for i, j in seeds)
     for i, j in sorted(seeds, key=lambda seed: -shifts[seed[1] - seed[0]]):
         if not items.is_free(i, j):
@@ -136,7 +139,7 @@ def _paired(items: Pairing, a: Items, b: Items) -> Iterator[tuple[Item, Item]]:
 
 
 def _pointers(items: Pairing, a: Items, b: Items) -> Iterator[tuple[int, int]]:
-    """Each operand that may be an address, as the two sides have it."""
+    """Yield each operand that may be an address, as the two sides have it."""
     for x, y in _paired(items, a, b):
         for before, after in zip(x.words, y.words, strict=False):
             if x.instruction and x.may_be_address(before):
@@ -151,8 +154,11 @@ def _pointed_to(items: Pairing, a: Items, b: Items) -> Iterator[tuple[int, int]]
 
 
 def _drop_chance_agreements(words: Pairing, old: Items) -> None:
-    """Unrelated data agrees now and then, in runs that are short beside the gaps."""
-    data = {item.words.start for item in old.all if item.kind is Kind.DATA}
+    """Unpair the words of data that seem to agree only by chance.
+
+    Unrelated data agrees now and then, in runs that are short beside the gaps.
+    """
+    data = {item.words.start for item in old.all if item.kind is ItemKind.DATA}
     gaps: list[range] = []
     for gap in free_stretches(words.forward):
         while gaps and data.issuperset(run := range(gaps[-1].stop, gap.start)):
@@ -165,7 +171,7 @@ def _drop_chance_agreements(words: Pairing, old: Items) -> None:
 
 
 def _anchor_by_pointers(words: Pairing, pointers: list[tuple[int, int]]) -> None:
-    """In data that differs throughout, only pointers can say how far it has moved."""
+    """Pair words by the pointers to them, which is all that helps in encrypted data."""
     old_size, new_size = words.lengths
     inside = {(a, b) for a, b in pointers if a < old_size and b < new_size}
     free = sorted(pair for pair in inside if words.is_free(*pair))

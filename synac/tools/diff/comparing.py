@@ -13,7 +13,7 @@ from synac.tools.diff.hunks import CHANGED, MOVED, Hunk, Section, Sections
 from synac.tools.diff.patch import Patch, shortest_patch
 from synac.tools.diff.python import Functions
 from synac.tools.diff.routines import Fates
-from synac.tools.diff.sides import Input, Line, Side
+from synac.tools.diff.sides import DiffLine, Input, Side
 
 
 class Comparison:
@@ -34,7 +34,7 @@ class Comparison:
         self.differs = states[0] != states[1]
 
     def _state(self, side: Side) -> dict[str, str]:
-        """All but memory."""
+        """Return all of a side's state but its memory."""
         start = side.start
         state = {f"r{number}": str(word) for number, word in enumerate(start.registers)}
         state |= {"pc": str(start.pc), "stack": str(list(start.stack))}
@@ -75,7 +75,7 @@ class Comparison:
         if "pc" in names and self.patch.follows(int(old["pc"]), int(new["pc"])):
             names.remove("pc")
         rows = ([f"{name} = {state[name]}" for name in names] for state in states)
-        before, after = ([Line(range(0), text) for text in each] for each in rows)
+        before, after = ([DiffLine(range(0), text) for text in each] for each in rows)
         state = Section("state", (None, None), "", [Hunk(CHANGED, before, after)])
         return self.layout.all + ([state] if names else [])
 

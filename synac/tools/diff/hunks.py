@@ -18,7 +18,7 @@ from synac.text.quoting import visible
 from synac.tools.diff.matching import Span, matches
 from synac.tools.diff.patch import Patch
 from synac.tools.diff.routines import Fates
-from synac.tools.diff.sides import Line
+from synac.tools.diff.sides import DiffLine
 
 CONTEXT = 2  # lines
 SAME, CHANGED, MOVED, ADDED, REMOVED = "same", "changed", "moved", "added", "removed"
@@ -26,11 +26,11 @@ NOWHERE = Span(range(0), range(0))
 
 
 class Hunk(NamedTuple):
-    """Or, if its kind is SAME, the lines between two hunks."""
+    """An edit or a move, or else the unchanged lines between two of those."""
 
     kind: str
-    old: list[Line]
-    new: list[Line]
+    old: list[DiffLine]
+    new: list[DiffLine]
     span: Span = NOWHERE
 
 
@@ -40,7 +40,9 @@ class Section:
     entries: tuple[int | None, int | None]  # where it starts on each side
     name: str
     hunks: list[Hunk] = field(default_factory=list)
-    context: list[tuple[Line, Line]] = field(default_factory=list)  # old and new
+    context: list[tuple[DiffLine, DiffLine]] = field(
+        default_factory=list
+    )  # old and new
     state: str = CHANGED
 
     @property
@@ -51,7 +53,9 @@ class Section:
         return f"{kind} {' -> '.join(places)}".strip() + name
 
     def parts(self) -> Iterator[Hunk]:
-        """Unchanged lines and hunks in turn, starting and ending with the former."""
+        """Yield unchanged lines and hunks in turn, starting and ending with
+        the former.
+        """
         starts = [new.words.start for _, new in self.context]
         done = 0
         for hunk in *self.hunks, None:
@@ -76,18 +80,20 @@ class Listing:
         code = {kept[not is_new].get(address) for address in other.code}
         self.lines = list(side.lines(apart, code))
         self.starts = [line.words.start for line in self.lines]
-        self.routines: dict[int | None, list[Line]] = defaultdict(list)
+        self.routines: dict[int | None, list[DiffLine]] = defaultdict(list)
         for line in self.lines:
             self.routines[line.routine].append(line)
         self.routines.pop(None, None)
 
-    def over(self, words: range) -> list[Line]:
-        """Those that hold any of these words, or within which they would lie."""
+    def over(self, words: range) -> list[DiffLine]:
+        """Return the lines that hold any of these words, or within which they would
+        lie.
+        """
         first = max(bisect_right(self.starts, words.start) - 1, 0)
         lines = self.lines[first : bisect_left(self.starts, words.stop)]
         return [line for line in lines if line.words.stop > words.start]
 
-    def at(self, word: int) -> Line:
+    def at(self, word: int) -> DiffLine:
         return self.lines[bisect_right(self.starts, word) - 1]
 
 
@@ -179,14 +185,17 @@ class Sections:
                 yield Span(range(a, a := a + old_size), range(b, b := b + new_size))
 
     def _line_up(self, old: Group, new: Group) -> bool:
-        """Data does not, if the alignment pairs it with other than its namesake."""
+        """Return whether two groups belong together.
+
+        Data does only if it is aligned so.
+        """
         partner = self.patch.pairs.forward.get(old.words.start, new.words.start)
         return not isinstance(old.key, str) or partner == new.words.start
 
     def _groups(self, words: range, is_new: bool) -> list[Group]:
         fates, listing = self.fates, self.new if is_new else self.old
 
-        def key(line: Line) -> Hashable:
+        def key(line: DiffLine) -> Hashable:
             if line.routine is None:
                 return identifier(line.scope)
             entry = fates.back.get(line.routine) if is_new else line.routine
@@ -234,8 +243,8 @@ class Sections:
             kind, (move.old.start, move.new.start), lines[0].scope, [hunk], state=MOVED
         )
 
-    def _context(self, section: Section) -> list[Line]:
-        """A routine has all of its other lines, and data has the data beside it."""
+    def _context(self, section: Section) -> list[DiffLine]:
+        """Return the unchanged lines of a routine, or the data beside changed data."""
         if section.kind == "routine":
             lines = self.new.routines.get(section.entries[1], [])
         else:
@@ -250,8 +259,10 @@ class Sections:
         left = (self.new.at(self.old.kept[w]) for w in gone if w in self.old.kept)
         return sorted({*lines, *left} - self._marked, key=lambda x: x.words.start)
 
-    def _as_both(self, new: Line) -> tuple[Line, Line]:
-        """An unchanged line, after the same as the old side has it."""
+    def _as_both(self, new: DiffLine) -> tuple[DiffLine, DiffLine]:
+        """Return an unchanged line as the old side has it, and as the new
+        side has it.
+        """
         start = self.new.kept.get(new.words.start, new.words.start)
         words, old = range(start, start + len(new.words)), self.old.at(start)
         return old if old.words == words else new._replace(words=words), new

@@ -22,7 +22,7 @@ class Span(NamedTuple):
 
 
 class Pairing:
-    """Of the indices of two sequences, whose ends are paired from the start."""
+    """Pairs of indices into two sequences, whose ends are paired from the start."""
 
     def __init__(self, old_length: int, new_length: int, pairs: Pairs = ()) -> None:
         self.forward = {-1: -1, old_length: new_length}
@@ -39,7 +39,9 @@ class Pairing:
                 self.forward[i], self.backward[j] = j, i
 
     def gaps(self, both_ends: bool) -> list[Span]:
-        """Free stretches that come after the same pair, or before it, or both."""
+        """Return free stretches that come after the same pair, or before it,
+        or both.
+        """
         old, new = free_stretches(self.forward), free_stretches(self.backward)
         after, before = {b.start - 1: b for b in new}, {b.stop: b for b in new}
         found: dict[range, range] = {}  # by the new one
@@ -62,7 +64,7 @@ class Pairing:
                     self.add_all((a[i + k], b[j + k]) for k in range(least))
 
     def differences(self) -> list[Span]:
-        """All that is not paired, in the new order."""
+        """Return all that is not paired, in the new order."""
         spans = self.gaps(both_ends=False)
         for a in set(free_stretches(self.forward)) - {span.old for span in spans}:
             place = self.forward[a.start - 1] + 1
@@ -78,7 +80,7 @@ def free_stretches(paired: Iterable[int]) -> list[range]:
 
 
 def matches(a: Keys, b: Keys) -> list[tuple[int, int]]:
-    """The indices of equal items."""
+    """Return the indices of equal items."""
     shorter = min(len(a), len(b))
     head = next((k for k in range(shorter) if a[k] != b[k]), shorter)
     tail = next((k for k in range(shorter - head) if a[~k] != b[~k]), shorter - head)
@@ -124,7 +126,9 @@ def _nearest_first(a: Keys, b: Keys) -> Pairs:
 
 
 def longest_increasing(values: Sequence[int]) -> set[int]:
-    """As many of these different values as stand in order, by patience sorting."""
+    """Return a longest increasing subsequence of different values, by
+    patience sorting.
+    """
     tops: list[int] = []
     before: dict[int, int | None] = {}
     for value in values:

@@ -14,7 +14,7 @@ from itertools import groupby
 
 from synac.tools.diff import alignment
 from synac.tools.diff.matching import Pairing, Span, longest_increasing
-from synac.tools.diff.sides import Kind, Side
+from synac.tools.diff.sides import ItemKind, Side
 
 MOVE_COST = 6  # changed words that take as long to read as a move does
 NEAR = 3  # words on each side of a pointer in data, of which only one may be edited
@@ -34,7 +34,7 @@ class Patch:
         edited = changed.keys() - moved.keys()
 
         def is_amid_edits(a: int) -> bool:
-            is_data = not old.by_label and self.item_at[a].kind is Kind.DATA
+            is_data = not old.by_label and self.item_at[a].kind is ItemKind.DATA
             return is_data and len(edited & {*range(a - NEAR, a + NEAR + 1)}) > 1
 
         self.relocations = {a: b for a, b in moved.items() if not is_amid_edits(a)}
@@ -44,11 +44,13 @@ class Patch:
         self.edits = self.kept.differences()
 
     def follows(self, before: int, after: int) -> bool:
-        """Whether two addresses lead to the same place."""
+        """Return whether two addresses lead to the same place."""
         return after in self.places(before)
 
     def places(self, address: int) -> Iterator[int]:
-        """Where an address may lie now: at the same word, or just after the same."""
+        """Yield where an address may lie now: at the same word, or just after
+        the same.
+        """
         forward, program = self.pairs.forward, self.new.analysis.program
         if address > self.old.size:  # such as a heap that follows the program
             yield address + self.new.size - self.old.size
@@ -86,14 +88,16 @@ class Patch:
         return rest % len(old.memory) == 0 and bool(old.terms(a))
 
     def _may_be_pointed_to(self, address: int) -> bool:
-        """Data, the start of a block, or a word that the program patches."""
+        """Return whether an address is data, the start of a block, or a word that is
+        patched.
+        """
         item, program = self.item_at.get(address), self.old.analysis.program
         if item is None or item.instruction is None:
             return address <= self.old.size
         return address in program.blocks or address in program.written
 
     def moved(self, address: int) -> int:
-        """What a word of the old program would become, if it is an address."""
+        """Return what a word of the old program would become, if it is an address."""
         is_known = self._may_be_pointed_to(address)
         return next(self.places(address), address) if is_known else address
 
@@ -117,7 +121,7 @@ class Patch:
 
     @cached_property
     def moves(self) -> list[Span]:
-        """As few words as can be. Each may hold edits."""
+        """Return the moves, with as few words as can be. Each may hold edits."""
         forward = self.kept.forward
         order = sorted(a for a in forward if 0 <= a < self.old.size)
         staying = longest_increasing([forward[a] for a in order])
@@ -132,7 +136,7 @@ class Patch:
 
     @property
     def cost(self) -> int:
-        """How much there is to read."""
+        """Return how much there is to read."""
         edited = sum(len(edit.old) + len(edit.new) for edit in self.edits)
         return edited + self._doubts() + MOVE_COST * len(self.moves)
 

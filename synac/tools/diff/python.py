@@ -12,7 +12,7 @@ from synac.tools.decompiler.view import View, view_of
 from synac.tools.diff.hunks import CHANGED, Hunk, Section
 from synac.tools.diff.matching import Pairing, Span
 from synac.tools.diff.patch import Patch
-from synac.tools.diff.sides import Line
+from synac.tools.diff.sides import DiffLine
 
 # A string, or a number with what comes before it if that says that it is an address.
 TOKEN = re.compile(
@@ -32,14 +32,16 @@ class Functions:
         self._relocated = {(old[a], new[b]) for a, b in patch.relocations.items()}
 
     def section(self, section: Section, ignores_indent: bool) -> Section | None:
-        """None if the change does not show there."""
+        """Return a routine's changes as Python, or None if they do not show there."""
         old, new = map(_function, self.views, section.entries)
         if old is None or new is None:
             return None
         edited = self._edited_literals(section)
 
-        def keys(lines: list[Line], is_rough: bool) -> list[str]:
-            """Without addresses, or without any numbers."""
+        def keys(lines: list[DiffLine], is_rough: bool) -> list[str]:
+            """Return the lines' texts without their addresses, or without any
+            numbers.
+            """
             texts = (x.text.lstrip() if ignores_indent else x.text for x in lines)
             group = 2 if is_rough else 1
             return [
@@ -84,11 +86,13 @@ class Functions:
         return any((old - k, new - k) in self._relocated for k in near)
 
 
-def _function(view: View | None, entry: int | None) -> list[Line] | None:
-    """None for a routine that unpacking overwrites, which keeps its instructions."""
+def _function(view: View | None, entry: int | None) -> list[DiffLine] | None:
+    """Return a routine's function as lines, or None if unpacking overwrites the
+    routine.
+    """
     if view is None or entry is None:
         return []
     if entry not in view.shown:
         return None
     texts = formatted(view.shown[entry].source).splitlines()
-    return [Line(range(n, n + 1), text) for n, text in enumerate(texts)]
+    return [DiffLine(range(n, n + 1), text) for n, text in enumerate(texts)]

@@ -50,7 +50,7 @@ def input_of(file: ProgramFile) -> Input:
     )
 
 
-class Kind(Enum):
+class ItemKind(Enum):
     INSTRUCTION = auto()
     OUTPUT = auto()  # a run of `out` instructions, up to a newline
     TEXT = auto()  # in data
@@ -60,12 +60,12 @@ class Kind(Enum):
 class Item(NamedTuple):
     """Words that belong together. A side's items cover each of its words once."""
 
-    kind: Kind
+    kind: ItemKind
     words: range
     instruction: Instruction | None = None  # the first, if it is code
 
     def is_address(self, place: int) -> bool:
-        """Whether a word is the literal that it jumps to, reads or writes."""
+        """Return whether a word is the literal that it jumps to, reads or writes."""
         if not (code := self.instruction):
             return False
         is_target = code.target is not None and place == code.next - 1
@@ -73,11 +73,11 @@ class Item(NamedTuple):
 
     def may_be_address(self, place: int) -> bool:
         if not (code := self.instruction):
-            return self.kind is Kind.DATA
+            return self.kind is ItemKind.DATA
         return place != code.address and code.opcode not in NO_ADDRESSES
 
 
-class Line(NamedTuple):
+class DiffLine(NamedTuple):
     words: range  # or its number, in a function; empty for a part of the state
     text: str
     label: str = ""
@@ -106,7 +106,10 @@ class Side:
 
     @cached_property
     def code(self) -> dict[int, Instruction]:
-        """Data may pass for code, but not if the source says otherwise."""
+        """Return the instructions.
+
+        Data may pass for code, unless the source says otherwise.
+        """
         found = {} if self.is_empty else self.analysis.program.instructions
         if not (self.by_label and (source := self.symbols.source)):
             return dict(found)
@@ -121,7 +124,10 @@ class Side:
         return max([size, *(i.next for i in self.code.values() if i.address < size)])
 
     def items(self, more_code: Container[int | None] = ()) -> Iterator[Item]:
-        """`more_code` is where instructions may start, though analysis found none."""
+        """Yield the items, in address order.
+
+        `more_code` is where instructions may start, though analysis found none.
+        """
         address, code = 0, self.code
         breaks = {*self.analysis.program.blocks, *self.symbols.names}
         while address < self.size:
@@ -137,38 +143,41 @@ class Side:
                     if following is None or following.character is None:
                         break
                     stop = following.next
-                item = Item(Kind.OUTPUT, range(address, stop), first)
+                item = Item(ItemKind.OUTPUT, range(address, stop), first)
             elif first:
-                item = Item(Kind.INSTRUCTION, first.words, first)
+                item = Item(ItemKind.INSTRUCTION, first.words, first)
             elif text := self._texts.get(address):
-                item = Item(Kind.TEXT, range(address, text.end))
+                item = Item(ItemKind.TEXT, range(address, text.end))
             else:
-                item = Item(Kind.DATA, range(address, address + 1))
+                item = Item(ItemKind.DATA, range(address, address + 1))
             yield item
             address = item.words.stop
 
-    def lines(self, apart: list[range], code: set[int | None]) -> Iterator[Line]:
-        """Words that are to stand `apart` share no row of data with any others."""
+    def lines(self, apart: list[range], code: set[int | None]) -> Iterator[DiffLine]:
+        """Yield the lines of a listing.
+
+        Words that are to stand `apart` share no row of data with any others.
+        """
         names, holders = self.symbols.names, self.analysis.program.holders
         cuts = {*names, *(end for words in apart for end in (words.start, words.stop))}
         if self.by_label and (source := self.symbols.source):
             cuts.update(statement.words.start for statement in source.statements)
-        last = Line(range(0), "")
+        last = DiffLine(range(0), "")
         for item in self._in_rows(self.items(code), cuts):
             label = visible(names.get(item.words.start, ""))
             # Code that analysis has not found goes with the routine before it.
             routine = holders.get(item.words.start, last.routine)
             routine = routine if item.instruction else None
             scope = label or (last.scope if routine == last.routine else "")
-            yield (last := Line(item.words, self.text(item), label, scope, routine))
+            yield (last := DiffLine(item.words, self.text(item), label, scope, routine))
 
     @cached_property
     def item_at(self) -> dict[int, Item]:
         return {word: item for item in self.items() for word in item.words}
 
     @cached_property
-    def routine_lines(self) -> dict[int, list[Line]]:
-        routines: dict[int, list[Line]] = {}
+    def routine_lines(self) -> dict[int, list[DiffLine]]:
+        routines: dict[int, list[DiffLine]] = {}
         for line in self.lines([], set()):
             if line.routine is not None:
                 routines.setdefault(line.routine, []).append(line)
@@ -184,7 +193,7 @@ class Side:
         return {identifier(label): label for label in self.symbols.labels}
 
     def _in_rows(self, items: Iterator[Item], cuts: set[int]) -> Iterator[Item]:
-        for is_data, group in groupby(items, lambda item: item.kind is Kind.DATA):
+        for is_data, group in groupby(items, lambda item: item.kind is ItemKind.DATA):
             if not is_data:
                 yield from group
                 continue
@@ -196,11 +205,14 @@ class Side:
             for start, stop in pairwise(sorted(edges)):
                 step = stop - start if len(set(self.memory[start:stop])) == 1 else ROW
                 for first in range(start, stop, step):
-                    yield Item(Kind.DATA, range(first, min(first + step, stop)))
+                    yield Item(ItemKind.DATA, range(first, min(first + step, stop)))
 
     @cached_property
     def _texts(self) -> dict[int, Stored]:
-        """None crosses a label or an instruction, or holds an address."""
+        """Return the texts.
+
+        None of them crosses a label or an instruction, or holds an address.
+        """
         taken = {word for each in self.code.values() for word in each.words}
         taken.update(filter(self.terms, range(self.size)))
         cuts = {0, self.size, *taken, *(word + 1 for word in taken)}
@@ -214,7 +226,9 @@ class Side:
         }
 
     def terms(self, place: int) -> Terms:
-        """The labels that a word is made from, if that is known of both sides."""
+        """Return the labels that a word is made from, if that is known of
+        both sides.
+        """
         source = self.symbols.source
         made = source.words[place : place + 1] if self.by_label and source else ()
         is_as_made = made == self.memory[place : place + 1]
@@ -237,12 +251,12 @@ class Side:
     def text(self, item: Item) -> str:
         """Return an item as a line of assembly."""
         start, stop = item.words.start, item.words.stop
-        if item.kind is Kind.OUTPUT:
+        if item.kind is ItemKind.OUTPUT:
             return f"out {legible(bytes(self.memory[start + 1 : stop : 2]))}"
         if item.instruction:
             operands = map(self.word, item.words[1:])
             return " ".join([item.instruction.opcode.mnemonic, *operands])
-        if item.kind is Kind.TEXT:
+        if item.kind is ItemKind.TEXT:
             text = self._texts[start]
             return f"{'.pstring' if text.counted else '.string'} {legible(text.text)}"
         words = list(map(self.word, item.words))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from synac.text.quoting import visible
 from synac.tools.diff.comparing import Comparison
 from synac.tools.diff.hunks import CHANGED, CONTEXT, MOVED, Section
-from synac.tools.diff.sides import Line
+from synac.tools.diff.sides import DiffLine
 
 MOVED_SHOWN = 4  # lines
 COLOURS = {
@@ -22,7 +22,7 @@ COLOURS = {
 def diff_text(
     comparison: Comparison, titles: tuple[str, str], python: bool
 ) -> Iterator[str]:
-    """No lines if nothing differs."""
+    """Yield the lines of the diff, of which there are none if nothing differs."""
     if not comparison.differs:
         return
     yield f"--- {visible(titles[0])}"
@@ -43,7 +43,7 @@ def coloured(line: str) -> str:
 
 
 def _hunks(section: Section) -> Iterator[str]:
-    def rows(sign: str, lines: list[Line]) -> Iterator[str]:
+    def rows(sign: str, lines: list[DiffLine]) -> Iterator[str]:
         for line in lines:
             is_bare = section.kind == "function" or not line.words
             yield f"{sign}{line}" if is_bare else f"{sign}{line.words.start:6}: {line}"

@@ -24,7 +24,10 @@ ABSENT = "."  # as the mode of a file that is added or deleted
 def external_diff(
     arguments: Sequence[str], symbol_files: Sequence[str], preboot: bool, python: bool
 ) -> Iterator[str]:
-    """Git passes a path; each side's file, hash and mode; and a new path, if any."""
+    """Yield the diff of one file, as git's external diff.
+
+    Git passes a path; each side's file, hash and mode; and a new path, if any.
+    """
     if len(arguments) == 1:
         yield f"* Unmerged path {visible(arguments[0])}"
         return
@@ -56,7 +59,7 @@ def external_diff(
 
 
 def text_of(path: str) -> str:
-    """What git compares line by line where it runs no external diff."""
+    """Return what git compares line by line where it runs no external diff."""
     file = _program(path)
     if file is None:
         return f"; Not a Synacor program. SHA-256 {_fingerprint(path)}\n"

@@ -20,7 +20,7 @@ ATTRIBUTES = ".gitattributes"
 ANY_BINARY = "any.bin"  # stands for the files that are yet to come
 
 
-class Line(NamedTuple):
+class AttributeLine(NamedTuple):
     file: str
     number: int
     text: str
@@ -30,7 +30,7 @@ class Line(NamedTuple):
 
 
 def wants_colour(at_terminal: bool) -> bool:
-    """By git's settings, of which `git -c` passes its own on in the environment."""
+    """Return whether git's settings ask for colour, including those of `git -c`."""
     if os.environ.get("GIT_PAGER_IN_USE") and not os.environ.get("NO_COLOR"):
         spellings = "color.pager", "pager.color"
         settings = (git("config", "--bool", "--default=1", name) for name in spellings)
@@ -97,8 +97,8 @@ def install() -> tuple[list[str], bool]:
     return list(map(visible, notes)), works
 
 
-def _rivals(root: str, names: list[str]) -> dict[str, Line | None]:
-    """The files that git does not give to synac, each with the line to blame."""
+def _rivals(root: str, names: list[str]) -> dict[str, AttributeLine | None]:
+    """Return the files that git does not give to synac, each with the line to blame."""
     question = "-C", root, "check-attr", "-z", "--stdin", "diff"
     answer = git(*question, data="".join(f"{name}\0" for name in names)).split("\0")
     drivers = zip(answer[::3], answer[2::3], strict=False)
@@ -109,8 +109,8 @@ def _rivals(root: str, names: list[str]) -> dict[str, Line | None]:
     }
 
 
-def _deciding_lines(root: str, name: str) -> Iterator[Line]:
-    """Those that set a file's `diff`, in git's order: the first one wins."""
+def _deciding_lines(root: str, name: str) -> Iterator[AttributeLine]:
+    """Yield the lines that set a file's `diff` attribute. The first one wins."""
     private = git("-C", root, "rev-parse", "--git-path", "info/attributes")
     path = PurePosixPath(name)
     files = [(private, path)]
@@ -123,7 +123,7 @@ def _deciding_lines(root: str, name: str) -> Iterator[Line]:
                     word.lstrip("-!").partition("=")[0] for word in line.split()[1:]
                 }
                 if keys & {"diff", "binary"} and _matches(line, str(relative)):
-                    yield Line(file, number, line)
+                    yield AttributeLine(file, number, line)
 
 
 def _is_ours(line: str) -> bool:
@@ -131,14 +131,17 @@ def _is_ours(line: str) -> bool:
 
 
 def _matches(line: str, name: str) -> bool:
-    """Near enough to git's patterns to find a line; git itself has the last word."""
+    """Return whether a line's pattern seems to match a file.
+
+    Git itself has the last word.
+    """
     pattern = line.split()[0].removeprefix("**/")
     subject = name if "/" in pattern else PurePosixPath(name).name
     return fnmatchcase(subject, pattern.removeprefix("/"))
 
 
 def _lines_in(data: bytes) -> list[str]:
-    """Git takes them as bytes, so each keeps all of its own, with any CR at its end."""
+    """Split a file into lines as git does, so that each keeps any CR at its end."""
     text = data.decode("utf-8-sig", "surrogateescape")
     return text.removesuffix("\n").split("\n") if text else []
 

@@ -28,7 +28,7 @@ class Tree:
 
     @cached_property
     def entries(self) -> dict[str, tuple[str, str]]:
-        """The mode and the object of each file, by its path from the root."""
+        """Return the mode and the object of each file, by its path from the root."""
         # Unlike `ls-files`, a diff against nothing leaves out files from `git add -N`.
         empty = self.git("hash-object", "-t", "tree", "--stdin").decode().strip()
         command = ["diff-index", "--cached", "--ita-invisible-in-index", empty]

@@ -55,7 +55,7 @@ class Drawing:
         return self._render("Call graph", boxes, arrows, calls=True)
 
     def routine(self, address: int) -> str:
-        """The routine that holds the block at this address."""
+        """Draw the routine that holds the block at this address."""
         program = self.program
         entry = program.owner[address]
         own = program.routines[entry].blocks
@@ -120,6 +120,9 @@ class Drawing:
 
 
 def _label(lines: list[str], ending: str) -> str:
-    """Graphviz reads backslashes and HTML entities in a label, and a quote ends it."""
+    """Escape lines of text for a label.
+
+    Graphviz reads backslashes and HTML entities in a label, and a quote ends it.
+    """
     table = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
     return "".join(visible(line)[:200].translate(table) + ending for line in lines)

@@ -13,7 +13,7 @@ def has_graphviz() -> bool:
 
 
 def picture(graphs: bytes, kind: str) -> bytes:
-    """Its warnings are passed on, such as that it had to shrink the picture."""
+    """Have Graphviz draw graphs, and pass on its warnings."""
     dot = shutil.which("dot")
     if dot is None:
         raise SynacError(

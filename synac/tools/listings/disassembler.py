@@ -20,7 +20,7 @@ ZEROS = re.compile(r"\0{8,}")  # enough to be worth one line
 
 
 def disassemble(analysis: Analysis, size: int, symbols: Symbols) -> str:
-    """`size` is the image's length."""
+    """Return a listing of an image that has `size` words."""
     lines = [*Disassembler(analysis, size, symbols).lines()]
     if analysis.messages.by_call and analysis.premise:
         lines.insert(0, f"; {analysis.premise}")
@@ -54,7 +54,10 @@ class Disassembler:
             address = end
 
     def _choose_instructions(self) -> dict[int, Instruction]:
-        """Of instructions that overlap, the first. One that is cut off is data."""
+        """Choose the first of any instructions that overlap.
+
+        One that is cut off is data.
+        """
         chosen, free = {}, 0
         for address, instruction in self.program.instructions.items():
             if address >= free and instruction.next <= self.size:

@@ -33,7 +33,7 @@ class Found(NamedTuple):
 
 
 def strings(analysis: Analysis, symbols: Symbols) -> Iterator[str]:
-    """A line for each: its address, its kind, its users and the text."""
+    """Yield a line for each text, with its address, its kind and its users."""
     texts = find_texts(analysis)
     if texts and analysis.premise:
         yield f"# {analysis.premise}"
@@ -64,7 +64,7 @@ def find_texts(analysis: Analysis) -> list[Found]:
 
 
 def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
-    """Each run of `out` that prints known bytes, and more than white space."""
+    """Yield each run of `out` that prints known bytes, and more than white space."""
     machine = _Printer()
     for block in program.blocks.values():
         machine.begin([None] * 8)
@@ -77,7 +77,9 @@ def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
 
 
 class _Printer(AbstractMachine[int | None]):
-    """It follows literals into registers, and notes what each `out` prints."""
+    """An abstract machine that follows literals into registers, and notes
+    each `out`.
+    """
 
     unknown = None
 
@@ -102,7 +104,7 @@ class _Printer(AbstractMachine[int | None]):
 
 
 def _routines(program: Program, texts: list[Stored]) -> dict[int, list[int]]:
-    """For each text, the routines that hold its address."""
+    """Return, for each text, the routines that hold its address."""
     users: dict[int, dict[int, None]] = {each.address: {} for each in texts}
     for i in program.instructions.values():
         if i.opcode in TAKE_ADDRESSES or i.opcode is Opcode.RMEM:
@@ -115,7 +117,7 @@ def _routines(program: Program, texts: list[Stored]) -> dict[int, list[int]]:
 def _pointers(
     program: Program, texts: list[Stored], routines: dict[int, list[int]]
 ) -> dict[int, list[int]]:
-    """For each text, the words of data that hold its address."""
+    """Return, for each text, the words of data that hold its address."""
     users: dict[int, list[int]] = {each.address: [] for each in texts}
     taken = set(program.covered)
     taken.update(word for each in texts for word in range(each.address, each.end))

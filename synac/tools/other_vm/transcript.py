@@ -22,7 +22,9 @@ class Difference(NamedTuple):
 
 
 def first_difference(stretches: Sequence[bytes], output: bytes) -> Difference | None:
-    """The output has LF for CRLF. A stretch has what the program itself prints."""
+    """Return where a VM's output, with LF for CRLF, first differs from the
+    right one.
+    """
     place, line = 0, 1
     for number, raw in enumerate(stretches):
         stretch = raw.replace(b"\r\n", b"\n")
@@ -37,7 +39,10 @@ def first_difference(stretches: Sequence[bytes], output: bytes) -> Difference | 
 def _find(
     stretch: bytes, output: bytes, place: int, is_first: bool, is_last: bool
 ) -> int | None:
-    """A banner or a dump does not lengthen a word, so 142 does not pass for 42."""
+    """Return where a stretch next stands in the output, or None.
+
+    A banner or a dump does not lengthen a word, so 142 does not pass for 42.
+    """
     while (place := output.find(stretch, place)) >= 0:
         end = place + len(stretch)
         joins_before = is_first and _splits_word(output, place)
@@ -52,7 +57,7 @@ def _splits_word(text: bytes, place: int) -> bool:
 
 
 def _described(stretch: bytes, rest: bytes, line: int) -> Difference:
-    """At the end of as much of the stretch as came."""
+    """Describe the difference that follows as much of the stretch as came."""
     sizes = range(1, len(stretch) + 1)
     same = bisect_left(sizes, True, key=lambda size: stretch[:size] not in rest)
     start = rest.find(stretch[:same])

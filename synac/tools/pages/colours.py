@@ -32,7 +32,10 @@ PYTHON, ASSEMBLY = PythonLexer(), AssemblyLexer()
 
 
 def coloured(line: str, lexer: Lexer, link: Linker | None = None) -> Markup:
-    """No token of generated code spans lines, so each line can be read alone."""
+    """Colour one line.
+
+    No token of generated code spans lines, so it can be read alone.
+    """
     code = line.lstrip(" ")
     parts = [" " * (len(line) - len(code))]
     for (style, fragment), run in groupby(_linked(code, lexer, link), lambda t: t[:2]):

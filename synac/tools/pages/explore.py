@@ -69,7 +69,7 @@ def explore_page(
 
 
 def _missed(program: Program, profile: Profile) -> frozenset[int]:
-    """Routines that were called, and that the view could show but does not."""
+    """Return routines that were called, and that the view could show but does not."""
     called = {entry for entry, totals in profile.routines.items() if totals.calls}
     shown, ran = program.memory, profile.memory
     return frozenset(e for e in called - program.routines.keys() if shown[e] == ran[e])
@@ -110,7 +110,7 @@ class Page:
         self.map = MemoryMap(max(*ends, max(self.program.covered, default=0) + 1))
 
     def compiled(self, routine: RoutinePage) -> Iterator[tuple[list[int], Markup]]:
-        """Each function of the module, after the addresses of its first block."""
+        """Yield each function of the module, after the addresses of its first block."""
         blocks = self.program.blocks
         for start in sorted(set(map(address_of, routine.shown.routine.outline.blocks))):
             for text in self._compiled.get(start, ()):
@@ -118,7 +118,7 @@ class Page:
                 yield [i.address for i in code], coloured_lines(text, PYTHON)
 
     def fragment(self, address: int) -> str | None:
-        """Of the instruction or the place that holds a word."""
+        """Return the fragment of the instruction or the data that holds a word."""
         instruction = self.program.instruction_at(address)
         if instruction and (routine := self.holders.get(instruction.address)):
             return f"{routine.id}/{instruction.address}"
@@ -126,7 +126,7 @@ class Page:
         return place.id if place else None
 
     def label(self, word: int) -> Label | None:
-        """On the map."""
+        """Return what the map of memory says of a word."""
         instruction = word in self.program.covered and self.program.instruction_at(word)
         if instruction and (routine := self.holders.get(instruction.address)):
             is_idle = self.profile and not self.profile.has_run(instruction.address)
@@ -137,17 +137,21 @@ class Page:
         return None
 
     def idle(self, routine: RoutinePage) -> int:
-        """The number of its instructions that never ran."""
+        """Count the instructions of a routine that never ran."""
         profile = self.profile
         return sum(not profile.has_run(a) for a in routine.code) if profile else 0
 
     def never_ran(self) -> int:
-        """Each instruction counts once, though several routines may show it."""
+        """Count the instructions that never ran, each once though several routines show
+        it.
+        """
         profile = self.profile
         return sum(not profile.has_run(a) for a in self.holders) if profile else 0
 
     def names_of(self, place: Place) -> str:
-        """All that it is called, on the page and in the Python, one to a line."""
+        """Return all the names of a place, on the page and in the Python, one to a
+        line.
+        """
         spelled = self._spellings.get(place.address, ())
         return "\n".join(dict.fromkeys([place.name, place.id, *spelled]))
 
@@ -181,7 +185,7 @@ class Page:
         )
 
     def messages(self, place: Place) -> list[Found]:
-        """What each call prints that reads the first words of a place."""
+        """Return what each call prints that reads the first words of a place."""
         calls = self._readers.get(place.address, [])
         by_call = self.view.analysis.messages.by_call
         return [f for f in calls if place.address + 1 in by_call[f.address].reads]
@@ -203,7 +207,9 @@ class Page:
         return [self.routines[e] for e in ran | self.routines if e in self.routines]
 
     def unshown(self) -> int:
-        """Instructions that ran in code which this view of memory does not hold."""
+        """Count the instructions that ran in code which this view of memory does not
+        hold.
+        """
         counts = enumerate(self.profile.counts if self.profile else ())
         return sum(count for address, count in counts if address not in self.holders)
 

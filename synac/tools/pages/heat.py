@@ -34,13 +34,16 @@ class Thermometer:
         self._scale = log(min(max(profile.counts), HOTTEST) + 2) if profile else 1
 
     def of_instructions(self, addresses: Collection[int]) -> Heat:
-        """That of the first."""
+        """Return the heat of the first of these instructions."""
         if self.profile is None or not addresses:
             return Heat()
         return self._heat(self._count(Event(min(addresses))))
 
     def of_line(self, origin: Origin) -> Heat:
-        """It has a count only if the profile's own add up to that."""
+        """Return a line's heat.
+
+        It has a count only if the profile's counts add up to that.
+        """
         profile, events = self.profile, origin.events
         if profile is None:
             return Heat()
@@ -52,7 +55,10 @@ class Thermometer:
         return Heat("idle" if is_idle else "")
 
     def _count(self, event: Event) -> int:
-        """A `halt` is reached, though it does not count as an instruction."""
+        """Count an event.
+
+        A `halt` is reached, though it does not count as an instruction.
+        """
         profile = self.profile
         assert profile
         count = profile.counts[event.address] + (event.address in profile.stops)

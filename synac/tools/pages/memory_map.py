@@ -34,7 +34,7 @@ class MemoryMap:
                 yield Region(words[0], words[-1], each)
 
     def boxes(self, first: int, last: int) -> Iterator[tuple[int, int, int]]:
-        """The column, the row and the length of each part of these words."""
+        """Yield the column, the row and the length of each part of these words."""
         for row in range(first // self.width, last // self.width + 1):
             left = max(first - row * self.width, 0)
             yield left, row, min(last + 1 - row * self.width, self.width) - left

@@ -75,7 +75,9 @@ class Places:
         return iter(self.by_address.values())
 
     def fragment(self, word: int) -> str | None:
-        """For a word that is likely to be the address of a routine or of a place."""
+        """Return a link for a word that is likely to be the address of a routine or of
+        data.
+        """
         if word < MIN_POINTER:
             return None
         if word in self.view.shown:
@@ -84,7 +86,10 @@ class Places:
         return place.id if place else None
 
     def _end_of_variable(self, word: int) -> int:
-        """In a source, a label's data reaches to the next label, as a buffer's does."""
+        """Return the address after a variable.
+
+        In a source, a label's data reaches to the next label, as a buffer's does.
+        """
         names, end = self.view.symbols.names, word + 1
         while word in names and self._is_declared(end):
             if end in names or end in self.by_address:
@@ -109,7 +114,9 @@ class Places:
         yield from (i.cell for i in code if i.cell is not None)
 
     def _add_other_data(self) -> None:
-        """A table reaches to whatever comes next, and what is left over is data."""
+        """Extend each table to whatever comes next, and take what is left over for
+        data.
+        """
         taken = set(self.program.covered).union(*(place.words for place in self))
         for zeros in ZEROS.finditer("".join(map(chr, self.program.memory))):
             first, stop = zeros.span()

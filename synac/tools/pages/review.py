@@ -13,7 +13,7 @@ from synac.text.rendering import render
 from synac.tools.diff.comparing import Comparison
 from synac.tools.diff.hunks import CHANGED, MOVED, SAME, Hunk, Section
 from synac.tools.diff.matching import matches
-from synac.tools.diff.sides import Line
+from synac.tools.diff.sides import DiffLine
 from synac.tools.pages.colours import ASSEMBLY, PYTHON, marked
 
 CONTEXT = 3  # unchanged lines that stay in view beside a change
@@ -121,7 +121,7 @@ def _move(comparison: Comparison, section: Section) -> Iterator[Stretch]:
 
 
 def _cell(
-    line: Line, style: str, marks: Set[int] = frozenset(), is_python: bool = False
+    line: DiffLine, style: str, marks: Set[int] = frozenset(), is_python: bool = False
 ) -> Cell:
     html = marked(str(line), PYTHON if is_python else ASSEMBLY, marks)
     number = line.words.start + 1  # of a line of Python
@@ -129,7 +129,7 @@ def _cell(
 
 
 def _rows(part: Hunk, is_python: bool) -> Iterator[tuple[Cell | None, Cell | None]]:
-    def cell(line: Line | None, style: str, marks: set[int]) -> Cell | None:
+    def cell(line: DiffLine | None, style: str, marks: set[int]) -> Cell | None:
         return line and _cell(line, style * (part.kind == CHANGED), marks, is_python)
 
     for old, new in zip_longest(part.old, part.new):
@@ -140,7 +140,10 @@ def _rows(part: Hunk, is_python: bool) -> Iterator[tuple[Cell | None, Cell | Non
 
 
 def _changed_words(old: str, new: str) -> tuple[set[int], set[int]]:
-    """The indices of their characters, in each line. Lines that share none get none."""
+    """Return the indices of their characters, in each line.
+
+    Lines that share none get none.
+    """
     before, after = list(WORD.finditer(old)), list(WORD.finditer(new))
     same = matches([word[0] for word in before], [word[0] for word in after])
     if not any(before[i][0].strip() for i, _ in same):

@@ -14,7 +14,7 @@ from synac.compiler.analysis.instructions import Instruction, Opcode
 from synac.compiler.codegen.formatting import formatted
 from synac.compiler.codegen.listing import by_statement, listing
 from synac.compiler.codegen.names import routine_name
-from synac.compiler.codegen.printer import Line, continued
+from synac.compiler.codegen.printer import PrintedLine, continued
 from synac.compiler.ir.origins import Addresses, Event, Origin
 from synac.source import Linked, Statement
 from synac.text.numbers import spans
@@ -29,7 +29,7 @@ READS, WRITES, POINTS = "Read by", "Written by", "Its address is used by"
 WITHIN = "An address within it may be used by"
 
 
-class Row(NamedTuple):
+class PaneRow(NamedTuple):
     html: Markup
     addresses: list[int]
     heat: Heat
@@ -60,7 +60,7 @@ class RoutinePage:
         self.callees = sorted(
             {call.callee for call in view.analysis.call_graph.leaving(entry)}
         )
-        self.lines: list[Line] = [
+        self.lines: list[PrintedLine] = [
             part
             for origin, line in shown.lines
             for part in continued(origin, formatted(line).split("\n"))
@@ -69,23 +69,23 @@ class RoutinePage:
         for named in shown.mentions.variables, shown.mentions.tables:
             self._data |= {name: address for address, name in named.items()}
 
-    def python(self) -> Iterator[Row]:
+    def python(self) -> Iterator[PaneRow]:
         for number, (origin, text) in enumerate(self.lines):
             heat = self.heat.of_line(origin) if number else self._heat_of_head()
             if self.entry in self.heat.idle_routines:
                 heat = Heat("idle")
             addresses = sorted(self.code.keys() & origin.instructions)
-            yield Row(coloured(text, PYTHON, self._python_link), addresses, heat)
+            yield PaneRow(coloured(text, PYTHON, self._python_link), addresses, heat)
 
     def _heat_of_head(self) -> Heat:
-        """The first instruction counts the calls, unless a loop leads back to it."""
+        """Return the heat of the first instruction, unless a loop leads back to it."""
         starts = self.shown.routine.outline.blocks
         blocks = map(self.view.program.blocks.__getitem__, starts)
         is_looped = any(self.entry in block.successors for block in blocks)
         events = () if is_looped else (Event(self.entry),)
         return self.heat.of_line(Origin(Addresses([self.entry]), events))
 
-    def assembly(self) -> Iterator[Row]:
+    def assembly(self) -> Iterator[PaneRow]:
         leaders, run = self.view.analysis.program.blocks, list[Instruction]()
         for i in self.code.values():
             if run and (i.address in leaders or i.address != run[-1].next):
@@ -94,8 +94,10 @@ class RoutinePage:
             run.append(i)
         yield from self._block(run)
 
-    def _block(self, code: list[Instruction]) -> Iterator[Row]:
-        """A row for each line of the source, where it still says what is there."""
+    def _block(self, code: list[Instruction]) -> Iterator[PaneRow]:
+        """Yield a row for each line of the source, where it still says what
+        is there.
+        """
         source, memory = self.view.symbols.source, self.view.program.memory
         for statement, run in by_statement(code, source, memory):
             rows = [(run[0].address, str(statement))] if statement else [*listing(run)]
@@ -104,11 +106,11 @@ class RoutinePage:
                 row = self._row(range(address, end), text, statement)
                 yield row._replace(starts_block=address == code[0].address)
 
-    def _row(self, words: range, text: str, statement: Statement | None) -> Row:
+    def _row(self, words: range, text: str, statement: Statement | None) -> PaneRow:
         first = self.code[words.start]
         text = visible(text) + self._remarks(None if statement else first, words)
         addresses = [word for word in words if word in self.code]
-        return Row(
+        return PaneRow(
             coloured(text, ASSEMBLY, partial(self._operand_link, first)),
             addresses,
             self.heat.of_instructions(addresses),
@@ -163,7 +165,7 @@ class RoutinePage:
         return ((i, i.cell) for i in self.code.values() if i.cell is not None)
 
     def _address(self, name: str) -> int | None:
-        """A local's second value has a number after its name."""
+        """Return the address of a variable's name, which may have a number after it."""
         return self._data.get(name, self._data.get(re.sub(r"_\d$", "", name)))
 
     def _python_link(self, name: str) -> str | None:
@@ -191,7 +193,9 @@ class RoutinePage:
         return f"{place.id}/{word}" if place else None
 
     def _operand_named(self, instruction: Instruction, text: str) -> int | None:
-        """By a number, or by the label that it is made from."""
+        """Return the operand that a number or a label in an instruction's text stands
+        for.
+        """
         if text.isdigit():
             return int(text) if int(text) in instruction.operands else None
         source = self.view.symbols.source
@@ -216,7 +220,7 @@ def _verb(access: Instruction) -> str:
 
 
 def _mentions(source: str, tables: set[str]) -> Iterator[tuple[int, str, str]]:
-    """Each name in the source, after its line and what is done with it there."""
+    """Yield each name in the source, after its line and what is done with it there."""
     nodes = list(ast.walk(ast.parse(source)))
     updated = {node.target for node in nodes if isinstance(node, ast.AugAssign)}
     indexed = {node.value for node in nodes if isinstance(node, ast.Subscript)}

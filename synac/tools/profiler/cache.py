@@ -65,7 +65,10 @@ class CallCache:
     def look_up(
         self, routine: Totals, memory: list[int], values: list[int], times: int
     ) -> Call | None:
-        """A hit puts its results into `values`. A miss has no `steps` until `add`."""
+        """Look a call up in the cache.
+
+        A hit puts its results into `values`. A miss has no `steps` until `add`.
+        """
         if (pure := self.proofs.get(routine)) is None:
             if (pure := self._prove(routine.entry, memory)) is None:
                 routine.cached_after = PATIENCE * routine.calls
@@ -87,7 +90,9 @@ class CallCache:
         return call
 
     def add(self, call: Call, values: list[int], steps: int) -> None:
-        """A miss has returned."""
+        """Store the results of a call that was not in the cache, and has now
+        returned.
+        """
         kept = [r for r, given in call.marked if values[R0 + r] is given]
         for register in kept:
             values[R0 + register] = call.before[register]
@@ -99,7 +104,7 @@ class CallCache:
             self.calls[call.key] = call
 
     def unsettled(self) -> Iterator[tuple[Call, Open, int]]:
-        """Running these makes more hits, which follow. Then the cache is empty."""
+        """Yield the calls whose hits are not counted yet, and then empty the cache."""
         while self._unsettled:
             _, call = heapq.heappop(self._unsettled)
             hits, call.hits = call.hits, {}

@@ -36,7 +36,7 @@ class Frame:
 
 
 class Frames:
-    """Its methods take `now`, the number of instructions so far."""
+    """The shadow stack. Its methods take `now`, the number of instructions so far."""
 
     __slots__ = ("charged", "frames", "top")
 
@@ -47,7 +47,9 @@ class Frames:
         root.open += 1
 
     def call(self, routine: Totals, depth: int, back: int, now: int) -> None:
-        """The return address `back` is at this depth of the stack."""
+        """Open a frame for a call whose return address `back` is at this depth of the
+        stack.
+        """
         while len(self.frames) > depth + MAX_LOST:
             self.close(now)
         self.frames.append(Frame(routine, depth, back, now, self.top))
@@ -56,7 +58,9 @@ class Frames:
         routine.open += 1
 
     def jump(self, routine: Totals, stack: list[int], now: int, is_entry: bool) -> None:
-        """Into another routine's code, other than by a call or by its return."""
+        """Follow a jump into another routine's code, which is neither a call nor its
+        return.
+        """
         frames = self.frames
         place = self._resumed(routine, stack, is_entry) if routine.open else None
         if place is None:
@@ -69,7 +73,7 @@ class Frames:
         self._run(routine, now)
 
     def _resumed(self, routine: Totals, stack: list[int], is_entry: bool) -> int | None:
-        """If a jump leads back to an open routine, the frames that are left then."""
+        """Return how many frames are left, if a jump leads back to an open routine."""
         kept = len(self.frames)
         for place in range(kept - 1, max(kept - MAX_LOST, 0) - 1, -1):
             frame = self.frames[place]

@@ -53,7 +53,9 @@ class Profile:
         return Observed(self.targets, ran, frozenset(self.changes), self.final_memory)
 
     def program(self, symbols: Symbols) -> Program:
-        """The code that analysis finds, with the help of where the run has been."""
+        """Return the code that analysis finds, with the help of where the run
+        has been.
+        """
         entries = symbols.entries.union(self.routines)
         return recover(self.memory, 0, Leads(entries, sorted(self.landings)))
 
@@ -64,7 +66,7 @@ def record(
     play: Callable[[], None],
     analysis: Analysis | None = None,
 ) -> Profile:
-    """`play` gives the console's interpreter its input. Ctrl-C only ends it early.
+    """Profile a run, to which `play` gives the input. Ctrl-C only ends it early.
 
     The counts go to the routines of `analysis`, by default those of memory as it is.
     """

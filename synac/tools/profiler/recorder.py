@@ -58,7 +58,7 @@ class Recorder:
         return Watcher(self.tally, self._cache, frames, self._note_change, weight)
 
     def _guess_frames(self, core: Core) -> None:
-        """The machine has been moved, so go by its stack, as `backtrace` does."""
+        """Guess the open calls from the stack, since the machine has been moved."""
         memory, stack, now = core.memory, core.stack, self._watcher.began
         start = start_at(memory, core.pc, stack, origin="a run")
         program = analyze(start, self._entries).program

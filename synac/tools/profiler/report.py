@@ -153,7 +153,7 @@ def _rewritten_code(rows: list[Report]) -> Iterator[str]:
 
 
 def _table(titles: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterator[str]:
-    """All columns but the last are flush right."""
+    """Yield a table in which all columns but the last are flush right."""
     lines = [titles, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:

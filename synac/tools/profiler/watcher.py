@@ -32,7 +32,10 @@ class Tally:
                 self.is_border[onward] |= program.owner[onward] != program.owner[start]
 
     def routine(self, entry: int) -> Totals:
-        """A call that analysis did not foresee makes a new one."""
+        """Return a routine's totals.
+
+        A call that analysis did not foresee makes a new routine.
+        """
         if entry not in self.routines:
             self.routines[entry] = Totals(entry, FIRST_PROOF)
             self.is_border[entry], self.holders[entry] = True, entry
@@ -40,7 +43,10 @@ class Tally:
 
 
 class Watcher:
-    """Its methods take `step`, the number of instructions so far in this slice."""
+    """Hears of calls and jumps.
+
+    Its methods take `step`, the count so far in this slice.
+    """
 
     def __init__(
         self,
@@ -57,11 +63,16 @@ class Watcher:
         self.began = 0  # the time at the slice's start, plus all that it has skipped
 
     def begin(self, memory: list[int], stack: list[int], values: list[int]) -> None:
-        """`values` are those of the operand words, and so end with the registers."""
+        """Begin a slice.
+
+        `values` are those of the operand words, which end with the registers.
+        """
         self.memory, self.stack, self.values = memory, stack, values
 
     def call(self, entry: int, step: int) -> int:
-        """Gives where to go on, which is the return address if the call is cached."""
+        """Note a call, and return where to go on, which is past the call if it is
+        cached.
+        """
         stack, now = self.stack, self.began + self.weight * step
         routine = self.tally.routines.get(entry) or self.tally.routine(entry)
         routine.calls += self.weight
@@ -79,7 +90,7 @@ class Watcher:
         return entry
 
     def leave(self, target: int, step: int) -> None:
-        """By a return, or by an indirect jump."""
+        """Note a return, or an indirect jump."""
         now = self.began + self.weight * step
         if not self.frames.leave(target, self.stack, now):
             self.arrive(target, step)
@@ -89,7 +100,9 @@ class Watcher:
             self.cache.add(call, self.values, (now - began) // self.weight)
 
     def arrive(self, address: int, step: int) -> None:
-        """At code that may be another routine's, other than by a call."""
+        """Note that control has come, other than by a call, to what may be another
+        routine.
+        """
         entry = self.tally.holders.get(address)
         if entry is not None and entry != self.frames.top.entry:
             routine, now = self.tally.routines[entry], self.began + self.weight * step

@@ -24,6 +24,7 @@ from synac.tools.search.pool import Pool
 from synac.tools.search.troubles import NO_MATCH, UNDECIDED, Troubles
 
 MAX_BYTES = 1 << 30  # in the states that are kept
+ENDED = "{} ended the search, so {} were not tried"
 HINT_AT = 25_000  # states
 SAMPLE, WORDS_NAMED = 2000, 10  # states that the hint looks at, and words that it names
 
@@ -47,7 +48,7 @@ def described(path: Path | None) -> str:
     return " / ".join(map(visible, lines_of(path))) or "the start"
 
 
-class Stop(Exception):
+class LimitReached(Exception):
     """The search ends before it has seen every state. It says what is left out."""
 
 
@@ -87,7 +88,7 @@ class LineSearch:
                 return NO_MATCH
             lines = counted(self.troubles.unfinished, "line")
             untried = f"a limit cut short {lines}, and what follows was not tried"
-        except Stop as stop:
+        except LimitReached as stop:
             untried = str(stop)
         finally:
             self._finish()
@@ -107,7 +108,7 @@ class LineSearch:
                         return 0
             extent = f"{'' if self.troubles.unfinished else 'all '}{self._extent()}"
             say(f"{counted(len(shown) - 1, 'output')} from {extent}")
-        except Stop as stop:
+        except LimitReached as stop:
             say(f"{counted(len(shown) - 1, 'output')} from {self._extent()}; {stop}")
         finally:
             self._finish()
@@ -127,7 +128,7 @@ class LineSearch:
                 if self.limits.depth is not None and self.depth > self.limits.depth:
                     self._hint()
                     longer = f"inputs of over {counted(self.limits.depth, 'line')}"
-                    raise Stop(f"--depth ended the search, so {longer} were not tried")
+                    raise LimitReached(ENDED.format("--depth", longer))
                 self.level = []
                 yield from self._moves_from(level)
                 self.depth += 1
@@ -157,7 +158,7 @@ class LineSearch:
             if self.size > MAX_BYTES:
                 limit = "the limit on memory"
             untried = f"inputs of over {counted(self.depth, 'line')}"
-            raise Stop(f"{limit} ended the search, so {untried} were not tried")
+            raise LimitReached(ENDED.format(limit, untried))
         self.seen.add(move.key)
         self.level.append((path, move.state))
         self.size += max(len(move.state), len(move.key))
@@ -165,7 +166,9 @@ class LineSearch:
             self._hint()
 
     def _hint(self) -> None:
-        """Once, and only if the last lines have led to many states."""
+        """Name the words that vary most, once, if the last lines have led to many
+        states.
+        """
         if not self.name_of or len(self.level) < max(len(self.seen) // 10, WORDS_NAMED):
             return
         step = len(self.level) // SAMPLE + 1

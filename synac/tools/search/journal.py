@@ -30,7 +30,10 @@ class Journal:
         core.memory[word] = value
 
     def undo(self) -> None:
-        """A function that is still valid has none of these words, and stays so."""
+        """Put back the words that the last try wrote.
+
+        A function that is still valid has none of these words, and stays so.
+        """
         memory, original = self.core.memory, self.original
         if len(self.written) > MAX_WORDS:
             memory[:] = original
@@ -39,7 +42,7 @@ class Journal:
             memory[word] = original[word]
 
     def changes(self) -> list[int]:
-        """The words that differ from the start, in order."""
+        """Return the words that differ from the start, in order."""
         memory, original = self.core.memory, self.original
         words: Iterable[int] = sorted(self.written)
         if len(self.written) > MAX_WORDS:
@@ -59,7 +62,10 @@ class Journal:
             self._guard()
 
     def _guard(self) -> None:
-        """More guards than the code needs do no harm."""
+        """Guard every word that is not written yet.
+
+        More guards than needed do no harm.
+        """
         is_full = len(self.written) > MAX_WORDS
         guarded = self._is_code[:] if is_full else [True] * MEMORY_SIZE
         for word in self.written:

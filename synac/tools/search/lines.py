@@ -62,7 +62,10 @@ class LineTries(Tries):
         self._status = ""
 
     def __call__(self, state: bytes) -> list[Move]:
-        """One move for each line. From the start there is just one, with no line."""
+        """Return a move for each line.
+
+        From the start there is just one, with no line.
+        """
         if state == START:
             self.reset(b"")
             return [self._move()]

@@ -65,7 +65,8 @@ class Pool(Generic[Task, Result]):
     def outcomes(
         self, tasks: Sequence[Task], describe: Callable[[int], str]
     ) -> Iterator[tuple[int, Result] | None]:
-        """Each result with its task's number, and None whenever there may be progress.
+        """Yield each result with its task's number, and None whenever there may be
+        progress.
 
         More tasks may be given once these are done.
         """
@@ -115,7 +116,9 @@ class Pool(Generic[Task, Result]):
         return report
 
     def _assign(self, worker: Worker) -> None:
-        """A batch is a small share of what is done, and of what is left to do."""
+        """Give a worker its next batch, which is a small share of what is done and is
+        left.
+        """
         tasks, first = self._tasks, self._next
         share = min(self._given, _size(tasks) - first) // (8 * self.jobs)
         batch = tasks[first : first + min(share + 1, MAX_BATCH)]
@@ -128,7 +131,7 @@ class Pool(Generic[Task, Result]):
 
 @contextmanager
 def _safe_path() -> Iterator[None]:
-    """A worker may be a new Python, which must not import from the current folder."""
+    """Keep new workers from importing from the current folder."""
     usual = os.environ.get("PYTHONSAFEPATH", "")
     os.environ["PYTHONSAFEPATH"] = "1"
     try:
@@ -138,7 +141,7 @@ def _safe_path() -> Iterator[None]:
 
 
 def _size(tasks: Sequence[object]) -> int:
-    """A range may be too long for `len`."""
+    """Return the number of tasks, since a range may be too long for `len`."""
     return tasks.stop if isinstance(tasks, range) else len(tasks)
 
 

@@ -27,7 +27,7 @@ class Troubles:
 
     @property
     def unfinished(self) -> int:
-        """How many tries a limit cut short."""
+        """Return how many tries a limit cut short."""
         return sum(count for trouble, count in self.counts.items() if trouble.is_limit)
 
     def report(self, noun: str) -> None:

@@ -69,7 +69,7 @@ class ValueTries(Tries):
         self.space, self.routine, self.data = space, routine, data
 
     def __call__(self, number: int) -> Trouble | str | None:
-        """None if it simply does not match."""
+        """Make one try, and return None if it simply does not match."""
         self.reset(self.data)
         space = self.space
         for (_, word), value in zip(space.places, space.values(number), strict=True):

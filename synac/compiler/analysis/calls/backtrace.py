@@ -15,7 +15,7 @@ from synac.compiler.analysis.instructions import Instruction, Opcode, decode, op
 def calls_leading_to(
     pc: int, memory: list[int], stack: Iterable[int]
 ) -> Iterator[Instruction]:
-    """`stack` and the calls both start with the innermost."""
+    """Yield the open calls, the innermost first. `stack` starts with its top word."""
     body_of = cache(lambda entry: _body(memory, entry))
     for call in open_calls(memory, stack):
         body = None if call.target is None else body_of(call.target)

@@ -30,7 +30,9 @@ class CallGraph:
     unbounded: frozenset[int] = frozenset()  # indirect calls and jumps to anywhere
 
     def callers(self, entry: int, basis: Basis | None = None) -> list[int]:
-        """With a basis, only those whose call has it. A jump is no call."""
+        """Return the routines that call this one, or only those whose call has this
+        basis.
+        """
         calls = (call for call in self.arriving(entry) if not call.is_jump)
         return [call.caller for call in calls if basis in (None, call.basis)]
 
@@ -58,7 +60,10 @@ class CallGraph:
 def call_graph(
     program: Program, leads: Leads, local_pushes: Callable[[], frozenset[int]]
 ) -> CallGraph:
-    """The local pushes are asked for only if there is an indirect call."""
+    """Build the call graph.
+
+    The local pushes are asked for only if there is an indirect call.
+    """
     search = TargetSearch(program, leads)
     if search.targets:
         search.follow_callbacks(local_pushes())
@@ -67,7 +72,10 @@ def call_graph(
 
 
 def graph_of(program: Program, targets: Mapping[int, frozenset[int]] = {}) -> CallGraph:
-    """An indirect call has these `targets`, or else its block's own guesses."""
+    """Build a call graph from known targets.
+
+    An indirect call has these `targets`, or else its block's own guesses.
+    """
     proved: dict[tuple[int, int, bool], bool] = defaultdict(bool)
     for start, block in program.blocks.items():
         caller = program.owner[start]

@@ -78,7 +78,7 @@ def recover(words: Sequence[int], start: int = 0, leads: Leads = NO_LEADS) -> Pr
 
 
 def _shared_tails(program: Program) -> set[int]:
-    """The blocks inside one routine that a `jmp` in another leads to."""
+    """Return the blocks inside one routine that a `jmp` in another leads to."""
     return {
         target
         for start, block in program.blocks.items()
@@ -89,7 +89,9 @@ def _shared_tails(program: Program) -> set[int]:
 
 
 def _kept_addresses(program: Program) -> set[int]:
-    """The blocks whose addresses are stored or pushed, if a call may go to any such."""
+    """Return the blocks whose addresses are stored or pushed, if a call may go to any
+    such.
+    """
     blocks = program.blocks.values()
     if not any(block.calls and block.indirect for block in blocks):
         return set()
@@ -98,7 +100,9 @@ def _kept_addresses(program: Program) -> set[int]:
 
 
 def _open_loops(program: Program, places: Sequence[int]) -> set[int]:
-    """The outermost loops that hold these blocks, where a resumed run can come in."""
+    """Return the outermost loops that hold these blocks, where a resumed run can come
+    in.
+    """
     if not places:
         return set()
     outer = {m: h for h, members in program.loops.items() for m in members if m != h}

@@ -21,7 +21,7 @@ from itertools import count, takewhile
 from synac.compiler.analysis.calls.routine_boundaries import Leads
 from synac.compiler.analysis.code.blocks import Block
 from synac.compiler.analysis.code.code_or_data import MAX_TABLE
-from synac.compiler.analysis.code.pointers import UNKNOWN, Guess, Guesses, Kind, of_kind
+from synac.compiler.analysis.code.pointers import UNKNOWN, Form, Guess, Guesses, of_kind
 from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.framework.traversal import reachable
 from synac.compiler.analysis.instructions import Opcode
@@ -111,15 +111,15 @@ class TargetSearch:
     def _further_targets(self, block: Block) -> set[int] | None:
         """Return the routines in the tables that a site reads, or None if unknown."""
         guesses = self._guesses(block.last.address)
-        kinds = {guess.kind for guess in guesses} - {Kind.NUMBER}
+        kinds = {guess.kind for guess in guesses} - {Form.NUMBER}
         is_patched = block.last.target is not None
         if is_patched or not kinds or block.is_bounded:
             return set() if block.targets else None
         # A constant index makes a cell of one of a table's words.
-        if kinds - {Kind.CELL} != {Kind.TABLE}:
+        if kinds - {Form.CELL} != {Form.TABLE}:
             return None
         found = set(self._stored if block.calls else ())
-        for guess in (each for each in guesses if each.kind is Kind.TABLE):
+        for guess in (each for each in guesses if each.kind is Form.TABLE):
             search = self._in_field if self._is_field(guess) else self._in_table
             found |= search(guess.number)
         return found if found or block.targets else None
@@ -128,9 +128,12 @@ class TargetSearch:
         return self.program.pointers.targets.get(site, UNKNOWN)
 
     def _is_field(self, guess: Guess) -> bool:
-        """A "table" that would lie in the first words of code is really an offset."""
+        """Return whether a guess is a field of a record.
+
+        A "table" that would lie in the first words of code is really an offset.
+        """
         is_code = guess.number < MAX_RECORD and guess.number in self.program.covered
-        return guess.kind is Kind.TABLE and is_code
+        return guess.kind is Form.TABLE and is_code
 
     def _in_table(self, base: int) -> set[int]:
         """Return the targets of a table, which may hold other words between them."""
@@ -146,7 +149,7 @@ class TargetSearch:
         program = self.program
         fields = {a for a in self._pointers if a - offset in self._records}
         for guesses in set(program.pointers.targets.values()):
-            for base in of_kind(guesses, Kind.TABLE):  # whose words are no fields
+            for base in of_kind(guesses, Form.TABLE):  # whose words are no fields
                 fields -= {*takewhile(self._pointers.__contains__, count(base))}
         found = {self._pointers[address] for address in fields}
         for address, values in program.pointers.stored.items():

@@ -67,7 +67,10 @@ class Edges(NamedTuple):
 
 
 def with_versions(summaries: Summaries, excluded: Container[int] = ()) -> Program:
-    """The first block of such a routine leads to versions, unless it is `excluded`."""
+    """Return the program with versions of the blocks of its flawed routines.
+
+    The first block of such a routine leads to versions, unless it is `excluded`.
+    """
     program = summaries.program
     if not any(summaries[entry].flaw for entry in program.routines):
         return program
@@ -81,7 +84,7 @@ def with_versions(summaries: Summaries, excluded: Container[int] = ()) -> Progra
 
 
 class Explorer:
-    """Walks the flawed routines, callees first."""
+    """Finds the versions of each flawed routine, callees first."""
 
     def __init__(self, summaries: Summaries) -> None:
         self.program = program = summaries.program
@@ -96,7 +99,7 @@ class Explorer:
         self.labels = (program.blocks.keys() - (fallen_into - after_calls)) - {0}
 
     def walks(self) -> Iterator["Walk"]:
-        """Those that found out where some address leads."""
+        """Yield the walks that found out where some address leads."""
         program = self.program
 
         def callees(entry: int) -> list[int]:
@@ -159,7 +162,7 @@ class LabelMachine(AbstractMachine[Labels]):
 
 
 class Walk:
-    """Through one routine, and through the odd ones that it calls."""
+    """A walk through one routine, and through its callees that may not return to it."""
 
     def __init__(self, explorer: Explorer, entry: int) -> None:
         self.explorer, self.program, self.entry = explorer, explorer.program, entry
@@ -173,7 +176,10 @@ class Walk:
         solve({self.first: Held((DATA,) * 8, {})}, self._flow, _join)
 
     def versions(self, first: int) -> list[Block]:
-        """Numbered from `first`. An edge that was cut leads to the original block."""
+        """Return the blocks, numbered from `first`.
+
+        An edge that was cut leads to the original.
+        """
         reached = reachable([self.first], self._successors)
         contexts = [context for context in reached if context in self.edges]
         numbers = {context: n for n, context in enumerate(contexts, first)}
@@ -212,7 +218,7 @@ class Walk:
         yield from ((c, after) for c in self._successors(context) if self._admit(c))
 
     def _admit(self, context: Context) -> bool:
-        """Whether it has a version, or can be given one."""
+        """Return whether a context has a version, or can be given one."""
         depths = self._depths[context.start, *filter(None, context.stack)]
         depths.add(len(context.stack) - context.taken)
         grows = len(depths) > MAX_DEPTHS or len(context.stack) > MAX_STACK

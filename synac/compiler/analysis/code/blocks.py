@@ -48,7 +48,7 @@ class Block:
 
     @property
     def onward(self) -> int:
-        """Its follower, or else the address where that would be."""
+        """Return the address of the next block, or the address where that would be."""
         return self.last.onward if self.follower is None else self.follower
 
     @property
@@ -57,13 +57,15 @@ class Block:
 
     @property
     def successors(self) -> tuple[int, ...]:
-        """Where control goes on within the routine, taking every call to return."""
+        """Return where control goes on within the routine, taking every call
+        to return.
+        """
         jumps = () if self.calls else self.targets
         return jumps if self.follower is None else (*jumps, self.follower)
 
     @property
     def certain_edges(self) -> tuple[int, ...]:
-        """Its successors and callees, less those that are guesses."""
+        """Return the successors and callees that are not guesses."""
         targets = () if self.indirect else self.targets
         return targets if self.follower is None else (*targets, self.follower)
 
@@ -75,7 +77,10 @@ def split_blocks(
     written: Set[int],
     bounded: Container[int],
 ) -> dict[int, Block]:
-    """`guesses` holds the likely targets of indirect jumps and calls."""
+    """Split instructions into basic blocks.
+
+    `guesses` holds the likely targets of indirect jumps and calls.
+    """
     leaders = _leaders(instructions).union(entries, *guesses.values())
     leaders.intersection_update(instructions)
     blocks = {}

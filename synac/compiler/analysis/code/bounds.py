@@ -101,7 +101,10 @@ class _Machine(AbstractMachine[Word]):
         self.tested = values[0] if values else Word()
 
     def assume(self, holds: bool) -> None:
-        """What the last branch found. Only an upper limit on a word is of any use."""
+        """Take note of what the last branch found.
+
+        Only an upper limit on a word is of use.
+        """
         if self.tested.opcode is Opcode.GT:
             high, low = self.tested.arguments if holds else self.tested.arguments[::-1]
             if high.limit and low.limit is None:
@@ -141,7 +144,7 @@ class _Values:
 
 
 def _within(masks: frozenset[int]) -> Values:
-    """The words that have no bits but those of the masks."""
+    """Return the words that have no bits but those of the masks."""
     values = {0}
     for bit in (1 << place for place in range(16)):
         if any(mask & bit for mask in masks):

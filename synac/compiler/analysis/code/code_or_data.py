@@ -18,9 +18,9 @@ from synac.compiler.analysis.code.bounds import Bounds
 from synac.compiler.analysis.code.landings import Landings
 from synac.compiler.analysis.code.pointers import (
     NO_POINTERS,
+    Form,
     Guess,
     Guesses,
-    Kind,
     follow_pointers,
     of_kind,
 )
@@ -65,7 +65,9 @@ class Discovery:
     def find(
         self, entries: Iterable[int], hints: Iterable[int], seen: Mapping[int, Set[int]]
     ) -> dict[int, Block]:
-        """Entries are code for certain. Hints are code if they look like it.
+        """Find the blocks that the entries and the hints lead to.
+
+        Entries are code for certain. Hints are code if they look like it.
 
         `seen` holds the targets that indirect jumps and calls have had in some run.
         """
@@ -122,7 +124,7 @@ class Discovery:
             indirect = {**self.pointers.targets, **dict(self._patched_jumps())}
             news = False
             for guesses in set(indirect.values()):  # a small address can pass for code
-                for base in of_kind(guesses, Kind.TABLE):
+                for base in of_kind(guesses, Form.TABLE):
                     self._tables.update(self._table(base))
             self._bounded_sites = dict(self._bounded(blocks))
             for site, bounded in self._bounded_sites.items():
@@ -134,7 +136,7 @@ class Discovery:
             self._unsolved = [
                 site
                 for site, guesses in indirect.items()
-                if any(kind not in (Kind.NUMBER, Kind.CELL) for kind, _ in guesses)
+                if any(kind not in (Form.NUMBER, Form.CELL) for kind, _ in guesses)
             ]
             # What too many sites have in common, and has been met before.
             crowds: set[Guesses] = set()
@@ -156,7 +158,9 @@ class Discovery:
                 return
 
     def _bounded(self, blocks: dict[int, Block]) -> Iterator[tuple[int, set[int]]]:
-        """The indirect jumps and calls with a bound, if all that it allows is code."""
+        """Yield each indirect jump or call that has a bound, if all its targets are
+        code.
+        """
         sites = [block for block in blocks.values() if block.indirect]
         if not sites:
             return
@@ -171,16 +175,16 @@ class Discovery:
             # If its opcode is written too, it may no longer be a jump by then.
             is_patched = i.next - 1 in self.written and i.address not in self.written
             if i.target is not None and is_patched:
-                yield i.address, frozenset({Guess(Kind.CELL, i.next - 1)})
+                yield i.address, frozenset({Guess(Form.CELL, i.next - 1)})
 
     def _destinations(self, site: int, guesses: Guesses) -> list[int]:
-        found = of_kind(guesses, Kind.NUMBER)
+        found = of_kind(guesses, Form.NUMBER)
         if len(found) == len(guesses) == 1:
             return found
-        for cell in of_kind(guesses, Kind.CELL):
+        for cell in of_kind(guesses, Form.CELL):
             found += sorted(self.pointers.stored.get(cell, ()))
             found += [self.memory[cell]] if self.memory[cell] else []
-        for table in of_kind(guesses, Kind.TABLE):
+        for table in of_kind(guesses, Form.TABLE):
             found += (self.memory[word] for word in self._table(table))
         if self.instructions[site].opcode is Opcode.CALL:
             # Routines are seldom fallen into.
@@ -188,7 +192,7 @@ class Discovery:
         return list(filter(self._is_plausible, found))
 
     def _table(self, base: int) -> Iterator[int]:
-        """The words of a jump table, which may have gaps or a length first."""
+        """Yield the words of a jump table, which may have gaps or a length first."""
         for address in range(base, min(base + MAX_TABLE, self.size)):
             word = self.memory[address]
             if address in self._covered:
@@ -202,7 +206,10 @@ class Discovery:
                 return
 
     def _starts_text(self, address: int) -> bool:
-        """Characters are small enough to pass for the addresses of early code."""
+        """Return whether an indexed text seems to start at this address.
+
+        Characters are small enough to pass for the addresses of early code.
+        """
         words = self.memory[address : address + MIN_TEXT]
         return address in self._indexed and all(32 <= word < 127 for word in words)
 
@@ -230,7 +237,7 @@ class Discovery:
                 yield address
 
     def _is_padding(self, address: int) -> bool:
-        """Whether only `noop`s lie between here and known code."""
+        """Return whether only `noop`s lie between here and known code."""
         for instruction in self._straight_run(address):
             if instruction.address in self.instructions:
                 return True
@@ -239,7 +246,9 @@ class Discovery:
         return False
 
     def _guess_blindly(self, swept: list[int]) -> None:
-        """If few stretches lack a way in, they are where the unsolved jumps lead."""
+        """Take the swept code that nothing leads to, if there is little, for unknown
+        targets.
+        """
         reached = {i.target for i in self.instructions.values()}
         orphans = set(swept).difference(reached, *self.guesses.values())
         if len(orphans) <= MAX_BLIND_GUESSES:
@@ -269,7 +278,9 @@ class Discovery:
 
     @cached_property
     def _sound(self) -> dict[int, Instruction]:
-        """The instructions from which no path runs into a word that would fault."""
+        """Return the instructions from which no path runs into a word that
+        would fault.
+        """
         candidates = {
             address: self.instructions.get(address)
             or self.landings.with_data(instruction)

@@ -14,7 +14,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from synac.compiler.analysis.framework.emulation import Emulator, Overlay, Stop
+from synac.compiler.analysis.framework.emulation import Emulator, Outcome, Overlay
 from synac.compiler.analysis.framework.origins import (
     DERIVED,
     ON_ENTRY,
@@ -47,7 +47,10 @@ class Landings:
         self._openings: dict[int, Opening] = {}  # by routine
 
     def with_data(self, call: Instruction) -> Instruction:
-        """A call with the length of its data. Any other instruction stays as it is."""
+        """Return a call with the length of its data.
+
+        Any other instruction stays as it is.
+        """
         if call.opcode is not Opcode.CALL or (entry := call.target) is None:
             return call
         if entry not in self._openings:
@@ -96,10 +99,11 @@ class Landings:
         end = core.executed + CALL_STEPS
         while core.executed < end:
             if not (instruction := self._turns.get(core.pc)):
-                if emulator.run(end - core.executed, self._stops) is not Stop.ARRIVED:
+                outcome = emulator.run(end - core.executed, self._stops)
+                if outcome is not Outcome.ARRIVED:
                     break
                 continue
-            if emulator.run(1) is not Stop.SPENT or emulator.budget.is_spent:
+            if emulator.run(1) is not Outcome.SPENT or emulator.budget.is_spent:
                 break
             if instruction.opcode is Opcode.CALL:
                 inner.add(instruction.next)
@@ -114,7 +118,9 @@ class Landings:
 
     @cached_property
     def _turns(self) -> dict[int, Instruction]:
-        """All that reads as a call, a return or a computed jump."""
+        """Return everything in memory that reads as a call, a return or a computed
+        jump.
+        """
         opcodes = {opcode for opcode in Opcode if opcode.jumps} | {Opcode.RET}
         places = (place for place, word in enumerate(self.memory) if word in opcodes)
         code = filter(None, (decode(self.memory, place) for place in places))

@@ -30,7 +30,9 @@ MAX_CALLEE = 16  # blocks that are looked at for what a call changes
 MAX_STACK = 8  # words that are followed: more find more targets, and take longer
 
 
-class Kind(IntEnum):
+class Form(IntEnum):
+    """How a word is made from the number in a guess."""
+
     NUMBER = auto()  # the number itself
     CELL = auto()  # the word at that address
     OFFSET = auto()  # that address plus an unknown index
@@ -41,15 +43,15 @@ class Kind(IntEnum):
 
 
 class Guess(NamedTuple):
-    kind: Kind
+    kind: Form
     number: int = 0
 
 
 Guesses = frozenset[Guess]
-COMPUTED = frozenset({Guess(Kind.COMPUTED)})
-UNKNOWN = frozenset({Guess(Kind.UNKNOWN)})
-ANYTHING = frozenset({Guess(Kind.ANYTHING)})
-LOADED = {Kind.NUMBER: Kind.CELL, Kind.OFFSET: Kind.TABLE}  # by the address's kind
+COMPUTED = frozenset({Guess(Form.COMPUTED)})
+UNKNOWN = frozenset({Guess(Form.UNKNOWN)})
+ANYTHING = frozenset({Guess(Form.ANYTHING)})
+LOADED = {Form.NUMBER: Form.CELL, Form.OFFSET: Form.TABLE}  # by the address's form
 
 
 class State(NamedTuple):
@@ -75,17 +77,20 @@ class Pointers:
 NO_POINTERS = Pointers({}, {}, frozenset(), frozenset(), frozenset())
 
 
-def of_kind(guesses: Guesses, kind: Kind) -> list[int]:
+def of_kind(guesses: Guesses, kind: Form) -> list[int]:
     return sorted(guess.number for guess in guesses if guess.kind is kind)
 
 
 def follow_pointers(blocks: Mapping[int, Block], budget: Budget) -> Pointers:
-    """Once the budget of instructions is spent, no block gets a second visit."""
+    """Follow constants through all blocks.
+
+    Once the budget of instructions is spent, no block gets a second visit.
+    """
     machine, visited = _Machine(), set[int]()
 
     @cache
     def results(entry: int) -> set[int | None]:
-        """The registers that a routine's first blocks write, and do not save."""
+        """Return the registers that a routine's first blocks write, and do not save."""
         starts = islice(reachable([entry], lambda s: blocks[s].successors), MAX_CALLEE)
         code = [i for start in starts for i in blocks[start].instructions]
         saves = (i for i in code if i.opcode in (Opcode.PUSH, Opcode.WMEM))
@@ -131,26 +136,26 @@ def _gather(machine: "_Machine", blocks: Mapping[int, Block]) -> Pointers:
     buffers, recorded = set[int](), set[int]()
     patched = {store.instruction.cell for store in stores}
     for instruction, address, value in stores:
-        numbers = of_kind(address, Kind.NUMBER)
+        numbers = of_kind(address, Form.NUMBER)
         # Skip a pointer that moves, and an address operand that is only a placeholder.
         if len(numbers) == len(address) and instruction.address + 1 not in patched:
             for word in numbers:
-                stored[word] = stored[word].union(of_kind(value, Kind.NUMBER))
+                stored[word] = stored[word].union(of_kind(value, Form.NUMBER))
         else:
-            recorded.update(of_kind(value, Kind.NUMBER))
-            buffers.update(numbers, of_kind(address, Kind.OFFSET))
+            recorded.update(of_kind(value, Form.NUMBER))
+            buffers.update(numbers, of_kind(address, Form.OFFSET))
     passed_on = {*machine.pushed.values(), *(store.value for store in stores)}
     return Pointers(
         dict(sorted(machine.targets.items())),
         dict(stored),
         frozenset(buffers - blocks.keys()),
-        frozenset(n for value in passed_on for n in of_kind(value, Kind.NUMBER)),
+        frozenset(n for value in passed_on for n in of_kind(value, Form.NUMBER)),
         frozenset(recorded),
     )
 
 
 class _Machine(AbstractMachine[Guesses]):
-    """It notes what each instruction was last seen to do, by address."""
+    """An abstract machine that notes what each instruction was last seen to do."""
 
     unknown = UNKNOWN
 
@@ -167,7 +172,7 @@ class _Machine(AbstractMachine[Guesses]):
 
     def load(self, instruction: Instruction, address: Guesses) -> Guesses:
         return frozenset(
-            Guess(LOADED[kind], number) if kind in LOADED else Guess(Kind.UNKNOWN)
+            Guess(LOADED[kind], number) if kind in LOADED else Guess(Form.UNKNOWN)
             for kind, number in address
         )
 
@@ -182,16 +187,16 @@ class _Machine(AbstractMachine[Guesses]):
 
 @cache
 def _number(word: int) -> Guesses:
-    return frozenset({Guess(Kind.NUMBER, word)})
+    return frozenset({Guess(Form.NUMBER, word)})
 
 
 def _sum(a: Guesses, b: Guesses) -> Guesses:
-    left, right = of_kind(a, Kind.NUMBER), of_kind(b, Kind.NUMBER)
+    left, right = of_kind(a, Form.NUMBER), of_kind(b, Form.NUMBER)
     if len(a) == len(b) == len(left) == len(right) == 1:
         return _number((left[0] + right[0]) % R0)
     # One side is a base and the other an index. A base is the larger, as a rule.
-    if bases := left + right + of_kind(a | b, Kind.OFFSET):
-        return frozenset({Guess(Kind.OFFSET, max(bases))})
+    if bases := left + right + of_kind(a | b, Form.OFFSET):
+        return frozenset({Guess(Form.OFFSET, max(bases))})
     return COMPUTED if a == b == COMPUTED else UNKNOWN
 
 
@@ -203,6 +208,6 @@ def _join(a: Guesses, b: Guesses) -> Guesses:
 
 
 def _join_states(a: State, b: State) -> State:
-    """Of stacks that differ in depth, only the top that both have is kept."""
+    """Join two states. Of stacks that differ in depth, only the common top is kept."""
     registers = tuple(map(_join, a.registers, b.registers))
     return State(registers, tuple(map(_join, a.top, b.top)))

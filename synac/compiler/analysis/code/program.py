@@ -30,19 +30,19 @@ class Program:
 
     @cached_property
     def loops(self) -> dict[int, list[int]]:
-        """As `traversal.loop_forest` gives them."""
+        """Return the loops, in the form of `traversal.loop_forest`."""
         return loop_forest([*self.routines, *self.blocks], self.successors)
 
     @cached_property
     def cycles(self) -> dict[int, tuple[int, ...]]:
-        """For each routine, those that are in a recursion with it, if any are."""
+        """Return, for each routine, the routines that are in a recursion with it."""
         return dict.fromkeys(self.routines, ()) | recursions(self.blocks)
 
     def successors(self, address: int) -> tuple[int, ...]:
         return self.blocks[address].successors
 
     def onward(self, address: int) -> tuple[int, ...]:
-        """A block's successors, and the routines that it calls."""
+        """Return a block's successors, and the routines that it calls."""
         return self.blocks[address].successors + self.blocks[address].callees
 
     def blocks_of(self, routine: Routine) -> Iterator[Block]:
@@ -52,7 +52,7 @@ class Program:
         return (i for start in starts for i in self.blocks[start].instructions)
 
     def length(self, starts: Iterable[int]) -> int:
-        """The number of instructions in these blocks."""
+        """Return the number of instructions in these blocks."""
         return sum(len(self.blocks[start].instructions) for start in starts)
 
     def fixed_words(self, instruction: Instruction) -> list[int]:
@@ -77,17 +77,17 @@ class Program:
 
     @cached_property
     def code(self) -> list[int]:
-        """The fixed words of all instructions, in order."""
+        """Return the fixed words of all instructions, in order."""
         return sorted(set().union(*map(self.fixed_words, self.instructions.values())))
 
     @cached_property
     def covered(self) -> frozenset[int]:
-        """Every word of every instruction."""
+        """Return every word of every instruction."""
         return frozenset(w for i in self.instructions.values() for w in i.words)
 
     @cached_property
     def holders(self) -> dict[int, int]:
-        """The routine of each instruction, by address."""
+        """Return the routine of each instruction, by address."""
         return {
             instruction.address: self.owner[start]
             for start, block in self.blocks.items()
@@ -96,12 +96,14 @@ class Program:
 
     @cached_property
     def literals(self) -> frozenset[int]:
-        """The operands that are not the targets of jumps."""
+        """Return the operands that are not the targets of jumps."""
         code = self.instructions.values()
         return frozenset(w for i in code if not i.jumps for w in i.operands)
 
     def instruction_at(self, word: int) -> Instruction | None:
-        """The one that starts at a word, or else one that holds it."""
+        """Return the instruction that starts at a word, or else one that holds the
+        word.
+        """
         near = map(self.instructions.get, range(word, word - 4, -1))
         return next((i for i in near if i and word < i.next), None)
 

@@ -24,7 +24,10 @@ class Routine(NamedTuple):
 def group_routines(
     blocks: Mapping[int, Block], entries: Iterable[int], roots: Set[int]
 ) -> tuple[dict[int, Routine], dict[int, int]]:
-    """The routines, and the owner of each block. `roots` are where a run may begin."""
+    """Return the routines, and the owner of each block.
+
+    `roots` are where a run may begin.
+    """
     jumped_to = {target for block in blocks.values() for target in block.successors}
     called = {callee for block in blocks.values() for callee in block.callees}
     starts = called.union(entries, blocks.keys() - jumped_to).intersection(blocks)
@@ -50,7 +53,7 @@ def group_routines(
 
 
 def recursions(blocks: Mapping[int, Block]) -> dict[int, tuple[int, ...]]:
-    """For each recursive routine, those that call each other."""
+    """Return, for each recursive routine, the routines that call each other with it."""
     cycles = {}
     for group in components(blocks, lambda s: blocks[s].successors + blocks[s].callees):
         callees = {callee for start in group for callee in blocks[start].callees}

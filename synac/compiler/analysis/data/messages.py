@@ -19,8 +19,8 @@ from synac.compiler.analysis.framework.emulation import (
     UNKNOWN,
     Emulator,
     NotConstant,
+    Outcome,
     Overlay,
-    Stop,
     with_unknowns,
 )
 from synac.compiler.analysis.instructions import Instruction, Opcode
@@ -77,7 +77,7 @@ def find_messages(
 
 
 def may_print(block: Block, summaries: Summaries) -> bool:
-    """Whether it ends in a call that is given some constant, and is not silent."""
+    """Return whether a block ends in a call that is given a constant, and may print."""
     if block.last.opcode is not Opcode.CALL:
         return False
     setters = (i for i in block.instructions[:-1] if i.opcode in GIVING)
@@ -122,7 +122,9 @@ class _Trials:
                     yield start, stored.text
 
     def printed(self) -> Iterator[tuple[int, Message]]:
-        """By the address of the call."""
+        """Yield the address of each call that prints a constant text, with
+        its message.
+        """
         for block in self.program.blocks.values():
             call = block.last
             has_arguments = call.data or block.instructions[1:]
@@ -147,7 +149,10 @@ class _Trials:
         return _is_silent(block, self.summaries())
 
     def _setup(self, block: Block) -> Setup:
-        """Whatever it reads from memory or from the input is unknown."""
+        """Run a block up to its call.
+
+        Whatever it reads from memory or input is unknown.
+        """
         emulator, memory = self.emulator, Overlay(self.memory)
         core = emulator.load(memory, block.start)
         for instruction in block.instructions:
@@ -155,7 +160,7 @@ class _Trials:
                 break
             core.pc = instruction.address
             reads = instruction.opcode in (Opcode.IN, Opcode.RMEM)
-            is_unknown = reads or emulator.run(1) is Stop.FAILED
+            is_unknown = reads or emulator.run(1) is Outcome.FAILED
             if is_unknown and instruction.opcode.writes:
                 setattr(core, f"r{instruction.destination}", UNKNOWN)
         if emulator.budget.is_spent:  # so some of it has not run
@@ -171,15 +176,17 @@ class _Trials:
         return self._known[key]
 
     def _run(self, call: Instruction, target: int, setup: Setup) -> Message | None:
-        """All that the call prints, if that is text and depends on nothing unknown."""
+        """Return all that the call prints, if that is text and depends on nothing
+        unknown.
+        """
         emulator, memory = self.emulator, Overlay(self.memory, setup.writes)
         core = emulator.load(memory, target, setup.registers, [*setup.stack, call.next])
         core.put = self._put
         stop = emulator.run(CALL_STEPS, {call.onward})
-        if stop is Stop.SPENT:
+        if stop is Outcome.SPENT:
             self.dropped.add(call.address)
         text = bytes(emulator.output)
-        if stop in (Stop.ARRIVED, Stop.HALTED) and text and is_text(text):
+        if stop in (Outcome.ARRIVED, Outcome.HALTED) and text and is_text(text):
             return Message(text, frozenset(memory.reads))
         return None
 

@@ -48,7 +48,10 @@ def stored_texts(program: Program) -> Iterator[Stored]:
 def texts_between(
     memory: list[int], start: int, end: int, mentioned: Container[int] = ()
 ) -> Iterator[Stored]:
-    """Addresses that are `mentioned` in the code tell where a text begins and ends."""
+    """Yield the texts in a stretch of memory.
+
+    Addresses that are `mentioned` in the code tell where a text begins and ends.
+    """
     characters = "".join(map(chr, memory[start:end]))
     address, after_counted = start, None
     while match := RUN.search(characters, address - start):
@@ -72,7 +75,7 @@ def texts_between(
 
 
 def _counts(memory: list[int], address: int, last: int) -> bool:
-    """Whether length-prefixed strings fill the words from here to `last`.
+    """Return whether length-prefixed strings fill the words from here to `last`.
 
     A length may itself look like a character, as may the word after the last string.
     """

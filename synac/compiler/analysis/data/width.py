@@ -33,7 +33,7 @@ def is_narrow(program: Program, startup: Startup, observed: Observed) -> bool:
 
 
 def _is_unused_code(program: Program, word: int) -> bool:
-    """Whether it is an operand of what is never run, nor seems to be copied."""
+    """Return whether a word is an operand of code that is neither run nor copied."""
     near = takewhile(
         lambda w: w not in program.covered, range(word, word - MAX_OFFSET, -1)
     )

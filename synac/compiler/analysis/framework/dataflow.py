@@ -24,7 +24,7 @@ def solve(
     join: Callable[[S, S], S],
     rank: Callable[[N], int] = lambda _: 0,
 ) -> dict[N, S]:
-    """The state of each node that the initial ones lead to.
+    """Return the state of each node that the initial ones lead to.
 
     `flow` gives the nodes that follow one, each with the state that arrives there. Its
     last call for a node has that node's final state. Of the nodes that wait, the one

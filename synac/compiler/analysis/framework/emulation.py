@@ -34,7 +34,7 @@ class Unknown:
 UNKNOWN: Any = Unknown()
 
 
-class Stop(Enum):
+class Outcome(Enum):
     """Why a run ended."""
 
     ARRIVED = auto()  # at one of the addresses that were asked for
@@ -109,12 +109,12 @@ class Emulator:
         return core
 
     def watch(self, words: Iterable[int], listener: Callable[[int], None]) -> None:
-        """The listener hears of each change to these words, before it is made."""
+        """Call the listener before each change to one of these words."""
         self._watches.listener = listener
         for word in words:
             self.core.guarded[word] = True
 
-    def run(self, steps: int, until: set[int] | None = None) -> Stop:
+    def run(self, steps: int, until: set[int] | None = None) -> Outcome:
         """Go on for so many steps. After the first, it stops before any of `until`."""
         core, began = self.core, self.core.executed
         steps = max(min(steps, self.budget.left), 0)
@@ -122,10 +122,12 @@ class Emulator:
         try:
             status = interpret(core, steps, hand_back=until is not None)
         except (Fault, TypeError):
-            return Stop.FAILED
+            return Outcome.FAILED
         finally:
             ran = core.executed - began
             self.budget.spend(ran + RUN_COST)
         if status in (HALTED, WAITING):
-            return Stop.HALTED if status == HALTED else Stop.WAITING
-        return Stop.ARRIVED if ran and core.pc in core.code.entries else Stop.SPENT
+            return Outcome.HALTED if status == HALTED else Outcome.WAITING
+        return (
+            Outcome.ARRIVED if ran and core.pc in core.code.entries else Outcome.SPENT
+        )

@@ -21,7 +21,9 @@ from synac.runtime.opcodes import R0
 MAX_ARGUMENTS = 12  # words below the return address, each of which is in every state
 
 
-class Kind(IntEnum):
+class Root(IntEnum):
+    """What an origin starts from."""
+
     REGISTER = auto()  # what the register of that number held on entry
     ARGUMENT = auto()  # the word that lay so far below the return address
     RETURN = auto()  # the return address itself
@@ -31,28 +33,31 @@ class Kind(IntEnum):
     COMPUTED = auto()
 
 
-class Origin(NamedTuple):
-    kind: Kind
+class ValueOrigin(NamedTuple):
+    kind: Root
     number: int = 0
 
     def __repr__(self) -> str:
         match self.kind:
-            case Kind.REGISTER:
+            case Root.REGISTER:
                 return f"r{self.number}"
-            case Kind.RETURN | Kind.NEAR_RETURN | Kind.COMPUTED:
+            case Root.RETURN | Root.NEAR_RETURN | Root.COMPUTED:
                 return self.kind.name.lower()
         return f"{self.kind.name.lower()}({self.number})"
 
 
-Origins = frozenset[Origin]
-COMPUTED = frozenset({Origin(Kind.COMPUTED)})
-RETURN = frozenset({Origin(Kind.RETURN)})
-NEAR_RETURN = frozenset({Origin(Kind.NEAR_RETURN)})
-DERIVED = frozenset({Kind.PAST_RETURN, Kind.NEAR_RETURN})
-RETURNS = DERIVED | {Kind.RETURN}
-REGISTERS = tuple(frozenset({Origin(Kind.REGISTER, number)}) for number in range(8))
+Origins = frozenset[ValueOrigin]
+COMPUTED = frozenset({ValueOrigin(Root.COMPUTED)})
+RETURN = frozenset({ValueOrigin(Root.RETURN)})
+NEAR_RETURN = frozenset({ValueOrigin(Root.NEAR_RETURN)})
+DERIVED = frozenset({Root.PAST_RETURN, Root.NEAR_RETURN})
+RETURNS = DERIVED | {Root.RETURN}
+REGISTERS = tuple(
+    frozenset({ValueOrigin(Root.REGISTER, number)}) for number in range(8)
+)
 ARGUMENTS = tuple(
-    frozenset({Origin(Kind.ARGUMENT, depth)}) for depth in range(MAX_ARGUMENTS, 0, -1)
+    frozenset({ValueOrigin(Root.ARGUMENT, depth)})
+    for depth in range(MAX_ARGUMENTS, 0, -1)
 )
 
 
@@ -63,7 +68,7 @@ class State(NamedTuple):
 
     @property
     def depth(self) -> int:
-        """The words on the stack above the return address."""
+        """Return the words on the stack above the return address."""
         return len(self.stack) - MAX_ARGUMENTS - 1
 
 
@@ -79,7 +84,7 @@ def join(a: Origins, b: Origins) -> Origins:
 
 
 def join_states(a: State, b: State) -> State:
-    """Their stacks have to be equally deep."""
+    """Join two states, whose stacks have to be equally deep."""
     words = a.saved.keys() & b.saved.keys()
     return State(
         tuple(map(join, a.registers, b.registers)),
@@ -88,17 +93,21 @@ def join_states(a: State, b: State) -> State:
     )
 
 
-def numbers(origins: Iterable[Origin], kind: Kind) -> list[int]:
+def numbers(origins: Iterable[ValueOrigin], kind: Root) -> list[int]:
     return sorted(origin.number for origin in origins if origin.kind is kind)
 
 
 def is_return(origins: Origins) -> bool:
-    """Whether a word is the return address, or is made from it, on every path."""
+    """Return whether a word is the return address, or is made from it, on
+    every path.
+    """
     return all(origin.kind in RETURNS for origin in origins)
 
 
 def return_offset(origins: Origins) -> int | None:
-    """How far past the return address a word lies, if that is always the same."""
+    """Return how far past the return address a word lies, if that is always
+    the same.
+    """
     if not is_return(origins) or NEAR_RETURN <= origins:
         return None
     first, *others = {origin.number for origin in origins}
@@ -108,7 +117,7 @@ def return_offset(origins: Origins) -> int | None:
 def _past_return(origins: Origins, added: int) -> Origins:
     if (offset := return_offset(origins)) is None:
         return NEAR_RETURN
-    return frozenset({Origin(Kind.PAST_RETURN, (offset + added) % R0)})
+    return frozenset({ValueOrigin(Root.PAST_RETURN, (offset + added) % R0)})
 
 
 class OriginMachine(AbstractMachine[Origins]):

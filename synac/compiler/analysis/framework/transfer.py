@@ -58,7 +58,7 @@ class AbstractMachine(Generic[V]):
         return target
 
     def operands(self, instruction: Instruction) -> list[V]:
-        """The values that it reads."""
+        """Return the values that an instruction reads."""
         return [
             self.registers[word - R0] if word >= R0 else self.literal(instruction, word)
             for word in instruction.sources
@@ -68,7 +68,7 @@ class AbstractMachine(Generic[V]):
         return self.unknown
 
     def compute(self, instruction: Instruction, values: list[V]) -> V:
-        """The result of arithmetic, of a comparison, or of `in`."""
+        """Return the result of arithmetic, of a comparison, or of `in`."""
         return self.unknown
 
     def load(self, instruction: Instruction, address: V) -> V:
@@ -84,4 +84,6 @@ class AbstractMachine(Generic[V]):
         return self.stack.pop() if self.stack else self.unknown
 
     def observe(self, instruction: Instruction, values: list[V]) -> None:
-        """An instruction that changes no word: it prints, jumps, calls or halts."""
+        """Take note of an instruction that changes no word: it prints, jumps, calls or
+        halts.
+        """

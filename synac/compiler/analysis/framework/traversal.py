@@ -15,7 +15,9 @@ Successors = Callable[[N], Iterable[N]]
 def depth_first(
     roots: Iterable[N], successors: Successors[N]
 ) -> Iterator[tuple[N, bool]]:
-    """Each reachable node twice: with True on the way in, with False on the way out."""
+    """Yield each reachable node twice: with True on the way in, with False on the way
+    out.
+    """
     seen: set[N] = set()
     for root in roots:
         if root in seen:
@@ -39,7 +41,7 @@ def reachable(roots: Iterable[N], successors: Successors[N]) -> Iterator[N]:
 
 
 def reverse_postorder(roots: Iterable[N], successors: Successors[N]) -> list[N]:
-    """An order in which only the edges that close a cycle go backwards."""
+    """Return an order in which only the edges that close a cycle go backwards."""
     seen: set[N] = set()
     order: list[N] = []
     path: list[N] = []  # written out, since the compiler spends much of its time here
@@ -67,7 +69,7 @@ def predecessors(nodes: Iterable[N], successors: Successors[N]) -> dict[N, list[
 
 
 def components(nodes: Iterable[N], successors: Successors[N]) -> list[list[N]]:
-    """The strongly connected components, each before those that it leads to."""
+    """Return the strongly connected components, each before those that it leads to."""
     order = reverse_postorder(nodes, successors)
     groups: list[list[N]] = []
     depth = 0
@@ -82,13 +84,13 @@ def components(nodes: Iterable[N], successors: Successors[N]) -> list[list[N]]:
 
 
 def component_numbers(nodes: Iterable[N], successors: Successors[N]) -> dict[N, int]:
-    """Two nodes have the same number if each leads to the other."""
+    """Number the nodes, so that two have the same number if each leads to the other."""
     groups = components(nodes, successors)
     return {node: number for number, group in enumerate(groups) for node in group}
 
 
 def roots_of(nodes: Iterable[N], successors: Successors[N]) -> list[N]:
-    """As few nodes as lead to all the others."""
+    """Return a smallest set of nodes from which all the others can be reached."""
     roots: list[N] = []
     depth = 0
     for node, entering in depth_first(reverse_postorder(nodes, successors), successors):
@@ -99,7 +101,9 @@ def roots_of(nodes: Iterable[N], successors: Successors[N]) -> list[N]:
 
 
 def dominators(order: list[N], successors: Successors[N]) -> dict[N, N]:
-    """Each node's immediate dominator, given a reverse postorder from one root."""
+    """Return each node's immediate dominator, given a reverse postorder from
+    one root.
+    """
     rank = {node: index for index, node in enumerate(order)}
     parent, sources = {order[0]: order[0]}, predecessors(order, successors)
     changed = True
@@ -121,7 +125,10 @@ def dominators(order: list[N], successors: Successors[N]) -> dict[N, N]:
 
 
 def dominated_by(parents: dict[N, N]) -> dict[N, range]:
-    """For each node, the numbers of all that it dominates. The first is its own."""
+    """Return, for each node, the numbers of all that it dominates.
+
+    The first is its own.
+    """
     children: dict[N, list[N]] = {node: [] for node in parents}
     root, *others = parents
     for node in others:
@@ -137,7 +144,7 @@ def dominated_by(parents: dict[N, N]) -> dict[N, range]:
 
 
 def loop_forest(roots: Iterable[N], successors: Successors[N]) -> dict[N, list[N]]:
-    """Each loop's header and members, inner loops first.
+    """Return each loop's header and members, inner loops first.
 
     An inner loop appears among the members as its header alone. Where a loop has
     several entries, its header is the one that the search met first.
@@ -173,12 +180,14 @@ def loop_forest(roots: Iterable[N], successors: Successors[N]) -> dict[N, list[N
 
 
 def loop_body(loops: dict[N, list[N]], header: N) -> Iterator[N]:
-    """Every node of a loop in a forest, those of its inner loops included."""
+    """Return every node of a loop in a forest, those of its inner loops included."""
     return reachable([header], lambda node: loops.get(node, ()))
 
 
 def loop_heights(loops: dict[N, list[N]]) -> dict[N, int]:
-    """For each loop in a forest, the levels of loops that it holds, itself included."""
+    """Return, for each loop in a forest, the levels of loops that it holds, itself
+    included.
+    """
     heights: dict[N, int] = {}
     for header, members in loops.items():
         heights[header] = 1 + max(heights.get(member, 0) for member in members)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from synac.compiler.analysis.framework.emulation import Emulator, Stop
+from synac.compiler.analysis.framework.emulation import Emulator, Outcome
 from synac.files.image import digest, padded
 
 STEP_BUDGET = 5_000_000  # more gets further, and makes the compile slower
@@ -34,7 +34,10 @@ def start_of(words: Sequence[int], preboot: bool) -> Start:
 
 
 def start_at(memory: list[int], pc: int, stack: Sequence[int], origin: str) -> Start:
-    """For a game in progress, of whose stack only the top helps to find code."""
+    """Return the start for a game in progress.
+
+    Only the stack's top helps to find code.
+    """
     return Start(memory[:], pc, stack=stack[-64:], origin=origin)
 
 
@@ -50,6 +53,6 @@ def boot(words: Sequence[int]) -> Start:
             break
         registers, stack = core.get_registers(), core.stack[:]
         start = Start(core.memory[:], core.pc, registers, stack, bytes(output), origin)
-        if stop is not Stop.SPENT:
+        if stop is not Outcome.SPENT:
             break
     return start

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from synac.compiler.analysis.code.program import Program
-from synac.compiler.analysis.framework.emulation import Emulator, Stop
+from synac.compiler.analysis.framework.emulation import Emulator, Outcome
 from synac.compiler.analysis.runs.preboot import Start
 
 MAX_STEPS = 3_000_000  # more unpack more, and slow down the listing commands
@@ -26,11 +26,15 @@ class Startup:
     run_again: frozenset[int]  # instructions, once they were rewritten
 
     def differences(self, memory: list[int]) -> set[int]:
-        """Where it ends with other words than these."""
+        """Return the addresses at which the startup ends with other words
+        than these.
+        """
         return {w for w, value in enumerate(self.end.memory) if value != memory[w]}
 
     def unpacked_memory(self) -> list[int]:
-        """Long runs of changes as they end up, and code as it was when it first ran."""
+        """Return memory with each long run of changes made, and code as it
+        first ran.
+        """
         memory, final = self.start.memory[:], self.end.memory
         # New code, which took the place of code that had run.
         replaced: set[int] = set()
@@ -43,7 +47,9 @@ class Startup:
         return memory
 
     def unsteady_words(self, program: Program) -> set[int]:
-        """Those of the code that are, or may be, run with other values than it has."""
+        """Return the words of code that may run with other values than the program
+        shows.
+        """
         shown = program.memory
         wrong = {word for word, value in self.as_run.items() if value != shown[word]}
         return wrong | self.rewritten | (self.differences(shown) & program.covered)
@@ -63,8 +69,8 @@ def run_startup(program: Program, start: Start) -> Startup:
                 awaited.add(word)
 
     emulator.watch(program.covered, note_change)
-    stop = Stop.ARRIVED
-    while stop is Stop.ARRIVED:
+    stop = Outcome.ARRIVED
+    while stop is Outcome.ARRIVED:
         if core.pc in awaited:
             awaited.remove(core.pc)
             if core.pc in rewritten:
@@ -77,13 +83,13 @@ def run_startup(program: Program, start: Start) -> Startup:
 
 
 def long_changes(old: Sequence[int], new: Sequence[int]) -> list[range]:
-    """The runs of words that have been unpacked, and not just cleared."""
+    """Return the runs of words that have been unpacked, and not just cleared."""
     runs = runs_of([word for word, value in enumerate(new) if value != old[word]])
     return [r for r in runs if len(r) >= MIN_RUN and any(new[r.start : r.stop])]
 
 
 def runs_of(words: list[int]) -> list[range]:
-    """Sorted words, gathered wherever the gaps between them are small."""
+    """Gather sorted words into runs, across gaps that are small."""
     gaps = [(a, b) for a, b in pairwise(words) if b - a > MAX_GAP]
     firsts = words[:1] + [after for _, after in gaps]
     lasts = [before for before, _ in gaps] + words[-1:]

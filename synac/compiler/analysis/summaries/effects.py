@@ -12,11 +12,11 @@ from synac.compiler.analysis.code.program import Program
 from synac.compiler.analysis.framework.origins import (
     COMPUTED,
     ON_ENTRY,
-    Kind,
-    Origin,
     OriginMachine,
     Origins,
+    Root,
     State,
+    ValueOrigin,
     return_offset,
 )
 from synac.compiler.analysis.instructions import Instruction, Opcode
@@ -35,17 +35,19 @@ class EffectMachine(OriginMachine):
     def __init__(self, program: Program, assumed: Assumptions) -> None:
         super().__init__()
         self.program, self.written, self.assumed = program, program.written, assumed
-        self.used: set[Origin] = set()
+        self.used: set[ValueOrigin] = set()
         self.touched: set[int] = set()
         self.effects: set[Effect] = set()
         self.cells: set[int] = set()
         self.stores = 0
         self.assumes = False
         self.lowest = len(ON_ENTRY.stack)  # the least length that the stack has had
-        self._addresses: dict[int, set[Origin]] = defaultdict(set)  # by load or store
+        self._addresses = defaultdict[int, set[ValueOrigin]](set)  # by load or store
 
     def data_accesses(self) -> dict[int, int]:
-        """For each load or store that has one, its offset from the return address."""
+        """Return, for each load or store that has one, its offset from the return
+        address.
+        """
         addresses = self._addresses.items()
         offsets = {at: return_offset(frozenset(each)) for at, each in addresses}
         return {at: offset for at, offset in offsets.items() if offset is not None}
@@ -80,7 +82,7 @@ class EffectMachine(OriginMachine):
 
     def literal(self, instruction: Instruction, word: int) -> Origins:
         if word in self.assumed.callbacks and instruction.opcode in COPIES:
-            return frozenset({Origin(Kind.CALLBACK, word)})
+            return frozenset({ValueOrigin(Root.CALLBACK, word)})
         return COMPUTED
 
     def load(self, instruction: Instruction, address: Origins) -> Origins:
@@ -120,17 +122,17 @@ class EffectMachine(OriginMachine):
         # In a stretch of local pushes, its words come from those and go to those.
         is_local = call.address in self.assumed.local_pushes
 
-        def passed(origin: Origin) -> Origins:
+        def passed(origin: ValueOrigin) -> Origins:
             match origin.kind:
-                case Kind.REGISTER:
+                case Root.REGISTER:
                     return before.registers[origin.number]
-                case Kind.ARGUMENT if not is_local:
+                case Root.ARGUMENT if not is_local:
                     return before.stack[-origin.number]
-                case Kind.CALLBACK:
+                case Root.CALLBACK:
                     return frozenset({origin})
             return COMPUTED
 
-        def here(origins: Iterable[Origin]) -> Origins:
+        def here(origins: Iterable[ValueOrigin]) -> Origins:
             first, *others = map(passed, origins)
             return first.union(*others) if others else first
 
@@ -155,7 +157,7 @@ class EffectMachine(OriginMachine):
         )
 
     def _reach(self, length: int, at: Instruction) -> None:
-        """The stack is popped down to this length."""
+        """Note that the stack is popped down to this length."""
         if length < 0:
             raise Flaw(f"it pops at {at.address} what it did not push")
         self.lowest = min(self.lowest, length)

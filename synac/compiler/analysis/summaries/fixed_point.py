@@ -25,10 +25,10 @@ from synac.compiler.analysis.framework.origins import (
     MAX_ARGUMENTS,
     ON_ENTRY,
     RETURN,
-    Kind,
-    Origin,
     Origins,
+    Root,
     State,
+    ValueOrigin,
     is_return,
     join_states,
     numbers,
@@ -55,7 +55,7 @@ BLOCK_COST, CALL_COST = 2, 4
 
 NOTHING_ASSUMED = Assumptions()
 NEVER_RETURNS = Summary()
-GIVEN = frozenset({Kind.REGISTER, Kind.ARGUMENT})
+GIVEN = frozenset({Root.REGISTER, Root.ARGUMENT})
 
 
 def budget_for(program: Program) -> Budget:
@@ -68,7 +68,7 @@ def summarize(
     further: Iterable[int] = (),
     budget: Budget | None = None,
 ) -> Summaries:
-    """Of each routine, and of `further` blocks as if they started one."""
+    """Summarize each routine, and each of the `further` blocks as if it started one."""
     budget = budget or budget_for(program)
     known: dict[Callee, Summary] = {}
     callers: dict[Callee, dict[Callee, None]] = defaultdict(dict)
@@ -125,7 +125,7 @@ class _Walk:
         self.so_far, self.budget = so_far, budget
         self.machine = EffectMachine(program, assumed)
         self.calls: dict[int, list[Callee]] = {}
-        self.called: set[Origin] = set()
+        self.called: set[ValueOrigin] = set()
         self.returns: dict[int, Origins] = {}  # by block, where it leads
         self.depths: dict[int, int] = {self.routine.entry: 0}
         self.final: State | None = None
@@ -143,7 +143,7 @@ class _Walk:
             used=frozenset(origin for origin in machine.used if origin.kind in GIVEN),
             final=final and Final(final.registers, final.stack[untouched:]),
             touched=frozenset(machine.touched),
-            called=frozenset(numbers(self.called, Kind.REGISTER)),
+            called=frozenset(numbers(self.called, Root.REGISTER)),
             effects=frozenset(machine.effects),
             cells=frozenset(machine.cells),
             stores=machine.stores,
@@ -153,7 +153,7 @@ class _Walk:
             depths=self.depths,
             calls=self.calls,
             returns=frozenset(self.returns),
-            escaped=frozenset(numbers(machine.used, Kind.CALLBACK)),
+            escaped=frozenset(numbers(machine.used, Root.CALLBACK)),
             skips=offsets.pop() if len(offsets) == 1 else None,
             data_accesses=machine.data_accesses(),
             homes=frozenset(machine.homes),
@@ -215,7 +215,7 @@ class _Walk:
         return False
 
     def _call(self, block: Block, target: Origins, before: State) -> State | None:
-        """The state after a block's call, unless that never returns."""
+        """Return the state after a block's call, unless that never returns."""
         after, entries = None, self._targets(block, target)
         self.called.update(target)
         self.machine.assumes |= block.last.data > 0
@@ -238,10 +238,10 @@ class _Walk:
             known.update(self.assumed.callees.get(block.last.address, block.targets))
         return sorted(address for address in known if address is not None)
 
-    def _callback(self, origin: Origin) -> int | None:
-        if origin.kind is Kind.REGISTER:
+    def _callback(self, origin: ValueOrigin) -> int | None:
+        if origin.kind is Root.REGISTER:
             return dict(self.routine.callbacks).get(origin.number)
-        return origin.number if origin.kind is Kind.CALLBACK else None
+        return origin.number if origin.kind is Root.CALLBACK else None
 
     def _callee(self, entry: int, state: State) -> Callee:
         general, given = self.so_far(Callee(entry)), []

@@ -24,7 +24,7 @@ STEPS = {Opcode.PUSH: 1, Opcode.POP: -1}
 
 
 def local_pushes(summaries: Summaries) -> frozenset[int]:
-    """The addresses of the instructions in all such stretches."""
+    """Return the addresses of the instructions in all such stretches."""
     program = summaries.program
     flawed = [r for r in program.routines.values() if summaries[r.entry].flaw]
     return frozenset(a for routine in flawed for a in _stretch(summaries, routine))
@@ -61,7 +61,7 @@ def _stretch(summaries: Summaries, routine: Routine) -> Iterator[int]:
 def _first_surplus(
     summaries: Summaries, way_in: list[Block], way_out: list[Block]
 ) -> int | None:
-    """The first push on the way in whose word the way out does not pop.
+    """Return the first push on the way in whose word the way out does not pop.
 
     The fewest words are left to the stretch with which the routine still returns to
     its return address. If it never returns, it needs none of them.
@@ -85,14 +85,16 @@ def _growth(summaries: Summaries, block: Block) -> int:
 
 
 def _effect(summaries: Summaries, block: Block) -> tuple[int, int]:
-    """The words that a block's call takes and leaves, as far as that is known."""
+    """Return the words that a block's call takes and leaves, as far as that
+    is known.
+    """
     if not block.callees or (callee := summaries[block.callees[0]]).flaw:
         return 0, 0
     return callee.takes, callee.leaves
 
 
 def _way(program: Program, start: int | None, inside: set[int]) -> list[Block]:
-    """One path from a block, while it stays inside and meets no block twice."""
+    """Return one path from a block, while it stays inside and meets no block twice."""
     way: dict[int, Block] = {}
     while start is not None and start in inside:
         way[start] = program.blocks[start]
@@ -102,7 +104,7 @@ def _way(program: Program, start: int | None, inside: set[int]) -> list[Block]:
 
 
 class _Tracker(AbstractMachine[bool]):
-    """It follows the stack along a path. A word is True if it is the return address."""
+    """Follows the stack along a path. A word is True if it is the return address."""
 
     unknown = False
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from synac.compiler.analysis.basis import Basis
 from synac.compiler.analysis.code.program import Program
-from synac.compiler.analysis.framework.origins import REGISTERS, Kind, Origins, numbers
+from synac.compiler.analysis.framework.origins import REGISTERS, Origins, Root, numbers
 from synac.compiler.analysis.framework.traversal import reachable
 
 
@@ -92,33 +92,37 @@ class Summary:
 
     @property
     def is_sound(self) -> bool:
-        """Whether it returns, with a fixed stack effect, and all its code is known."""
+        """Return whether it returns, with a fixed stack effect, and all its code is
+        known.
+        """
         return not (self.flaw or Effect.STRAY in self.effects or self.final is None)
 
     @cached_property
     def outputs(self) -> tuple[int, ...]:
-        """The registers that may change."""
+        """Return the registers that may change."""
         final = self.final.registers if self.final else ()
         return tuple(r for r, origins in enumerate(final) if origins != REGISTERS[r])
 
     @cached_property
     def inputs(self) -> tuple[int, ...]:
-        """The registers that are used, or are moved to another or to the stack."""
+        """Return the registers that are used, or are moved to another or to
+        the stack.
+        """
         read = set(self.used)
         if self.final:
             read.update(*self.final.stack)
             read.update(*map(frozenset.difference, self.final.registers, REGISTERS))
-        return tuple(sorted(self.called.union(numbers(read, Kind.REGISTER))))
+        return tuple(sorted(self.called.union(numbers(read, Root.REGISTER))))
 
     @cached_property
     def carried(self) -> tuple[int, ...]:
-        """Outputs that are no inputs, and that some paths leave as they were."""
+        """Return outputs that are no inputs, and that some paths leave as they were."""
         return tuple(
             r for r in self.outputs if self.may_keep(r) and r not in self.inputs
         )
 
     def may_keep(self, register: int) -> bool:
-        """Whether it may return with the register as it was."""
+        """Return whether it may return with the register as it was."""
         if self.final is None:
             return False
         return REGISTERS[register] <= self.final.registers[register]
@@ -137,7 +141,7 @@ class Summaries:
         return [callee for each in self[routine].calls.values() for callee in each]
 
     def repeats_itself(self, cycle: tuple[int, ...]) -> bool:
-        """Whether a recursion has no effects, and may make the same call twice.
+        """Return whether a recursion has no effects, and may make the same call twice.
 
         One that makes a single call for each of its own never does.
         """

@@ -20,7 +20,9 @@ UNPACKED = [0] * 32768  # that code, as the routines show it
 
 
 class Memory:
-    """`widest` is 32767 if the routines take every value to fit in 15 bits.
+    """The machine's memory.
+
+    `widest` is 32767 if every value is taken to fit in 15 bits.
 
     An address then wraps around, as the sum that it comes from does.
     """
@@ -87,13 +89,13 @@ class Variable:
 
 
 def check_write(address: int) -> None:
-    """Code may change only while it is being unpacked."""
+    """Refuse a change to code, unless that code is still being unpacked."""
     if not any(address in span for span in AWAITED.values()):
         raise Unforeseen(f"word {address}, which is code, was rewritten")
 
 
 def is_unpacked(first: int) -> bool:
-    """Once the code from this word on is as shown, it has to stay so."""
+    """Return whether the code from this word on is as shown. It then has to stay so."""
     if all(words[a] == UNPACKED[a] for a in AWAITED.get(first, ()) if a in CODE):
         AWAITED.pop(first, None)
     return first not in AWAITED
@@ -105,7 +107,7 @@ def expect_unpacked(first: int) -> None:
 
 
 def image(rows: dict[int, str]) -> list[int]:
-    """All of memory, from rows of hexadecimal words."""
+    """Return all of memory, from rows of hexadecimal words."""
     loaded = [0] * 32768
     for start, text in rows.items():
         row = array.array("H", bytes.fromhex(text))

@@ -68,7 +68,7 @@ class Elsewhere(Exception):
 
 
 def jump(address: int, *registers: int) -> State:
-    """What a plain routine returns: where to go on, and with which registers."""
+    """Return what a plain routine does: where to go on, and with which registers."""
     return address, registers
 
 
@@ -120,7 +120,7 @@ def run(address: int, registers: Sequence[int]) -> State:
 
 
 def is_called_directly(entry: int) -> bool:
-    """Whether the top of the stack is from a call that a routine shows."""
+    """Return whether the top of the stack is from a call that a routine shows."""
     back = stack[-1] if stack and stack[-1] is not DROPPED else 0
     return back - 2 in CODE and back - 1 in CODE and words[back - 1] == entry
 

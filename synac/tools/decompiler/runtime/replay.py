@@ -80,7 +80,7 @@ class Replay:
             raise Diverged
 
     def run(self, notice: str, may_be_fault: bool) -> None:
-        """A real fault is reported as such, and needs no notice."""
+        """Finish the run. A real fault is reported as such, and needs no notice."""
         self.notice = notice
         if not may_be_fault:
             self.give_notice()
@@ -94,7 +94,7 @@ class Replay:
 
 
 def explain(error: Exception) -> str:
-    """Which assumption failed, and in which routine."""
+    """Say which assumption failed, and in which routine."""
     routine, frames = "the interpreter", error.__traceback__
     while frames:
         if (name := frames.tb_frame.f_code.co_name).startswith("routine_"):
@@ -155,7 +155,10 @@ def play(main: Callable[[], object], start: Start, max_calls: int) -> int:
 
 
 def with_deep_stack(main: Callable[[], object], max_calls: int) -> None:
-    """Before CPython 3.11, and on PyPy, each call takes room on the C stack."""
+    """Call `main` with room for a deep recursion.
+
+    Before CPython 3.11, and on PyPy, each call takes room on the C stack.
+    """
     if sys.version_info >= (3, 11) and sys.implementation.name == "cpython":
         sys.setrecursionlimit(max_calls)
         main()

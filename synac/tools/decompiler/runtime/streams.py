@@ -44,7 +44,7 @@ def out(text: str | int) -> None:
 
 
 def read() -> int:
-    """The next byte of input. At the end of input, the program ends."""
+    """Return the next byte of input. At the end of input, the program ends."""
     if not record.unread:
         sys.stdout.flush()  # since this may wait
         if hasattr(sys.stdin, "buffer"):
