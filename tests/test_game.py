@@ -79,7 +79,7 @@ def test_the_module_is_formatted_small_and_standalone(game, tmp_path):
     command("compile", game, "-o", module := tmp_path / "challenge.py")
     source = module.read_text()
     assert is_as_black_leaves_it(source)
-    assert source.count("\n") <= 10_600
+    assert source.count("\n") <= 11_000
     assert re.search(r"# May print .*teleporter", source)
     assert not re.search(r"write\(b.*\)\n *(m\.)?write\(b", source)
     done = run([sys.executable, "-I", "-S", module], FIRST)

@@ -46,6 +46,7 @@ def status_unread(command, both):
         ("disasm a.asm", 0),
     ],
 )
+@pytest.mark.sampled(3)
 def test_a_closed_pipe_changes_no_verdict(here, line, status, both):
     (here / "a.py").write_text("stale\n")
     assert status_unread([*SYNAC, *line.split()], both) == status

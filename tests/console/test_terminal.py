@@ -179,3 +179,10 @@ def test_on_windows_nul_is_no_terminal_and_colour_is_switched_on(monkeypatch):
         patch.setattr(sys, "platform", "win32")
         found = is_terminal(0), is_terminal(1), shows_colour(0), shows_colour(1)
     assert (found, modes) == ((False, True, False, True), {1: 7})
+
+
+def test_a_module_says_where_console_commands_work(counter):
+    terminal = Terminal("p.py", command=[sys.executable])
+    terminal.type("!save game\nq\n")
+    assert terminal.status() == 0
+    assert "!save is plain input here; `synac run` obeys it" in terminal.unread.decode()

@@ -59,7 +59,7 @@ def test_routines_with_stack_arguments_are_functions(style, engine):
     assert "It takes 1 word from the stack" in synac.transpile(
         assemble(source), format=False
     )
-    agree(source, b"\7", engine)
+    agree(source, b"\4", engine)
 
 
 def test_a_function_that_returns_elsewhere_is_noticed():

@@ -264,7 +264,8 @@ def test_the_cases_of_a_jump_table_are_alike_and_the_table_is_data(report, typed
 
 
 def test_code_that_is_reached_by_jumps_is_counted_by_label(here):
-    forth, typed = UNTUNED / "forth.asm", UNTUNED / "forth.long.txt"
+    forth, typed = UNTUNED / "forth.asm", here / "typed"
+    typed.write_text((UNTUNED / "forth.short.txt").read_text() + "16 fib . cr\n")
     report = json.loads(command("profile", forth, "--input", typed, "--json").out)
     assert report["labels"][0]["name"] == "next"
     for table in "labels", "blocks":

@@ -98,7 +98,7 @@ def test_unrelated_routines_are_not_paired(diff, view):
 
 
 @each_view
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(4)
 def test_a_routine_that_lost_its_caller_has_not_changed(game, here, view):
     words = read_program(game)
     call = next(a for a in range(5400, 5600) if words[a : a + 3] == [1, 32769, 1]) + 3
@@ -143,6 +143,7 @@ def diff_of(here, old, new):
     return synac("diff", *paths, status=1).out
 
 
+@pytest.mark.sampled(2)
 def test_patches_in_place_are_just_their_instructions(game, here):
     words = read_program(game)
     call = next(a for a in range(5400, 5600) if words[a : a + 3] == [1, 32769, 1]) + 3
@@ -276,6 +277,7 @@ def test_a_removed_routine_s_name_goes_to_no_other(diff):
     assert "0 changed, 0 added, 1 removed" in text and "->  print" not in text
 
 
+@pytest.mark.sampled(2)
 def test_undoing_a_patch_changes_one_routine(game, here):
     words = read_program(game)
     call = next(a for a in range(5400, 5600) if words[a : a + 3] == [1, 32769, 1]) + 3

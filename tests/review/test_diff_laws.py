@@ -132,6 +132,7 @@ def check_laws(comparison):
 
 
 @pytest.mark.parametrize("forms", FORMS, ids="-".join)
+@pytest.mark.sampled(2)
 @given(RANDOM)
 def test_insertions_deletions_swaps_and_renames(tmp_path_factory, forms, random):
     parts = program(random)

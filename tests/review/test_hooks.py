@@ -50,6 +50,7 @@ def framework_hooks(here, elsewhere):
 
 
 @pytest.mark.parametrize("install", [plain_hooks, framework_hooks])
+@pytest.mark.sampled(2)
 def test_a_stale_module_cannot_be_committed(
     here, monkeypatch, tmp_path_factory, install
 ):

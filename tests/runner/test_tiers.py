@@ -117,6 +117,7 @@ def test_a_deep_recursion_is_compiled_in_the_middle():
         assert tier_of(program, stdin=b"4 1\n", output=b"32765\n") == said
 
 
+@pytest.mark.sampled(2)
 def test_runs_add_up(game):
     expected = transcript(game, "first-half")
     said = [

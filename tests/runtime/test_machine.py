@@ -74,6 +74,11 @@ def test_send(engine):
     assert machine.send("héllo") == machine.send("héllo\n") == "héllo\n"
 
 
+def test_text_that_is_given_to_run_points_to_send(engine):
+    with pytest.raises(TypeError, match=r"send\(\) takes a line of text"):
+        start([0], engine).run("look\n")
+
+
 def test_run_passes_bytes_through(engine):
     assert start(ECHO, engine).run(b"\xef\xbb\xbfa\r\n\xff") == b"\xef\xbb\xbfa\r\n\xff"
 

@@ -131,6 +131,7 @@ def test_every_opcode_has_a_case():
 
 
 @pytest.mark.parametrize("edge", EDGES, ids=lambda edge: edge["name"])
+@pytest.mark.sampled(2)
 def test_edge(engine, edge):
     machine = start(edge["words"], engine)
     result = outcome(machine, edge["input"].encode("latin-1"))

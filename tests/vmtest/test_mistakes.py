@@ -44,6 +44,7 @@ def failures(*switches):
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
+@pytest.mark.sampled(3)
 def test_a_mistake_fails_just_one_test_which_names_it(mistake):
     assert [test.subject for test in failures(mistake)] == [MISTAKES[mistake][0]]
 

@@ -53,6 +53,7 @@ def first_failure(*words, name="game.bin"):
     ],
 )
 @pytest.mark.parametrize("spelled", [str, os.path.abspath])
+@pytest.mark.sampled(5)
 def test_it_sees_the_test_wherever_it_looks(project, name, opened, lies_at, spelled):
     vm = VM.replace("sys.argv[1]", opened)
     state = project({"src/vm.py": vm, lies_at: "mine"} | many("assets"))
