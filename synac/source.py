@@ -116,9 +116,7 @@ class SourceMap:
         return self.statements[index] if is_inside else None
 
     def code_at(self, word: int, memory: Sequence[int]) -> Statement | None:
-        """Return the line of code that made a word, if memory still holds all that it
-        made.
-        """
+        """Return the line of code that made a word, if its words are unchanged."""
         statement = self.statement_at(word)
         if statement is None or not statement.is_code:
             return None

@@ -23,9 +23,7 @@ IN_SOME_VERSIONS = """
 
 
 def hides_a_module(path: str) -> bool:
-    """Return whether Python, started in that folder, would import it in place of its
-    own.
-    """
+    """Return whether the file would hide a module of Python's own."""
     name, suffix = os.path.splitext(os.path.basename(path))
     taken = {*sys.stdlib_module_names, *IN_SOME_VERSIONS, "synac"}
     return suffix == ".py" and name in taken
@@ -60,9 +58,7 @@ def _remove_bytecode(path: str) -> None:
 
 
 def check_stored(path: str, source: str, verb: str) -> int:
-    """Compare a stored file with its new text, and return the exit status of
-    `--check`.
-    """
+    """Compare a stored file with its new text, and return the exit status."""
     try:
         data = read_bytes(path)
     except MissingFile:

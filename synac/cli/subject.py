@@ -11,9 +11,7 @@ from synac.runner.saves import restore_machine
 
 
 def subject(options: Namespace) -> tuple[ProgramFile, Start]:
-    """Return the program and its state: as loaded, after `--preboot`, or from
-    `--load`.
-    """
+    """Return the program, in the state that `--preboot` or `--load` asks for."""
     file = ProgramFile(options.program, options.symbols)
     if not getattr(options, "check", False):
         saves = [options.load] if options.load else []

@@ -120,9 +120,7 @@ def build(
 
 
 def _routine_texts(functions: Functions, layout: ModuleRenderer) -> dict[int, str]:
-    """Return the source of each routine's function, which is empty where there can be
-    none.
-    """
+    """Return the source of each routine's function, or "" if it has none."""
     texts = {}
     for region, function in functions.of_routines():
         texts[region.entry] = ""

@@ -57,9 +57,7 @@ def _checksum(data: bytes) -> bytes:
 
 
 def _installation() -> bytes:
-    """Return what identifies this installation: its versions, and a checkout's file
-    dates.
-    """
+    """Return this installation's versions, and a checkout's file dates."""
     package = os.path.dirname(synac.__file__)
     sources = [synac.__file__]
     if not os.path.isdir(os.path.join(package, "templates")):  # as a wheel has them

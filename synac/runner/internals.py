@@ -21,9 +21,7 @@ def loaded_image(machine: BaseMachine) -> list[int]:
 
 
 def live_memory(machine: BaseMachine) -> list[int]:
-    """Return memory for reading only, which spares the next run its search
-    for edits.
-    """
+    """Return memory for reading only, so the next run need not look for edits."""
     return machine._core.memory
 
 
@@ -47,9 +45,7 @@ def run_time_compiler(machine: BaseMachine) -> Jit | None:
 
 
 def interpreted_from(machine: BaseMachine) -> dict[int, int]:
-    """Return how many instructions the interpreter has run, by the address where it
-    began.
-    """
+    """Return the counts of interpreted instructions, by starting address."""
     return machine._interpreted_from
 
 
@@ -72,9 +68,7 @@ def core_of(machine: BaseMachine) -> Core:
 
 
 def unchecked_steps(machine: BaseMachine) -> int:
-    """Return how far a function that is built for debugging can run past its
-    deadline.
-    """
+    """Return how far a function in a debug build can run past its deadline."""
     return int(vars(type(machine))["_unchecked"])
 
 

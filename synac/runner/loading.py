@@ -41,9 +41,7 @@ class Runnable:
         return self._scope
 
     def describe(self, fault: Fault, machine: BaseMachine) -> str:
-        """Describe a fault, with its line and the open calls if the program is a
-        source.
-        """
+        """Describe a fault, with its source line and open calls if known."""
         from synac.runner.faults import described
 
         return described(fault, machine, self.symbols() if self.program else None)

@@ -88,8 +88,7 @@ def _loaded(path: str) -> tuple[CodeType, BaseMachine]:
 
 
 def compiled_as_it_is(machine: BaseMachine, symbols: Symbols, debug: bool) -> CodeType:
-    """Compile a machine's memory as it is now, for a module to restore() the machine
-    into.
+    """Compile a machine's current memory into a module that can restore() it.
 
     It tests the guards on every write, so that any word can be watched.
     """

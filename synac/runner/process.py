@@ -43,9 +43,7 @@ class ProcessResult(NamedTuple):
 
     @property
     def signal(self) -> str:
-        """Return the name of the signal that ended the process, unless we
-        stopped it.
-        """
+        """Return the signal that ended the process, unless we sent it."""
         if self.ending is not Ending.EXITED or self.status >= 0:
             return ""
         names = {each.value: each.name for each in signal.Signals}
@@ -152,9 +150,7 @@ def _start(words: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
 
 @contextmanager
 def _terminal(file: BinaryIO) -> Iterator[int]:
-    """Open a pseudo-terminal whose output is copied to a file, and yield its
-    descriptor.
-    """
+    """Yield the descriptor of a pseudo-terminal whose output goes to a file."""
     import tty  # which Windows does not have
 
     def copy() -> None:

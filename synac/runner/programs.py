@@ -64,9 +64,7 @@ class ProgramFile:
 
 
 def read_program(path: str | os.PathLike[str]) -> list[int]:
-    """Return the words of a binary, of `.asm` source, or of a `.txt` or `.csv` word
-    list.
-    """
+    """Return the words of a binary, an assembly source or a word list."""
     return ProgramFile(os.fspath(path)).words
 
 

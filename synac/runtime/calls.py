@@ -42,9 +42,7 @@ class Unwind(Exception):
 
 
 def room_for(m: Core, entry: int, pays: bool = RECURSION_PAYS) -> int:
-    """Return the words of stack that a call may use, or 0 if it has to run as
-    blocks.
-    """
+    """Return how much stack a call may use, or 0 if it has to run as blocks."""
     if not pays:
         return 0
     if entry in m.backoffs and m.backoffs[entry][0]:

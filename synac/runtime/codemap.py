@@ -98,9 +98,7 @@ class CodeMap:
             self._watched.clear()
 
     def revalidate(self, memory: list[int]) -> None:
-        """Compare memory with the compiled words again, since it may have
-        been edited.
-        """
+        """Compare memory with the compiled words again, after a possible edit."""
         self.invalidations.clear()
         if self._validated is not None and len(self._validated) <= MAX_RECHECKED:
             if matches(memory, chain(*self._validated.values())):

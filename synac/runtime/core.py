@@ -113,9 +113,7 @@ class Core:
         self.write(data)
 
     def operand(self, address: int, word: int, *registers: int) -> int:
-        """Return the value of an operand that has been patched to something not a
-        literal.
-        """
+        """Return the value of an operand that was patched to a non-literal."""
         return registers[word - R0] if word < R0 + 8 else self.fault(address)
 
     def operate(self, opcode: int, b: int, c: int) -> int:

@@ -1,4 +1,4 @@
-"""The arithmetic that stands in for the trips of a counting loop."""
+"""The arithmetic that stands in for the iterations of a counting loop."""
 
 from __future__ import annotations
 

@@ -32,9 +32,7 @@ class Fault(Exception):
 
 
 def diagnose(memory: list[int], address: int, cause: str | None = None) -> Fault:
-    """Return the fault of the instruction at an address, which is known to
-    have failed.
-    """
+    """Return the fault of an instruction that is known to have failed."""
     cause = cause or flaw(memory, address)
     cause = cause or CAUSES.get(OPCODES[memory[address]][0], STACK_LIMIT)
     text = instruction_text(memory, address) if address < MEMORY_SIZE else ""

@@ -80,9 +80,7 @@ def recall(
 
 
 def recall_counting(m: Core, *call: Any) -> Any:
-    """Recall a result for a debugger, whose results end with a count of
-    instructions.
-    """
+    """Recall a result for the debugger, which adds a count of instructions."""
     known = recall(m, *call)
     steps = known[-1] if isinstance(known, tuple) else known
     if known is None or m.executed + steps > m.horizon:

@@ -70,9 +70,7 @@ def instruction_text(memory: list[int], address: int) -> str:
 
 
 def flaw(memory: list[int], address: int) -> str | None:
-    """Return why the words at an address are no instruction, or None if they
-    are one.
-    """
+    """Return why an address holds no valid instruction, or None if it does."""
     if address >= MEMORY_SIZE:
         return "control left memory"
     if memory[address] >= len(OPCODES):

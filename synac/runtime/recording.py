@@ -33,9 +33,7 @@ OUTSIDE = -1  # in a recording, where a compiled function ran
 
 
 class Recorder(set[int]):
-    """Records a run by standing in for `CodeMap.entries`, which is asked at
-    each step.
-    """
+    """Records a run by replacing `CodeMap.entries`, which each step reads."""
 
     def __init__(self, jit: Jit, m: Core) -> None:
         self.jit, self.m = jit, m

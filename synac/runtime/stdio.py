@@ -21,9 +21,7 @@ CONSOLE_WORDS = b"!set !poke !save !load !undo !regs !stack !peek !quit !help".s
 
 
 def is_standard(stream: object, descriptor: int) -> bool:
-    """Return whether a stream is the real one, and not closed or a stand-in
-    as in IDLE.
-    """
+    """Return whether a stream is the real one, and not closed or replaced."""
     try:
         return bool(stream.fileno() == descriptor)  # type: ignore[attr-defined]
     except (AttributeError, OSError, ValueError):
@@ -51,9 +49,7 @@ def read_stdin() -> Iterator[bytes]:
 
 
 def line_bytes(line: str) -> bytes:
-    """Return a typed line as the program reads it: UTF-8, with any other bytes
-    unchanged.
-    """
+    """Return a typed line as UTF-8, with any undecodable bytes unchanged."""
     return line.encode(errors="surrogateescape") + b"\n"
 
 

@@ -265,9 +265,7 @@ class TracePath:
         self.constants.pop(register, None)
 
     def _assign_by_form(self, pc: int, forms: list[list[int]]) -> None:
-        """Write an assignment that chooses among an instruction's forms, by
-        its words.
-        """
+        """Write an assignment that picks an instruction's form by its words."""
         varying = [i for i, words in enumerate(zip(*forms)) if len(set(words)) > 1]
         for register in sorted({operand_text(form[1]) for form in forms}):
             self._copy_pushes_of(register)

@@ -1,4 +1,4 @@
-"""What stands in for the trips of a loop over memory."""
+"""What stands in for the iterations of a loop over memory."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def find(memory: list[int], value: int, first: int, most: int) -> int:
 
 
 def scan(memory: list[int], most: int, *tests: tuple[Any, ...]) -> int:
-    """Return how many trips are sure to pass the tests. It may stop a few short.
+    """Return how many iterations are sure to pass the tests. It may stop a few short.
 
     A test is a function, its first address and stride, and what it compares with. The
     chunks grow until one fails, and then halve.

@@ -24,9 +24,7 @@ def parse_number(text: str) -> int | None:
 
 
 def ambiguity(text: str) -> str | None:
-    """Return what to tell the author of a number that other tools would read
-    otherwise.
-    """
+    """Return a warning for a number that other tools would read differently."""
     digits = text.replace("_", "")
     if not re.fullmatch("0+[1-9][0-9]{1,19}", digits):
         return None
@@ -53,9 +51,7 @@ def dollar_hint(text: str) -> str:
 
 
 def named(text: str, known: Mapping[str, int]) -> int | None:
-    """Return what a name stands for: one that is known, or one that synac has
-    made up.
-    """
+    """Return the value of a known name, or of one that synac generates."""
     try:
         return known[text]
     except KeyError:

@@ -24,9 +24,7 @@ def quoted(data: bytes) -> str:
 
 
 def python_literal(data: bytes) -> str:
-    """Quote text as black would: in double quotes, unless single ones need fewer
-    escapes.
-    """
+    """Quote text as black would, with double quotes unless they need more escapes."""
     if data.count(b'"') <= data.count(b"'"):
         return quoted(data)
     escapes = {ord('"'): '"', ord("'"): "\\'"}

@@ -102,9 +102,7 @@ class Instruction:
 
     @property
     def falls_through(self) -> bool:
-        """Return whether the next instruction may follow, be it after a call has
-        returned.
-        """
+        """Return whether the next instruction may follow, as it does after a call."""
         return self.opcode not in NO_FALL_THROUGH
 
     @property
@@ -119,9 +117,7 @@ class Instruction:
 
 
 def decode(memory: list[int], address: int) -> Instruction | None:
-    """Return the instruction at an address, or None if running that address would
-    fault.
-    """
+    """Return the instruction at an address, or None if it would fault."""
     if flaw(memory, address):
         return None
     opcode = BY_NUMBER[memory[address]]

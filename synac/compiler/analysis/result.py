@@ -69,15 +69,12 @@ class Analysis:
 
     @cached_property
     def rough_call_graph(self) -> CallGraph:
-        """Return a call graph that has only the guesses of `program`, and so is quick
-        to make.
-        """
+        """Return a quick call graph, which has only the guesses of `program`."""
         return graph_of(self.program)
 
     @cached_property
     def messages_once_unpacked(self) -> Mapping[int, Message]:
-        """Return `unpacked.messages`, but only for the code that is there from the
-        start.
+        """Return `unpacked.messages` for the code that exists from the start.
 
         That spares a second analysis.
         """

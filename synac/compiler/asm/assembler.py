@@ -35,9 +35,7 @@ MAX_INCLUDE_DEPTH = 50
 
 
 def assemble_file(path: str) -> tuple[list[int], Symbols, list[str]]:
-    """Assemble a file, and return its words, its labels and the files that
-    were read.
-    """
+    """Assemble a file, and return its words, its labels and the files it read."""
     assembler = Assembler()
     assembler.read(path)
     source = assembler.finish()
@@ -47,9 +45,7 @@ def assemble_file(path: str) -> tuple[list[int], Symbols, list[str]]:
 
 
 def included_by(path: str) -> set[str]:
-    """Return the real path of each file that a source includes, whatever mistakes it
-    has.
-    """
+    """Return the real path of each included file, even if the source has errors."""
     assembler = Assembler()
     with suppress(SynacError):
         assembler.read(path)
@@ -319,9 +315,7 @@ class Assembler:
 
 
 def _short_names(paths: list[str]) -> dict[str, str]:
-    """Return each file's name, with as many folders as it takes to tell it from the
-    others.
-    """
+    """Return the shortest path that tells each file apart from the others."""
     parts = {path: PurePath(os.path.abspath(path)).parts for path in paths}
     endings = Counter(each[n:] for each in {*parts.values()} for n in range(len(each)))
     names = {}

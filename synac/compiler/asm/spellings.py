@@ -23,9 +23,7 @@ INSTEAD = {
 
 
 def absent_instruction(name: str) -> str:
-    """Return the end of a message, if there is a usual way to do without an
-    instruction.
-    """
+    """Return advice on what to use in place of a missing instruction, if any."""
     return f"; the machine has none, so {INSTEAD[name]}" if name in INSTEAD else ""
 
 
@@ -60,9 +58,7 @@ def misplaced_colon(colon: Token) -> str:
 
 
 def hyphenated(name: Token) -> str | None:
-    """Return advice if an undefined name is part of one with hyphens, such as
-    `my-label`.
-    """
+    """Return advice if an undefined name is part of one such as `my-label`."""
     for match in re.finditer(r"[^\W\d]\w*(-[^\W\d]\w*)+", name.line.text):
         if match.start() <= name.column < match.end():
             return _without_hyphens(match[0])
@@ -70,9 +66,7 @@ def hyphenated(name: Token) -> str | None:
 
 
 def lettered_register(token: Token) -> str:
-    """Return the end of a message, for the registers that some assemblers
-    call a to h.
-    """
+    """Return advice for the register names a to h, which other assemblers use."""
     if not re.fullmatch("[a-hA-H]", token.text):
         return ""
     number = "abcdefgh".index(token.text.lower())

@@ -12,9 +12,7 @@ from synac.symbols import Symbols
 
 
 def read_symbols(path: str | os.PathLike[str]) -> Symbols:
-    """Return the names, comments and entry points in a symbol file, or a source's
-    labels.
-    """
+    """Return the contents of a symbol file, or the labels of a source."""
     if os.fspath(path).lower().endswith(".asm"):
         return assemble_file(os.fspath(path))[1]
     return read_symbol_file(path)

@@ -86,9 +86,7 @@ def _simplified(op: Op, args: tuple[Expr, ...]) -> Expr:
 
 
 def _equal(a: Expr, b: Expr) -> Expr:
-    """Return a canonical equation, with the positive terms of the difference on the
-    left.
-    """
+    """Return an equation in canonical form, with positive terms on the left."""
     difference = polynomial(Op.SUB(a, b))
     if not any(difference):  # it has no unknowns
         return int(not difference)
@@ -102,9 +100,7 @@ def _equal(a: Expr, b: Expr) -> Expr:
 
 
 def _greater(a: Expr, b: Expr) -> Expr:
-    """Return a canonical `>`, with a literal on the right, or an equation if
-    it is one.
-    """
+    """Return a `>` in canonical form: a literal on the right, or an equation."""
     if a in (b, 0) or b == MASK:
         return 0
     if isinstance(a, int):

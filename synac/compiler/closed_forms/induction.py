@@ -2,7 +2,7 @@
 
 They are what lets a loop be written with `for`. A *latch* is the node whose edge leads
 back to a loop's header. If there is only one, and it gives a parameter that same
-parameter plus a constant, every trip does so.
+parameter plus a constant, every iteration does so.
 """
 
 from typing import Any, NamedTuple
@@ -62,18 +62,14 @@ class SimpleLoop:
         return not changes and inside.union(self.defined).isdisjoint(variables(value))
 
     def read_after(self, nodes: list[Node]) -> set[Var]:
-        """Return the variables that are read outside the loop, given all the function's
-        nodes.
-        """
+        """Return the variables that the function reads outside the loop."""
         outside = (step for n in nodes if n not in self.body for step in n.steps())
         edges = (edge for node in self.body for edge in node.edges)
         leaving = (edge for edge in edges if edge.node not in self.body)
         return {*variables(*(e for step in (*outside, *leaving) for e in step.reads()))}
 
     def condition(self, node: Node) -> Expr | None:
-        """Return the condition on which a node stays in the loop, if it can
-        also leave.
-        """
+        """Return the condition for staying in the loop, if a node can leave it."""
         end, body = node.end, self.body
         if not isinstance(end, Branch) or body.issuperset(node.successors()):
             return None

@@ -1,13 +1,13 @@
-"""Recurrences: a loop's state after any number of trips.
+"""Recurrences: a loop's state after any number of iterations.
 
-This is what LLVM calls scalar evolution. A *trip* runs once round a loop along one
-path, and its *step* gives each variable's next value. The *difference* of a value is
-what one trip adds to it. A value whose difference is 0 is *invariant*, and one whose
-difference is invariant has that for its *stride*.
+This is what LLVM calls scalar evolution. An *iteration* runs once round a loop along
+one path, and its *step* gives each variable's next value. The *difference* of a value
+is what one iteration adds to it. A value whose difference is 0 is *invariant*, and one
+whose difference is invariant has that for its *stride*.
 
-If repeated differences end in 0, Newton's series gives the value after n trips. If each
-is a fixed multiple of the last, a geometric sum does. Both are identities of any ring,
-and so they hold modulo 32768, however often the values wrap.
+If repeated differences end in 0, Newton's series gives the value after n iterations. If
+each is a fixed multiple of the last, a geometric sum does. Both are identities of any
+ring, and so they hold modulo 32768, however often the values wrap.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -29,7 +29,8 @@ MAX_DEGREE = 4  # a sum of cubes; each degree more is another term to evaluate
 
 class Recurrence:
     def __init__(self, step: Mapping[Expr, Expr], wanted: Iterable[Expr]) -> None:
-        """`step` gives the next value of each variable or load that a trip changes.
+        """`step` gives the next value of each variable or load that an iteration
+        changes.
 
         Only those are followed that the `wanted` values depend on.
         """
@@ -37,8 +38,8 @@ class Recurrence:
         read = reachable(parts(*wanted), lambda part: parts(changed.get(part, 0)))
         self.step: Values = {part: changed[part] for part in read if part in changed}
         self.followed = list(self.step)
-        # A variable that is set afresh on each trip keeps in step with the others, but
-        # only from the second trip on. What it has to equal is a precondition.
+        # A variable that each iteration sets afresh keeps in step with the others, but
+        # only from the second iteration on. What it has to equal is a precondition.
         self.settled: Values = {}
         for unknown in self.followed:
             with suppress(Unsolvable):
@@ -53,15 +54,13 @@ class Recurrence:
         return self.difference(value) == 0
 
     def stride(self, value: Expr) -> Expr:
-        """Return what each trip adds to a value, which has to be the same
-        every time.
-        """
+        """Return the constant amount that each iteration adds to a value."""
         if not self.is_invariant(stride := self.difference(value)):
             raise Unsolvable
         return stride
 
     def after(self, trips: Expr, value: Expr) -> Expr:
-        """Return what a value has become after so many trips."""
+        """Return what a value has become after so many iterations."""
         value = canonical(value, self.settled)
         unknowns = dict.fromkeys(part for part in parts(value) if part in self.step)
         return canonical(value, {u: self.closed_form(u, trips) for u in unknowns})
@@ -90,9 +89,7 @@ class Recurrence:
         return self.series(unknown, first, trips)
 
     def series(self, total: Expr, difference: Expr, trips: Expr) -> Expr:
-        """Return the total once each iteration has added its difference, by Newton's
-        series.
-        """
+        """Return the sum of all iterations' differences, by Newton's series."""
         for degree in range(1, MAX_DEGREE + 1):
             term = Op.MULT(difference, Op.BINOMIAL(trips, degree))
             total = canonical(Op.ADD(total, term))
@@ -101,7 +98,7 @@ class Recurrence:
         raise Unsolvable
 
     def _ratios(self) -> Iterator[Expr]:
-        """Yield the invariants that a trip multiplies some variable by."""
+        """Yield the invariants that an iteration multiplies some variable by."""
         for unknown, new in self.step.items():
             ratio = coefficient(new, unknown)
             if ratio not in (0, 1) and self.is_invariant(ratio):

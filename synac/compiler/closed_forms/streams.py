@@ -1,7 +1,7 @@
 """Symbolic execution of a loop that walks through memory.
 
-An address *moves* if it differs from trip to trip, and a *stream* is the words that a
-load finds at one. A test of a stream is a *scan*.
+An address *moves* if it differs from iteration to iteration, and a *stream* is the
+words that a load finds at one. A test of a stream is a *scan*.
 
 A stream may hold wide words, and to look for those would cost as much as the loop. So
 unlike any other value it is not taken to be narrow. Arithmetic sees it as `low(word)`,
@@ -32,7 +32,9 @@ class WalkingPath(Path):
         carried: Values,
         choices: list[bool],
     ) -> None:
-        """`carried` says which stream a variable or a word holds as a trip begins."""
+        """`carried` says which stream a variable or a word holds as an iteration
+        begins.
+        """
         super().__init__(function, choices)
         self.moving, self.carried = moving, carried
         self.read = dict.fromkeys(
@@ -119,8 +121,8 @@ def walking_paths(
 def _carried(
     path: Path, step: Values, moving: set[Expr]
 ) -> Iterator[tuple[Expr, Expr]]:
-    """Yield what one trip loads for the next one, and the stream that this
-    amounts to.
+    """Yield what one iteration loads for the next one, and the stream that this amounts
+    to.
     """
     results = [new for old, new in step.items() if new != old]
     used = set(parts(*path.conditions, *results, *path.printed))

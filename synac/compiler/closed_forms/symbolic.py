@@ -157,7 +157,7 @@ class Path:
 
     def test_for_code(self, address: Expr, stored: list[Expr]) -> None:
         match stored:
-            case [int(word)]:  # it is the same on every trip
+            case [int(word)]:  # it is the same on every iteration
                 self.code_tests[Op.CHANGES_CODE(address, word)] = None
             case _:
                 self.code_tests[Op.GUARDED(address)] = None

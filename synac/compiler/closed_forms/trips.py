@@ -1,11 +1,11 @@
-"""Trip counts: for how long the test that keeps a loop going holds.
+"""Iteration counts: for how long the test that keeps a loop going holds.
 
 A test is either an `Order` or an `Inequality` between two values. Where both move by a
 stride, the *gap* between them closes at a fixed speed, and so the count is a quotient.
 That holds only until a side wraps round, which gives other limits of the same form.
 
 The compiler keeps the loop, so it can take the least of these limits and be sure that
-at least so many trips follow. The decompiler drops the loop, so it needs the exact
+at least so many iterations follow. The decompiler drops the loop, so it needs the exact
 count, which the gap gives when no side can wrap first. A `for` loop needs only the
 value at which its counter stops.
 """
@@ -42,7 +42,7 @@ class Inequality(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """A test that holds now does so on `room // speed` further trips."""
+    """A test that holds now does so on `room // speed` further iterations."""
 
     room: Expr
     speed: Expr = 1
@@ -106,7 +106,7 @@ def least(counts: Iterable[Expr]) -> Expr:
 
 
 def exact_trips(recurrence: Recurrence, condition: Expr) -> tuple[Expr, Expr]:
-    """Return the trips on which a condition holds, and the test for its never
+    """Return the iterations on which a condition holds, and the test for its never
     failing.
     """
     match as_test(condition):
@@ -151,7 +151,7 @@ def _limits(recurrence: Recurrence, condition: Expr, may_lap: bool) -> Iterator[
         case test, Apply(_, (left, right)):
             if (stride := recurrence.stride(combine(Op.SUB, left, right))) == 0:
                 return
-            if test is None:  # an equality holds for one trip at a time
+            if test is None:  # an equality holds for one iteration at a time
                 raise Unsolvable
             if may_lap or not isinstance(stride, int):
                 steps = Op.STEPS_TO(Op.SUB(right, left), stride)
@@ -173,7 +173,7 @@ def _order_limits(recurrence: Recurrence, order: Order) -> Iterator[Limit]:
     """Yield the limits within which the gap lasts, and neither side wraps.
 
     A stride of unknown sign is taken to close the gap, unless the test is for a sign.
-    If that is wrong, the result is still right, but is only a trip or two.
+    If that is wrong, the result is still right, but is only an iteration or two.
     """
     low, high, margin = order
     gap = canonical(Op.SUB(Op.SUB(high, low), margin))

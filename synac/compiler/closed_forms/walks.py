@@ -1,16 +1,17 @@
-"""Loop idioms: what many trips of a loop over memory come to, in slices of it.
+"""Loop idioms: what many iterations of a loop over memory come to, in slices of it.
 
-A *trip* is one pass round a loop, and a *walk* is many trips along one path. An address
-*moves* if it differs from trip to trip, and its *stride* is what each trip adds to it.
-So it covers a *span* of memory. The words that a load finds there are a *stream*, and a
-test of those is a *scan*. Words at addresses that do not move are *variables*.
+An *iteration* is one pass round a loop, and a *walk* is many iterations along one path.
+An address *moves* if it differs from iteration to iteration, and its *stride* is what
+each iteration adds to it. So it covers a *span* of memory. The words that a load finds
+there are a *stream*, and a test of those is a *scan*. Words at addresses that do not
+move are *variables*.
 
 A walk reads all its streams at once, and then writes all its spans. That is the same as
-making the trips one by one, if
+making the iterations one by one, if
 
-1. each trip would take this path: no counter ends the loop, and no scan fails;
+1. each iteration would take this path: no counter ends the loop, and no scan fails;
 2. no span wraps round the end of memory, so that each is a slice;
-3. no trip touches a word that an earlier one wrote, so that every load finds what
+3. no iteration touches a word that an earlier one wrote, so that every load finds what
    memory held before the first;
 4. no span that is written holds code, and no span shares a word with a variable if
    either is written.
@@ -81,7 +82,7 @@ class Summing(Recurrence):
     """A variable may also add up streams, each times a factor that does not change."""
 
     def closed_form(self, unknown: Expr, trips: Expr) -> Expr:
-        """Take each stream out of what one trip adds, and solve the rest as usual."""
+        """Take each stream out of what an iteration adds, and solve the rest."""
         added = self.difference(unknown)
         summands = dict.fromkeys(p for p in parts(added) if op_of(p) is Op.LOW)
         if not summands:
@@ -107,7 +108,7 @@ class Walk:
 
     def __init__(self, header: Node, path: WalkingPath) -> None:
         self.path, self.trips = path, Var("trips")
-        self.next_values = step_of(header, path)  # after one trip
+        self.next_values = step_of(header, path)  # after one iteration
         moving = list(dict.fromkeys([*path.read, *path.written]))
         wanted = [*moving, *path.written.values(), *path.scans]
         self.recurrence = recurrence_of(header, path, wanted, Summing)
@@ -118,15 +119,15 @@ class Walk:
             raise Unsolvable  # what was taken for a variable's address moves too
 
     def count(self) -> Expr:
-        """Return the trips that can be made at once, which may be none."""
-        # A limit counts the trips after this one.
+        """Return the iterations that can be made at once, which may be none."""
+        # A limit counts the iterations after this one.
         counts = [combine(Op.ADD, limit.trips(), 1) for limit in self.limits]
         counts += (span.trips_before_wrap() for span in self.spans.values())
         # A counter that is stored becomes a range, so it must not wrap either.
         for value in filter(self._is_counter, self.path.written.values()):
             counts.append(span_of(self.recurrence, value).trips_before_wrap())
         for written, other in self._pairs_that_may_meet():
-            if written.stride == other.stride:  # the trips until one meets the other
+            if written.stride == other.stride:  # iterations until the two meet
                 distance = combine(Op.SUB, written.first, other.first)
                 counts.append(combine(Op.STEPS_TO, distance, written.stride_as_word))
         most = least(counts)
@@ -160,7 +161,7 @@ class Walk:
                 yield Op.ARE_APART(self._range(written), self._range(other))
 
     def final(self, value: Expr) -> Expr:
-        """Return what the last trip gives for one of its results."""
+        """Return what the last iteration gives for one of its results."""
         for unknown in self.recurrence.step:
             if self.next_values[unknown] == value:  # so that no sum is worked out twice
                 return self.recurrence.after(self.trips, unknown)
@@ -188,8 +189,8 @@ class Walk:
         return Op.REPEAT(canonical(value, self.recurrence.settled), self.trips)
 
     def _slice_tests(self, scan: Expr) -> Iterator[Apply]:
-        """Yield the tests of whole slices which show that a scan holds on
-        every trip.
+        """Yield the tests of whole slices which show that a scan holds on every
+        iteration.
         """
         assert isinstance(scan, Apply)
         relation, (word, other) = scan.op, self._isolate_stream(scan)

@@ -33,9 +33,7 @@ class Numbers:
         return address
 
     def word(self, place: int) -> int:
-        """Return the word at an address, marked with the labels that it is
-        made from.
-        """
+        """Return the word at an address, marked with the labels it came from."""
         return self.program.memory[place]
 
     def text(self, number: int) -> str:

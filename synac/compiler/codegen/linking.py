@@ -23,9 +23,7 @@ class Entry(NamedTuple):
 
 
 def table_of_lengths(labels: Labels) -> Iterator[str]:
-    """Yield the table's lines, with a blank line before each routine and
-    global label.
-    """
+    """Yield the table's lines, with a gap before each routine or global label."""
     for piece in labels.pieces:
         is_global = piece.label and "." not in piece.label
         if is_global or piece.words.start in labels.program.routines:

@@ -77,9 +77,7 @@ class Lowering:
         self._variables = {var: shared[name] for var, name in names.items()}
 
     def named(self, expr: Expr) -> Expr:
-        """Rewrite an expression with one variable for each name, and with
-        subtractions.
-        """
+        """Rewrite an expression with one variable per name, and subtractions."""
         if not isinstance(expr, Apply):
             return self._variables[expr] if isinstance(expr, Var) else expr
         match expr:
@@ -266,9 +264,7 @@ def _located(code: Body, step: Step) -> Body:
 
 
 def _parallel(moves: list[Move], width: int) -> Body:
-    """Return assignments that act as one, with up to `width` mere copies to a
-    statement.
-    """
+    """Return a parallel assignment, with up to `width` copies to a statement."""
     moves = [(target, value) for target, value in moves if target != value]
     if len(moves) < 2:
         return [Assign(value, target=target) for target, value in moves]

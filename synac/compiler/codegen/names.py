@@ -59,9 +59,7 @@ def _candidates(var: Var, by_address: bool) -> Iterator[str]:
 
 
 def _conflicts(function: Function) -> dict[Var, set[Var]]:
-    """Return, for each variable, those that are live while it is assigned, and the
-    reverse.
-    """
+    """Return the interference graph: which variables are live at the same time."""
     conflicts: dict[Var, set[Var]] = defaultdict(set)
 
     def assign(assigned: list[Var], live: set[Var]) -> None:

@@ -62,9 +62,7 @@ class Placement:
                 self.inline.add(node)
 
     def _better_outside(self, avoid_gotos: bool) -> set[Node]:
-        """Return the ways out of loops that are to stand after their loop, and not
-        inside it.
-        """
+        """Return the loop exits whose code is to be written after the loop."""
         if avoid_gotos:
             return {node for header in self.loops for node in self._sequels(header)}
         going_on = {node for node in self.order if not isinstance(node.end, Exit)}
@@ -88,9 +86,7 @@ class Placement:
         frontiers = {way: self._frontier(way) for _, way in private}
 
         def preference(edge: tuple[Node, Node]) -> tuple[bool, bool]:
-            """Rank an exit: the test at the top comes first, and then the one at the
-            bottom.
-            """
+            """Rank an exit: the test at the top first, then that at the bottom."""
             source, _ = edge
             return source is not header, header not in source.successors()
 

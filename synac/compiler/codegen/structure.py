@@ -143,9 +143,7 @@ class Structurer:
         return Written(tests + code, pending)
 
     def _node(self, node: Node) -> Written:
-        """Write a node's statements, the arms of its branch, and then the merges that
-        follow.
-        """
+        """Write a node's statements, its branch's arms, and the merges after."""
         followers = self.places.after_node[node]
         self.loops_around |= dict.fromkeys(followers, len(self.open))
         code, pending = self.lowering.body(node), list[Goto]()
@@ -232,9 +230,7 @@ class Structurer:
         return Written(code, pending)
 
     def _may_copy(self, code: Body, gotos: list[Goto]) -> bool:
-        """Return whether a node's code can stand at each of its edges, and is short
-        enough.
-        """
+        """Return whether a node's code is short and can be copied to each edge."""
         if not self.copies_left or any(goto.code for goto in gotos):
             return False
         finished = _finished(code, None, indent=1)
@@ -273,8 +269,7 @@ class Structurer:
         return self.labels[node]
 
     def _link_of_chain(self, node: Node) -> tuple[Body, Node] | None:
-        """Return the code of a test whose short arm leaves, and the node that comes
-        next.
+        """Return the code of an early exit, and the node that follows it.
 
         A long chain of those is written in a loop, where recursion would go too deep.
         """

@@ -124,9 +124,7 @@ def expressions(body: Body) -> list[Expr]:
 
 
 def origin_of(first: Stmt, *absorbed: Stmt) -> Origin:
-    """Return the origin of a statement that replaces these, and stands where the first
-    did.
-    """
+    """Return the origin for one statement that replaces all of these."""
     return first.origin.holding(*(each.origin.instructions for each in absorbed))
 
 

@@ -70,9 +70,7 @@ def _counted(loop: Stmt, is_outermost: bool) -> Body | None:
 
 
 def _all_values(count: Count) -> Apply | None:
-    """Return the range of a counter that is known to start on the near side of its
-    limit.
-    """
+    """Return the range of a counter that is known to start before its limit."""
     match count.start, count.stop, count.stride:
         case int(start), int(stop), 1 if start < stop <= MASK:
             return Op.RANGE(count.var, stop)

@@ -17,9 +17,7 @@ def fresh(originals: Iterable[Var]) -> list[Var]:
 
 
 def single_entry(function: Function, header: Node, body: Container[Node]) -> Node:
-    """Add an empty node through which alone a loop is entered, which is its
-    *preheader*.
-    """
+    """Add a *preheader*: an empty node that is the only way into a loop."""
     entries = [
         edge
         for node in function.nodes()

@@ -38,9 +38,7 @@ class ExactCalls:
             self.lifter.do(Op.ZERO_STEPS)
 
     def call_and_return(self, callee: Signature, room: Expr) -> Expr:
-        """Call a routine whose return address is on the stack, and return where it goes
-        on.
-        """
+        """Call a routine whose return address is pushed, and return its target."""
         lifter = self.lifter
         if not callee.sees_return:
             self.call(callee, room)
@@ -66,9 +64,7 @@ class ExactCalls:
         return calling.accept(lifter, callee, lambda _: Op.RESULT())
 
     def recall(self, callee: Signature) -> Var:
-        """Return a memoized routine's result for a block, or None if it has to run as
-        such.
-        """
+        """Return a memoized call's result, or None if it has to run as blocks."""
         self.lifter.count()
         recall = Op.RECALL_COUNTING if self.counts else Op.RECALL
         return self.lifter.let("known", recall(*self._lookup(callee)))

@@ -68,9 +68,7 @@ def variables(*exprs: Expr) -> list[Var]:
 
 
 def folded_into(old: Expr, new: Expr) -> Addresses:
-    """Return the instructions of the variables that a rewritten expression no longer
-    reads.
-    """
+    """Return the instructions behind the variables that a rewrite dropped."""
     if isinstance(old, int) or old == new:
         return NO_ADDRESSES
     traced = {var for var in variables(old) if var.origin.instructions}
@@ -129,9 +127,7 @@ def packed(values: Iterable[Expr]) -> Expr:
 
 
 def minuend(expr: Expr) -> tuple[Expr, ...]:
-    """Return what an expression subtracts from, if it is or is written as a
-    subtraction.
-    """
+    """Return the minuend of an expression that amounts to a subtraction."""
     match expr:
         case Apply(Op.SUB, (a, _)):
             return (a,)

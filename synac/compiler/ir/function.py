@@ -51,7 +51,7 @@ class ShortcutKind(IntEnum):
 
     TRIPS = 0  # of a loop that counts
     CALLS = 1  # of a recursion
-    WALK = 2  # the trips of a loop over memory
+    WALK = 2  # the iterations of a loop over memory
 
 
 @dataclass(slots=True)
@@ -232,7 +232,7 @@ class Node:
     params: list[Var]
     body: list[Statement]
     end: End
-    has_shortcut: bool = False  # it heads a loop that is left with few trips to make
+    has_shortcut: bool = False  # it heads a loop that has few iterations left
 
     @property
     def edges(self) -> tuple[Jump, ...]:

@@ -25,9 +25,7 @@ class Region:
     is_optimized: bool = True  # which some are not worth
 
     def all_blocks(self) -> list[int]:
-        """Return the region's own blocks and the inlined ones, each as often as it is
-        copied.
-        """
+        """Return the region's blocks, with an inlined one once for each copy."""
         return [start for part in self.walk() for start in part.blocks]
 
     def callees(self) -> list[int]:

@@ -1,4 +1,5 @@
-"""Loop acceleration: make at once all the trips that are sure to take the same path.
+"""Loop acceleration: make at once all the iterations that are sure to take the same
+path.
 
                                   while True:
     while True:                       if n <= 32767 and x <= 32767 and n:
@@ -6,8 +7,9 @@
         x += 3; n -= 1                if not n: break
                                       x += 3; n -= 1
 
-The loop itself stays. It makes the last trip, and every trip that is unusual: with a
-wide word, across a wrap, or with a write to code. One that never ends still never does.
+The loop itself stays. It makes the last iteration, and every iteration that is unusual:
+with a wide word, across a wrap, or with a write to code. One that never ends still
+never does.
 """
 
 from collections.abc import Iterator
@@ -25,7 +27,7 @@ from synac.compiler.ir.operations import Op
 from synac.compiler.optimizer.shortcuts import Shortcut, Writer, assumptions, put_before
 from synac.compiler.optimizer.tidying import tidy
 
-MAX_SHORTCUTS = 3  # for one loop: each is tested on every trip
+MAX_SHORTCUTS = 3  # for one loop: each is tested on every iteration
 MIN_TRIPS = 4  # fewer do not repay a costly operation
 COSTLY = Op.POWER, Op.GEOMETRIC_SUM, Op.BINOMIAL
 
@@ -51,7 +53,7 @@ def _accelerate(
         return all(path.nodes & {*inner[each]} for each in path.nodes & inner.keys())
 
     added: list[Node] = []
-    # With two paths, a stretch of one and a trip of the other may repeat in turn.
+    # With two paths, a stretch of one and an iteration of the other may repeat in turn.
     for _ in range(2):
         body = function.loops()[header]
         paths = trips_of(function, header, body)

@@ -93,9 +93,7 @@ class Folder:
         return op(*args)
 
     def _at_least(self, a: Expr, b: Expr) -> tuple[Expr, ...]:
-        """Return the two values, if one flag says "greater" of them and the other
-        "equal".
-        """
+        """Return the two values, if one flag tests them for `>` and one for `==`."""
         for greater, equal in permutations((a, b)):
             sides = self._args(greater, Op.GT)
             if sides and {*sides} == {*self._args(equal, Op.EQ)}:

@@ -39,8 +39,9 @@ class Functions:
         }
 
     def of_routines(self) -> Iterator[tuple[Region, Function | None]]:
-        """Yield each routine's function, callees first, or None if it needs the real
-        stack.
+        """Yield each routine's function, or None if it needs the real stack.
+
+        Callees come before their callers.
         """
         if (routines := self.plan.routines) is None:
             return

@@ -7,10 +7,10 @@
         if r0 == 9000: break        while True: ...
 
 `closed_forms/walks.py` says why that is the same. A shortcut costs as much as a good
-many trips, and a short loop should not pay for one. So it starts with a cheap guess at
-the trips that are left. Nothing says how long a scan will be, so there a copy of the
-loop makes the first few trips. Its test for having made them shows that the pointer
-cannot wrap, and so takes the place of another.
+many iterations, and a short loop should not pay for one. So it starts with a cheap
+guess at the iterations that are left. Nothing says how long a scan will be, so there a
+copy of the loop makes the first few iterations. Its test for having made them shows
+that the pointer cannot wrap, and so takes the place of another.
 """
 
 from collections.abc import Iterator
@@ -53,7 +53,7 @@ from synac.compiler.optimizer.shortcuts import Shortcut, assumptions, put_before
 from synac.compiler.optimizer.tidying import tidy_and_reuse
 
 MIN_TRIPS = 24  # that repay a shortcut
-MIN_PRINTED = 6  # the same, where each trip calls `put`
+MIN_PRINTED = 6  # the same, where each iteration calls `put`
 FIRST_TRIPS = 16  # of a scan, before its shortcut is tried
 
 

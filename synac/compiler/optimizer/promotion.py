@@ -66,9 +66,7 @@ def _access(step: Step) -> Apply | None:
 
 
 def _choose(function: Function, header: Node, body: set[Node]) -> list[int]:
-    """Return the words that every iteration uses, if to promote them would
-    save time.
-    """
+    """Return the words that every iteration uses, if promoting them pays."""
     order = function.nodes()
     nodes = [node for node in order if node in body]
     steps = [step for node in nodes for step in node.steps()]
@@ -191,9 +189,7 @@ class Promotion:
 
 
 def _name(word: int) -> str:
-    """Name a word by its label if it has one, so that the name stays when the word
-    moves.
-    """
+    """Name a word by its label if it has one, so the name survives a move."""
     if isinstance(word, Linked) and word.terms:
         return f"word_{identifier(word.terms[0][0].rpartition('.')[2])}"
     return f"word_{word}"

@@ -7,7 +7,8 @@
 A *range* is a least and a greatest value. Each operation's row says what range it
 gives, and a branch or a guard narrows those of the values that it compares. A loop's
 parameters are *widened* to the next of a few bounds, such as a counter's limit, until
-all that arrives lies within them. By induction on the trips, they then hold on each.
+all that arrives lies within them. By induction on the iterations, they then hold on
+each.
 """
 
 from bisect import bisect_left
@@ -197,9 +198,7 @@ def _widen(old: Range, new: Range, limits: Sequence[int]) -> Range:
 
 
 def _given(relation: Op, a: Range, b: Range) -> tuple[Range, Range]:
-    """Return the ranges of two values once the relation is known to hold
-    between them.
-    """
+    """Return the ranges of two values, given that the relation holds."""
     if relation is Op.EQ:
         return _meet(a, b), _meet(b, a)
     if relation is Op.GT:

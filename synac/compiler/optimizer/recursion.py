@@ -57,9 +57,7 @@ def _shortcuts(recursion: Recursion) -> Iterator[Shortcut]:
 
 
 def _assumptions(recursion: Recursion, case: Case) -> list[Expr]:
-    """Return the tests that the inputs are narrow, and that the deepest calls would
-    fit.
-    """
+    """Return the tests that the inputs are narrow and the stack has room."""
     whole = Path(recursion.function, [])
     for path in case.paths:
         whole.code_tests |= path.code_tests

@@ -28,9 +28,7 @@ def group_restores(function: Function) -> None:
 
 
 def _origin(numbered: tuple[int, Statement]) -> int | None:
-    """Return a key that is equal for adjacent `pop` instructions, which are two words
-    long.
-    """
+    """Return a key that is equal for adjacent two-word `pop` instructions."""
     match numbered:
         case index, Effect(Op.SET, (_, Apply(Op.POP_OR_FAULT, (int(address),)))):
             return address - 2 * index

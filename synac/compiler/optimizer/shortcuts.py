@@ -1,10 +1,10 @@
-"""A shortcut stands in for many trips or calls. This is how one becomes code.
+"""A shortcut stands in for many iterations or calls. This is how one becomes code.
 
 A shortcut must never fault. Its expressions come from the algebra, which knows no order
 of evaluation: a division may stand outside the test that guarded it in the program, or
-belong to a trip that is never made. So each divisor and each address is tested before
-the first expression that holds it. Where such a test fails the shortcut is not taken,
-and the code behind it does just what the program does.
+belong to an iteration that is never made. So each divisor and each address is tested
+before the first expression that holds it. Where such a test fails the shortcut is not
+taken, and the code behind it does just what the program does.
 """
 
 from collections import Counter
@@ -95,9 +95,7 @@ def _safety_tests(expr: Expr, passed: Container[Expr]) -> Iterator[Expr]:
 
 
 def _is_not_zero(value: Expr) -> Expr:
-    """Return a test for nonzero, in canonical form if it has one, so that a repeat
-    shows.
-    """
+    """Return a test for nonzero, in canonical form so that repeats are equal."""
     try:
         return combine(Op.NE, value, 0)
     except Unsolvable:

@@ -51,9 +51,7 @@ def virtualize_stack(function: Function) -> None:
 
 
 def _depths(function: Function) -> dict[Node, int]:
-    """Return how many pushes are virtual on entry to each node: what every path can
-    supply.
-    """
+    """Return how many virtual pushes every path supplies to each node."""
     order = function.nodes()
     unbalanced: set[Node] = set()  # loops that go round with another depth
     while True:

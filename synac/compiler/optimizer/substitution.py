@@ -103,9 +103,7 @@ def _is_leaving(step: Step, index: int) -> bool:
 
 
 def _may_move(let: Let, uses: list[Use], following: Iterable[Step]) -> bool:
-    """Return whether all its uses come before the first step that the value may not
-    pass.
-    """
+    """Return whether a value's uses all precede the first step it may not pass."""
     is_effect = has_effect(let.value)
     if not (is_effect or reads_memory(let.value)):
         return True
@@ -133,9 +131,7 @@ def _may_pass(value: Expr, step: Step) -> bool:
 
 
 def _is_evaluated_in_turn(let: Let, user: Step) -> bool:
-    """Return whether the step works the value out for sure, before all that
-    could tell.
-    """
+    """Return whether a step always evaluates the value before any effect."""
     var, is_effect = let.var, has_effect(let.value)
     if isinstance(user, Branch | Guard) and var in variables(*user.reads()[1:]):
         # It is read after the condition, and only on one side.
@@ -174,7 +170,7 @@ def substitute_for_speed(function: Function) -> None:
             return len(uses) <= (MAX_EXITS if in_loop else 1)
         if len(uses) != 1:
             return False
-        # It must not move into a loop, where it would be worked out on every trip.
+        # It must not move into a loop, where it would be worked out on every iteration.
         return all(node in body for body in loops if uses[0].node in body)
 
     substitute_forward(function, is_wanted)

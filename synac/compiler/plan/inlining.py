@@ -56,9 +56,7 @@ class Inliner:
         self._copies.clear()
 
     def choose(self, block: Block, in_loop: bool) -> list[Region]:
-        """Return the callees to inline, the smallest first, since overhead hurts those
-        most.
-        """
+        """Return the callees to inline, smallest first, since those gain most."""
         offered: Callbacks = frozenset()
         if block.indirect:
             limit = GUESSED if in_loop else 0
@@ -72,9 +70,7 @@ class Inliner:
         return sorted((c for c in copies if self.size(c)[1] <= limit), key=self.size)
 
     def whole(self, entry: int, may_unroll: Callable[[int], bool]) -> Region:
-        """Plan a routine's function, with small callees copied in, the
-        nearest first.
-        """
+        """Plan a routine's function, inlining the nearest small callees first."""
         program, summaries = self.program, self.summaries
         root = Region(entry, set(summaries[entry].depths), hot=True)
         spare = MAX_UNROLLED - program.length(root.blocks)
@@ -112,9 +108,7 @@ class Inliner:
         return self._callbacks.intersection(passed)
 
     def _copy(self, entry: int, depth: int, offered: Callbacks) -> Region | None:
-        """Return a routine as it would be inlined, or None if that would be
-        of no use.
-        """
+        """Return a routine as it would be inlined, or None if that cannot pay."""
         key = entry, depth, offered
         if key not in self._copies:
             allowed = depth <= MAX_DEPTH and entry not in self.recursive

@@ -191,7 +191,7 @@ class Planner:
         if not room.take(len(body | {root}), self.program.length(body | {root})):
             return region
         arrivals: Counter[int] = Counter()
-        # A loop that reads a line on each trip gains nothing from copies of loops.
+        # A loop that reads a line on each iteration gains nothing from copies of loops.
         callees = (c for start in body for c in self.program.blocks[start].callees)
         reads_lines = any(map(self._reads_lines, callees))
 

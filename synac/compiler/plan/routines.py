@@ -63,9 +63,7 @@ class Routines:
         return self._answers[entry]
 
     def bare(self, entry: int) -> tuple[Region, Signature] | None:
-        """Plan a routine that calls only itself, with no cache and no copies
-        of itself.
-        """
+        """Plan a routine that calls only itself, without a cache or inlining."""
         if self.debug or self.program.cycles[entry] != (entry,):
             return None
         if self.summaries[entry].effects & {Effect.IN, Effect.OUT}:

@@ -54,9 +54,7 @@ def course_of(engine: Engine, binary: bytes, data: bytes, limit: float) -> Cours
 
 
 def _play(machine: BaseMachine, data: bytes, stretches: list[bytes]) -> str:
-    """Give the input a byte at a time, since a VM may prompt wherever the program
-    reads.
-    """
+    """Give the input a byte at a time, since a VM may prompt at any read."""
     try:
         stretches.append(machine.run())
         for byte in data:

@@ -86,16 +86,12 @@ def engines(runnable: Runnable, preboot: bool) -> list[Engine]:
 
 
 def _fresh_machine(code: CodeType) -> BaseMachine:
-    """Load a module anew and return its machine, since a module keeps its cached
-    results.
-    """
+    """Load a module anew, to clear its cached results, and return its machine."""
     return machine_class(code)()
 
 
 def turns(contestants: Sequence[Contestant], runs: int) -> Iterator[int]:
-    """Yield the index of each contestant in turn, so that a change in load hits them
-    all.
-    """
+    """Yield each contestant's index in turn, so that load affects all alike."""
     with Progress("measuring", delay=0.2) as progress:
         for turn in range(runs * len(contestants)):
             progress(turn, runs * len(contestants))

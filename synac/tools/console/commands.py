@@ -149,9 +149,7 @@ class Commands:
         is_earlier: Callable[[bytes], bool],
         usage: str = "FILE",
     ) -> str:
-        """Return the path to write, which may hold only an earlier file of the same
-        kind.
-        """
+        """Return the path to write, unless it holds another kind of file."""
         from synac.files.replacing import refuse_other_than
 
         check_output(path := file_name(text, f"{kind} {usage}"), self.console.inputs)

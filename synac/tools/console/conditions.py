@@ -98,9 +98,7 @@ class TermParser(Parser):
 
 
 def _with_numbers(text: str, known: Mapping[str, int]) -> str:
-    """Put numbers in place of names that are no single token, such as those with
-    spaces.
-    """
+    """Replace names that are not one token, as with spaces, by their numbers."""
     odd = (name for name in known if not re.fullmatch(r"[^\W\d][\w.]*|\d+", name))
     names = [*map(re.escape, sorted(odd, key=len, reverse=True)), FILE_AND_LINE]
 

@@ -19,8 +19,7 @@ def command_loop(
     obey: Callable[[str], object],
     say: Callable[[str], None],
 ) -> None:
-    """Obey each line, which comes with its place in a script, or with "" if it was
-    typed.
+    """Obey each line. Each comes with its position in a script, or "" if typed.
 
     A mistake ends a script, but a typed one only gets a reply.
     """
@@ -40,9 +39,7 @@ def expect(text: str, least: int, most: int, usage: str) -> list[str]:
 
 
 def file_name(text: str, usage: str) -> str:
-    """Return the rest of a line as a path, which may hold spaces and may be
-    in quotes.
-    """
+    """Return the rest of a line as a path, which may have spaces or quotes."""
     path = text.strip()
     if len(path) > 1 and path[0] == path[-1] and path[0] in "\"'":
         path = path[1:-1]

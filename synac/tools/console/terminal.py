@@ -15,9 +15,7 @@ def is_terminal(descriptor: int) -> bool:
 
 
 def shows_colour(descriptor: int) -> bool:
-    """Return whether a descriptor shows colour, and switch that on where it
-    is needed.
-    """
+    """Return whether a descriptor shows colour, enabling that if necessary."""
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return False
     return os.isatty(descriptor) and _add_console_mode(descriptor, VIRTUAL_TERMINAL)

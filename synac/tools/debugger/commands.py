@@ -59,9 +59,7 @@ class DebuggerCommands(TrapCommands):
         return int(parse_term(text, self.labels)(self.engine.core))
 
     def _with_address(self, text: str) -> str:
-        """Evaluate the first argument, which may be a register that holds an
-        address.
-        """
+        """Evaluate the first argument, which may be a register with an address."""
         first, *rest = text.split() or [""]
         return " ".join([str(self._value(first)), *rest]) if first else ""
 

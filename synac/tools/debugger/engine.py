@@ -158,9 +158,7 @@ class Engine:
         raise Stopped("\n".join(reports.values()))
 
     def step_over(self, stop: int | None = None) -> Instruction | None:
-        """Run one instruction, or a whole call until it has returned or has got to
-        `stop`.
-        """
+        """Run one instruction, or a whole call up to its return or to `stop`."""
         core, depth = self.core, len(self.core.stack)
         instruction = self.step()
         if instruction and instruction.opcode is Opcode.CALL:

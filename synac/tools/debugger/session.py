@@ -93,9 +93,7 @@ class Session:
         return reply
 
     def _forget_future(self) -> None:
-        """Drop the history after now, and queue the script's lines from that part
-        again.
-        """
+        """Drop the future history, and queue its lines from the script again."""
         now = self.engine.core.executed
         while self._taken:
             time, _, line = self._taken[-1]

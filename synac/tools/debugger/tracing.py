@@ -126,8 +126,6 @@ def _template(ran: Instruction) -> bytes:
 
 
 def _is_trace(path: str) -> bool:
-    """Return whether every line of a file is a trace's, since a trace has no
-    checksum.
-    """
+    """Return whether a file holds only lines of a trace, which has no checksum."""
     with open(path, "rb") as file:
         return all(map(LINE.fullmatch, iter(partial(file.readline, MAX_LINE), b"")))

@@ -91,8 +91,7 @@ class Trap:
         return ""
 
     def may_fire_in(self, first: int, words: Sequence[int]) -> bool:
-        """Return whether compiled code for these words, from `first` on, could miss a
-        hit.
+        """Return whether compiled code for these words could miss a hit.
 
         It never misses a change, since watched words are guarded. But a write that
         changes nothing passes a guard.

@@ -51,9 +51,7 @@ def executed(memory: list[int], instruction: Instruction, symbols: Symbols) -> s
 
 
 def _line_at(memory: list[int], address: int, symbols: Symbols) -> Statement | None:
-    """Return the source's line, if one of its instructions starts here and is
-    unchanged.
-    """
+    """Return the source line of the instruction here, if it is unchanged."""
     statement = symbols.source.code_at(address, memory) if symbols.source else None
     if statement is None:
         return None

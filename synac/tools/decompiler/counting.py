@@ -3,7 +3,7 @@
     while a >= b: a -= b; q += 1     ->     q += a // b; a %= b
 
 The recurrences are the compiler's. It keeps the loop for whatever is unusual, but here
-the loop goes, so its number of trips has to be certain.
+the loop goes, so its number of iterations has to be certain.
 """
 
 from collections.abc import Iterator, Mapping
@@ -149,7 +149,7 @@ def _tests_of_ending(
 def _may_divide_by_zero(values: list[Expr]) -> bool:
     """Return whether these values hold a division by something other than a literal.
 
-    A closed form would make such a division even if the loop makes no trip.
+    A closed form would make such a division even if the loop makes no iteration.
     """
     divisors = (part.args[1] for part in operations(*values) if part.op in DIVISIONS)
     return not all(isinstance(divisor, int) for divisor in divisors)
@@ -158,7 +158,9 @@ def _may_divide_by_zero(values: list[Expr]) -> bool:
 def _trips(
     loop: SimpleLoop, routine: Lifted, routines: Mapping[int, Lifted]
 ) -> tuple[Trip, Values]:
-    """Return a trip that comes round, and the values that the last trip makes."""
+    """Return an iteration that comes round, and the values that the last iteration
+    makes.
+    """
     header = loop.header
     whole, last = list[Trip](), list[Values]()
     for way in True, False:

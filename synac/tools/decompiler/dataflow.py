@@ -24,9 +24,7 @@ Flows = dict[Place, list[Expr | Result]]
 
 
 def calls_of(routine: Lifted) -> Iterator[tuple[Let, Site, tuple[Expr, ...]]]:
-    """Yield each call that is still a statement of its own, with its target and
-    arguments.
-    """
+    """Yield each call statement, with its target and arguments."""
     for node in routine.function.nodes():
         for step in node.body:
             if isinstance(step, Let) and (args := args_of(step.value, Op.INVOKE)):
@@ -43,9 +41,7 @@ def site_of(routine: Lifted, args: tuple[Expr, ...]) -> Site:
 
 
 def sources(routines: Mapping[int, Lifted]) -> Flows:
-    """Return, for each variable and result, the expressions that it may be a
-    copy of.
-    """
+    """Return the expressions that each variable and result may be a copy of."""
     flows: Flows = defaultdict(list)
     for entry, routine in routines.items():
         calls = {let.var: (site, args[1:]) for let, site, args in calls_of(routine)}

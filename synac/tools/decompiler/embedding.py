@@ -23,9 +23,7 @@ def decompiled_runtime(
 
 @cache
 def runtime_names() -> frozenset[str]:
-    """Return all that the runtime defines or imports, and the built-ins that
-    it uses.
-    """
+    """Return the names that the runtime defines, imports or takes as built-ins."""
     imports, sections = decompiled_runtime()
     tree = ast.parse("\n".join([*imports, *(code for _, code in sections)]))
     names: set[str] = set()

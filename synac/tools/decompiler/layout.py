@@ -65,9 +65,7 @@ class FileRenderer:
         return routine_name(entry, self.view.symbols)
 
     def _interprets(self, is_resumed: bool) -> bool:
-        """Return whether the file needs the interpreter even if all that it assumes
-        holds.
-        """
+        """Return whether the file needs the interpreter even without a replay."""
         first, awaited = self.routines.get(self.start.pc), self.view.awaited
         if is_resumed or first is None or first.outline.summary.sees_return:
             return True
@@ -106,9 +104,7 @@ class FileRenderer:
             yield render("decompiled/dispatcher.py.j2", name=name, site=site, arms=arms)
 
     def _memoized(self) -> Iterator[int]:
-        """Yield routines that call themselves more than once, and depend on nothing
-        else.
-        """
+        """Yield the pure routines that call themselves more than once."""
         for entry, routine in self.routines.items():
             outline, callees = routine.outline, self.view.calls[entry]
             is_pure = not (
@@ -192,9 +188,7 @@ class FileRenderer:
         )
 
     def _interfaces(self) -> Iterator[tuple[int, str, str | None]]:
-        """Yield each routine's address, name and interface, which is None for the plain
-        form.
-        """
+        """Yield each routine's address, name and interface (None if plain)."""
         for entry, routine in self.routines.items():
             if routine.outline.flaw:
                 yield entry, self._name(entry), None

@@ -1,12 +1,12 @@
 """Rules that give a `while True` a head that says what it does.
 
 The structurer writes every loop as `while True`. A *way out* is an `if` that ends by
-leaving the loop. A *counter* is a variable to which each trip adds the same *stride*,
-in a statement called its *step*. A *count* is a counter with a way out that compares it
-with a limit, at the top or at the bottom of the body.
+leaving the loop. A *counter* is a variable to which each iteration adds the same
+*stride*, in a statement called its *step*. A *count* is a counter with a way out that
+compares it with a limit, at the top or at the bottom of the body.
 
 Each rule moves a way out or a step into the loop's head, which Python runs between two
-trips. That is the same, provided that
+iterations. That is the same, provided that
 
 - nothing between the old place and the head can see the difference, or skip the
   statement, as a `continue` would;
@@ -74,7 +74,7 @@ def _as_for(loop: While, count: Count, before: Body, is_narrow: bool) -> For | N
     if count.is_read_after:
         if not _ends_on_its_stop(count):
             return None
-        is_used |= holds(work, Break)  # which leaves it with the value of that trip
+        is_used |= holds(work, Break)  # which keeps that iteration's value
         uncounted = origin_of(test, step).running_as(NO_ORIGIN)
         last = Assign(count.stop, target=var, origin=uncounted)
         after = [last, *after]

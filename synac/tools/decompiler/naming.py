@@ -118,9 +118,7 @@ class Names:
         return routine_name(entry, self.symbols)
 
     def word(self, address: Expr) -> Apply:
-        """Return the word at an address: a variable, an element of a table, or just
-        memory.
-        """
+        """Return the word at an address as a variable, table element or memory."""
         if isinstance(address, int):
             word = int(address)
             if word not in self.given and word in self._holders:
@@ -176,9 +174,7 @@ class Names:
         return dispatcher
 
     def argument(self, value: Expr, message: Message) -> Expr:
-        """Show an argument as a pointer if its call's message reads from it, else as a
-        number.
-        """
+        """Show an argument as a pointer if the call reads its message there."""
         if not isinstance(value, int) or isinstance(value, Symbol):
             return value
         if value < MIN_POINTER and not isinstance(value, Pointer):

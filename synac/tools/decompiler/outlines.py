@@ -82,9 +82,7 @@ class Outlines:
         return summary.flaw or ("it may go where no code was found" if strays else None)
 
     def lies_ahead(self, entry: int, start: int) -> bool:
-        """Return whether no jumps lead back from there, so that tail calls cannot pile
-        up.
-        """
+        """Return whether no jump leads back, so that tail calls cannot pile up."""
         return self._component[start] != self._component[entry]
 
     def mixed_calls(self) -> Iterator[tuple[int, str]]:
@@ -115,9 +113,7 @@ class Outlines:
         return None
 
     def _variables(self, instruction: Instruction) -> list[int]:
-        """Return an instruction's literals that are written, but only serve as
-        variables.
-        """
+        """Return an instruction's patched literals that only serve as variables."""
         program = self.program
         values = instruction.source_words[: -1 if instruction.jumps else None]
         words = [w for w in values if w in program.written and program.memory[w] < R0]

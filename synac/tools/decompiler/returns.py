@@ -75,9 +75,7 @@ class _Trials:
         self.emulator = Emulator(ALL_STEPS)
 
     def landing(self, call: Instruction, callee: Outline) -> set[int] | None:
-        """Return the words that make a call return past its data, whatever it
-        is given.
-        """
+        """Return the words that make a call always return past its data."""
         program, emulator, summary = self.program, self.emulator, callee.summary
         fixed = set(range(call.next, call.onward)) - program.written
         memory = Overlay(self._code, {word: program.memory[word] for word in fixed})

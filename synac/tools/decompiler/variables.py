@@ -142,9 +142,7 @@ class Contents:
                 self.sources[param].append(held[word])
 
     def read_before_written(self, words: Set[int]) -> set[int]:
-        """Return the words whose earlier values would matter, if only locals
-        held them.
-        """
+        """Return the words that cannot be locals, since an old value is read."""
         steps = self.function.steps()
         kept = (s for s in steps if isinstance(s, Let) or accessed(s) not in words)
         demanded = (value for step in kept for value in demands(step))

@@ -44,9 +44,7 @@ class View:
         return found
 
     def closure(self, entry: int) -> set[int]:
-        """Return a routine and all that it can call, given the callbacks that it
-        passes.
-        """
+        """Return a routine and all that it can call, including its callbacks."""
 
         def callees(routine: Callee) -> Iterator[Callee]:
             shown = self.shown[routine.entry]

@@ -53,9 +53,7 @@ class Section:
         return f"{kind} {' -> '.join(places)}".strip() + name
 
     def parts(self) -> Iterator[Hunk]:
-        """Yield unchanged lines and hunks in turn, starting and ending with
-        the former.
-        """
+        """Yield unchanged lines and hunks in turn, with lines first and last."""
         starts = [new.words.start for _, new in self.context]
         done = 0
         for hunk in *self.hunks, None:
@@ -86,9 +84,7 @@ class Listing:
         self.routines.pop(None, None)
 
     def over(self, words: range) -> list[DiffLine]:
-        """Return the lines that hold any of these words, or within which they would
-        lie.
-        """
+        """Return the lines that hold these words, or that would surround them."""
         first = max(bisect_right(self.starts, words.start) - 1, 0)
         lines = self.lines[first : bisect_left(self.starts, words.stop)]
         return [line for line in lines if line.words.stop > words.start]
@@ -260,9 +256,7 @@ class Sections:
         return sorted({*lines, *left} - self._marked, key=lambda x: x.words.start)
 
     def _as_both(self, new: DiffLine) -> tuple[DiffLine, DiffLine]:
-        """Return an unchanged line as the old side has it, and as the new
-        side has it.
-        """
+        """Return the old and the new side's forms of an unchanged line."""
         start = self.new.kept.get(new.words.start, new.words.start)
         words, old = range(start, start + len(new.words)), self.old.at(start)
         return old if old.words == words else new._replace(words=words), new

@@ -39,9 +39,7 @@ class Pairing:
                 self.forward[i], self.backward[j] = j, i
 
     def gaps(self, both_ends: bool) -> list[Span]:
-        """Return free stretches that come after the same pair, or before it,
-        or both.
-        """
+        """Return unpaired stretches that follow or precede the same pair."""
         old, new = free_stretches(self.forward), free_stretches(self.backward)
         after, before = {b.start - 1: b for b in new}, {b.stop: b for b in new}
         found: dict[range, range] = {}  # by the new one
@@ -126,9 +124,7 @@ def _nearest_first(a: Keys, b: Keys) -> Pairs:
 
 
 def longest_increasing(values: Sequence[int]) -> set[int]:
-    """Return a longest increasing subsequence of different values, by
-    patience sorting.
-    """
+    """Return a longest increasing subsequence, by patience sorting."""
     tops: list[int] = []
     before: dict[int, int | None] = {}
     for value in values:

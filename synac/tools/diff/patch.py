@@ -88,9 +88,7 @@ class Patch:
         return rest % len(old.memory) == 0 and bool(old.terms(a))
 
     def _may_be_pointed_to(self, address: int) -> bool:
-        """Return whether an address is data, the start of a block, or a word that is
-        patched.
-        """
+        """Return whether an address is data, a block's start, or a patched word."""
         item, program = self.item_at.get(address), self.old.analysis.program
         if item is None or item.instruction is None:
             return address <= self.old.size

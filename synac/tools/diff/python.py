@@ -39,9 +39,7 @@ class Functions:
         edited = self._edited_literals(section)
 
         def keys(lines: list[DiffLine], is_rough: bool) -> list[str]:
-            """Return the lines' texts without their addresses, or without any
-            numbers.
-            """
+            """Return the lines without their addresses, or without any numbers."""
             texts = (x.text.lstrip() if ignores_indent else x.text for x in lines)
             group = 2 if is_rough else 1
             return [
@@ -87,9 +85,7 @@ class Functions:
 
 
 def _function(view: View | None, entry: int | None) -> list[DiffLine] | None:
-    """Return a routine's function as lines, or None if unpacking overwrites the
-    routine.
-    """
+    """Return the lines of a routine's function, or None if it is overwritten."""
     if view is None or entry is None:
         return []
     if entry not in view.shown:

@@ -226,9 +226,7 @@ class Side:
         }
 
     def terms(self, place: int) -> Terms:
-        """Return the labels that a word is made from, if that is known of
-        both sides.
-        """
+        """Return the labels that a word came from, if both sides have labels."""
         source = self.symbols.source
         made = source.words[place : place + 1] if self.by_label and source else ()
         is_as_made = made == self.memory[place : place + 1]

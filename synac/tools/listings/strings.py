@@ -77,9 +77,7 @@ def _runs(program: Program) -> Iterator[tuple[int, bytes]]:
 
 
 class _Printer(AbstractMachine[int | None]):
-    """An abstract machine that follows literals into registers, and notes
-    each `out`.
-    """
+    """An abstract machine that tracks literals in registers, and notes each `out`."""
 
     unknown = None
 

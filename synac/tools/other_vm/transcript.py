@@ -22,9 +22,7 @@ class Difference(NamedTuple):
 
 
 def first_difference(stretches: Sequence[bytes], output: bytes) -> Difference | None:
-    """Return where a VM's output, with LF for CRLF, first differs from the
-    right one.
-    """
+    """Return where a VM's output first goes wrong, treating CRLF as LF."""
     place, line = 0, 1
     for number, raw in enumerate(stretches):
         stretch = raw.replace(b"\r\n", b"\n")

@@ -142,16 +142,12 @@ class Page:
         return sum(not profile.has_run(a) for a in routine.code) if profile else 0
 
     def never_ran(self) -> int:
-        """Count the instructions that never ran, each once though several routines show
-        it.
-        """
+        """Count the instructions that never ran, counting shared ones once."""
         profile = self.profile
         return sum(not profile.has_run(a) for a in self.holders) if profile else 0
 
     def names_of(self, place: Place) -> str:
-        """Return all the names of a place, on the page and in the Python, one to a
-        line.
-        """
+        """Return all names of a place, on the page or in Python, one to a line."""
         spelled = self._spellings.get(place.address, ())
         return "\n".join(dict.fromkeys([place.name, place.id, *spelled]))
 
@@ -207,9 +203,7 @@ class Page:
         return [self.routines[e] for e in ran | self.routines if e in self.routines]
 
     def unshown(self) -> int:
-        """Count the instructions that ran in code which this view of memory does not
-        hold.
-        """
+        """Count the instructions that ran in code which the page does not show."""
         counts = enumerate(self.profile.counts if self.profile else ())
         return sum(count for address, count in counts if address not in self.holders)
 

@@ -14,9 +14,7 @@ MAX_TOTAL = 1500  # blocks in all graphs, for the same reason
 
 
 def flow_graphs(drawing: Drawing, entries: Iterable[int]) -> dict[int, Markup | str]:
-    """Return a picture for each routine, or else a sentence that says why there is
-    none.
-    """
+    """Return each routine's picture, or a sentence on why it has none."""
     if not has_graphviz():
         reason = "Graphviz was not installed when this page was made"
         return dict.fromkeys(entries, f"{reason}, so there is no graph.")
@@ -40,9 +38,7 @@ def flow_graphs(drawing: Drawing, entries: Iterable[int]) -> dict[int, Markup | 
 
 
 def _inline(document: bytes) -> Markup:
-    """Return an SVG without comments, namespaces, and the ids that each would
-    repeat.
-    """
+    """Return an SVG without comments, namespaces, or ids that would repeat."""
     root = ElementTree.fromstring(document)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]

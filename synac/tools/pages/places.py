@@ -75,9 +75,7 @@ class Places:
         return iter(self.by_address.values())
 
     def fragment(self, word: int) -> str | None:
-        """Return a link for a word that is likely to be the address of a routine or of
-        data.
-        """
+        """Return a link for a word that is probably the address of code or data."""
         if word < MIN_POINTER:
             return None
         if word in self.view.shown:
@@ -114,9 +112,7 @@ class Places:
         yield from (i.cell for i in code if i.cell is not None)
 
     def _add_other_data(self) -> None:
-        """Extend each table to whatever comes next, and take what is left over for
-        data.
-        """
+        """Extend each table up to whatever comes next, and call the rest data."""
         taken = set(self.program.covered).union(*(place.words for place in self))
         for zeros in ZEROS.finditer("".join(map(chr, self.program.memory))):
             first, stop = zeros.span()

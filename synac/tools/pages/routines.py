@@ -95,9 +95,7 @@ class RoutinePage:
         yield from self._block(run)
 
     def _block(self, code: list[Instruction]) -> Iterator[PaneRow]:
-        """Yield a row for each line of the source, where it still says what
-        is there.
-        """
+        """Yield a row for each source line that still matches memory."""
         source, memory = self.view.symbols.source, self.view.program.memory
         for statement, run in by_statement(code, source, memory):
             rows = [(run[0].address, str(statement))] if statement else [*listing(run)]
@@ -193,9 +191,7 @@ class RoutinePage:
         return f"{place.id}/{word}" if place else None
 
     def _operand_named(self, instruction: Instruction, text: str) -> int | None:
-        """Return the operand that a number or a label in an instruction's text stands
-        for.
-        """
+        """Return the operand behind a number or label in an instruction's text."""
         if text.isdigit():
             return int(text) if int(text) in instruction.operands else None
         source = self.view.symbols.source

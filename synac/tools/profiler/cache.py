@@ -90,9 +90,7 @@ class CallCache:
         return call
 
     def add(self, call: Call, values: list[int], steps: int) -> None:
-        """Store the results of a call that was not in the cache, and has now
-        returned.
-        """
+        """Store the results of an uncached call that has just returned."""
         kept = [r for r, given in call.marked if values[R0 + r] is given]
         for register in kept:
             values[R0 + register] = call.before[register]

@@ -47,9 +47,7 @@ class Frames:
         root.open += 1
 
     def call(self, routine: Totals, depth: int, back: int, now: int) -> None:
-        """Open a frame for a call whose return address `back` is at this depth of the
-        stack.
-        """
+        """Open a frame for a call whose return address is `back`, at this depth."""
         while len(self.frames) > depth + MAX_LOST:
             self.close(now)
         self.frames.append(Frame(routine, depth, back, now, self.top))
@@ -58,9 +56,7 @@ class Frames:
         routine.open += 1
 
     def jump(self, routine: Totals, stack: list[int], now: int, is_entry: bool) -> None:
-        """Follow a jump into another routine's code, which is neither a call nor its
-        return.
-        """
+        """Follow a jump into another routine, other than a call or a return."""
         frames = self.frames
         place = self._resumed(routine, stack, is_entry) if routine.open else None
         if place is None:

@@ -53,9 +53,7 @@ class Profile:
         return Observed(self.targets, ran, frozenset(self.changes), self.final_memory)
 
     def program(self, symbols: Symbols) -> Program:
-        """Return the code that analysis finds, with the help of where the run
-        has been.
-        """
+        """Return the code that analysis finds, helped by where the run has been."""
         entries = symbols.entries.union(self.routines)
         return recover(self.memory, 0, Leads(entries, sorted(self.landings)))
 

@@ -70,9 +70,7 @@ class Watcher:
         self.memory, self.stack, self.values = memory, stack, values
 
     def call(self, entry: int, step: int) -> int:
-        """Note a call, and return where to go on, which is past the call if it is
-        cached.
-        """
+        """Note a call, and return the next address, which skips a cached call."""
         stack, now = self.stack, self.began + self.weight * step
         routine = self.tally.routines.get(entry) or self.tally.routine(entry)
         routine.calls += self.weight
@@ -100,9 +98,7 @@ class Watcher:
             self.cache.add(call, self.values, (now - began) // self.weight)
 
     def arrive(self, address: int, step: int) -> None:
-        """Note that control has come, other than by a call, to what may be another
-        routine.
-        """
+        """Note a jump to what may be another routine."""
         entry = self.tally.holders.get(address)
         if entry is not None and entry != self.frames.top.entry:
             routine, now = self.tally.routines[entry], self.began + self.weight * step

@@ -166,9 +166,7 @@ class LineSearch:
             self._hint()
 
     def _hint(self) -> None:
-        """Name the words that vary most, once, if the last lines have led to many
-        states.
-        """
+        """Name the words that vary most, once, if the states are multiplying."""
         if not self.name_of or len(self.level) < max(len(self.seen) // 10, WORDS_NAMED):
             return
         step = len(self.level) // SAMPLE + 1

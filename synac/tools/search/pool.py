@@ -65,8 +65,7 @@ class Pool(Generic[Task, Result]):
     def outcomes(
         self, tasks: Sequence[Task], describe: Callable[[int], str]
     ) -> Iterator[tuple[int, Result] | None]:
-        """Yield each result with its task's number, and None whenever there may be
-        progress.
+        """Yield each task's number and result, or None to report progress.
 
         More tasks may be given once these are done.
         """

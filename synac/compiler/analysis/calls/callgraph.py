@@ -30,9 +30,7 @@ class CallGraph:
     unbounded: frozenset[int] = frozenset()  # indirect calls and jumps to anywhere
 
     def callers(self, entry: int, basis: Basis | None = None) -> list[int]:
-        """Return the routines that call this one, or only those whose call has this
-        basis.
-        """
+        """Return a routine's callers, optionally only those of one basis."""
         calls = (call for call in self.arriving(entry) if not call.is_jump)
         return [call.caller for call in calls if basis in (None, call.basis)]
 

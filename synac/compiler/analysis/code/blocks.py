@@ -57,9 +57,7 @@ class Block:
 
     @property
     def successors(self) -> tuple[int, ...]:
-        """Return where control goes on within the routine, taking every call
-        to return.
-        """
+        """Return the successors within the routine, assuming that calls return."""
         jumps = () if self.calls else self.targets
         return jumps if self.follower is None else (*jumps, self.follower)
 

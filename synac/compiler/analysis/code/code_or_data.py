@@ -158,9 +158,7 @@ class Discovery:
                 return
 
     def _bounded(self, blocks: dict[int, Block]) -> Iterator[tuple[int, set[int]]]:
-        """Yield each indirect jump or call that has a bound, if all its targets are
-        code.
-        """
+        """Yield each bounded indirect jump or call whose targets are all code."""
         sites = [block for block in blocks.values() if block.indirect]
         if not sites:
             return
@@ -278,9 +276,7 @@ class Discovery:
 
     @cached_property
     def _sound(self) -> dict[int, Instruction]:
-        """Return the instructions from which no path runs into a word that
-        would fault.
-        """
+        """Return the instructions from which no path reaches an invalid word."""
         candidates = {
             address: self.instructions.get(address)
             or self.landings.with_data(instruction)

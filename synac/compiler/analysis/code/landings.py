@@ -118,9 +118,7 @@ class Landings:
 
     @cached_property
     def _turns(self) -> dict[int, Instruction]:
-        """Return everything in memory that reads as a call, a return or a computed
-        jump.
-        """
+        """Return all that decodes as a call, a return or a computed jump."""
         opcodes = {opcode for opcode in Opcode if opcode.jumps} | {Opcode.RET}
         places = (place for place, word in enumerate(self.memory) if word in opcodes)
         code = filter(None, (decode(self.memory, place) for place in places))

@@ -101,9 +101,7 @@ class Program:
         return frozenset(w for i in code if not i.jumps for w in i.operands)
 
     def instruction_at(self, word: int) -> Instruction | None:
-        """Return the instruction that starts at a word, or else one that holds the
-        word.
-        """
+        """Return the instruction that starts at a word, or else one covering it."""
         near = map(self.instructions.get, range(word, word - 4, -1))
         return next((i for i in near if i and word < i.next), None)
 

@@ -122,9 +122,7 @@ class _Trials:
                     yield start, stored.text
 
     def printed(self) -> Iterator[tuple[int, Message]]:
-        """Yield the address of each call that prints a constant text, with
-        its message.
-        """
+        """Yield the address and message of each call that prints fixed text."""
         for block in self.program.blocks.values():
             call = block.last
             has_arguments = call.data or block.instructions[1:]
@@ -176,9 +174,7 @@ class _Trials:
         return self._known[key]
 
     def _run(self, call: Instruction, target: int, setup: Setup) -> Message | None:
-        """Return all that the call prints, if that is text and depends on nothing
-        unknown.
-        """
+        """Return the text that a call prints, if it depends on nothing unknown."""
         emulator, memory = self.emulator, Overlay(self.memory, setup.writes)
         core = emulator.load(memory, target, setup.registers, [*setup.stack, call.next])
         core.put = self._put

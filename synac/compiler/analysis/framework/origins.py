@@ -98,16 +98,12 @@ def numbers(origins: Iterable[ValueOrigin], kind: Root) -> list[int]:
 
 
 def is_return(origins: Origins) -> bool:
-    """Return whether a word is the return address, or is made from it, on
-    every path.
-    """
+    """Return whether a word derives from the return address on every path."""
     return all(origin.kind in RETURNS for origin in origins)
 
 
 def return_offset(origins: Origins) -> int | None:
-    """Return how far past the return address a word lies, if that is always
-    the same.
-    """
+    """Return a word's offset from the return address, if that is constant."""
     if not is_return(origins) or NEAR_RETURN <= origins:
         return None
     first, *others = {origin.number for origin in origins}

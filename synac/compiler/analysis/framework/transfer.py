@@ -84,6 +84,4 @@ class AbstractMachine(Generic[V]):
         return self.stack.pop() if self.stack else self.unknown
 
     def observe(self, instruction: Instruction, values: list[V]) -> None:
-        """Take note of an instruction that changes no word: it prints, jumps, calls or
-        halts.
-        """
+        """Observe an instruction that only prints, jumps, calls or halts."""

@@ -15,9 +15,7 @@ Successors = Callable[[N], Iterable[N]]
 def depth_first(
     roots: Iterable[N], successors: Successors[N]
 ) -> Iterator[tuple[N, bool]]:
-    """Yield each reachable node twice: with True on the way in, with False on the way
-    out.
-    """
+    """Yield each reachable node with True on entry, and with False on leaving."""
     seen: set[N] = set()
     for root in roots:
         if root in seen:
@@ -101,9 +99,7 @@ def roots_of(nodes: Iterable[N], successors: Successors[N]) -> list[N]:
 
 
 def dominators(order: list[N], successors: Successors[N]) -> dict[N, N]:
-    """Return each node's immediate dominator, given a reverse postorder from
-    one root.
-    """
+    """Return each node's immediate dominator, given a reverse postorder."""
     rank = {node: index for index, node in enumerate(order)}
     parent, sources = {order[0]: order[0]}, predecessors(order, successors)
     changed = True
@@ -185,9 +181,7 @@ def loop_body(loops: dict[N, list[N]], header: N) -> Iterator[N]:
 
 
 def loop_heights(loops: dict[N, list[N]]) -> dict[N, int]:
-    """Return, for each loop in a forest, the levels of loops that it holds, itself
-    included.
-    """
+    """Return how many levels of loops each loop holds, counting itself."""
     heights: dict[N, int] = {}
     for header, members in loops.items():
         heights[header] = 1 + max(heights.get(member, 0) for member in members)

@@ -26,9 +26,7 @@ class Startup:
     run_again: frozenset[int]  # instructions, once they were rewritten
 
     def differences(self, memory: list[int]) -> set[int]:
-        """Return the addresses at which the startup ends with other words
-        than these.
-        """
+        """Return the addresses where the final memory differs from these words."""
         return {w for w, value in enumerate(self.end.memory) if value != memory[w]}
 
     def unpacked_memory(self) -> list[int]:
@@ -47,9 +45,7 @@ class Startup:
         return memory
 
     def unsteady_words(self, program: Program) -> set[int]:
-        """Return the words of code that may run with other values than the program
-        shows.
-        """
+        """Return the words of code that may differ from what is shown when run."""
         shown = program.memory
         wrong = {word for word, value in self.as_run.items() if value != shown[word]}
         return wrong | self.rewritten | (self.differences(shown) & program.covered)

@@ -45,9 +45,7 @@ class EffectMachine(OriginMachine):
         self._addresses = defaultdict[int, set[ValueOrigin]](set)  # by load or store
 
     def data_accesses(self) -> dict[int, int]:
-        """Return, for each load or store that has one, its offset from the return
-        address.
-        """
+        """Return the offsets of loads and stores from the return address."""
         addresses = self._addresses.items()
         offsets = {at: return_offset(frozenset(each)) for at, each in addresses}
         return {at: offset for at, offset in offsets.items() if offset is not None}

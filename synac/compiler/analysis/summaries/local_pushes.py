@@ -85,9 +85,7 @@ def _growth(summaries: Summaries, block: Block) -> int:
 
 
 def _effect(summaries: Summaries, block: Block) -> tuple[int, int]:
-    """Return the words that a block's call takes and leaves, as far as that
-    is known.
-    """
+    """Return the stack words that a block's call takes and leaves, if known."""
     if not block.callees or (callee := summaries[block.callees[0]]).flaw:
         return 0, 0
     return callee.takes, callee.leaves

@@ -105,9 +105,7 @@ class Summary:
 
     @cached_property
     def inputs(self) -> tuple[int, ...]:
-        """Return the registers that are used, or are moved to another or to
-        the stack.
-        """
+        """Return the registers that are used, copied to another, or pushed."""
         read = set(self.used)
         if self.final:
             read.update(*self.final.stack)

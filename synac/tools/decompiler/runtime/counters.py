@@ -8,9 +8,7 @@ if TYPE_CHECKING:
 
 
 def count_from(value: int, stop: int | None = None, step: int = 1) -> Iterator[int]:
-    """Count like range(), but wrap around as the machine does, and perhaps
-    never stop.
-    """
+    """Count like range(), but wrap around at 32768, and perhaps never stop."""
     while value != stop:
         yield value
         value = (value + step) % 32768
