@@ -3,8 +3,10 @@
     python tests/mutants.py [WORD]     only the mutants whose name holds WORD
     python tests/mutants.py --sample   some of them, chosen by the commit, for CI
 
-Each mutant is made in a copy of the checkout. The status is 1 if any survives. The test
-that killed it last is tried first, and then all the tests of its part.
+A mutant in mutants.txt has a name and a file, the text to find after `-`, its
+replacement after `+`, and after `!` a test that notices. That test is tried first, and
+then all the tests of the mutant's part. Each mutant is made in a copy of the checkout.
+The status is 1 if any survives.
 """
 
 import os

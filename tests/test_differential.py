@@ -130,3 +130,12 @@ def test_word_soup(words):
     assume(ending)
     for engine in ENGINES[:3]:
         expect(model, output, ending, start(words, engine), b"abc")
+
+
+def test_a_countdown_from_a_wide_word_needs_no_guard_before_it():
+    words = assemble("a: out r1\nadd r1 r1 -1\njt r1 a")
+    passes = [each for each in PASSES if each.__name__ != "expect_narrow_registers"]
+    source = build(analysis_of(words), Symbols(), Mode(), False, passes=passes).source
+    machine = load(source)["Machine"]()
+    machine.r1 = 32770
+    assert machine.run() == b"\2\1"

@@ -251,3 +251,11 @@ def test_output_is_flushed_only_before_a_wait(monkeypatch):
     with pytest.raises(SystemExit):
         module["routine_0"]()
     assert len(module["record"].input) == 999 and 1 < output.flushes < 5
+
+
+@pytest.mark.parametrize("data", [b"\0", b"\1"])
+def test_one_jump_is_a_tail_call_of_either_routine(data):
+    main = "call a / out r0 / call b / out r0 / call f / out r0 / halt"
+    jump = "f: in r0 / jt r0 b"
+    rest = "a: set r0 65 / ret / b: set r0 66 / ret"
+    assert "return routine_" in shown(f"{main} / {jump} / {rest}", data)

@@ -245,3 +245,12 @@ def test_a_closed_form_divides_only_where_the_program_does(case, data):
     source = f"in r1 / in r2 / {GUARDED[case]} / out r0 / halt".replace(" / ", "\n")
     assert agree(source, data)[0].halted
     exact(assemble(source), data)
+
+
+@pytest.mark.parametrize("steps", [(-3, -5), (5, 3)])
+def test_a_counter_that_wraps_ends_its_loop_before_the_gap_closes(steps):
+    source = "a: add r0 r0 {}\nadd r1 r1 {}\ngt r2 r1 r0\njt r2 a".format(*steps)
+    machines = start(source), start(source, "interpreter")
+    for machine in machines:
+        machine.r0, machine.r1 = 300, 32000
+    assert outcome(machines[0]) == outcome(machines[1])

@@ -15,6 +15,9 @@ from support.engines import (
 )
 
 import synac
+from synac.runner.internals import core_of
+from synac.runtime.calls import Unwind
+from synac.runtime.memo import recall
 
 # r0 = fibonacci(r0). r1 is scratch, and is left alone when r0 < 2.
 FIBONACCI = """
@@ -292,3 +295,14 @@ def test_one_that_repeats_changes_to_the_cache(old, new):
     agree(source.replace("8000", "12"))
     machine = start(source.replace("8000", "150" if "or" in new else "3000"))
     assert lines_run(machine, limit=1_000_000) and module_of(machine)["RESULTS"]
+
+
+def test_a_call_that_leaves_for_the_interpreter_is_not_made_again():
+    calls = []
+
+    def routine(*arguments):
+        calls.append(arguments)
+        raise Unwind(7).defer(routine, {})
+
+    assert recall(core_of(start("halt")), 0, routine, {}, 0) is None
+    assert len(calls) == 1

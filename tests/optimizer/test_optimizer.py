@@ -243,3 +243,8 @@ PRINT = "a: jf r1 b\nadd r0 r0 1\nrmem r2 r0\nout r2\nadd r1 r1 -1\njmp a\nb: ha
 def test_a_loop_that_prints_memory_does_most_of_it_at_once(r0, r1):
     assert "put_run" in optimized(PRINT)
     assert both(PRINT, r0=r0, r1=r1).halted
+
+
+def test_a_register_is_read_before_its_new_value_is_stored():
+    source = "push 5\nin r2\njt r2 a\nhalt\na: set r1 r0\npop r0\njmp r3"
+    assert agree(f"set r0 9\nset r3 999\n{source}", b"x")[0].registers[:2] == [5, 9]

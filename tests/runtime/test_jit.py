@@ -56,10 +56,14 @@ def test_a_unit_notices_its_own_write(write):
 
 
 def test_an_operand_that_varies_may_come_to_name_a_register():
-    body = (
-        "gt r2 9 r7\nset r1 r7\njf r2 a\nrmem r1 name\na: wmem x+3 r1\nx: add r0 r0 0"
-    )
-    hot(body, setup="jmp go\nname: .word r7\ngo:")
+    literals = ", ".join(map(str, range(61)))
+    body = "add r1 r7 operands\nrmem r1 r1\nwmem x+3 r1\nx: add r0 r0 0"
+    machine = hot(body, setup=f"jmp go\noperands: .word {literals}\ngo:")
+    machine._jit.threshold = float("inf")  # so that the unit stays as it is
+    machine.memory[3:63] = [32768 + 5] * 60
+    machine.pc, machine.r0, machine.r5 = 0, 0, 100
+    machine.run()
+    assert machine.r0 == 6000
 
 
 def test_an_opcode_that_varies_may_take_a_form_not_seen_before():

@@ -1,9 +1,11 @@
 import copy
+from array import array
 
 import pytest
 from support.engines import EXAMPLES, UNCOMPILED, load, outcome, start
 
 import synac
+from synac.runtime.codemap import CodeMap
 
 ECHO = """
 again:  in r0
@@ -173,3 +175,11 @@ def test_call_refuses_bad_arguments():
         start(CALLED).call(13, r8=1)
     with pytest.raises(ValueError, match="not an address"):
         start(CALLED).call(-1)
+
+
+def test_a_function_whose_words_are_back_is_guarded_again():
+    memory = [19, 65, 0]
+    code = CodeMap({0: (print, [(0, 1)])}, [(0, 1)], array("H", memory))
+    code.invalidate(1)
+    assert not code.guarded[1]
+    assert code.validate(0, memory) and code.guarded[1]
