@@ -97,8 +97,9 @@ class Jit:
         self.traced += traced
         self.outside += interpreted + overhead + TRACED_COST * traced
         self.credit += CREDIT_SHARE * (interpreted + gain)
-        self.dispatches += functions
-        self.heat += interpreted + overhead
+        # Leaving a unit for a kept function is slow, so joining pays only far from any.
+        self.dispatches = 0 if ran_kept else self.dispatches + functions
+        self.heat += interpreted + (overhead if status == RUNNING else 0)
         if self.dispatches > FREE_DISPATCHES:
             self.heat += DISPATCH_COST * functions
         if self.heat > self.threshold and status == RUNNING and self.credit > 0:
