@@ -61,8 +61,8 @@ class Recorder(set[int]):
         for pc, following in zip(self.path, self.path[1:]):
             edges = jit.edges.setdefault(pc, {})
             edges[following] = edges.get(following, 0) + 1
-        for pc in self.words.keys() - entries:
-            jit.find(m, pc)  # a function's words may have come back
+        for pc in self.words:
+            jit.find(m, pc)  # old words may be back, or another machine made a unit
         code = self._code()
         cost = COMPILING_COST * len(code)
         wait = max(cost - PROMPT_COST - jit.heat, (cost - jit.credit) / CREDIT_SHARE)

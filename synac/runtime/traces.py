@@ -50,7 +50,6 @@ if TYPE_CHECKING:
     SourceLine = tuple[str, SideExit | None]
 
 MAX_TRACE = 200  # instructions on one path: longer traces jump less, and repeat more
-
 MAX_NESTING = 8  # of branches within the less usual side of a branch
 ANY_LITERAL = -1  # in a form, for an operand that is read from memory
 EXPRESSIONS = {
@@ -359,7 +358,7 @@ class TracePath:
 
     def _leave(self, ending: str) -> None:
         steps = [f"stack.append({value})" for value in self.pushes]
-        if len(steps) > 2:
+        if len(steps) > 3:
             steps = [f"stack += {', '.join(map(str, self.pushes))}"]
         steps += (f"{name} = {value}" for name, value in self.constants.items())
         self.lines.append(("; ".join([*steps, ending]), None))

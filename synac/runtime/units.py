@@ -23,12 +23,12 @@ if TYPE_CHECKING:
     from synac.runtime.jit import Jit
     from synac.runtime.traces import Unit
 
-ENTRY_COST, CHECK_COST = 12, 4  # in the unit of jit.py
+ENTRY_COST, CHECK_COST = 12, 8  # in the unit of jit.py
 MAX_JUMPS = 20_000  # before a unit returns, so that the policy gets its turn
 # `cases` maps a label to the number of its trace, or to None until that is checked.
 UNIT = """\
 def starting_at(start):
- def unit(m):
+ def unit(m, {tables}):
   {load}; memory = m.memory; stack = m.stack; guarded = m.guarded
   cases, jumps = enter(m); pc = start; case = None; pop = stack.pop
   try:
@@ -60,18 +60,19 @@ class CompiledUnit:
         self.lines = unit.switch(labels)
         used = {w for forms in unit.forms.values() for form in forms for w in form}
         names = [operand_text(word) for word in sorted(used) if word >= R0]
+        switch = "\n    ".join(text for text, _ in self.lines)
+        self.tables = {t: _sums(int(step)) for step, t in STEPS.items() if t in switch}
         self.source = UNIT.format(
+            tables=", ".join(f"{name}={name}" for name in self.tables),  # as locals
             load="; ".join(f"{name} = m.{name}" for name in names) or "pass",
-            switch="\n    ".join(text for text, _ in self.lines),
+            switch=switch,
             store="; ".join(f"m.{name} = {name}" for name in names) or "pass",
         )
 
     def functions(self) -> dict[int, Block]:
         """Compile the source, and return a function for each label."""
         names: dict[str, Any] = {"holders": self.holders, "FALLBACK": FALLBACK}
-        for step, name in STEPS.items():
-            if name in self.source:
-                names[name] = _sums(int(step))
+        names.update(self.tables)
         for name in "enter", "check", "before_store", "side_exit", "leave":
             names[name] = getattr(self, name)
         exec(self.source, names)

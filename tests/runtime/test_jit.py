@@ -264,6 +264,7 @@ def test_a_run_that_rewrites_nothing_is_compiled_only_if_long(trips, is_compiled
     # Each trip goes through the dispatcher, as calls that are not inlined would.
     module = load(library.transpile(assemble(source), optimize=False))
     machine = module["Machine"]()
+    machine._jit.kept = {}  # -O0 keeps all its functions
     machine.run()
     assert bool(machine._jit.recordings) == is_compiled
 
@@ -274,3 +275,24 @@ def test_a_unit_notices_its_write_to_another_of_its_traces():
     (machine := start(source, "interpreter"))._jit = Jit({})
     assert outcome(machine) == outcome(start(source, "interpreter"))
     assert machine.r0 == 3 and compiled(machine)
+
+
+def test_a_second_machine_uses_the_units_of_the_first():
+    untuned = ROOT / "benchmarks" / "untuned"
+    typed = (untuned / "forth.short.txt").read_bytes() + b"19 fib . cr\n"
+    words = library.read_program(untuned / "forth.asm")
+    make = load(library.transpile(words, format=False))["Machine"]
+    output, by_first = make().run(typed), make._jit.traced
+    assert make().run(typed) == output
+    assert make._jit.traced - by_first > by_first / 2 > 0
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("lines_at_once", [5000, 1])
+def test_a_long_game_stays_in_the_module_s_functions(game, lines_at_once):
+    make = load(library.transpile(library.read_program(game), format=False))["Machine"]
+    machine = make()
+    for _ in range(5000 // lines_at_once):
+        machine.run(b"look\n" * lines_at_once)
+    make().run(b"look\n" * 100)
+    assert not make._jit.recordings
