@@ -61,14 +61,17 @@ class Recorder(set[int]):
         for pc, following in zip(self.path, self.path[1:]):
             edges = jit.edges.setdefault(pc, {})
             edges[following] = edges.get(following, 0) + 1
-        for pc in self.words:
-            jit.find(m, pc)  # old words may be back, or another machine made a unit
+        # Old words may be back, or another machine may have made a unit for this code.
+        ready = m.code.ready
+        better = {pc for pc in self.words if ready.get(pc) is not jit.find(m, pc)}
         code = self._code()
         cost = COMPILING_COST * len(code)
         wait = max(cost - PROMPT_COST - jit.heat, (cost - jit.credit) / CREDIT_SHARE)
         if code and wait <= 0 and self._install(code):
             # The first few units are prompt, and later ones wait for more heat.
             jit.heat, jit.threshold = 0, cost * min(jit.recordings, 8) / 4
+        elif better & jit.versions.keys():
+            jit.heat = 0
         else:  # an attempt that gains nothing is repeated ever less often
             jit.threshold = jit.heat + min(max(wait, jit.heat), MAX_THRESHOLD)
         return status

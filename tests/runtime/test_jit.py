@@ -296,3 +296,11 @@ def test_a_long_game_stays_in_the_module_s_functions(game, lines_at_once):
         machine.run(b"look\n" * lines_at_once)
     make().run(b"look\n" * 100)
     assert not make._jit.recordings
+
+
+def test_later_machines_wait_no_longer_for_a_unit_that_exists():
+    words = library.read_program(ROOT / "benchmarks" / "changing" / "stub.asm")
+    make = load(library.transpile(words, format=False))["Machine"]
+    for _ in range(20):
+        (machine := make()).run()
+    assert machine.interpreted < 5000
