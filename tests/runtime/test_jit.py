@@ -182,6 +182,14 @@ def test_a_switched_opcode_may_divide_by_zero():
     agree("in r1\nwmem x r1\nx: add r0 5 r2\nout r0", b"\x0b")
 
 
+@pytest.mark.parametrize("word", [1, 2, 3])
+def test_a_switched_opcode_may_leave_its_operands_to_other_instructions(engine, word):
+    # As `jmp r0`, it has one operand, and the other words may hold anything.
+    patch = f"in r1\nwmem x r1\nrmem r2 words+{word}\nwmem x+{word} r2\nset r0 on"
+    rest = "x: add r0 r0 2\nhalt\non: out 65\nhalt\nwords: .word 0, on, 40000, 40000"
+    assert agree(f"{patch}\n{rest}", b"\6", engine)[1] == b"A"
+
+
 def test_a_memoized_routine_notices_a_switched_opcode():
     source = """
     top:    in r1

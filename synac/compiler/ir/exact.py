@@ -124,9 +124,15 @@ class Exact:
             self.lifter.guard(failure, Exit(Via.FAULT, address, address))
 
     def check_opcode(self) -> None:
-        """Do nothing, since a write to an opcode invalidates the function or is
-        `switched`.
+        """Test a switched opcode early, if its operands may fault before `switched`.
+
+        Those words may not be operands at all once the opcode has changed. A write to
+        any other opcode invalidates the function, so it needs no test.
         """
+        instruction = self.program.instructions[self.lifter.address]
+        is_patched = not self.program.written.isdisjoint(instruction.words[1:])
+        if is_patched and self.program.is_switched(instruction):
+            self.side_exit(Op.NO_OPERATION(Op.LOAD(self.lifter.address)))
 
     def check_target(self, target: Expr) -> None:
         """Leave a jump out of memory to the interpreter, which notes where it was."""
