@@ -10,7 +10,7 @@ import synac
 
 
 def run_counting(track: Track) -> None:
-    """Each program ends with the line that sets its loops' trips."""
+    """Each program ends with the line that sets its loops' trip counts."""
     rows: list[list[object]] = []
     ratios = []
     for path in sorted((HERE / "counting").glob("*.asm")):
@@ -26,7 +26,7 @@ def run_counting(track: Track) -> None:
         growth = Ratio.of(seconds["tenfold"], seconds["optimized"])
         rows.append([path.stem, unoptimized, ratios[-1], growth])
     rows.append(["geometric mean", "", _mean(ratios), ""])
-    table(["program", "-O0", "optimized", "time for ten times the trips"], rows)
+    table(["program", "-O0", "optimized", "time for ten times the iterations"], rows)
 
 
 def run_folder(track: Track, name: str, controls: Container[str] = ()) -> None:

@@ -84,7 +84,7 @@ def data_calls(words: int) -> Lines:
 
 
 def forking_loops(words: int) -> Lines:
-    """Each loop has 64 paths, by tests that give the same on every trip."""
+    """Each loop has 64 paths, by tests that give the same in every iteration."""
     yield from (f"in r{n}" for n in range(4))
     for loop in range((words - 10) // 81):
         yield f"in r6\nl{loop}:"
