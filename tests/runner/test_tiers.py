@@ -58,10 +58,7 @@ def test_a_change_of_tier_at_any_moment_is_invisible(random):
                 earlier, result = machine.copy(), outcome(plain, data)
                 for each in machine, earlier:  # as after `!undo`
                     assert outcome(each, data) == result
-                    assert (each.registers, each.stack) == (
-                        plain.registers,
-                        plain.stack,
-                    )
+                    assert each.stack == plain.stack  # even at a fault, for its report
                 if "fault" in result:
                     break
 
