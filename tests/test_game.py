@@ -28,7 +28,8 @@ def test_first_half(game, engine):
     machine = start(synac.read_program(game), engine)
     output = machine.run(FIRST)
     assert output == transcript(game, "first-half")
-    assert engine in UNCOMPILED or machine.interpreted <= 200
+    # The eager engine records all the time, and so interprets.
+    assert engine in (*UNCOMPILED, "eager") or machine.interpreted <= 200
 
 
 @pytest.mark.parametrize("options", [[], ["--preboot"]])
