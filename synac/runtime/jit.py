@@ -37,7 +37,10 @@ SLICE, LONG_SLICE = 1000, 8000  # instructions that are interpreted at a time
 
 
 class Jit:
-    """The policy for compiling at run time, which all machines of a module share."""
+    """The policy for compiling at run time, which all machines of a module share.
+
+    It does not replace the module's `kept` functions.
+    """
 
     def __init__(self, kept: dict[int, object]) -> None:
         self.kept = kept

@@ -69,7 +69,9 @@ def _wrapping(arity: int, spelling: str, exact: Any, range: Any) -> Spec:
     )
 
 
-def _closed_form(arity: int | None, spelling: str, evaluate: Any) -> Spec:
+def _closed_form(
+    arity: int | None, spelling: str, evaluate: Callable[..., int]
+) -> Spec:
     return Spec(arity, spelling, evaluate=evaluate, range=intervals.narrow)
 
 
@@ -116,7 +118,7 @@ class Op(Enum):
     STEPS_TO = _closed_form(2, "steps_to({rest})", counting.steps_to)
     # A test on which only speed depends.
     PAYS = Spec(2, "{0:SUM} > {1:SUM}", NONE, COMPARISON, operator.gt)
-    SHORTCUT = Spec(2, "", ACTS)  # a comment: the address, and the Kind
+    SHORTCUT = Spec(2, "", ACTS)  # a comment: the address, and the ShortcutKind
 
     # Loops over memory: see runtime/walking.py. A `{slice}` is the first three
     # arguments.

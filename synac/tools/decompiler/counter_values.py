@@ -28,11 +28,10 @@ def values_of(count: Count, is_used: bool, is_narrow: bool) -> Expr | None:
     `is_narrow` says that every value may be taken to fit in 15 bits.
     """
     first = count.start if isinstance(count.start, int) else count.var
-    may_test_first = count.at_top or is_sure_to_run(count)
     if abs(count.stride) > 1:
         return None  # such a counter may step over its limit
-    if may_test_first:
-        return _by_ones(count, first, count.stop, is_used, is_narrow)
+    if count.at_top or is_sure_to_run(count):  # so the test may come first
+        return _by_ones(count, first, is_used, is_narrow)
 
     rises = count.stride > 0
     if _has_an_end_at_zero(count, first) and is_narrow and (rises or not is_used):
@@ -41,10 +40,8 @@ def values_of(count: Count, is_used: bool, is_narrow: bool) -> Expr | None:
     return None
 
 
-def _by_ones(
-    count: Count, first: Expr, stop: Expr, is_used: bool, is_narrow: bool
-) -> Expr | None:
-    rises = count.stride > 0
+def _by_ones(count: Count, first: Expr, is_used: bool, is_narrow: bool) -> Expr | None:
+    stop, rises = count.stop, count.stride > 0
     # The optimizer has shown that such a step never wraps.
     never_wraps = count.at_top and op_of(count.step) in (Op.PLUS, Op.MINUS)
     if count.relation is Op.NE:
@@ -68,7 +65,7 @@ def _by_ones(
 def _has_an_end_at_zero(count: Count, first: Expr) -> bool:
     """Return whether a counter goes up from 0, or down to 0.
 
-    Up from 0, or down to 0, a counter meets any narrow value before it wraps.
+    Such a counter meets any narrow value before it wraps.
     """
     low_end = first if count.stride > 0 else count.stop
     return count.relation is Op.NE and low_end == 0
